@@ -1,0 +1,1 @@
+"""Attack-resilient range fusion and cooperative adaptive cruise control."""

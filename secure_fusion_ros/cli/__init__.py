@@ -1,0 +1,1 @@
+"""The `secure-fusion` commands, one module each."""

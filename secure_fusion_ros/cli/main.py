@@ -1,0 +1,49 @@
+"""Entry point: picks the command, and turns bad input into one message and exit code 2."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from secure_fusion_ros.common.errors import InputError
+
+# Each command's module has `add_arguments(parser)` and `run(args) -> int`. Only the chosen one
+# is imported, and it imports what is slow inside `run`, so that `--help` answers at once.
+COMMANDS = {
+    "live": "run the platoon as separate ROS 2 nodes",
+    "simulate": "run the same platoon offline, without ROS",
+    "paper": "reproduce the paper's three examples",
+    "design": "design controller gains, or analyse given ones",
+    "inspect": "list the topics or columns of a log",
+    "calibrate": "find offsets, noise bounds and timeouts from a clean drive",
+    "replay": "run a bag or CSV file through the fusion",
+    "evaluate": "compare methods over attacks, scenarios and seeds",
+    "report": "make report.html from the saved results of a platoon run",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="secure-fusion",
+        description="Keep the gap to the car ahead right while some range sensors lie.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if arguments[:1] == [name]:
+            module = importlib.import_module(f"secure_fusion_ros.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(arguments)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        print(f"error: {place}{error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+    return 2

@@ -1,0 +1,45 @@
+"""Paths such as `objects[0].distance` into a message, be it from rclpy or from a bag."""
+
+import re
+from typing import Any
+
+from secure_fusion_ros.common.errors import InputError
+
+_PART = r"[A-Za-z]\w*(\[-?\d+\])?"
+
+
+class FieldPath:
+    """Reads and writes one field. An index past the end of its list raises `IndexError`."""
+
+    def __init__(self, text: str) -> None:
+        if not re.fullmatch(rf"{_PART}(\.{_PART})*", text):
+            raise InputError(f"'{text}' is not a field path such as objects[0].distance")
+        self.text = text
+        self.steps: list[str | int] = [
+            name or int(index) for name, index in re.findall(r"(\w+)|\[(-?\d+)\]", text)
+        ]
+
+    def get(self, message: Any) -> Any:
+        return _follow(message, self.steps)
+
+    def set(self, message: Any, value: Any) -> None:
+        parent, last = _follow(message, self.steps[:-1]), self.steps[-1]
+        if isinstance(last, int):
+            parent[last] = value
+        else:
+            setattr(parent, last, value)
+
+
+def _follow(value: Any, steps: list[str | int]) -> Any:
+    for step in steps:
+        value = value[step] if isinstance(step, int) else getattr(value, step)
+    return value
+
+
+def stamp_of(message: Any) -> int:
+    """The stamp of a message in nanoseconds, or 0 if it has none."""
+    stamp: Any = getattr(getattr(message, "header", message), "stamp", None)
+    try:
+        return int(stamp.sec) * 1_000_000_000 + int(stamp.nanosec)
+    except AttributeError:
+        return 0

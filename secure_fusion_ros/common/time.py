@@ -1,0 +1,12 @@
+"""Instants are whole nanoseconds, as in ROS, so that a stamp survives the core unchanged.
+
+Durations are seconds, unless their name ends in `_ns`.
+"""
+
+SECOND = 1_000_000_000
+NEVER = -(1 << 62)
+"""The instant of something that has not happened: older than any timeout."""
+
+
+def nanoseconds(seconds: float) -> int:
+    return round(seconds * SECOND)

@@ -1,0 +1,1 @@
+"""Secure fusion of range readings, with detection and isolation. Knows no ROS."""

@@ -1,0 +1,1 @@
+"""Recorded drives: bags and CSV files in, calibration and replay out."""

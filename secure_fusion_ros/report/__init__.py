@@ -1,0 +1,1 @@
+"""Plain results to HTML pages and figures."""

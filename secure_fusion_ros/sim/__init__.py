@@ -1,0 +1,1 @@
+"""Simulated vehicles, sensors, attacks and links, and the scenarios that combine them."""

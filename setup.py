@@ -1,0 +1,69 @@
+"""Build description, shared by colcon and pip."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+PACKAGE = "secure_fusion_ros"
+SHARE = f"share/{PACKAGE}"
+NODES = ["fusion_node", "cacc_node", "platoon_sim_node", "attacker_node", "replay_node"]
+
+
+def ros_wheels(prefix: str, rclpy: str, interfaces: str) -> list[str]:
+    """Pins for the community's wheels of one ROS distribution."""
+    messages = ["sensor", "std", "geometry", "nav", "diagnostic", "visualization"]
+    return [
+        f"{prefix}-rclpy[fastrtps]=={rclpy}",
+        f"{prefix}-std-srvs=={interfaces}",
+        *(f"{prefix}-{name}-msgs=={interfaces}" for name in messages),
+    ]
+
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Attack-resilient range fusion and cooperative adaptive cruise control for ROS 2",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    package_data={PACKAGE: ["py.typed", "report/templates/*"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (SHARE, ["package.xml"]),
+        (f"{SHARE}/launch", glob("launch/*.launch.py")),
+        *(
+            (f"{SHARE}/{folder}", glob(f"{folder}/*.*"))
+            for folder in ["config", "config/scenarios", "config/suites", "config/vehicles"]
+        ),
+    ],
+    install_requires=[
+        "control>=0.9",
+        "jinja2",
+        "joblib",
+        "matplotlib",
+        "numpy>=1.21",
+        "pyyaml",
+        "rich",
+        "rosbags>=0.11,<0.12",
+        "scipy",
+    ],
+    extras_require={
+        "ros": ros_wheels("ros", "9.1.2", "5.5.1"),
+        "ros-jazzy": [
+            *ros_wheels("ros-jazzy", "7.1.6", "5.3.6"),
+            "ros-jazzy-rmw-fastrtps-cpp==8.4.3",
+        ],
+        "lmi": ["cvxpy"],
+        "cluster": ["dask[distributed]"],
+        "sumo": ["libsumo"],
+        # colcon picks pytest as the test runner when it finds it under this name.
+        "test": ["pytest", "pytest-xdist", "mcap"],
+        "lint": ["ruff", "mypy", "types-PyYAML"],
+    },
+    entry_points={
+        "console_scripts": [
+            f"secure-fusion = {PACKAGE}.cli.main:main",
+            *(f"{node} = {PACKAGE}.nodes.{node}:main" for node in NODES),
+        ]
+    },
+)
