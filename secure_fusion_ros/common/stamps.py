@@ -1,0 +1,35 @@
+"""The policy for stamps that cannot be taken at their word."""
+
+from secure_fusion_ros.common.time import NEVER, SECOND
+
+MAX_LEAD_NS = SECOND // 5
+"""A stamp may be this far ahead of our clock: `/clock` often trails the data that it times."""
+MAX_LAG_NS = 10 * SECOND
+"""A stamp further behind than this is from another clock, unless its stream fell behind slowly."""
+
+
+class StampJudge:
+    """Finds the measurement time of each message of one source.
+
+    A stamp that is zero, negative or from another clock gives way to the arrival time. A stream
+    that was on our clock and falls ever further behind is late, and must keep looking late:
+    otherwise an overloaded machine would pass old data off as new.
+    """
+
+    __slots__ = ("_previous", "foreign")
+
+    def __init__(self) -> None:
+        self._previous = NEVER
+        self.foreign = False
+        """Whether the latest stamp was unusable."""
+
+    def time_of(self, stamp: int, now: int) -> int:
+        if stamp == now or (
+            0 < stamp <= now + MAX_LEAD_NS
+            and (now - stamp <= MAX_LAG_NS or 0 <= stamp - self._previous <= MAX_LAG_NS)
+        ):
+            self._previous = stamp
+            self.foreign = False
+            return stamp
+        self.foreign = True
+        return now

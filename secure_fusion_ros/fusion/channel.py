@@ -1,0 +1,38 @@
+"""All that the fusion remembers of one sensor. Nothing a sensor sends reaches another's channel."""
+
+from secure_fusion_ros.common.stamps import StampJudge
+from secure_fusion_ros.common.time import NEVER, nanoseconds
+from secure_fusion_ros.fusion.config import SensorConfig
+from secure_fusion_ros.fusion.health import Record
+from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
+
+
+class Channel:
+    """Holds the newest reading only, so that a sensor has one vote at any rate."""
+
+    __slots__ = ("claim", "config", "count", "is_new", "record", "stamps", "time", "timeout_ns")
+
+    def __init__(self, config: SensorConfig) -> None:
+        self.configure(config)
+        self.stamps = StampJudge()
+        self.record = Record()
+        self.claim = Claim(Kind.INVALID)
+        self.time = NEVER
+        """When the held reading was measured."""
+        self.count = 0
+        self.is_new = False
+        """Whether the held reading has yet to be fused."""
+
+    def configure(self, config: SensorConfig) -> None:
+        self.config = config
+        self.timeout_ns = nanoseconds(config.timeout)
+
+    def accept(self, reading: Reading, now: int) -> bool:
+        """Hold `reading`, unless the one that is held is newer."""
+        self.count += 1
+        was_foreign = self.stamps.foreign
+        time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
+        if time < self.time <= now and not was_foreign:
+            return False
+        self.time, self.claim, self.is_new = time, interpret(reading, self.config), True
+        return True

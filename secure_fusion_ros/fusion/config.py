@@ -1,0 +1,248 @@
+"""The parameters of the fusion: those of `fusion_node`, `replay` and a scenario's `fusion`."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.common.inputs import MESSAGE_TYPE, RangeRateInput, check_field
+from secure_fusion_ros.common.parameters import (
+    REQUIRED,
+    Description,
+    Group,
+    group,
+    load_section,
+    nest,
+    parameter,
+)
+from secure_fusion_ros.common.ros_yaml import read_node_parameters
+from secure_fusion_ros.common.sharing import NODE_NAMES, own_parameters
+from secure_fusion_ros.fusion.subset import check_redundancy, check_subset_count
+
+MAX_SENSORS = 32
+
+
+class Method(Enum):
+    SUBSET = "subset"
+    MEDIAN = "median"
+    INTERVAL = "interval"
+    TRACKING = "tracking"
+    MEAN = "mean"
+
+
+class Rules(Enum):
+    INTERVAL = "interval"
+    PAPER = "paper"
+
+
+class InputType(Enum):
+    RANGE = "range"
+    LASER_SCAN = "laser_scan"
+    POINT_CLOUD = "point_cloud"
+    FIELD = "field"
+
+
+@dataclass(frozen=True)
+class SensorConfig(Group):
+    """One range sensor. Its span and its markers are in its own terms, before `offset`."""
+
+    name: str = ""
+    topic: str = parameter("", "Empty: `range/<name>`, and in a CSV file the column `<name>`.")
+    type: InputType = parameter(InputType.RANGE, "Kind of message.")
+    noise_bound: float | None = parameter(
+        None,
+        "Largest error of an honest reading. Bounds and flags need it for every sensor.",
+        "m",
+        above=0,
+        maximum=1000,
+        changeable=True,
+    )
+    offset: float = parameter(
+        0.0, "Added to the reading.", "m", minimum=-1000, maximum=1000, changeable=True
+    )
+    timeout: float = parameter(
+        0.25, "Age at which a reading is stale.", "s", above=0, maximum=3600, changeable=True
+    )
+    min_range: float | None = parameter(
+        None, "Nearest gap that it can see. Unset: as its messages say.", "m", minimum=0
+    )
+    max_range: float | None = parameter(
+        None, "Farthest gap that it can see. Unset: as its messages say.", "m", above=0
+    )
+    no_target_values: tuple[float, ...] = parameter(
+        (), "Readings that mean no target, such as `[0.0, 252.0]`. `+Inf` always does."
+    )
+    no_target_at_max: bool = parameter(False, "A reading of exactly `max_range` means no target.")
+    use_stamp: bool = parameter(True, "False: ignore its stamps and use the arrival time.")
+    field: str = parameter("", "Type `field`: path of the distance, such as `objects[0].distance`.")
+    message_type: str = parameter("", f"Type `field`. {MESSAGE_TYPE}")
+    scale: float = parameter(1.0, "Type `field`: metres per unit of the field.", above=0)
+    angle_min: float = parameter(
+        -0.1, "Type `laser_scan`: start of the sector.", "rad", minimum=-7, maximum=7
+    )
+    angle_max: float = parameter(
+        0.1, "Type `laser_scan`: end of the sector.", "rad", minimum=-7, maximum=7
+    )
+    box_min: tuple[float, ...] = parameter(
+        (0.0, -1.0, -0.5), "Type `point_cloud`: least x, y, z in the cloud's frame.", "m"
+    )
+    box_max: tuple[float, ...] = parameter(
+        (200.0, 1.0, 2.0), "Type `point_cloud`: greatest x, y, z. The gap is along x.", "m"
+    )
+    min_returns: int = parameter(
+        3,
+        "Scans and clouds: take the n-th nearest return, so that stray ones do not count.",
+        minimum=1,
+    )
+
+    @property
+    def input_topic(self) -> str:
+        return self.topic or f"range/{self.name}"
+
+    def validate(self) -> None:
+        if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:
+            raise InputError("min_range: must be less than max_range")
+        if self.angle_min >= self.angle_max:
+            raise InputError("angle_min: must be less than angle_max")
+        corners = zip(self.box_min, self.box_max, strict=False)
+        if not len(self.box_min) == len(self.box_max) == 3 or any(a >= b for a, b in corners):
+            raise InputError("box_min: must be [x, y, z], each less than its twin in box_max")
+        if (self.type is InputType.FIELD) != bool(self.field):
+            raise InputError("field: 'type: field' needs a field path, and no other type takes one")
+        if self.type is not InputType.FIELD and (self.scale != 1.0 or self.message_type):
+            raise InputError("type: only 'type: field' takes a scale or a message_type")
+        check_field("field", self.field)
+
+
+@dataclass(frozen=True)
+class RangeRateConfig(RangeRateInput):
+    """The relative speed that `tracking` carries its interval with."""
+
+    noise_bound: float = parameter(0.1, "Largest error of an honest value.", "m/s", above=0)
+    trusted: bool = parameter(
+        False,
+        "Publish the narrower tracked bounds. They hold only while the relative speed is honest.",
+    )
+
+
+@dataclass(frozen=True)
+class FusionConfig(Group):
+    """The whole fusion. Build it with `load`, which also reads each sensor's section."""
+
+    sensors: tuple[str, ...] = parameter(REQUIRED, "Names of the N sensors.")
+    max_attacked: int | None = parameter(
+        None,
+        "How many sensors may lie or fail at once (q in the paper). Unset: (N - 1) // 2.",
+        minimum=0,
+    )
+    method: Method = parameter(Method.SUBSET, "How the gap is estimated.", changeable=True)
+    rules: Rules = parameter(
+        Rules.INTERVAL, "How attacks are detected and isolated.", changeable=True
+    )
+    detection_window: int = parameter(
+        10, "Clean samples in a row that end an alarm.", minimum=1, changeable=True
+    )
+    max_range_rate: float = parameter(
+        10.0,
+        "Fastest change of the gap: the rate at which an ageing reading's bound grows.",
+        "m/s",
+        minimum=0,
+        maximum=1000,
+        changeable=True,
+    )
+    max_wait: float = parameter(
+        0.02,
+        "How long a new reading waits for those of the other sensors.",
+        "s",
+        minimum=0,
+        maximum=1,
+    )
+    bridge_time: float = parameter(
+        0.5,
+        "How long `tracking` goes on without enough sensors.",
+        "s",
+        minimum=0,
+        maximum=10,
+        changeable=True,
+    )
+    health_time: float = parameter(
+        1.0,
+        "About how long a sensor must disagree before its health is `attacked`.",
+        "s",
+        above=0,
+        changeable=True,
+    )
+    seed: int = parameter(0, "Seeds the random reference of the paper's isolation.", minimum=0)
+    frame_id: str = parameter("base_link", "Frame of the published messages.")
+    range_rate: RangeRateConfig = group(RangeRateConfig)
+    sensor_configs: tuple[SensorConfig, ...] = ()
+    """In the order of `sensors`."""
+
+    @classmethod
+    def load(cls, values: Mapping[str, Any], **fixed: Any) -> "FusionConfig":
+        given = nest(values)
+        if "sensors" not in given:
+            raise InputError("sensors: this parameter is required, as in 'sensors: [a, b, c]'")
+        names = _sensor_names(given["sensors"])
+        configs = [load_section(SensorConfig, n, given.pop(n, None), name=n) for n in names]
+        for key, value in given.items():
+            if key not in cls.names() and isinstance(value, dict):
+                hint = suggest(key, [*names, "range_rate"])
+                raise InputError(f"{key}: this section is not named in 'sensors'; {hint}")
+        return super().load(given, sensor_configs=tuple(configs), **fixed)
+
+    def entries(self, prefix: str = "") -> Iterator[tuple[str, Description, Any]]:
+        yield from super().entries(prefix)
+        for sensor in self.sensor_configs:
+            yield from sensor.entries(f"{prefix}{sensor.name}.")
+
+    @property
+    def tolerated(self) -> int:
+        """`max_attacked`, or its default."""
+        return (len(self.sensors) - 1) // 2 if self.max_attacked is None else self.max_attacked
+
+    @property
+    def quorum(self) -> int:
+        """How many sensors must vouch for a value (N - q in the paper)."""
+        return len(self.sensors) - self.tolerated
+
+    @property
+    def has_bounds(self) -> bool:
+        return all(sensor.noise_bound is not None for sensor in self.sensor_configs)
+
+    def validate(self) -> None:
+        if self.sensors != tuple(sensor.name for sensor in self.sensor_configs):
+            raise InputError("sensors: build this with FusionConfig.load()")
+        check_redundancy(len(self.sensors), self.tolerated)
+        if self.method is Method.SUBSET or self.rules is Rules.PAPER:
+            check_subset_count(len(self.sensors), self.tolerated)
+        unbounded = [sensor.name for sensor in self.sensor_configs if sensor.noise_bound is None]
+        if unbounded and self.method in (Method.INTERVAL, Method.TRACKING):
+            raise InputError(f"{unbounded[0]}.noise_bound: method {self.method.value} needs it")
+        if 0 < len(unbounded) < len(self.sensors):
+            raise InputError(f"{unbounded[0]}.noise_bound: give one for every sensor, or for none")
+
+
+def _sensor_names(names: Any) -> list[str]:
+    if not isinstance(names, list | tuple) or not 1 <= len(names) <= MAX_SENSORS:
+        raise InputError(f"sensors: expected a list of 1 to {MAX_SENSORS} names, as in [a, b, c]")
+    for name in names:
+        if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
+            raise InputError(f"sensors: {name!r} must be a letter, then letters, digits or '_'")
+        if name in NODE_NAMES:
+            raise InputError(f"sensors: '{name}' is the name of a parameter; choose another")
+        if names.count(name) > 1:
+            raise InputError(f"sensors: '{name}' is named twice")
+    return list(names)
+
+
+def load_fusion_file(path: Path) -> FusionConfig:
+    """Read `fusion_node`'s parameter file, which may also hold those of our other nodes."""
+    values = read_node_parameters(path, "fusion_node")
+    try:
+        return FusionConfig.load(own_parameters(values, FusionConfig.names()))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,62 @@
+"""A sensor's lasting state, which tells stray samples from an attack."""
+
+import math
+from enum import Enum
+
+from secure_fusion_ros.common.time import NEVER, SECOND
+
+
+class Health(Enum):
+    OK = "ok"
+    NEVER_HEARD = "never heard"
+    STALE = "stale"
+    INVALID = "invalid"
+    OUT_OF_SPAN = "out of span"
+    SPIKY = "spiky"
+    ATTACKED = "attacked"
+
+
+ATTACKED_ABOVE, CLEARED_BELOW = 0.6, 0.25
+"""Share of recent readings that were outvoted. Honest sonars reach about 0.16."""
+MAX_WEIGHT = 1 / 15
+"""Of one reading in that share, so that a slow sensor is not judged on a few samples."""
+SPIKY_ABOVE, CALM_BELOW, MAX_SPIKES = 2.5, 1.0, 6.0
+MEMORY = 5.0
+"""How long spikes and proofs are remembered, in units of `health_time`."""
+
+
+class Record:
+    """The verdicts on one sensor's readings. They weigh by time, so a flood washes none away."""
+
+    __slots__ = ("_proven_at", "_spikes", "_time", "share", "state")
+
+    def __init__(self) -> None:
+        self.state = Health.OK
+        """`OK`, `SPIKY` or `ATTACKED`."""
+        self.share = 0.0
+        self._spikes = 0.0
+        self._time = NEVER
+        self._proven_at = NEVER
+
+    def add(self, time: int, outvoted: bool, proven: bool, health_time: float) -> None:
+        """Count a new reading. `proven`: the range readings alone show it to be false.
+
+        Without a recent proof the state never becomes `ATTACKED`. A false relative speed can
+        get an honest sensor outvoted, but can prove nothing against it.
+        """
+        elapsed = (time - self._time) / (SECOND * health_time)
+        self._time = time
+        if not outvoted and self._spikes == 0.0:
+            return
+        self.share += (outvoted - self.share) * (elapsed if elapsed < MAX_WEIGHT else MAX_WEIGHT)
+        spikes = self._spikes * math.exp(-elapsed / MEMORY) + outvoted
+        self._spikes = spikes = spikes if spikes < MAX_SPIKES else MAX_SPIKES
+        if proven:
+            self._proven_at = time
+
+        state = self.state
+        if self.share > ATTACKED_ABOVE and time - self._proven_at <= MEMORY * health_time * SECOND:
+            self.state = Health.ATTACKED
+        elif state is not Health.ATTACKED or self.share < CLEARED_BELOW:
+            spiky = spikes > (SPIKY_ABOVE if state is Health.OK else CALM_BELOW)
+            self.state = Health.SPIKY if spiky else Health.OK

@@ -1,0 +1,45 @@
+"""Votes among closed intervals, each a sensor's claim of where the gap lies (after Marzullo)."""
+
+from collections.abc import Sequence
+
+Interval = tuple[float, float]
+
+
+def covered(intervals: Sequence[Interval], votes: int) -> list[Interval]:
+    """The points that lie in at least `votes` of the intervals, as pieces in rising order.
+
+    >>> covered([(0, 2), (1, 5), (4, 6)], 2)
+    [(1, 2), (4, 5)]
+    """
+    if len(intervals) < votes:
+        return []
+    starts, ends = map(sorted, zip(*intervals, strict=True))
+    pieces: list[Interval] = []
+    # A point has enough votes if, for some k, k + votes intervals have started and at most k ended.
+    for ended in range(len(intervals) - votes + 1):
+        low, high = starts[ended + votes - 1], ends[ended]
+        if low > high:
+            continue
+        if pieces and low <= pieces[-1][1]:
+            pieces[-1] = (pieces[-1][0], high)
+        else:
+            pieces.append((low, high))
+    return pieces
+
+
+def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
+    low, high = interval
+    for start, end in pieces:
+        if start <= high and low <= end:
+            return True
+    return False
+
+
+def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:
+    """What lies of the pieces within `to`."""
+    low, high = to
+    return [(max(a, low), min(b, high)) for a, b in pieces if a <= high and low <= b]
+
+
+def share_a_point(intervals: Sequence[Interval]) -> bool:
+    return not intervals or max(intervals)[0] <= min([high for _, high in intervals])

@@ -1,0 +1,46 @@
+"""When to fuse."""
+
+from secure_fusion_ros.common.time import NEVER, SECOND
+
+HEARTBEAT_NS = SECOND // 10
+"""Period of the output while too few sensors speak."""
+SAME_INSTANT_NS = SECOND // 1000
+
+
+class Rounds:
+    """A round ends when every live sensor has sent a reading, or `max_wait` after the first did.
+
+    Sensors in step so give one output for each set of readings, at once. A slow or silent sensor
+    delays the output by at most `max_wait`, and a flood raises its rate to at most 1 / `max_wait`.
+    Sets of sensors are bit masks.
+    """
+
+    __slots__ = ("_all", "_arrived", "_expected", "_max_wait_ns", "_time", "deadline")
+
+    def __init__(self, sensors: int, max_wait_ns: int, deadline: int) -> None:
+        self._all = self._expected = (1 << sensors) - 1
+        self._max_wait_ns = max_wait_ns
+        self._arrived = 0
+        self._time = NEVER
+        self.deadline = deadline
+        """When an output is due even if no more readings come."""
+
+    def arrived(self, sensor: int, time: int, previous_time: int, now: int) -> None:
+        """Note a reading measured at `time`, which replaced one of `previous_time`."""
+        if not self._arrived:
+            self.deadline = now + self._max_wait_ns
+        self._arrived |= self._all + 1  # The round is open, whoever opened it.
+        # A straggler of the last round must not count for the next: sensors in step would
+        # then be fused one round apart for ever.
+        if not abs(time - self._time) <= SAME_INSTANT_NS < self._time - previous_time:
+            self._arrived |= 1 << sensor
+
+    def is_due(self, now: int) -> bool:
+        return self._arrived & self._expected == self._expected or now >= self.deadline
+
+    def close(self, time: int, now: int, live: int, expiry: int) -> None:
+        """End the round. The sensors in `live` stop being enough for a result at `expiry`."""
+        enough = expiry > now
+        self._arrived, self._time = 0, time
+        self._expected = live if enough else self._all
+        self.deadline = expiry if enough else now + HEARTBEAT_NS

@@ -1,0 +1,111 @@
+"""The memoryless part of a cycle: from the claims of one instant to a gap and to flags."""
+
+import math
+import random
+from collections.abc import Sequence
+
+from secure_fusion_ros.fusion import paper_rules
+from secure_fusion_ros.fusion.config import Method
+from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
+from secure_fusion_ros.fusion.intervals import Interval, covered, share_a_point, touches
+from secure_fusion_ros.fusion.readings import Claim, Kind
+from secure_fusion_ros.fusion.subset import Subset, best_subset
+
+
+class Vote:
+    """The usable claims of one instant.
+
+    The quorum is always N - q of all N sensors, whoever is silent or was isolated before. A vote
+    that shrank with the voters could leave an attacker as the majority.
+    """
+
+    __slots__ = (
+        "_subset",
+        "abstains",
+        "ambiguous",
+        "bounds",
+        "claims",
+        "distances",
+        "intervals",
+        "nearest",
+        "pieces",
+        "quorum",
+    )
+
+    def __init__(self, claims: list[Claim], bounds: list[float] | None, quorum: int) -> None:
+        self.claims, self.bounds, self.quorum = claims, bounds or [], quorum
+        self._subset: Subset | None = None
+        self.intervals: list[Interval] = []
+        self.pieces: list[Interval] = []
+        """The gaps that a quorum vouches for. Needs bounds."""
+        self.abstains = self.ambiguous = False
+        distances = [low for _, low, high, _ in claims if low == high != math.inf]
+        self.distances: list[float] | None = distances if len(claims) >= quorum else None
+        """The readings to fuse: none for "no target", `None` if there is no quorum."""
+        if bounds is not None:
+            self.intervals = [(c[1] - b, c[2] + b) for c, b in zip(claims, bounds, strict=True)]
+            self.pieces = covered(self.intervals, quorum)
+            if not self.pieces or self.pieces[-1][1] < 0.0:
+                self.distances, self.pieces = None, []
+        self.nearest = self.pieces
+        """The pieces that belong to the nearest explanation."""
+        if len(distances) < len(claims) and self.distances is not None:
+            self._weigh_spans(distances, bounds is not None)
+
+    def _weigh_spans(self, distances: list[float], has_bounds: bool) -> None:
+        if not has_bounds:
+            self.distances = nearest_without_bounds(self.claims, self.quorum)
+            self.abstains = self.distances is not None and len(self.distances) == 1
+            return
+        measured = [self.intervals[i] for i in self._measuring()]
+        self.abstains = any(
+            claim.kind is not Kind.DISTANCE and touches(interval, self.pieces)
+            for claim, interval in zip(self.claims, self.intervals, strict=True)
+        )
+        if self.abstains:
+            explanation = nearest_explanation(distances, measured, self.pieces)
+            self.distances, self.nearest, self.ambiguous = explanation
+
+    def _measuring(self) -> list[int]:
+        return [i for i, claim in enumerate(self.claims) if claim.kind is Kind.DISTANCE]
+
+    def estimate(self, method: Method) -> float:
+        """The gap by a memoryless method; `tracking` starts from that of `interval`."""
+        distances = self.distances
+        if method is Method.MEAN and len(self.claims) >= self.quorum:
+            distances = [self.claims[i].low for i in self._measuring()]
+        if distances is None or len(distances) < len(self.claims):
+            if sum(claim.kind is Kind.TOO_CLOSE for claim in self.claims) >= self.quorum:
+                return -math.inf
+            if not distances:
+                return math.nan if distances is None else math.inf
+        if method is Method.SUBSET:
+            subset = best_subset(distances, min(self.quorum, len(distances)))
+            self._subset = None if self.abstains else subset
+            return subset.estimate
+        if method is Method.MEAN:
+            return sum(distances) / len(distances)
+        if method is Method.MEDIAN:
+            ordered = sorted(distances)
+            return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
+        return (self.nearest[0][0] + self.nearest[-1][1]) / 2
+
+    def outvoted(self, pieces: Sequence[Interval]) -> list[bool]:
+        """The interval rule: a claim is false if it misses every gap that is still possible."""
+        if not pieces:
+            return [False] * len(self.claims)
+        return [not touches(interval, pieces) for interval in self.intervals]
+
+    def conflicts(self) -> bool:
+        """The interval rule: honest claims all hold the gap, so they share a point."""
+        return not share_a_point(self.intervals)
+
+    def by_paper(self, rng: random.Random) -> tuple[bool, list[bool]]:
+        """The paper's detection and isolation. It knows no spans: those go by the interval rule."""
+        measuring = self._measuring()
+        readings = [self.claims[i].low for i in measuring]
+        if len(measuring) == len(self.claims) >= self.quorum:
+            subset = self._subset or best_subset(readings, self.quorum)
+            flags = paper_rules.isolate(readings, self.bounds, subset.members, rng)
+            return paper_rules.detect(readings, self.bounds), flags
+        return self.conflicts(), self.outvoted(self.pieces)
