@@ -1,0 +1,156 @@
+"""The parameters of the controller: those of `cacc_node` and of a scenario's `controller`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from secure_fusion_ros.cacc.law import Gains
+from secure_fusion_ros.cacc.stability import delay_margin, is_stable
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.inputs import RangeRateInput, check_field
+from secure_fusion_ros.common.parameters import Group, group, parameter
+
+
+def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:
+    return parameter(default, meaning, unit, above=0, maximum=maximum, **more)
+
+
+@dataclass(frozen=True)
+class Limits(Group):
+    """Magnitudes, so all are positive."""
+
+    acceleration: float = _positive(2.0, "Most that is ever commanded.", "m/s²", 20)
+    deceleration: float = _positive(3.5, "Hardest braking outside an emergency.", "m/s²", 20)
+    jerk: float = _positive(5.0, "Fastest change of the command outside an emergency.", "m/s³", 1e3)
+    emergency_deceleration: float = _positive(
+        8.0, "Hardest braking that the vehicle is sure to deliver.", "m/s²", 20
+    )
+    emergency_jerk: float = _positive(50.0, "Fastest change in an emergency.", "m/s³", 1e3)
+
+    def validate(self) -> None:
+        if self.deceleration > self.emergency_deceleration:
+            raise InputError("deceleration: must not exceed emergency_deceleration")
+        if self.jerk > self.emergency_jerk:
+            raise InputError("jerk: must not exceed emergency_jerk")
+
+
+@dataclass(frozen=True)
+class V2VConfig(Group):
+    """How far the predecessor's messages are believed."""
+
+    timeout: float = _positive(0.35, "Silence after which the controller drops to ACC.", "s", 10)
+    recovery_time: float = _positive(
+        2.0, "How long V2V must be present and plausible before CACC resumes.", "s", 600
+    )
+    speed_tolerance: float = _positive(
+        0.4, "Largest honest error of the predecessor's speed less our own.", "m/s", 10
+    )
+    max_delay: float = parameter(
+        0.1, "Longest honest delay that its stamps do not show.", "s", minimum=0, maximum=1
+    )
+    gap_tolerance: float = _positive(
+        1.0, "Largest error of the fused gap, where the fusion publishes no bounds.", "m", 100
+    )
+
+
+@dataclass(frozen=True)
+class SpeedInput(Group):
+    """Where our own speed comes from."""
+
+    topic: str = parameter("odom", "Topic of our own speed.")
+    message_type: str = parameter("nav_msgs/msg/Odometry", "Its type.")
+    field: str = parameter("twist.twist.linear.x", "Path of the forward speed.")
+    scale: float = parameter(1.0, "m/s per unit of the field.", above=0)
+    timeout: float = _positive(0.3, "Age at which the controller stops the vehicle.", "s", 10)
+
+    def validate(self) -> None:
+        check_field("field", self.field or "?")
+
+
+@dataclass(frozen=True)
+class CommandOutput(Group):
+    """The command in a vehicle stack's own message, published beside `cmd_accel`."""
+
+    topic: str = parameter("", "Its topic. Empty: there is none.")
+    message_type: str = parameter("", "Its type, such as `geometry_msgs/msg/Twist`.")
+    acceleration_field: str = parameter("", "Path for the desired acceleration.")
+    speed_field: str = parameter("", "Path for the speed that this acceleration leads to.")
+    speed_preview: float = _positive(
+        0.5, "How far ahead that speed lies: the lag of the stack's speed loop.", "s", 5
+    )
+    stamp_fields: tuple[str, ...] = parameter((), "Paths for the time, such as `[header.stamp]`.")
+    true_fields: tuple[str, ...] = parameter((), "Paths of flags to set.")
+
+    def validate(self) -> None:
+        fields = self.acceleration_field or self.speed_field
+        if not bool(self.topic) == bool(self.message_type) == bool(fields):
+            raise InputError(
+                "topic: give it together with message_type and acceleration_field or speed_field"
+            )
+        for name in ("acceleration_field", "speed_field"):
+            check_field(name, getattr(self, name))
+        for name in ("stamp_fields", "true_fields"):
+            for path in getattr(self, name):
+                check_field(name, path or "?")
+
+
+@dataclass(frozen=True)
+class CaccConfig(Group):
+    """The law and its supervisor. docs/controller-design.md says how the gains were designed."""
+
+    kp: float = _positive(1.595, "Gain on the spacing error.", "1/s²", 1e4)
+    kd: float = _positive(4.849, "Gain on its rate.", "1/s", 1e4)
+    kdd: float = parameter(0.304, "Gain on its second derivative.", minimum=0, maximum=1e4)
+    headway: float = _positive(0.5, "Time gap in CACC (h in the paper).", "s", 10, changeable=True)
+    standstill_distance: float = parameter(
+        3.0, "Gap at rest (r in the paper).", "m", minimum=0, maximum=100
+    )
+    tau: float = _positive(0.1, "Lag of the driveline.", "s", 10)
+    actuator_delay: float = parameter(
+        0.0, "Dead time from the command to the driveline.", "s", minimum=0, maximum=2
+    )
+    rate: float = parameter(50.0, "Commands per second.", "Hz", minimum=1, maximum=1000)
+    enabled: bool = parameter(True, "False: stay in `standby` until `cacc/enable` is called.")
+    supervisor: bool = parameter(True, "False: the paper's bare law, with no limits or fallbacks.")
+    set_speed: float = parameter(
+        30.0,
+        "Speed with no target, and the most with one.",
+        "m/s",
+        minimum=0,
+        maximum=100,
+        changeable=True,
+    )
+    acc_headway: float = _positive(
+        1.5, "Time gap without V2V; `headway` if that is longer.", "s", 10, changeable=True
+    )
+    gap_timeout: float = _positive(0.3, "Age at which the fused gap is stale.", "s", 10)
+    ride_through: float = parameter(
+        0.5, "How long to go on without a gap before stopping.", "s", minimum=0, maximum=5
+    )
+    stop_deceleration: float = _positive(
+        2.5, "Of a controlled stop, within `limits.deceleration`.", "m/s²", 20
+    )
+    guard_margin: float = parameter(
+        1.0,
+        "Gap that the braking guard keeps; at most half of `standstill_distance`.",
+        "m",
+        minimum=0,
+        maximum=100,
+    )
+    limits: Limits = group(Limits)
+    v2v: V2VConfig = group(V2VConfig)
+    relative_speed: RangeRateInput = group(RangeRateInput)
+    speed_input: SpeedInput = group(SpeedInput)
+    command_output: CommandOutput = group(CommandOutput)
+
+    @property
+    def gains(self) -> Gains:
+        return Gains(self.kp, self.kd, self.kdd)
+
+    def validate(self) -> None:
+        if not is_stable(self.gains, self.headway, self.tau, self.actuator_delay, self.rate):
+            raise InputError(
+                f"kp, kd, kdd: these gains are unstable at {self.rate:g} Hz with tau {self.tau:g} s"
+                f" and an actuator_delay of {self.actuator_delay:g} s; they tolerate "
+                f"{delay_margin(self.gains, self.tau):.3f} s of delay. "
+                "`secure-fusion design` finds gains for this vehicle"
+            )

@@ -1,0 +1,105 @@
+"""The controller as `cacc_node` and the simulator both run it."""
+
+import math
+from typing import NamedTuple
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.law import approach, demand, spacing_error
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.signals import Inputs, Signal
+from secure_fusion_ros.cacc.supervisor import REST_SPEED, Supervisor
+from secure_fusion_ros.common.time import SECOND
+
+MAX_STEP = 0.5
+"""A longer pause between two steps counts as this many seconds."""
+
+
+class Command(NamedTuple):
+    mode: Mode
+    reason: str
+    acceleration: float
+    """Desired, in m/s², and always finite. In `standby` it must not be applied."""
+    speed: float
+    """The speed that it leads to, for stacks that take a speed. Never negative."""
+    v2v: tuple[float, float, float] | None
+    """What to tell the follower, by `Signal`; `None` while our own speed is unknown."""
+    v2v_mismatch: bool
+
+
+class CaccController:
+    """Set the `inputs` as they arrive, and call `step` at the configured rate."""
+
+    def __init__(self, config: CaccConfig) -> None:
+        self.config = config
+        self.enabled = config.enabled
+        self._restart()
+
+    def reconfigure(self, config: CaccConfig) -> None:
+        """Take over new values of the parameters that are `changeable`."""
+        self.config = self.supervisor.config = config
+
+    def _restart(self) -> None:
+        self.inputs = Inputs()
+        self.supervisor = Supervisor(self.config)
+        self._own = OwnMotion(self.config)
+        self._time: int | None = None
+        self._bare_command = 0.0
+
+    def step(self, now: int) -> Command:
+        """`now` is in nanoseconds. When it goes backwards, the controller starts afresh."""
+        config = self.config
+        if self._time is not None and now < self._time:
+            self._restart()
+        dt = 1 / config.rate if self._time is None else min((now - self._time) / SECOND, MAX_STEP)
+        self._time = now
+        own, supervisor = self._own, self.supervisor
+        own.update(self.inputs, now, dt)
+        if config.supervisor:
+            supervisor.step(self.inputs, own, self.enabled, now, dt)
+            mode, reason, command = supervisor.mode, supervisor.reason, supervisor.command
+        elif self.enabled and own.heard:
+            mode, reason, command = Mode.CACC, "the bare law", self._bare_law(now, dt)
+        else:
+            mode, reason, command = Mode.STANDBY, "disabled, or waiting for our own speed", 0.0
+            self._bare_command = 0.0
+
+        announced = command
+        if mode is Mode.STANDBY:
+            announced = own.acceleration  # Someone else drives.
+        elif config.supervisor and own.speed < REST_SPEED and command < 0.0:
+            announced = 0.0  # Holding the brakes is no reason for the follower to brake.
+        own.commanded(0.0 if mode is Mode.STANDBY else command, now)
+        speed = own.speed + command * config.command_output.speed_preview
+        return Command(
+            mode,
+            reason,
+            command,
+            speed if speed > 0.0 else 0.0,
+            (announced, own.acceleration, own.speed) if own.measured else None,
+            supervisor.leads.v2v.trust.mismatch,
+        )
+
+    def _bare_law(self, now: int, dt: float) -> float:
+        """The paper's controller. A term whose input is missing is left out."""
+        config, inputs, own = self.config, self.inputs, self._own
+        timeout = config.v2v.timeout
+        gap = inputs.gap.get(now, config.gap_timeout)
+        error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)
+        relative_speed = inputs.relative_speed.get(now, config.relative_speed.timeout)
+        if relative_speed != relative_speed:
+            relative_speed = inputs.v2v[Signal.SPEED].get(now, timeout) - own.speed
+        lead_acceleration = inputs.v2v[Signal.ACCELERATION].get(now, timeout)
+        feedforward = inputs.v2v[Signal.COMMAND].get(now, timeout)
+        wish = demand(
+            config.gains,
+            config.headway,
+            error if math.isfinite(error) else 0.0,
+            relative_speed if relative_speed == relative_speed else 0.0,
+            own.acceleration,
+            own.jerk,
+            lead_acceleration if lead_acceleration == lead_acceleration else 0.0,
+            feedforward if feedforward == feedforward else 0.0,
+        )
+        self._bare_command = approach(self._bare_command, wish, config.headway, dt)
+        return self._bare_command

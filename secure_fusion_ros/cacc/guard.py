@@ -1,0 +1,47 @@
+"""The braking guard: how hard must we brake to stay behind the car ahead?
+
+It assumes that the lower bound holds the gap, that the car ahead keeps its present deceleration
+until it stands, and that our brakes act after `reaction_time`. It reacts to braking that is
+claimed or seen; it does not keep the distance for braking that has not begun.
+"""
+
+import math
+
+
+def _travel(speed: float, acceleration: float, duration: float) -> tuple[float, float]:
+    """Distance and final speed of a car that does not reverse."""
+    final = speed + acceleration * duration
+    if final < 0.0:
+        return speed * speed / (-2 * acceleration), 0.0
+    return (speed + final) / 2 * duration, final
+
+
+def needed_deceleration(
+    room: float,
+    speed: float,
+    acceleration: float,
+    lead_speed: float,
+    lead_deceleration: float,
+    reaction_time: float,
+) -> float:
+    """The least constant deceleration, in m/s², that uses up no more than `room` metres.
+
+    Speeds and `lead_deceleration` are not negative. The result is infinite if it is too late.
+
+    >>> needed_deceleration(50.0, 20.0, 0.0, 0.0, 0.0, reaction_time=0.5)
+    5.0
+    """
+    ours, speed = _travel(speed, acceleration, reaction_time)
+    theirs, lead_speed = _travel(lead_speed, -lead_deceleration, reaction_time)
+    room += theirs - ours
+    closing = speed - lead_speed
+    if speed == 0.0:
+        return 0.0
+    if room <= 0.0:
+        return math.inf if closing > 0.0 else lead_deceleration
+    if closing > 0.0 and 2 * room * lead_deceleration <= closing * lead_speed:
+        # We come nearest while the other car still moves.
+        return lead_deceleration + closing * closing / (2 * room)
+    if lead_deceleration == 0.0:
+        return 0.0
+    return speed * speed / (2 * room + lead_speed * lead_speed / lead_deceleration)

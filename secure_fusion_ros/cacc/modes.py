@@ -1,0 +1,65 @@
+"""The controller's modes, and the one function that changes them."""
+
+from enum import Enum
+from typing import NamedTuple
+
+from secure_fusion_ros.cacc.config import CaccConfig
+
+CALM_TIME = 0.5
+"""How long, in s, the cause of an emergency or a stop must be gone before the mode ends."""
+BRAKING_RESERVE = 0.75
+"""An emergency begins, at the latest, when this share of the brakes is needed."""
+
+
+class Mode(Enum):
+    STANDBY = "standby"
+    CACC = "cacc"
+    ACC = "acc"
+    CRUISE = "cruise"
+    EMERGENCY = "emergency"
+    STOP = "stop"
+
+
+class Situation(NamedTuple):
+    """Durations are in seconds."""
+
+    enabled: bool
+    speed_known: bool
+    gap_missing_for: float
+    inputs_good_for: float
+    """For how long both speed and gap have been there."""
+    needed_deceleration: float
+    safe_for: float
+    """Since `needed_deceleration` was last above the emergency threshold."""
+    has_target: bool
+    cooperative: bool
+
+
+def emergency_threshold(config: CaccConfig) -> float:
+    limits = config.limits
+    return min(limits.deceleration, BRAKING_RESERVE * limits.emergency_deceleration)
+
+
+def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mode, str]:
+    """The next mode, and the reason for it."""
+    enabled, speed_known, gap_missing_for, good_for, needed, safe_for, has_target, cooperative = (
+        situation
+    )
+    if not enabled:
+        return Mode.STANDBY, "disabled"
+    if mode is Mode.STANDBY and (not speed_known or 0.0 < gap_missing_for <= config.ride_through):
+        return Mode.STANDBY, "waiting for the gap" if speed_known else "waiting for our own speed"
+    if safe_for == 0.0 or (
+        mode is Mode.EMERGENCY
+        and (safe_for < CALM_TIME or needed > emergency_threshold(config) / 2)
+    ):
+        return Mode.EMERGENCY, "the gap needs hard braking"
+    if not speed_known:
+        return Mode.STOP, "our own speed is stale or invalid"
+    if gap_missing_for > config.ride_through or (mode is Mode.STOP and good_for < CALM_TIME):
+        return Mode.STOP, "the fused gap is stale or invalid"
+    if not has_target:
+        return Mode.CRUISE, "no target"
+    if not cooperative:
+        return Mode.ACC, "V2V is silent or not believed"
+    return Mode.CACC, "following with V2V"

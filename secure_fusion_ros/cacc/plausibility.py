@@ -1,0 +1,125 @@
+"""Checks of what others claim against what the secured gap allows."""
+
+import math
+
+from secure_fusion_ros.cacc.config import V2VConfig
+from secure_fusion_ros.cacc.law import approach
+
+Interval = tuple[float, float]
+
+RESPONSE_TIME = 1.0
+"""No driveline is taken to be slower than this, lag and delay together, in s."""
+ACCELERATION_TOLERANCE = 1.0
+"""How far a vehicle may miss its own command, in m/s²."""
+MAX_CLAIM = 12.0
+MAX_PENALTY = 32
+
+
+class Integral:
+    """Follows every value that a quantity can have, given bounds on it and on its rate."""
+
+    __slots__ = ("_high", "_low")
+
+    def __init__(self) -> None:
+        self._low, self._high = -math.inf, math.inf
+
+    def contradicts(self, rate: Interval, dt: float, value: Interval) -> bool:
+        """Step forward. If no value is left, say so and start again from `value`."""
+        low = max(self._low + rate[0] * dt, value[0])
+        high = min(self._high + rate[1] * dt, value[1])
+        self._low, self._high = value if low > high else (low, high)
+        return low > high
+
+
+class Trust:
+    """Whether to use a source. It is lost at once and regained slowly, so the mode cannot chatter."""
+
+    def __init__(self, recovery_time: float) -> None:
+        self._recovery_time = recovery_time
+        self._penalty = 1
+        self._good_for = math.inf  # A source has no past to make up for until it has spoken.
+        self._spoke = False
+        self.trusted = False
+        self.mismatch = False
+        """True from a contradiction until trust is back."""
+
+    def interrupt(self) -> None:
+        if self._spoke:
+            self._good_for = 0.0
+        self.trusted = False
+
+    def update(self, contradicted: bool, dt: float) -> None:
+        """Call this while the source speaks, and `interrupt` while it does not."""
+        self._spoke = True
+        if contradicted:
+            if not self.mismatch:
+                self._penalty = min(2 * self._penalty, MAX_PENALTY)
+            self.mismatch, self._good_for = True, 0.0
+        else:
+            self._good_for += dt
+        wait = self._recovery_time * (self._penalty if self.mismatch else 1)
+        self.trusted = self._good_for >= wait
+        if self.trusted:
+            self.mismatch = False
+            if self._good_for > 2 * MAX_PENALTY * self._recovery_time:
+                self._penalty = 1
+
+
+class RateCheck:
+    """A claimed relative speed must explain how the gap changes."""
+
+    def __init__(self, config: V2VConfig) -> None:
+        self._config = config
+        self._gap = Integral()
+        self.trust = Trust(config.recovery_time)
+
+    @property
+    def tolerance(self) -> float:
+        """Halved after a mismatch, so that a lie held at the threshold stays caught."""
+        return self._config.speed_tolerance / (2 if self.trust.mismatch else 1)
+
+    def interrupt(self) -> None:
+        """The source is silent, or the target has changed."""
+        self._gap = Integral()
+        self.trust.interrupt()
+
+    def update(self, rate: Interval, gap: Interval, dt: float, contradicted: bool = False) -> None:
+        tolerance = self.tolerance
+        rate = (rate[0] - tolerance, rate[1] + tolerance)
+        self.trust.update(self._gap.contradicts(rate, dt, gap) or contradicted, dt)
+
+
+class V2VCheck(RateCheck):
+    """The predecessor's speed must explain the gap, and its commands must explain that speed."""
+
+    def __init__(self, config: V2VConfig) -> None:
+        super().__init__(config)
+        self._speed = Integral()
+        self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
+        """What its recent commands can have made of its acceleration."""
+
+    def interrupt(self) -> None:
+        super().interrupt()
+        self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
+
+    def check(
+        self, command: float, speed: float, age: float, own_speed: float, gap: Interval, dt: float
+    ) -> None:
+        """`speed` is `age` seconds old. `gap` holds the true gap now."""
+        command = min(max(command, -MAX_CLAIM), MAX_CLAIM)
+        least, most = self.accelerations
+        least = min(command, approach(least, command, RESPONSE_TIME, dt))
+        most = max(command, approach(most, command, RESPONSE_TIME, dt))
+        tolerance = self._config.speed_tolerance
+        if speed < tolerance:
+            most = max(most, 0.0)  # Brakes hold a car; they do not drive it backwards.
+        self.accelerations = least, most
+
+        age = max(age, 0.0) + self._config.max_delay
+        slowest, fastest = speed + min(least, 0.0) * age, speed + max(most, 0.0) * age
+        disobeys = self._speed.contradicts(
+            (least - ACCELERATION_TOLERANCE, most + ACCELERATION_TOLERANCE),
+            dt,
+            (slowest - tolerance, fastest + tolerance),
+        )
+        self.update((slowest - own_speed, fastest - own_speed), gap, dt, disobeys)

@@ -1,0 +1,67 @@
+"""The controller's inputs: the newest value of each, and its age."""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from secure_fusion_ros.common.stamps import StampJudge
+from secure_fusion_ros.common.time import NEVER, SECOND
+
+MAX_GAP = 1e6
+MAX_SPEED = 200.0
+MAX_ACCELERATION = 100.0
+
+
+class Signal(IntEnum):
+    """What vehicles tell their followers."""
+
+    COMMAND = 0
+    ACCELERATION = 1
+    SPEED = 2
+
+
+class V2VMessage(NamedTuple):
+    signal: Signal
+    stamp_ns: int
+    value: float
+
+
+class Latest:
+    """One input. A value that no vehicle could have is kept as NaN."""
+
+    __slots__ = ("_infinite", "_limit", "stamps", "time", "value")
+
+    def __init__(self, limit: float, infinite: bool = False) -> None:
+        self._limit, self._infinite = limit, infinite
+        self.stamps = StampJudge()
+        self.value = math.nan
+        self.time = NEVER
+
+    def set(self, value: float, stamp_ns: int, now: int) -> None:
+        if not (-self._limit <= value <= self._limit or (self._infinite and math.isinf(value))):
+            value = math.nan
+        self.value, self.time = value, self.stamps.time_of(stamp_ns, now)
+
+    def get(self, now: int, timeout: float) -> float:
+        """The value, or NaN if it is older than `timeout` seconds."""
+        return self.value if now - self.time <= timeout * SECOND else math.nan
+
+    def age(self, now: int) -> float:
+        return (now - self.time) / SECOND
+
+
+class Inputs:
+    def __init__(self) -> None:
+        self.gap = Latest(MAX_GAP, infinite=True)
+        self.lower = Latest(MAX_GAP, infinite=True)
+        self.upper = Latest(MAX_GAP, infinite=True)
+        self.speed = Latest(MAX_SPEED)
+        self.acceleration = Latest(MAX_ACCELERATION)
+        self.relative_speed = Latest(MAX_SPEED)
+        """From an on-board sensor."""
+        self.v2v = (Latest(MAX_ACCELERATION), Latest(MAX_ACCELERATION), Latest(MAX_SPEED))
+        """By `Signal`."""
+
+    def named(self) -> dict[str, Latest]:
+        inputs = {name: value for name, value in vars(self).items() if isinstance(value, Latest)}
+        return inputs | {f"v2v_{signal.name.lower()}": self.v2v[signal] for signal in Signal}

@@ -1,0 +1,151 @@
+"""The law with what a real vehicle needs around it: modes, limits and fallbacks."""
+
+import math
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.guard import needed_deceleration
+from secure_fusion_ros.cacc.law import approach, demand, spacing_error
+from secure_fusion_ros.cacc.lead import Lead, LeadEstimator
+from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
+from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.signals import Inputs
+
+OPENING_RATE, CLOSING_RATE = 0.1, 0.05
+"""How fast the headway moves between that of CACC and that of ACC, in s/s."""
+APPROACH_DECELERATION, CATCH_UP_SPEED = 1.0, 3.0
+"""A long gap is closed no faster than this many m/s² can undo, and we speed up for it only until
+we gain this many m/s."""
+CRUISE_GAIN, CRUISE_DECELERATION = 0.4, 1.0
+GUARD_FACTOR = 1.3
+"""Braking harder than needed leaves room for the errors of the guard's estimates."""
+REST_SPEED, HOLD_DECELERATION = 0.15, 0.3
+PULL_AWAY_SPEED, PULL_AWAY_COMMAND, PULL_AWAY_ERROR = 0.5, 0.2, 1.0
+"""Any of these ends a standstill: the lead's speed or command, or a gap this much too long."""
+
+
+class Supervisor:
+    """Every mode moves the one `command` from where it is, within the jerk limit.
+
+    That command is also the law's only state. So changes of mode are bumpless, and a limit leaves
+    nothing to wind up.
+    """
+
+    def __init__(self, config: CaccConfig) -> None:
+        self.config = config
+        self.leads = LeadEstimator(config)
+        self.mode, self.reason = Mode.STANDBY, ""
+        self.command = 0.0
+        self.headway = config.headway
+        self._gap_missing_for = self._inputs_good_for = 0.0
+        self._safe_for = math.inf
+        self._at_rest = False
+
+    def step(self, inputs: Inputs, own: OwnMotion, enabled: bool, now: int, dt: float) -> None:
+        config = self.config
+        lead = self.leads.update(inputs, own.speed, now, dt) if own.heard else None
+        needed = self._needed_deceleration(lead, own) if lead else 0.0
+
+        has_gap = not math.isnan(inputs.gap.get(now, config.gap_timeout))
+        # While `dt` is 0, a condition that has just changed must not look as if it had not.
+        tick = dt or 1e-9
+        self._gap_missing_for = 0.0 if has_gap else self._gap_missing_for + tick
+        self._inputs_good_for = self._inputs_good_for + dt if has_gap and own.measured else 0.0
+        self._safe_for = 0.0 if needed > emergency_threshold(config) else self._safe_for + tick
+        situation = Situation(
+            enabled,
+            own.measured,
+            self._gap_missing_for,
+            self._inputs_good_for,
+            needed,
+            self._safe_for,
+            lead is not None,
+            lead is not None and lead.cooperative,
+        )
+        engaging = self.mode is Mode.STANDBY
+        self.mode, self.reason = next_mode(self.mode, situation, config)
+        if self.mode is Mode.STANDBY:
+            limits = config.limits
+            self.command = min(max(own.acceleration, -limits.deceleration), limits.acceleration)
+            return
+        self._move_headway(lead, own.speed, engaging, dt)
+        self.command = self._limited(self._wanted(lead, own, needed, has_gap, dt), dt)
+
+    def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
+        config, limits = self.config, self.config.limits
+        build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
+        return needed_deceleration(
+            lead.lower_bound - min(config.guard_margin, config.standstill_distance / 2),
+            max(own.speed, 0.0),
+            (own.acceleration + self.command) / 2,
+            max(lead.speed, 0.0),
+            max(-lead.acceleration, -lead.feedforward, 0.0),
+            config.actuator_delay + config.tau + build_up / 2,
+        )
+
+    def _move_headway(self, lead: Lead | None, speed: float, engaging: bool, dt: float) -> None:
+        config = self.config
+        longest = max(config.headway, config.acc_headway)
+        if lead is None:
+            self.headway = longest
+        elif engaging:
+            present = (lead.gap - config.standstill_distance) / speed if speed > 1.0 else 0.0
+            self.headway = min(max(present, config.headway), longest)
+        else:
+            change = (config.headway if lead.cooperative else longest) - self.headway
+            self.headway += min(max(change, -CLOSING_RATE * dt), OPENING_RATE * dt)
+
+    def _wanted(
+        self, lead: Lead | None, own: OwnMotion, needed: float, has_gap: bool, dt: float
+    ) -> float:
+        """The least of what the set speed, the law and the mode ask for."""
+        config = self.config
+        wanted = max(CRUISE_GAIN * (config.set_speed - own.speed), -CRUISE_DECELERATION)
+        if lead:
+            wanted = min(wanted, self._follow(lead, own, dt))
+        if not has_gap or (lead and not lead.certain):
+            wanted = min(wanted, 0.0)
+        if self.mode is Mode.EMERGENCY:
+            wanted = min(wanted, -GUARD_FACTOR * needed)
+        if self.mode is Mode.STOP or not own.measured:
+            standing = own.measured and own.speed < REST_SPEED
+            wanted = -HOLD_DECELERATION if standing else min(wanted, -config.stop_deceleration)
+        return wanted
+
+    def _follow(self, lead: Lead, own: OwnMotion, dt: float) -> float:
+        config, headway = self.config, self.headway
+        error = spacing_error(lead.gap, own.speed, headway, config.standstill_distance)
+        lead_stays = (
+            lead.speed < PULL_AWAY_SPEED
+            and lead.feedforward < PULL_AWAY_COMMAND
+            and error < (PULL_AWAY_ERROR if self._at_rest else PULL_AWAY_ERROR / 4)
+        )
+        self._at_rest = lead_stays and (self._at_rest or own.speed < REST_SPEED)
+        if self._at_rest:  # The law would creep forwards on every bit of noise.
+            return -HOLD_DECELERATION
+
+        relative_speed = lead.speed - own.speed
+        if error > 0.0:
+            # The law closes an error at kp / kd times its size, which is reckless for a large one.
+            closing = min(
+                math.sqrt(2 * APPROACH_DECELERATION * error), max(-relative_speed, CATCH_UP_SPEED)
+            )
+            error = min(error, closing * config.kd / config.kp)
+        wish = demand(
+            config.gains,
+            headway,
+            error,
+            relative_speed,
+            own.acceleration,
+            own.jerk,
+            lead.acceleration,
+            min(lead.feedforward, config.limits.acceleration),
+        )
+        return approach(self.command, wish, headway, dt)
+
+    def _limited(self, wanted: float, dt: float) -> float:
+        limits = self.config.limits
+        braking, jerk = limits.deceleration, limits.jerk
+        if self.mode is Mode.EMERGENCY:
+            braking, jerk = limits.emergency_deceleration, limits.emergency_jerk
+        wanted = min(max(wanted, -braking), limits.acceleration)
+        return min(max(wanted, self.command - jerk * dt), self.command + jerk * dt)
