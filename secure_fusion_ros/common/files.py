@@ -124,3 +124,12 @@ def to_json(content: Any) -> str:
         return None if isinstance(value, float) and not math.isfinite(value) else value
 
     return json.dumps(finite(content), indent=2, allow_nan=False) + "\n"
+
+
+def new_results_folder(name: str) -> Path:
+    """Create `results/<name>-<n>` with the first number that is free."""
+    number = 1
+    while (folder := Path("results", f"{name}-{number}")).exists():
+        number += 1
+    folder.mkdir(parents=True)
+    return folder

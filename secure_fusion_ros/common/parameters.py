@@ -104,8 +104,16 @@ class Group:
         """The parameters that have a value, by dotted name. `load` takes them back."""
         return {name: value for name, _, value in self.entries() if value not in (None, [])}
 
+    def changes(self) -> dict[str, Any]:
+        """Those of `values` that differ from their defaults."""
+        return {
+            name: value
+            for name, description, value in self.entries()
+            if value != _plain(description.default)
+        }
 
-def load_section(kind: type[G], name: str, values: Any, **fixed: Any) -> G:
+
+def load_section(kind: type[G], name: str, values: Any, /, **fixed: Any) -> G:
     """Load the group under `name`, so that errors give the whole dotted name."""
     if not isinstance(values, Mapping | None):
         raise InputError(f"{name}: expected a section with names and values, got {values!r}")

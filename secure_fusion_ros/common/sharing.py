@@ -4,10 +4,10 @@ Each node then sees the others' parameters too. It leaves those alone, and still
 that nobody knows.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from secure_fusion_ros.common.parameters import flatten
+from secure_fusion_ros.common.parameters import Group, flatten
 
 ROS_NAMES = frozenset({"use_sim_time", "qos_overrides", "start_type_description_service"})
 
@@ -19,7 +19,7 @@ _NODE_NAMES = """
     acc_headway gap_timeout ride_through stop_deceleration guard_margin limits v2v relative_speed
     speed_input command_output
     attack v2v_attack input_prefix
-    log loop speed msg_files bag_namespace output_prefix
+    bag loop speed msg_files bag_namespace output_prefix
     autostart lockstep
 """
 NODE_NAMES = frozenset(_NODE_NAMES.split())
@@ -36,3 +36,17 @@ def own_parameters(values: Mapping[str, Any], own: Iterable[str]) -> dict[str, A
         keep |= sections
     drop = (ROS_NAMES | NODE_NAMES | sections) - keep
     return {name: value for name, value in flat.items() if name.split(".")[0] not in drop}
+
+
+def load_groups(kinds: Sequence[type[Group]], values: Mapping[str, Any]) -> list[Any]:
+    """Load each of one node's groups from its share of `values`.
+
+    A name that nobody knows goes to the first group, which refuses it.
+    """
+    names = [name for kind in kinds for name in kind.names()]
+    rest = own_parameters(values, names)
+    others = []
+    for kind in kinds[1:]:
+        share = {name: rest.pop(name) for name in list(rest) if name.split(".")[0] in kind.names()}
+        others.append(kind.load(share))
+    return [kinds[0].load(rest), *others]

@@ -1,0 +1,103 @@
+"""Statistics against figures that were computed independently, from 200,000 samples."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.fusion.health import Health
+from support.fusing import feed, make
+
+EXAMPLE_2, EXAMPLE_3 = (0.1, 0.4, 0.5), (0.2, 0.4, 0.6)
+SAMPLES = 8000
+
+
+def moving(sigma):
+    return lambda rng, progress: (rng.randrange(3), rng.gauss(0, sigma))
+
+
+ATTACKS = {
+    "gaussian": moving(5),
+    "faint": moving(0.7),
+    "third": lambda rng, progress: (2, rng.gauss(0, 10)),
+    "bias": lambda rng, progress: (0, 0.5),
+    "ramp": lambda rng, progress: (0, 2 * progress),
+    "none": lambda rng, progress: (0, 0.0),
+}
+
+
+def run(attack, bounds=EXAMPLE_3, gaussian=False, rate_error=0.0, samples=SAMPLES, **settings):
+    """RMS error, and the shares of samples detected, isolated exactly and accused wrongly."""
+    rng = random.Random(7)
+    fusion = make([2 * b for b in bounds] if gaussian else bounds, **settings)
+    rows = []
+    for step in range(samples):
+        time = step / 20
+        truth = 60 + 5 * math.sin(time / 2)
+        values = [truth + (rng.gauss(0, b / 3) if gaussian else rng.uniform(-b, b)) for b in bounds]
+        liar, size = ATTACKS[attack](rng, step / samples)
+        values[liar] += size
+        rate = 2.5 * math.cos(time / 2) + rng.uniform(-0.1, 0.1)
+        fused = feed(fusion, values, time, None if rate_error is None else rate + rate_error)
+        isolated = {i for i, flag in enumerate(fused.isolated) if flag}
+        error = fused.distance - truth
+        rows.append((error**2, fused.violation, isolated == {liar}, bool(isolated - {liar})))
+    square, *shares = np.mean(rows, axis=0)
+    return math.sqrt(square), *shares
+
+
+@pytest.mark.parametrize(
+    ("method", "rms"), [("mean", 1.67), ("subset", 0.195), ("median", 0.245), ("interval", 0.161)]
+)
+def test_rms_error_with_the_sensors_of_example_3(method, rms):
+    assert run("gaussian", method=method)[0] == pytest.approx(rms, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("attack", "bounds", "rules", "detected", "isolated", "accused"),
+    [
+        ("third", EXAMPLE_2, "paper", 0.884, 0.940, 0.0008),
+        ("third", EXAMPLE_2, "interval", 0.953, 0.928, 0),
+        ("gaussian", EXAMPLE_3, "paper", 0.766, 0.866, 0.008),
+        ("gaussian", EXAMPLE_3, "interval", 0.902, 0.845, 0),
+        ("faint", EXAMPLE_3, "paper", 0.059, 0.284, 0.035),
+        ("faint", EXAMPLE_3, "interval", 0.422, 0.217, 0),
+    ],
+)
+def test_detection_and_isolation_rates(attack, bounds, rules, detected, isolated, accused):
+    _, *shares = run(attack, bounds, rules=rules)
+    for share, expected in zip(shares, (detected, isolated, accused), strict=True):
+        assert abs(share - expected) <= 4 * math.sqrt(expected * (1 - expected) / SAMPLES)
+
+
+@pytest.mark.parametrize(
+    ("attack", "isolated"), [("gaussian", 0.93), ("bias", 0.99), ("ramp", 0.84)]
+)
+def test_tracking_has_an_eighth_of_the_papers_error(attack, isolated):
+    rms, _, exactly, accused = run(attack, method="tracking")
+    assert run(attack)[0] / rms >= 8
+    assert (exactly, accused) == (pytest.approx(isolated, abs=0.02), 0)
+
+
+@pytest.mark.parametrize("attack", ["none", "gaussian", "bias", "ramp"])
+def test_tracking_is_no_worse_than_the_paper_with_gaussian_noise_and_loose_bounds(attack):
+    settings = {"gaussian": True, "samples": 3000}
+    assert run(attack, method="tracking", **settings)[0] <= run(attack, **settings)[0]
+
+
+def test_tracking_with_a_false_relative_speed_is_the_memoryless_interval():
+    tracked = run("gaussian", method="tracking", rate_error=2.0, samples=2000)
+    assert tracked == pytest.approx(run("gaussian", method="interval", samples=2000), abs=0.003)
+
+
+def test_tracking_convicts_a_bias_that_is_seldom_outvoted_without_it():
+    rng, fusion = random.Random(1), make(method="tracking")
+    for step in range(200):
+        values = [
+            20.5 + rng.uniform(-0.2, 0.2),
+            20 + rng.uniform(-0.4, 0.4),
+            20 + rng.uniform(-0.6, 0.6),
+        ]
+        fused = feed(fusion, values, step / 20, rate=0.0)
+    assert fused.health == [Health.ATTACKED, Health.OK, Health.OK]

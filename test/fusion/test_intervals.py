@@ -1,0 +1,16 @@
+import random
+
+from secure_fusion_ros.fusion.intervals import covered, share_a_point
+
+
+def test_covered_points_are_those_that_a_count_finds():
+    rng = random.Random(1)
+    points = [x / 2 for x in range(-2, 44)]
+    for _ in range(500):
+        intervals = [tuple(sorted(rng.choices(range(20), k=2))) for _ in range(rng.randint(1, 9))]
+        votes = rng.randint(1, len(intervals))
+        counts = {x: sum(low <= x <= high for low, high in intervals) for x in points}
+        pieces = covered(intervals, votes)
+        found = [x for x in points for low, high in pieces if low <= x <= high]
+        assert found == [x for x in points if counts[x] >= votes]
+        assert share_a_point(intervals) == (max(counts.values()) == len(intervals))
