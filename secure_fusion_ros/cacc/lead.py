@@ -18,6 +18,8 @@ SETTLED = 1.0
 """The observer's doubt, in m/s, below which its speed is good enough to accelerate by."""
 GAP_SLACK = 0.1
 """Added to the gap's bounds for the checks, in m: pitch, bends, and the timing of the speeds."""
+CLOSE = 0.9
+"""Below this share of the ACC headway, the observer reacts to the first proof of a manoeuvre."""
 _ANYWHERE = (-math.inf, math.inf)
 
 
@@ -60,8 +62,8 @@ class LeadEstimator:
             gap, lower, bounds = last.gap + rate * dt, last.lower_bound + rate * dt, _ANYWHERE
             observer.acceleration = min(observer.acceleration, 0.0)
         else:
-            self._observe(inputs, gap, own_speed, now)
             lower, bounds = self._bounds(inputs, gap, rate, now)
+            self._observe(inputs, gap, bounds, own_speed, now)
             gap += rate * inputs.gap.age(now)
 
         self._settled = self._settled or observer.speed_doubt < SETTLED
@@ -87,7 +89,9 @@ class LeadEstimator:
         self.v2v.interrupt()
         self.on_board.interrupt()
 
-    def _observe(self, inputs: Inputs, gap: float, own_speed: float, now: int) -> None:
+    def _observe(
+        self, inputs: Inputs, gap: float, bounds: Interval, own_speed: float, now: int
+    ) -> None:
         observer = self._observer
         if inputs.gap.time == self._gap_time and observer.gap == observer.gap:
             return
@@ -95,7 +99,10 @@ class LeadEstimator:
         self._gap_time = inputs.gap.time
         if observer.gap == observer.gap:
             gap += (observer.speed - own_speed) * inputs.gap.age(now)
-        if observer.correct(gap, own_speed, interval):
+        gap = min(max(gap, bounds[0]), bounds[1])
+        if gap > CLOSE * self.config.acc_headway * own_speed:
+            bounds = _ANYWHERE  # There is time to be sure; a nervous observer would only jolt us.
+        if observer.correct(gap, bounds, own_speed, interval):
             # After a cut-in, V2V may well come from a car that is no longer the one ahead.
             self._settled = False
             self._interrupt()

@@ -7,9 +7,15 @@ from secure_fusion_ros.cacc.law import approach
 GAP_VARIANCE = 0.25**2
 JERK_DENSITY = 0.3
 """In m²/s⁵, for calm driving: low enough that the gap's noise does not reach the passengers."""
-SURPRISE, SURPRISE_TIME, MAX_BOOST = 0.15, 0.1, 3000.0
-"""A mean innovation of about this many m, over this many s, means a manoeuvre: the filter then
-widens by up to this factor, to follow hard braking within a few tenths of a second."""
+SURPRISE_TIME = 0.1
+"""The surprise is the mean innovation over this many s."""
+SURPRISE, MAX_BOOST = 0.15, 100.0
+"""A surprise of about this many m widens the filter, by up to this factor, for ordinary braking."""
+PROVEN_SURPRISE, CERTAIN_SURPRISE = 0.1, 0.5
+"""A hard manoeuvre: the first if the prediction has left the gap's guaranteed bounds, which no
+lying sensor can feign; the second in any case."""
+MANOEUVRE_AGE, MANOEUVRE_VARIANCE = 0.4, 6.0**2
+"""When it is noticed, it is taken to have begun this many s ago, with about this many m/s²."""
 JUMP = 2.5
 """A gap this many m from its prediction, beyond the filter's own doubt, is another target."""
 NEW_SPEED_VARIANCE, NEW_ACCELERATION_VARIANCE = 15.0**2, 1.0
@@ -26,7 +32,7 @@ class LeadObserver:
 
     def forget(self) -> None:
         self.gap = self.speed = math.nan
-        self.acceleration = self._surprise = 0.0
+        self.acceleration = self._surprise = self._since_manoeuvre = 0.0
         self._covariance = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
     @property
@@ -55,7 +61,9 @@ class LeadObserver:
             aa + JERK_DENSITY * boost * dt,
         )
 
-    def correct(self, gap: float, own_speed: float, interval: float) -> bool:
+    def correct(
+        self, gap: float, bounds: tuple[float, float], own_speed: float, interval: float
+    ) -> bool:
         """Take a gap, measured `interval` s after the last. Says whether the target is new."""
         gg, gv, ga, vv, va, aa = self._covariance
         innovation = gap - self.gap
@@ -74,6 +82,12 @@ class LeadObserver:
         self._surprise = approach(
             self._surprise, innovation, max(SURPRISE_TIME, 4 * interval), interval
         )
+        self._since_manoeuvre += interval
+        if self._since_manoeuvre > MANOEUVRE_AGE and self._shows_manoeuvre(bounds):
+            self._since_manoeuvre = 0.0
+            g, v, variance = MANOEUVRE_AGE**2 / 2, MANOEUVRE_AGE, MANOEUVRE_VARIANCE
+            gg, gv, ga = gg + variance * g * g, gv + variance * g * v, ga + variance * g
+            vv, va, aa = vv + variance * v * v, va + variance * v, aa + variance
         total = gg + GAP_VARIANCE
         k0, k1, k2 = gg / total, gv / total, ga / total
         self.gap += k0 * innovation
@@ -88,3 +102,7 @@ class LeadObserver:
             aa - k2 * ga,
         )
         return False
+
+    def _shows_manoeuvre(self, bounds: tuple[float, float]) -> bool:
+        outside = self.gap > bounds[1] if self._surprise < 0.0 else self.gap < bounds[0]
+        return abs(self._surprise) > (PROVEN_SURPRISE if outside else CERTAIN_SURPRISE)

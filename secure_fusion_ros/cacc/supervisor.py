@@ -114,8 +114,9 @@ class Supervisor:
     def _follow(self, lead: Lead, own: OwnMotion, dt: float) -> float:
         config, headway = self.config, self.headway
         error = spacing_error(lead.gap, own.speed, headway, config.standstill_distance)
+        # The observer's speed is noisy at rest, and counts only once the gap bears it out.
         lead_stays = (
-            lead.speed < PULL_AWAY_SPEED
+            (lead.speed < PULL_AWAY_SPEED or not (lead.cooperative or error > 0.0))
             and lead.feedforward < PULL_AWAY_COMMAND
             and error < (PULL_AWAY_ERROR if self._at_rest else PULL_AWAY_ERROR / 4)
         )

@@ -58,6 +58,10 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+# launch_ros writes the lists of its parameter files with this tag.
+_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
+
+
 def read_yaml(path: Path) -> dict[Any, Any]:
     """The mapping in a YAML file, in any encoding that an editor saves."""
     try:

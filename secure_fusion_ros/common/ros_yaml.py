@@ -53,8 +53,9 @@ def parameters_for(path: Path, node: str, required: bool = True) -> dict[str, An
     if meant or (required and not chosen):
         found = f"/{name}" if meant else ", ".join(sections)
         raise InputError(
-            f"{path}: its section '{found.lstrip('/')}' does not apply to {node}, because a key must "
-            f"match the namespace too. Not starting on defaults: use '/**' or '/**/{name}' as the key"
+            f"{path}: its section '{found.lstrip('/')}' does not apply to {node}, because a key "
+            "must match the namespace too. Not starting on defaults: "
+            f"use '/**' or '/**/{name}' as the key"
         )
     return {key: value for pattern in chosen for key, value in sections[pattern].items()}
 

@@ -24,8 +24,9 @@ class StampJudge:
         """Whether the latest stamp was unusable."""
 
     def time_of(self, stamp: int, now: int) -> int:
+        # In the first moments of simulated time, zero is an honest stamp.
         if stamp == now or (
-            0 < stamp <= now + MAX_LEAD_NS
+            (1 if now > MAX_LEAD_NS else 0) <= stamp <= now + MAX_LEAD_NS
             and (now - stamp <= MAX_LAG_NS or 0 <= stamp - self._previous <= MAX_LAG_NS)
         ):
             self._previous = stamp

@@ -25,16 +25,16 @@ class SensorAttacker:
     """
 
     def __init__(self, attack: Attack, fusion: FusionConfig, seed: int) -> None:
-        self._fusion, self._seed = fusion, seed
+        self._seed = seed
         self.attacked = [False] * len(fusion.sensors)
         """Whether each sensor's latest reading was tampered with."""
-        self.reconfigure(attack)
+        self.reconfigure(attack, fusion)
         self._restart(-NEVER)
 
-    def reconfigure(self, attack: Attack) -> None:
+    def reconfigure(self, attack: Attack, fusion: FusionConfig) -> None:
         """Change the attack while it runs."""
-        self._pool, self._count = attack.candidates(self._fusion)
-        self.attack, self._size = attack, attack.size
+        self._pool, self._count = attack.candidates(fusion)
+        self.attack, self._fusion, self._size = attack, fusion, attack.size
         self._tapes = [Tape(nanoseconds(attack.size)) for _ in self.attacked]
         self._frozen: dict[int, float] = {}
         self._targets = self._pool[: self._count]
@@ -42,7 +42,7 @@ class SensorAttacker:
         self._seen: set[int] = set()
 
     def _restart(self, now: int) -> None:
-        self.reconfigure(self.attack)
+        self.reconfigure(self.attack, self._fusion)
         self.attacked = [False] * len(self.attacked)
         self._rng = random.Random(f"attack {self._seed}")
         self._origin = self._now = now

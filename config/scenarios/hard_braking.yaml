@@ -1,0 +1,15 @@
+base: highway
+description: Eight slow-reacting cars at 100 km/h; the leader brakes at 8 m/s².
+
+duration: 20
+vehicles: 7
+initial_speed: 27.78
+leader:
+  accelerations: [[5, -8]]    # until it stands
+vehicle: {tau: 0.5, actuator_delay: 0.0}
+v2v: {rate: 10, delay: 0.04}
+controller:
+  kp: 1.595
+  kd: 4.849
+  kdd: 1.0
+  headway: 1.0

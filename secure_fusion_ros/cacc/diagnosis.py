@@ -1,0 +1,31 @@
+"""The state of the controller, in words."""
+
+from secure_fusion_ros.cacc.controller import CaccController, Command
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.common.diagnosis import Finding, Level
+
+_LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.ERROR}
+
+
+def findings(controller: CaccController, command: Command, now: int) -> list[Finding]:
+    supervisor, config = controller.supervisor, controller.config
+    values = {"command": command.acceleration, "headway": supervisor.headway}
+    for name, signal in controller.inputs.named().items():
+        if signal.value == signal.value:
+            values[f"{name}_age"] = signal.age(now)
+    level = _LEVELS.get(command.mode, Level.OK)
+    if command.mode is Mode.STANDBY and controller.enabled:
+        level = Level.WARN
+    found = [Finding("mode", level, f"{command.mode.value}: {command.reason}", values)]
+
+    checks = {"v2v": supervisor.leads.v2v, "relative speed": supervisor.leads.on_board}
+    if not config.relative_speed.topic:
+        del checks["relative speed"]
+    for name, check in checks.items() if config.supervisor else ():
+        if check.trust.mismatch:
+            found.append(Finding(name, Level.ERROR, "mismatch with the secured gap", {}))
+        else:
+            found.append(
+                Finding(name, Level.OK, "in use" if check.trust.trusted else "not in use", {})
+            )
+    return found

@@ -1,0 +1,82 @@
+"""What `live` and `simulate` share: their options and their last words."""
+
+import argparse
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from secure_fusion_ros.cli.terminal import note, print_table
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.sim.scenario import Scenario
+
+# Each option is the override of that name; `leader` comes first because it resets the duration.
+_OPTIONS = {
+    "leader": ("--leader", "CSV", "drive the leader by a recorded speed trace, to its end"),
+    "leader.time_column": ("--time-column", "NAME", "its time column (default: found by name)"),
+    "leader.speed_column": ("--speed-column", "NAME", "its speed column (default: found by name)"),
+    "leader.unit": ("--speed-unit", "UNIT", "m/s, km/h or mph (default: by the header, or m/s)"),
+    "duration": ("--duration", "S", "seconds to simulate"),
+    "seed": ("--seed", "N", "the same seed gives the same run"),
+    "vehicles": ("--vehicles", "M", "controlled vehicles behind the leader"),
+    "method": ("--method", "NAME", "subset, median, interval, tracking or mean"),
+    "attack": ("--attack", "SPEC", "such as none, or bias:targets=radar,magnitude=2,start=10"),
+    "v2v_attack": ("--v2v-attack", "SPEC", "such as freeze_speed:start=10"),
+}
+
+
+def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "scenario",
+        nargs="?",
+        default="paper",
+        help="a shipped name such as highway, or a YAML file (default: paper, its Example 3)",
+    )
+    for name, (flag, metavar, text) in _OPTIONS.items():
+        parser.add_argument(flag, dest=name, metavar=metavar, help=text)
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="change any value of the scenario, such as vehicle.tau=0.3; may be repeated",
+    )
+    parser.add_argument("--record", action="store_true", help="also write the sensors to OUT/bag")
+    add_output_arguments(parser)
+
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results in DIR")
+
+
+def overrides(args: argparse.Namespace) -> list[str]:
+    given = {name: getattr(args, name) for name in _OPTIONS}
+    return [f"{name}={value}" for name, value in given.items() if value is not None] + args.set
+
+
+def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
+    """The scenario, and the folder for its results."""
+    from secure_fusion_ros.common.files import new_results_folder
+    from secure_fusion_ros.logs.leader_trace import read_leader_trace
+    from secure_fusion_ros.sim.results import prepare_results
+    from secure_fusion_ros.sim.scenario_file import load_scenario
+
+    scenario = load_scenario(args.scenario, overrides(args), read_leader_trace)
+    if scenario.speed_trace and scenario.speed_trace.description:
+        note(f"leader: {scenario.speed_trace.description}")
+    folder = args.out or new_results_folder(scenario.name)
+    prepare_results(folder, scenario, args.overwrite)
+    return scenario, folder
+
+
+def finish(folder: Path, summary: Mapping[str, Any], series: Any) -> None:
+    """Write the report; print the table, the verdict and where the report is."""
+    from secure_fusion_ros.report.platoon import vehicle_table, verdict, write_platoon_report
+    from secure_fusion_ros.sim.results import REPORT
+
+    write_platoon_report(folder / REPORT, summary, series)
+    table, result = vehicle_table(summary), verdict(summary)
+    print_table(table.header, table.rows)
+    print("", result.headline, *result.details, sep="\n")
+    print(f"Report: {folder / REPORT}")

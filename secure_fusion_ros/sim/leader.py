@@ -1,0 +1,66 @@
+"""What the first car does."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.parameters import Group, parameter
+
+Points = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class LeaderConfig(Group):
+    """The leader has the followers' lag and delay, and no limits. Its inputs add up."""
+
+    accelerations: Points = parameter(
+        (), "`[[time, m/s²], ...]`: each holds until the next.", minimum=-100
+    )
+    speeds: Points = parameter((), "`[[time, m/s], ...]`, joined by straight lines.", minimum=0)
+    swing_amplitude: float = parameter(0.0, "Of a sine on the speed.", "m/s", minimum=0, maximum=50)
+    swing_frequency: float = parameter(0.2, "Of that sine.", "Hz", above=0, maximum=5)
+    smoothing: float = parameter(
+        0.0, "Lag on its input; the paper's reference vehicle has the headway.", "s", minimum=0
+    )
+    file: str = parameter("", "CSV file with a speed trace, in place of `speeds`.")
+    time_column: str = parameter("", "Its time column. Empty: found by name.")
+    speed_column: str = parameter("", "Its speed column. Empty: found by name.")
+    unit: str = parameter(
+        "", "Of that column: m/s, km/h or mph. Empty: as the header says, or m/s."
+    )
+
+    def validate(self) -> None:
+        for name in ("accelerations", "speeds"):
+            points = getattr(self, name)
+            if any(len(point) != 2 or point[0] < 0 or point[1] > 200 for point in points):
+                raise InputError(f"{name}: expected [[time, value], ...], with values up to 200")
+            if any(a[0] >= b[0] for a, b in pairwise(points)):
+                raise InputError(f"{name}: the times must rise")
+        if self.file and self.speeds:
+            raise InputError("file: give either this or speeds")
+        if not self.file and (self.time_column or self.speed_column or self.unit):
+            raise InputError("file: a column or a unit is given, but no file (--leader)")
+
+
+def leader_commands(
+    config: LeaderConfig, speeds: tuple[np.ndarray, np.ndarray] | None, steps: int, dt: float
+) -> list[float]:
+    """The leader's command in each step. `speeds` are the times and values of a speed trace."""
+    edges = np.arange(steps + 1) * dt
+    speed = config.swing_amplitude * np.sin(math.tau * config.swing_frequency * edges)
+    if speeds is not None:
+        speed += np.interp(edges, *speeds)
+    if config.accelerations:
+        times, values = np.array(config.accelerations).T
+        times = np.append(times, max(times[-1], edges[-1]) + 1.0)
+        speed += np.interp(edges, times, np.append(0.0, np.cumsum(values * np.diff(times))))
+    commands = (np.diff(speed) / dt).tolist()
+    if config.smoothing:
+        state = 0.0
+        for step, command in enumerate(commands):
+            commands[step] = state = approach(state, command, config.smoothing, dt)
+    return commands

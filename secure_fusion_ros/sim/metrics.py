@@ -1,0 +1,122 @@
+"""From a run's time series to its summary."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from secure_fusion_ros.common.files import RESULT_FORMAT
+from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.trace import MODES, Series
+
+COLLISION_GAP = 0.4
+"""A gap under this many metres counts as a collision."""
+_BOUND_FACTORS = {Method.SUBSET: 3, Method.MEDIAN: 1, Method.INTERVAL: 1, Method.TRACKING: 1}
+
+
+def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
+    """The content of `summary.json`; docs/scenarios.md explains each entry."""
+    settings, fusion = scenario.settings, scenario.followers[0].fusion
+    dt = 1 / settings.rate
+    vehicles = [
+        {"vehicle": number, **_motion(columns, dt), **_driving(columns, dt)}
+        | _fusion(columns)
+        | _flags(columns, fusion.sensors)
+        for number, columns in enumerate(series[1:], start=1)
+    ]
+    return {
+        "format": RESULT_FORMAT,
+        "scenario": scenario.name,
+        "description": settings.description,
+        "seed": settings.seed,
+        "duration": float(series[0]["time"][-1]),
+        "complete": len(series[0]["time"]) == scenario.steps,
+        "sensors": list(fusion.sensors),
+        "method": fusion.method.value,
+        "rules": fusion.rules.value,
+        "attack": settings.attack.kind.value,
+        "v2v_attack": settings.v2v_attack.kind.value,
+        "error_bound": _error_bound(scenario, fusion),
+        "collisions": sum(not vehicle["min_gap"] >= COLLISION_GAP for vehicle in vehicles),
+        "leader": _motion(series[0], dt),
+        "vehicles": vehicles,
+    }
+
+
+def _error_bound(scenario: Scenario, fusion: FusionConfig) -> float | None:
+    """What the method promises, where the sensors are in step and no reading ages."""
+    in_step = not any(model.rate or model.latency for model in scenario.sensors.values())
+    if fusion.method not in _BOUND_FACTORS or not in_step:
+        return None
+    largest = max(sensor.noise_bound or 0.0 for sensor in fusion.sensor_configs)
+    return round(_BOUND_FACTORS[fusion.method] * largest, 9) or None
+
+
+def _rms(values: np.ndarray) -> float:
+    return math.hypot(*values.tolist()) / math.sqrt(len(values)) if len(values) else math.nan
+
+
+def _largest(values: np.ndarray) -> float:
+    return float(np.max(np.abs(values))) if len(values) else math.nan
+
+
+def _onsets(flags: np.ndarray) -> np.ndarray:
+    return np.diff(flags.astype(int), prepend=0) > 0
+
+
+def _motion(columns: Series, dt: float) -> dict[str, float]:
+    speed = columns["speed"]
+    return {
+        "max_speed": float(speed.max()),
+        "speed_l2": _rms(speed) * math.sqrt(len(speed) * dt),
+        "rms_acceleration": _rms(columns["acceleration"]),
+    }
+
+
+def _driving(columns: Series, dt: float) -> dict[str, Any]:
+    mode = columns["mode"]
+    return {
+        "min_gap": float(columns["gap"].min()),
+        "max_spacing_error": _largest(columns["spacing_error"]),
+        "max_deceleration": max(0.0, -float(columns["acceleration"].min())),
+        "rms_jerk": _rms(np.diff(columns["acceleration"]) / dt),
+        "time_in_mode": {name: float(np.sum(mode == name)) * dt for name in MODES if name in mode},
+        "mode_changes": int(np.sum(mode[1:] != mode[:-1])),
+        "v2v_alarms": int(_onsets(columns["v2v_mismatch"]).sum()),
+    }
+
+
+def _fusion(columns: Series) -> dict[str, Any]:
+    """Each result is held against the gap at its own stamp."""
+    truth = np.interp(columns["fused_time"], columns["time"], columns["gap"])
+    fused, lower, upper = columns["fused"], columns["lower"], columns["upper"]
+    error = (fused - truth)[np.isfinite(fused)]
+    bounded = ~np.isnan(lower) & (truth >= 0)  # Past a collision there is no gap to hold.
+    return {
+        "max_fusion_error": _largest(error),
+        "rms_fusion_error": _rms(error),
+        "samples": len(fused),
+        "samples_without_gap": int(np.isnan(fused).sum()),
+        "samples_with_bounds": int(bounded.sum()),
+        "samples_outside_bounds": int(np.sum(bounded & ((truth < lower) | (truth > upper)))),
+    }
+
+
+def _flags(columns: Series, sensors: Sequence[str]) -> dict[str, Any]:
+    attacked = np.array([columns[f"attacked_{name}"] for name in sensors]) > 0
+    isolated = np.array([columns[f"isolated_{name}"] for name in sensors]) > 0
+    under_attack, alarm, time = attacked.any(axis=0), columns["attack"] > 0, columns["time"]
+    delay = None
+    if under_attack.any():
+        began = time[under_attack][0]
+        noticed = time[alarm & (time >= began)]
+        delay = float(noticed[0] - began) if len(noticed) else None
+    return {
+        "detection_delay": delay,
+        "false_alarms": int(np.sum(_onsets(alarm) & ~under_attack)),
+        "attacked_samples": int(attacked.sum()),
+        "isolated_rightly": int(np.sum(isolated & attacked)),
+        "isolated_wrongly": int(np.sum(isolated & ~attacked)),
+    }

@@ -1,0 +1,109 @@
+"""The platoon without ROS: the same core objects as in the nodes, called in the same order."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from secure_fusion_ros.cacc.controller import CaccController
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.common.float32 import as_float32
+from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.result import Fused
+from secure_fusion_ros.sim.attacks import SensorAttacker
+from secure_fusion_ros.sim.recording import Bag, record
+from secure_fusion_ros.sim.scenario import Follower, Scenario
+from secure_fusion_ros.sim.trace import Observed, Series, Trace
+from secure_fusion_ros.sim.v2v_attacks import V2VAttacker
+from secure_fusion_ros.sim.world import Sensed, World
+
+
+class Fusion(Protocol):
+    """`SecureFusion`, or a rival to compare it with."""
+
+    def add(self, reading: Reading, now: int) -> None: ...
+
+    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None: ...
+
+    def poll(self, now: int) -> Fused | None: ...
+
+
+class OnBoard:
+    """One follower's attacker, fusion and controller.
+
+    Ranges are rounded to float32 wherever a message would carry them, so that a live run gives
+    the same result to the last bit.
+    """
+
+    def __init__(
+        self, follower: Follower, make_fusion: Callable[[FusionConfig], Fusion] = SecureFusion
+    ) -> None:
+        self._attacker = SensorAttacker(follower.attack, follower.fusion, follower.fusion.seed)
+        self._v2v_attacker = V2VAttacker(follower.v2v_attack, follower.fusion.seed)
+        self._fusion = make_fusion(follower.fusion)
+        self._controller = CaccController(follower.controller)
+        self._fusion_takes_rate = bool(follower.fusion.range_rate.topic)
+        self._controller_takes_rate = bool(follower.controller.relative_speed.topic)
+
+    def step(self, sensed: Sensed, now: int, seen: Observed) -> None:
+        """Run one step, and put what the three nodes would publish into `seen`."""
+        clean, rate, speed, acceleration, messages = sensed
+        fusion, inputs = self._fusion, self._controller.inputs
+
+        seen.readings = readings = self._attacker.corrupt(clean, now)
+        seen.attacked = attacked = self._attacker.attacked
+        if self._fusion_takes_rate:
+            fusion.add_range_rate(rate, now, now)
+        for index, reading in enumerate(readings):
+            sensor, stamp, distance, nearest, farthest = reading
+            if attacked[sensor]:
+                reading = Reading(sensor, stamp, as_float32(distance), nearest, farthest)
+                readings[index] = reading
+            fusion.add(reading, now)
+        fused = fusion.poll(now)
+        if fused:
+            seen.fused_time_ns = time = fused.time_ns
+            seen.detected, seen.isolated = fused.detected, fused.isolated
+            seen.fused = as_float32(fused.distance)
+            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
+            inputs.gap.set(seen.fused, time, now)
+            inputs.lower.set(seen.lower, time, now)
+            inputs.upper.set(seen.upper, time, now)
+
+        inputs.speed.set(speed, now, now)
+        inputs.acceleration.set(acceleration, now, now)
+        if self._controller_takes_rate:
+            inputs.relative_speed.set(rate, now, now)
+        for signal, stamp, value in self._v2v_attacker.corrupt(messages, now):
+            inputs.v2v[signal].set(value, stamp, now)
+        mode, _, command, _, seen.packet, seen.v2v_mismatch = self._controller.step(now)
+        seen.mode = mode.value
+        seen.command = None if mode is Mode.STANDBY else command
+
+
+def simulate(
+    scenario: Scenario,
+    bag: Bag | None = None,
+    progress: Callable[[float], None] | None = None,
+    make_fusion: Callable[[FusionConfig], Fusion] = SecureFusion,
+) -> list[Series]:
+    """Run a scenario; gives the leader's series, then each follower's.
+
+    `progress` is called now and then with the simulated time in seconds.
+    """
+    world, trace = World(scenario), Trace(scenario)
+    stacks = [OnBoard(follower, make_fusion) for follower in scenario.followers]
+    parts = list(zip(scenario.followers, world.cars, stacks, trace.observed, strict=True))
+    while not world.finished:
+        now = world.now
+        for follower, car, stack, seen in parts:
+            sensed = car.sense(now)
+            stack.step(sensed, now, seen)
+            if bag:
+                record(bag, follower, now, seen.readings, sensed.range_rate, car.gap)
+        trace.add(world)
+        world.advance([s.command for s in trace.observed], [s.packet for s in trace.observed])
+        if progress and world.step % 200 == 0:
+            progress(now / SECOND)
+    return trace.series()

@@ -1,0 +1,35 @@
+"""The simulated sensors as a bag."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
+
+TRUE_GAP_TOPIC = "truth/gap"
+
+
+class Bag(Protocol):
+    def write_range(
+        self,
+        topic: str,
+        time_ns: int,
+        stamp_ns: int,
+        distance: float,
+        min_range: float = ...,
+        max_range: float = ...,
+    ) -> None: ...
+
+    def write_rate(self, topic: str, time_ns: int, stamp_ns: int, value: float) -> None: ...
+
+
+def record(
+    bag: Bag, follower: Follower, now: int, readings: Sequence[Reading], rate: float, gap: float
+) -> None:
+    """Write what one follower's fusion was given in one step, attacks included, and the truth."""
+    prefix = f"/{follower.namespace}/"
+    bag.write_rate(prefix + RANGE_RATE_TOPIC, now, now, rate)
+    for sensor, stamp, distance, nearest, farthest in readings:
+        topic = prefix + follower.fusion.sensor_configs[sensor].input_topic
+        bag.write_range(topic, now, stamp, distance, nearest, farthest)
+    bag.write_range(prefix + TRUE_GAP_TOPIC, now, now, gap)

@@ -1,0 +1,93 @@
+"""The results folder of a platoon run."""
+
+import csv
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import yaml
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.files import RESULT_FORMAT, prepare_output, to_json
+from secure_fusion_ros.common.parameters import nest
+from secure_fusion_ros.common.ros_yaml import parameter_file
+from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.trace import Series
+
+SUMMARY, REPORT, BAG, LOG = "summary.json", "report.html", "bag", "nodes.log"
+_SCENARIO, _FUSION = "scenario.yaml", "fusion.yaml"
+_CHUNK = 10_000
+
+
+def _series_name(vehicle: int) -> str:
+    return f"vehicle_{vehicle}.csv" if vehicle else "leader.csv"
+
+
+def prepare_results(folder: Path, scenario: Scenario, overwrite: bool) -> None:
+    series = map(_series_name, range(len(scenario.followers) + 1))
+    prepare_output(folder, [SUMMARY, REPORT, BAG, LOG, _SCENARIO, _FUSION, *series], overwrite)
+
+
+def clear_bag(folder: Path) -> None:
+    """Remove an earlier recording, once `prepare_results` has allowed it; nothing else there."""
+    bag = folder / BAG
+    if bag.is_dir():
+        for path in [*bag.glob("*.mcap"), *bag.glob("metadata.yaml")]:
+            path.unlink()
+        bag.rmdir()
+
+
+def write_results(
+    folder: Path, scenario: Scenario, series: Sequence[Series], summary: Mapping[str, Any]
+) -> None:
+    """Write all but the report. The summary comes last, and so marks a whole result."""
+    for vehicle, columns in enumerate(series):
+        _write_series(folder / _series_name(vehicle), columns)
+    (folder / _SCENARIO).write_text(
+        "# `secure-fusion simulate` on this file repeats the run.\n"
+        + yaml.safe_dump(nest(scenario.values), sort_keys=False, default_flow_style=None),
+        encoding="utf-8",
+    )
+    (folder / _FUSION).write_text(
+        "# The fusion of vehicle_1, for `secure-fusion replay` or fusion_node.\n"
+        + parameter_file(scenario.followers[0].fusion.changes()),
+        encoding="utf-8",
+    )
+    (folder / SUMMARY).write_text(to_json(summary), encoding="utf-8")
+
+
+def _write_series(path: Path, columns: Series) -> None:
+    row = ",".join("%s" if name == "mode" else "%.9g" for name in columns) + "\n"
+    with path.open("w", encoding="utf-8") as file:
+        file.write(",".join(columns) + "\n")
+        for start in range(0, len(columns["time"]), _CHUNK):
+            chunk = [column[start : start + _CHUNK].tolist() for column in columns.values()]
+            file.writelines(row % values for values in zip(*chunk, strict=True))
+
+
+def read_results(folder: Path) -> tuple[dict[str, Any], list[Series]]:
+    """The summary and the series that `write_results` wrote."""
+    path = folder / SUMMARY
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+        if summary["format"] > RESULT_FORMAT:
+            raise InputError(f"format {summary['format']} is from a later release")
+        series = []
+        for vehicle in range(len(summary["vehicles"]) + 1):
+            path = folder / _series_name(vehicle)
+            series.append(_read_series(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (ValueError, LookupError, TypeError, StopIteration) as error:
+        raise InputError(f"{path}: not as `live` or `simulate` wrote it: {error!r}") from None
+    return summary, series
+
+
+def _read_series(path: Path) -> Series:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        names = next(csv.reader(file))
+        types = [(name, "U16" if name == "mode" else float) for name in names]
+        table = np.loadtxt(file, dtype=types, delimiter=",", ndmin=1)
+    return {name: table[name] for name in ["time", *names]}

@@ -1,0 +1,241 @@
+"""Everything that defines one run of the platoon."""
+
+import dataclasses
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from secure_fusion_ros.cacc.config import CaccConfig, Limits
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.parameters import (
+    Group,
+    flatten,
+    group,
+    load_section,
+    nest,
+    parameter,
+)
+from secure_fusion_ros.common.time import SECOND, nanoseconds
+from secure_fusion_ros.fusion.config import FusionConfig, InputType
+from secure_fusion_ros.sim.attack_config import Attack, V2VAttack
+from secure_fusion_ros.sim.leader import LeaderConfig
+from secure_fusion_ros.sim.link import LinkModel
+from secure_fusion_ros.sim.sensors import SensorModel
+from secure_fusion_ros.sim.vehicle import VehicleModel
+
+FORMAT = 1
+MAX_SAMPLES = 5_000_000
+"""Steps times vehicles. The results of a run are held in memory."""
+RANGE_RATE_TOPIC, RANGE_RATE_TYPE = "range_rate", "geometry_msgs/msg/TwistStamped"
+_SECTIONS = ["sensors", "fusion", "controller"]
+
+
+@dataclass(frozen=True)
+class CutIn(Group):
+    """A car moves in ahead of a follower, and then drives as that follower's predecessor does."""
+
+    time: float | None = parameter(None, "When. Unset: never.", "s", minimum=0)
+    vehicle: int = parameter(1, "Ahead of which follower.", minimum=1)
+    gap: float = parameter(6.0, "The gap that it leaves.", "m", above=0)
+
+
+@dataclass(frozen=True)
+class SpeedTrace:
+    times: np.ndarray
+    speeds: np.ndarray
+    description: str
+
+
+@dataclass(frozen=True)
+class Follower:
+    """One controlled vehicle. The leader is vehicle 0, so `number` counts from 1."""
+
+    number: int
+    model: VehicleModel
+    fusion: FusionConfig
+    controller: CaccConfig
+    attack: Attack
+    v2v_attack: V2VAttack
+    """Both are seeded by `fusion.seed`, which differs from vehicle to vehicle."""
+
+    @property
+    def namespace(self) -> str:
+        return f"vehicle_{self.number}"
+
+
+@dataclass(frozen=True)
+class Settings(Group):
+    """The top level of a scenario file."""
+
+    format: int = parameter(FORMAT, "Version of the file format.", minimum=1, maximum=FORMAT)
+    description: str = parameter("", "One line for reports.")
+    duration: float | None = parameter(
+        None, "Unset: that of the leader's speeds, or else 20 s.", "s", above=0, maximum=1e6
+    )
+    seed: int = parameter(0, "The same seed gives the same run.", minimum=0, maximum=2**31)
+    rate: float = parameter(
+        50.0, "Steps per second, also of the controllers.", "Hz", minimum=1, maximum=1000
+    )
+    vehicles: int = parameter(5, "Controlled vehicles behind the leader.", minimum=1, maximum=100)
+    initial_speed: float | None = parameter(
+        None, "Unset: the first of the leader's speeds, or 0.", "m/s", minimum=0, maximum=100
+    )
+    initial_leader_speed: float | None = parameter(
+        None, "Unset: `initial_speed`.", "m/s", minimum=0, maximum=100
+    )
+    initial_gap: float | None = parameter(
+        None, "Of the first follower. Unset: as its headway asks.", "m", above=0, maximum=1e5
+    )
+    range_rate_noise: float = parameter(
+        0.1, "Bound of uniform noise on the on-board relative speed.", "m/s", above=0, maximum=100
+    )
+    attacked_vehicles: tuple[int, ...] = parameter((), "Empty: all are attacked.", minimum=1)
+    leader: LeaderConfig = group(LeaderConfig)
+    vehicle: VehicleModel = group(VehicleModel)
+    v2v: LinkModel = group(LinkModel)
+    attack: Attack = group(Attack)
+    v2v_attack: V2VAttack = group(V2VAttack)
+    cut_in: CutIn = group(CutIn)
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [*super().names(), *_SECTIONS, "base"]
+
+    def validate(self) -> None:
+        if max(self.attacked_vehicles, default=0) > self.vehicles:
+            raise InputError(f"attacked_vehicles: there are only {self.vehicles} vehicles")
+        if self.cut_in.time is not None and self.cut_in.vehicle > self.vehicles:
+            raise InputError(f"cut_in.vehicle: there are only {self.vehicles} vehicles")
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    settings: Settings
+    sensors: Mapping[str, SensorModel]
+    followers: tuple[Follower, ...]
+    speed_trace: SpeedTrace | None
+    values: Mapping[str, Any]
+    """What it was built from, by dotted name."""
+
+    @property
+    def step_ns(self) -> int:
+        return nanoseconds(1 / self.settings.rate)
+
+    @property
+    def duration(self) -> float:
+        trace = self.speed_trace
+        return self.settings.duration or (float(trace.times[-1]) if trace else 0.0) or 20.0
+
+    @property
+    def steps(self) -> int:
+        """Counts the samples at both ends."""
+        return round(self.duration * SECOND / self.step_ns) + 1
+
+
+def build_scenario(
+    name: str, values: Mapping[str, Any], trace: SpeedTrace | None = None
+) -> Scenario:
+    """Check dotted or nested `values`. `trace` is the content of `leader.file`."""
+    given = nest(values)
+    sensor_values, fusion_values, controller_values = (_section(given, s) for s in _SECTIONS)
+    own_models = {
+        key: _section(given, key) for key in list(given) if re.fullmatch(r"vehicle_\d+", key)
+    }
+    settings = Settings.load(given)
+    if not sensor_values:
+        raise InputError(
+            "sensors: give at least one, or start from a scenario with 'base: highway'"
+        )
+    sensors = {
+        sensor: load_section(SensorModel, f"sensors.{sensor}", model)
+        for sensor, model in sensor_values.items()
+    }
+    fusion = _fusion(settings, sensors, fusion_values)
+    settings.attack.candidates(fusion)
+
+    followers = []
+    for number in range(1, settings.vehicles + 1):
+        key = f"vehicle_{number}"
+        model = load_section(VehicleModel, key, settings.vehicle.values() | own_models.pop(key, {}))
+        attacked = number in (settings.attacked_vehicles or [number])
+        followers.append(
+            Follower(
+                number,
+                model,
+                dataclasses.replace(fusion, seed=fusion.seed + number),
+                _controller(settings, model, controller_values),
+                settings.attack if attacked else Attack(),
+                settings.v2v_attack if attacked else V2VAttack(),
+            )
+        )
+    for key in own_models:
+        raise InputError(f"{key}: the followers are vehicle_1 to vehicle_{settings.vehicles}")
+
+    if settings.leader.speeds:
+        times, speeds = np.array(settings.leader.speeds).T
+        trace = SpeedTrace(times, speeds, description="")
+    scenario = Scenario(name, settings, sensors, tuple(followers), trace, flatten(values))
+    if scenario.steps * settings.vehicles > MAX_SAMPLES:
+        raise InputError(
+            f"duration: {scenario.steps} steps of {settings.vehicles} vehicles are past the limit "
+            f"of {MAX_SAMPLES} samples"
+        )
+    return scenario
+
+
+def _section(given: dict[str, Any], name: str) -> dict[str, Any]:
+    section = given.pop(name, None) or {}
+    if not isinstance(section, dict):
+        raise InputError(f"{name}: expected a section with names and values, got {section!r}")
+    return section
+
+
+def _fusion(
+    settings: Settings, sensors: Mapping[str, SensorModel], values: Mapping[str, Any]
+) -> FusionConfig:
+    """The fusion is told the truth about its sensors, unless the scenario says otherwise."""
+    told: dict[str, Any] = {"sensors": list(sensors), "max_wait": 0.0, "seed": 1000 * settings.seed}
+    for name, model in sensors.items():
+        told[f"{name}.noise_bound"] = model.noise
+        told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
+    if values.get("method") == "tracking":
+        told["range_rate.topic"] = RANGE_RATE_TOPIC
+    told["range_rate.message_type"] = RANGE_RATE_TYPE
+    told["range_rate.noise_bound"] = settings.range_rate_noise
+    fusion = load_section(FusionConfig, "fusion", told | flatten(values))
+    if fusion.sensors != tuple(sensors):
+        raise InputError("fusion.sensors: leave this out; the scenario's 'sensors' give the names")
+    if fusion.range_rate.topic not in ("", RANGE_RATE_TOPIC):
+        raise InputError(f"fusion.range_rate.topic: the simulator's is '{RANGE_RATE_TOPIC}'")
+    for sensor in fusion.sensor_configs:
+        if sensor.topic or sensor.type is not InputType.RANGE:
+            raise InputError(f"fusion.{sensor.name}: a simulated sensor takes no topic and no type")
+    return fusion
+
+
+def _controller(settings: Settings, model: VehicleModel, values: Mapping[str, Any]) -> CaccConfig:
+    """The controller is told the truth about its vehicle, unless the scenario says otherwise."""
+    braking = min(model.max_deceleration or Limits.emergency_deceleration, 20.0)
+    told = {
+        "rate": settings.rate,
+        "tau": model.tau,
+        "actuator_delay": model.actuator_delay,
+        "relative_speed.message_type": RANGE_RATE_TYPE,
+        "limits.acceleration": min(model.max_acceleration or Limits.acceleration, 20.0),
+        "limits.deceleration": min(Limits.deceleration, braking),
+        "limits.emergency_deceleration": braking,
+    }
+    controller = load_section(CaccConfig, "controller", told | flatten(values))
+    if controller.rate != settings.rate:
+        raise InputError("controller.rate: leave this out; the scenario's 'rate' sets it")
+    if controller.relative_speed.topic not in ("", RANGE_RATE_TOPIC):
+        raise InputError(
+            f"controller.relative_speed.topic: the simulator's is '{RANGE_RATE_TOPIC}'"
+        )
+    if "speed_input" in values:
+        raise InputError("controller.speed_input: leave this out; the simulator publishes 'odom'")
+    return controller

@@ -1,0 +1,88 @@
+"""Scenario files, and the options that change them."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.files import parse_yaml, read_yaml, shipped_or_path
+from secure_fusion_ros.common.parameters import flatten, load_section, nest
+from secure_fusion_ros.sim.attack_config import parse_attack, parse_v2v_attack
+from secure_fusion_ros.sim.leader import LeaderConfig
+from secure_fusion_ros.sim.scenario import Scenario, SpeedTrace, build_scenario
+
+TraceReader = Callable[[Path, str | None, str | None, str | None], Any]
+"""Path, time column, speed column and unit to something like a `SpeedTrace`."""
+
+MAX_BASES = 8
+_REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack")
+"""Mixing one of these sections with that of the base would give neither."""
+_SHORTHANDS = {"method": "fusion.method", "rules": "fusion.rules"}
+
+
+def load_scenario(
+    name: str, overrides: Iterable[str] = (), read_trace: TraceReader | None = None
+) -> Scenario:
+    """A shipped scenario or a file, changed by `overrides` such as `vehicle.tau=0.3`.
+
+    `method=`, `rules=`, `attack=`, `v2v_attack=` and `leader=` take what the command line's
+    options of those names take.
+    """
+    path = shipped_or_path(name, "scenarios")
+    values = _read(path, MAX_BASES)
+    for override in overrides:
+        values = _overridden(values, override)
+    try:
+        leader = load_section(LeaderConfig, "leader", nest(values).get("leader"))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    trace = None
+    if leader.file:
+        if read_trace is None:
+            raise InputError(f"{name}: leader.file needs a reader for speed traces")
+        found = read_trace(
+            Path(leader.file),
+            leader.time_column or None,
+            leader.speed_column or None,
+            leader.unit or None,
+        )
+        trace = SpeedTrace(found.times, found.speeds, found.description)
+    try:
+        return build_scenario(path.stem, values, trace)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def _read(path: Path, depth: int) -> dict[str, Any]:
+    values = flatten(read_yaml(path))
+    if isinstance(values.get("leader.file"), str) and values["leader.file"]:
+        values["leader.file"] = str((path.parent / values["leader.file"]).resolve())
+    base = values.pop("base", None)
+    if base is None:
+        return values
+    if depth == 0:
+        raise InputError(f"{path}: base: more than {MAX_BASES} deep, or a circle")
+    inherited = _read(shipped_or_path(str(base), "scenarios", path.parent), depth - 1)
+    inherited.pop("description", None)
+    sections = {name.split(".")[0] for name in values}
+    return _without(inherited, sections.intersection(_REPLACED_WHOLE)) | values
+
+
+def _without(values: Mapping[str, Any], sections: Iterable[str]) -> dict[str, Any]:
+    sections = set(sections)
+    return {name: value for name, value in values.items() if name.split(".")[0] not in sections}
+
+
+def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
+    name, equals, text = (part.strip() for part in override.partition("="))
+    if not equals or not name or name == "base":
+        raise InputError(f"expected NAME=VALUE, such as vehicle.tau=0.3, got '{override}'")
+    if name == "leader":  # A recording brings its own length and first speed.
+        kept = _without(values, ["leader", "duration", "initial_speed", "initial_leader_speed"])
+        return kept | {"leader.file": str(Path(text).expanduser().resolve())}
+    if name in ("attack", "v2v_attack"):
+        attack = parse_attack(text) if name == "attack" else parse_v2v_attack(text)
+        return _without(values, [name]) | flatten({name: attack.values()})
+    is_text = name.startswith("leader.") and name.endswith(("file", "column", "unit"))
+    value = text if is_text else parse_yaml(text, name)
+    return values | flatten({_SHORTHANDS.get(name, name): value})
