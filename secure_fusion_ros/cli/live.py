@@ -1,0 +1,99 @@
+"""`secure-fusion live`."""
+
+import argparse
+import re
+import select
+import signal
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from secure_fusion_ros.cli.platoon import add_platoon_arguments, finish, overrides, prepare
+from secure_fusion_ros.cli.terminal import note, progress
+from secure_fusion_ros.common.errors import InputError
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.nodes.processes import RunningGraph
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_platoon_arguments(parser)
+    parser.add_argument(
+        "--speed", type=float, default=1.0, help="most simulated seconds per second; 0: no limit"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from secure_fusion_ros.nodes.graph import platoon_graph
+    from secure_fusion_ros.nodes.options import SimOptions
+    from secure_fusion_ros.nodes.processes import RunningGraph, free_domain, require_ros
+    from secure_fusion_ros.sim.results import LOG, SUMMARY, read_results
+
+    require_ros()
+    scenario, folder = prepare(args)
+    options = SimOptions(
+        scenario=args.scenario,
+        overrides=tuple(overrides(args)),
+        out=str(folder),
+        overwrite=True,  # `prepare` has asked.
+        record=args.record,
+        speed=args.speed,
+        progress_period=0.2,
+    )
+    graph = platoon_graph(scenario, options)
+    (folder / SUMMARY).unlink(missing_ok=True)
+    with free_domain() as domain, (folder / LOG).open("wb") as log:
+        note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
+        running = RunningGraph(graph, domain, log)
+        with _Interrupts() as interrupts, running, progress("Driving", scenario.duration) as show:
+            failed = _watch(running, interrupts, show)
+    if failed:
+        raise InputError(f"{failed} failed: {_last_error(folder / LOG)} (see {folder / LOG})")
+    if (folder / SUMMARY).exists():
+        finish(folder, *read_results(folder))
+    else:
+        note("Stopped before the first step.")
+    return 0
+
+
+class _Interrupts:
+    """Notes SIGINT and SIGTERM, so that the run ends in good order and keeps its results."""
+
+    def __enter__(self) -> "_Interrupts":
+        self.seen = False
+        numbers = (signal.SIGINT, signal.SIGTERM)
+        self._handlers = {number: signal.signal(number, self._note) for number in numbers}
+        return self
+
+    def _note(self, *_: object) -> None:
+        self.seen = True
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+
+def _watch(
+    running: "RunningGraph", interrupts: _Interrupts, show: Callable[[float], None]
+) -> str | None:
+    """Wait for the simulator to end. Gives the name of a node whose failure spoiled the run."""
+    simulator, driving = running.main, False
+    assert simulator.stdout
+    while simulator.poll() is None:
+        if interrupts.seen:
+            simulator.terminate()
+        if select.select([simulator.stdout], [], [], 0.2)[0]:
+            times = re.findall(rb"simulated ([\d.]+)", simulator.stdout.read1())  # type: ignore[attr-defined]
+            if times:
+                driving = True
+                show(float(times[-1]))
+        for name, process in running.processes.items():
+            if process.poll() and not driving and not interrupts.seen:
+                return name
+    return "platoon_sim_node" if simulator.returncode and not interrupts.seen else None
+
+
+def _last_error(log: Path) -> str:
+    lines = log.read_text(errors="replace").splitlines()
+    errors = [line.removeprefix("error: ") for line in lines if re.match(r"\w*[Ee]rror", line)]
+    return errors[-1] if errors else "it gave no reason"

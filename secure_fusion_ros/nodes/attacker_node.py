@@ -1,0 +1,99 @@
+"""`attacker_node`: sits between the clean and the delivered topics, and lies."""
+
+from functools import partial
+from typing import Any
+
+from rclpy.node import Node
+from sensor_msgs.msg import Range
+from std_msgs.msg import UInt8MultiArray
+
+from secure_fusion_ros.cacc.signals import Signal, V2VMessage
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.common.node_options import NodeOptions
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.nodes import topics
+from secure_fusion_ros.nodes.lockstep import Stage
+from secure_fusion_ros.nodes.messages import (
+    V2V_TYPES,
+    ChangeSender,
+    ForwardSender,
+    RangeSender,
+    forward_value,
+)
+from secure_fusion_ros.nodes.options import CLEAN, AttackerOptions
+from secure_fusion_ros.nodes.ports import Ports
+from secure_fusion_ros.nodes.process import run_node
+from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
+from secure_fusion_ros.nodes.ros_parameters import NodeParameters
+from secure_fusion_ros.sim.attacks import SensorAttacker
+from secure_fusion_ros.sim.v2v_attacks import V2VAttacker
+
+
+class AttackerNode(Node):
+    """Whatever a sensor's input type, it is delivered as a `Range` on `range/<name>`."""
+
+    def __init__(self) -> None:
+        super().__init__("attacker_node")
+        kinds = [FusionConfig, AttackerOptions, NodeOptions]
+        fusion, options, process = NodeParameters(self, kinds, self._on_change).groups
+        if not options.input_prefix and any(
+            sensor.input_topic == topics.ranges(sensor.name) for sensor in fusion.sensor_configs
+        ):
+            raise InputError("input_prefix: without one, the attacker would read its own output")
+        self._sensors = SensorAttacker(options.attack, fusion, fusion.seed)
+        self._v2v = V2VAttacker(options.v2v_attack, fusion.seed)
+        self._readings: list[Reading] = []
+        self._messages: list[V2VMessage] = []
+
+        self._ports = ports = Ports(
+            self, (Stage.ATTACKER, self._step) if process.lockstep else None
+        )
+        readers = [Stage.FUSION, Stage.SIMULATOR]
+        self._ranges = [
+            RangeSender(ports.publisher(Range, topics.ranges(name), readers), name)
+            for name in fusion.sensors
+        ]
+        send = ports.publisher(UInt8MultiArray, topics.ATTACKED, [Stage.SIMULATOR], latched=True)
+        self._attacked = ChangeSender(send, UInt8MultiArray)
+        self._v2v_senders = []
+        for signal, kind in V2V_TYPES.items():
+            topic = topics.v2v("in", signal)
+            self._v2v_senders.append(
+                ForwardSender(ports.publisher(kind, topic, [Stage.CACC]), kind)
+            )
+            clean = topics.prefixed(options.input_prefix or CLEAN, topic)
+            ports.subscribe(kind, clean, partial(self._on_v2v, signal))
+        subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix)
+
+    def _on_change(self, fusion: FusionConfig, options: AttackerOptions, _: NodeOptions) -> None:
+        self._sensors.reconfigure(options.attack, fusion)
+        if options.v2v_attack != self._v2v.attack:
+            self._v2v.reconfigure(options.v2v_attack)
+
+    def _on_reading(self, reading: Reading, now: int) -> None:
+        self._readings.append(reading)
+        if not self._ports.lockstep:
+            self._step(now)
+
+    def _on_v2v(self, signal: Signal, message: Any, now: int) -> None:
+        self._messages.append(V2VMessage(signal, stamp_of(message), forward_value(message)))
+        if not self._ports.lockstep:
+            self._step(now)
+
+    def _step(self, now: int) -> None:
+        readings, messages, self._readings, self._messages = self._readings, self._messages, [], []
+        for reading in self._sensors.corrupt(readings, now):
+            self._ranges[reading.sensor].reading(reading)
+        for signal, stamp, value in self._v2v.corrupt(messages, now):
+            self._v2v_senders[signal](value, stamp)
+        self._attacked(list(self._sensors.attacked))
+
+
+def main() -> None:
+    run_node(AttackerNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,98 @@
+"""`fusion_node`: range topics in; the fused gap, its bounds and the attack flags out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from sensor_msgs.msg import Range
+from std_msgs.msg import Bool, UInt8MultiArray
+
+from secure_fusion_ros.common.diagnosis import Finding
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.diagnosis import Diagnosis
+from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.result import Fused
+from secure_fusion_ros.nodes import topics
+from secure_fusion_ros.nodes.lockstep import Stage
+from secure_fusion_ros.nodes.managed import ManagedNode
+from secure_fusion_ros.nodes.messages import ChangeSender, RangeSender
+from secure_fusion_ros.nodes.ports import Ports
+from secure_fusion_ros.nodes.process import run_node
+from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
+
+MIN_POLL_PERIOD = 0.005
+
+
+class FusionNode(ManagedNode):
+    def __init__(self) -> None:
+        super().__init__("fusion_node", Stage.FUSION, FusionConfig)
+
+    def start(self, config: FusionConfig) -> None:
+        self._fusion = SecureFusion(config)
+        self._diagnosis = Diagnosis(self._fusion)
+        self._latest: Fused | None = None
+        self._has_bounds = config.has_bounds
+
+    def reconfigure(self, config: FusionConfig) -> None:
+        if config.has_bounds != self._has_bounds:
+            raise InputError("noise bounds can be changed while the node runs, but not added")
+        self._fusion.reconfigure(config)
+
+    def connect(self, config: FusionConfig, ports: Ports) -> None:
+        self._gap, self._lower, self._upper = (
+            RangeSender(
+                ports.publisher(Range, topic, [Stage.CACC, Stage.SIMULATOR]), config.frame_id
+            )
+            for topic in (topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND)
+        )
+        self._detected, self._isolated = (
+            ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
+            for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
+        )
+        if config.range_rate.topic:
+            ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
+        subscribe_ranges(ports, config, self._on_reading)
+        if not ports.lockstep:
+            ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
+        if not config.has_bounds:
+            self.get_logger().info("no noise bounds are given: no bounds or flags are published")
+
+    def _on_rate(self, message: Any, now: int) -> None:
+        rate = self._fusion.config.range_rate.read(message)
+        self._fusion.add_range_rate(rate, stamp_of(message), now)
+
+    def _on_reading(self, reading: Reading, now: int) -> None:
+        self._fusion.add(reading, now)
+        if not self.ports.lockstep:
+            self.step(now)
+        channel = self._fusion.channels[reading.sensor]
+        if channel.stamps.foreign and now:
+            self.ports.warn_once(
+                f"{channel.config.name}: a stamp is zero, negative or from another clock; "
+                "the arrival time is used"
+            )
+
+    def step(self, now: int) -> None:
+        fused = self._fusion.poll(now)
+        if fused is None:
+            return
+        self._gap.distance(fused.distance, fused.time_ns)
+        self._latest = fused
+        if self._has_bounds:
+            self._lower.distance(fused.lower, fused.time_ns)
+            self._upper.distance(fused.upper, fused.time_ns)
+            self._detected(fused.detected)
+            self._isolated(fused.isolated)
+
+    def diagnose(self, now: int) -> Sequence[Finding]:
+        return self._diagnosis.findings(self._latest, now) if self._latest else []
+
+
+def main() -> None:
+    run_node(FusionNode)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,35 @@
+"""Subscribing to range sensors of any input type."""
+
+import math
+from collections.abc import Callable
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES, extractor
+from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.nodes import topics
+from secure_fusion_ros.nodes.ports import Handler, Ports
+
+OnReading = Callable[[Reading, int], None]
+
+
+def subscribe_ranges(ports: Ports, config: FusionConfig, take: OnReading, prefix: str = "") -> None:
+    for index, sensor in enumerate(config.sensor_configs):
+        kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
+        topic = topics.prefixed(prefix, sensor.input_topic)
+        ports.subscribe(kind, topic, _handler(ports, index, sensor, take))
+
+
+def _handler(ports: Ports, index: int, sensor: SensorConfig, take: OnReading) -> Handler:
+    extract = extractor(sensor)
+
+    def handle(message: object, now: int) -> None:
+        try:
+            distance, nearest, farthest = extract(message)
+        except InputError as error:
+            ports.warn_once(str(error))
+            distance, nearest, farthest = math.nan, 0.0, 0.0
+        take(Reading(index, stamp_of(message), distance, nearest, farthest), now)
+
+    return handle

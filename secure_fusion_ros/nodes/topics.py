@@ -1,0 +1,31 @@
+"""The fixed topic names, relative to a vehicle's namespace."""
+
+from secure_fusion_ros.cacc.signals import Signal
+
+FUSED = "fused/range"
+LOWER_BOUND = "fused/lower_bound"
+UPPER_BOUND = "fused/upper_bound"
+DETECTED = "attack/detected"
+ISOLATED = "attack/isolated"
+ATTACKED = "truth/attacked"
+ODOMETRY = "odom"
+IMU = "imu"
+COMMAND = "cmd_accel"
+MODE = "cacc/mode"
+V2V_MISMATCH = "cacc/v2v_mismatch"
+ENABLE = "cacc/enable"
+
+_V2V = {Signal.COMMAND: "command", Signal.ACCELERATION: "acceleration", Signal.SPEED: "velocity"}
+
+
+def v2v(direction: str, signal: Signal) -> str:
+    """`direction` is `in` or `out`."""
+    return f"v2v/{direction}/{_V2V[signal]}"
+
+
+def ranges(sensor: str) -> str:
+    return f"range/{sensor}"
+
+
+def prefixed(prefix: str, topic: str) -> str:
+    return f"{prefix.rstrip('/')}/{topic.lstrip('/')}" if prefix else topic
