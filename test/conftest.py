@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from secure_fusion_ros.cli.main import main
+from secure_fusion_ros.nodes.processes import free_domain, loopback_environment
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -28,3 +29,23 @@ def cli(capsys):
         return code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def ros(monkeypatch):
+    """Keeps DDS on loopback, in a domain of this test's own, whose id it gives."""
+    pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
+    with free_domain() as domain:
+        for name, value in loopback_environment(domain).items():
+            monkeypatch.setenv(name, value)
+        yield domain
+
+
+@pytest.fixture
+def bench(ros, tmp_path):
+    from support.dds import Bench
+
+    bench = Bench(tmp_path, ros)
+    yield bench
+    bench.close()
+    assert "Traceback" not in bench.log, bench.log

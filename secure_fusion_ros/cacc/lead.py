@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.observer import LeadObserver
+from secure_fusion_ros.cacc.observer import JUMP, LeadObserver
 from secure_fusion_ros.cacc.plausibility import (
     ACCELERATION_TOLERANCE,
     Interval,
@@ -49,12 +49,19 @@ class LeadEstimator:
     def update(self, inputs: Inputs, own_speed: float, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road was clear when last seen."""
         config, observer, last = self.config, self._observer, self._lead
-        gap = max(inputs.gap.get(now, config.gap_timeout), 0.0)  # NaN stays; -Inf is no room.
+        gap = max(inputs.gap.get(now, config.gap_timeout), 0.0)  # NaN stays NaN.
         if gap == math.inf or (gap != gap and last is None):
             observer.forget()
             self._interrupt()
             self._lead = None
             return None
+
+        if inputs.gap.get(now, config.gap_timeout) == -math.inf:
+            # Too near to measure, so nothing shows that it moves.
+            observer.forget()
+            self._interrupt()
+            self._lead = Lead(0.0, 0.0, 0.0, 0.0, 0.0, cooperative=False, certain=False)
+            return self._lead
 
         observer.predict(own_speed, dt)
         rate = last.speed - own_speed if last else 0.0
@@ -68,7 +75,7 @@ class LeadEstimator:
 
         self._settled = self._settled or observer.speed_doubt < SETTLED
         # A new target's speed is mostly noise at first, and that must not slam the brakes on.
-        speed = max(observer.speed + (0.0 if self._settled else observer.speed_doubt), 0.0)
+        speed = max(0.0, observer.speed + (0.0 if self._settled else observer.speed_doubt))
         acceleration, feedforward, known = observer.acceleration, 0.0, self._settled
         claims = self._believed_claims(inputs, own_speed, bounds, now, dt)
         if claims:
@@ -99,7 +106,8 @@ class LeadEstimator:
         self._gap_time = inputs.gap.time
         if observer.gap == observer.gap:
             gap += (observer.speed - own_speed) * inputs.gap.age(now)
-        gap = min(max(gap, bounds[0]), bounds[1])
+        if bounds[1] - bounds[0] < JUMP:  # A liar moves their middle less than a subset's mean.
+            gap = (bounds[0] + bounds[1]) / 2
         if gap > CLOSE * self.config.acc_headway * own_speed:
             bounds = _ANYWHERE  # There is time to be sure; a nervous observer would only jolt us.
         if observer.correct(gap, bounds, own_speed, interval):

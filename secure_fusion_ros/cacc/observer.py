@@ -11,10 +11,10 @@ SURPRISE_TIME = 0.1
 """The surprise is the mean innovation over this many s."""
 SURPRISE, MAX_BOOST = 0.15, 100.0
 """A surprise of about this many m widens the filter, by up to this factor, for ordinary braking."""
-PROVEN_SURPRISE, CERTAIN_SURPRISE = 0.1, 0.5
+PROVEN_SURPRISE, CERTAIN_SURPRISE = 0.15, 0.5
 """A hard manoeuvre: the first if the prediction has left the gap's guaranteed bounds, which no
 lying sensor can feign; the second in any case."""
-MANOEUVRE_AGE, MANOEUVRE_VARIANCE = 0.4, 6.0**2
+MANOEUVRE_AGE, MANOEUVRE_VARIANCE = 0.4, 5.0**2
 """When it is noticed, it is taken to have begun this many s ago, with about this many m/s²."""
 JUMP = 2.5
 """A gap this many m from its prediction, beyond the filter's own doubt, is another target."""

@@ -32,7 +32,7 @@ class Integral:
 
 
 class Trust:
-    """Whether to use a source. It is lost at once and regained slowly, so the mode cannot chatter."""
+    """Whether to use a source. Lost at once and regained slowly, so the mode cannot chatter."""
 
     def __init__(self, recovery_time: float) -> None:
         self._recovery_time = recovery_time

@@ -18,7 +18,8 @@ we gain this many m/s."""
 CRUISE_GAIN, CRUISE_DECELERATION = 0.4, 1.0
 GUARD_FACTOR = 1.3
 """Braking harder than needed leaves room for the errors of the guard's estimates."""
-REST_SPEED, HOLD_DECELERATION = 0.15, 0.3
+REST_SPEED, REST_ERROR, HOLD_DECELERATION = 0.15, 0.25, 0.3
+"""Below this speed, and this near its place, a car holds its brakes."""
 PULL_AWAY_SPEED, PULL_AWAY_COMMAND, PULL_AWAY_ERROR = 0.5, 0.2, 1.0
 """Any of these ends a standstill: the lead's speed or command, or a gap this much too long."""
 
@@ -118,14 +119,16 @@ class Supervisor:
         lead_stays = (
             (lead.speed < PULL_AWAY_SPEED or not (lead.cooperative or error > 0.0))
             and lead.feedforward < PULL_AWAY_COMMAND
-            and error < (PULL_AWAY_ERROR if self._at_rest else PULL_AWAY_ERROR / 4)
+            and error < (PULL_AWAY_ERROR if self._at_rest else REST_ERROR)
         )
         self._at_rest = lead_stays and (self._at_rest or own.speed < REST_SPEED)
         if self._at_rest:  # The law would creep forwards on every bit of noise.
             return -HOLD_DECELERATION
 
         relative_speed = lead.speed - own.speed
-        if error > 0.0:
+        if own.speed < REST_SPEED and -REST_ERROR < error < 0.0:
+            error = 0.0  # Having stopped a little close is no reason to pull away late.
+        elif error > 0.0:
             # The law closes an error at kp / kd times its size, which is reckless for a large one.
             closing = min(
                 math.sqrt(2 * APPROACH_DECELERATION * error), max(-relative_speed, CATCH_UP_SPEED)
@@ -141,7 +144,9 @@ class Supervisor:
             lead.acceleration,
             min(lead.feedforward, config.limits.acceleration),
         )
-        return approach(self.command, wish, headway, dt)
+        # At rest the holding brake moves nothing, so it is let go without the law's delay.
+        releasing = own.speed < REST_SPEED and wish > 0.0
+        return approach(max(self.command, 0.0) if releasing else self.command, wish, headway, dt)
 
     def _limited(self, wanted: float, dt: float) -> float:
         limits = self.config.limits

@@ -19,7 +19,11 @@ _OPTIONS = {
     "duration": ("--duration", "S", "seconds to simulate"),
     "seed": ("--seed", "N", "the same seed gives the same run"),
     "vehicles": ("--vehicles", "M", "controlled vehicles behind the leader"),
-    "method": ("--method", "NAME", "subset, median, interval, tracking or mean"),
+    "method": (
+        "--method",
+        "NAME",
+        "subset, median, interval, tracking, mean; offline: single, kalman",
+    ),
     "attack": ("--attack", "SPEC", "such as none, or bias:targets=radar,magnitude=2,start=10"),
     "v2v_attack": ("--v2v-attack", "SPEC", "such as freeze_speed:start=10"),
 }

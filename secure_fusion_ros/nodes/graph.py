@@ -15,6 +15,7 @@ from secure_fusion_ros.common.sharing import ROS_NAMES, load_groups
 from secure_fusion_ros.fusion.config import FusionConfig, InputType
 from secure_fusion_ros.nodes.options import CLEAN, ReplayOptions, SimOptions
 from secure_fusion_ros.sim.attack_config import Attack, AttackKind
+from secure_fusion_ros.sim.peers import PeerKind
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
 
 MAX_LIVE_VEHICLES = 10
@@ -36,6 +37,8 @@ def platoon_graph(scenario: Scenario, options: SimOptions) -> list[NodeSpec]:
         raise InputError(
             f"vehicles: at most {MAX_LIVE_VEHICLES} can run live; `simulate` takes more"
         )
+    if scenario.settings.peer.kind is not PeerKind.NONE:
+        raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
     graph = [NodeSpec("platoon_sim_node", "/", options.changes(), ends_run=True)]
     for follower in scenario.followers:
         fusion = follower.fusion.changes()

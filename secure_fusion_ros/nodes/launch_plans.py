@@ -1,4 +1,4 @@
-"""What each launch file does with its arguments. Plain data, so it can be tested without `launch`."""
+"""What each launch file does with its arguments. Plain data, which needs no `launch`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

@@ -32,7 +32,7 @@ class Spinner:
 
     def attach(self, node: Any) -> None:
         self._node = node
-        self._executor = make_executor(node.get_parameter("use_sim_time").value)
+        self._executor = make_executor()
         self._executor.add_node(node)
 
     def spin_once(self, timeout: float = IDLE_WAIT) -> None:
@@ -51,7 +51,7 @@ class Spinner:
         self._executor.shutdown()
 
 
-def make_executor(simulated_time: bool) -> Any:
+def make_executor() -> Any:
     """`EventsExecutor`, which needs less than half the CPU, where the distribution has it."""
     try:
         from rclpy.experimental import EventsExecutor

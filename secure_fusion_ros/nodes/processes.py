@@ -13,11 +13,13 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.ros_yaml import parameter_file
-from secure_fusion_ros.nodes.graph import NodeSpec
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.nodes.graph import NodeSpec
 
 DOMAINS = range(40, 101)
 """Clear of the low ids that people choose, and of the ports that Linux hands out."""
@@ -91,7 +93,7 @@ def stop(processes: Sequence[subprocess.Popen]) -> None:
 class RunningGraph:
     """The nodes write to `log`, except for the standard output of the one that ends the run."""
 
-    def __init__(self, graph: Sequence[NodeSpec], domain: int, log: IO[bytes]) -> None:
+    def __init__(self, graph: Sequence["NodeSpec"], domain: int, log: IO[bytes]) -> None:
         self._graph, self._log = graph, log
         self._environment = loopback_environment(domain)
         self.processes: dict[str, subprocess.Popen] = {}
@@ -109,7 +111,7 @@ class RunningGraph:
             raise
         return self
 
-    def start(self, spec: NodeSpec) -> subprocess.Popen:
+    def start(self, spec: "NodeSpec") -> subprocess.Popen:
         """Start a node, or start it again."""
         name = f"{spec.namespace.rstrip('/')}/{spec.executable}"
         path = Path(self._folder.name, name.replace("/", "_") + ".yaml")

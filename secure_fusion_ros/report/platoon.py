@@ -193,7 +193,7 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         ),
         Section(
             "Attacked and isolated sensors",
-            "The same vehicle. A lie as small as the noise cannot be isolated, and does little harm.",
+            "The same vehicle. A lie as small as the noise cannot be isolated, and hardly harms.",
             figure=flags_figure(columns, sensors),
         ),
         Section(

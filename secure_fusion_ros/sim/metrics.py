@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from secure_fusion_ros.common.files import RESULT_FORMAT
-from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import MODES, Series
 
 COLLISION_GAP = 0.4
 """A gap under this many metres counts as a collision."""
-_BOUND_FACTORS = {Method.SUBSET: 3, Method.MEDIAN: 1, Method.INTERVAL: 1, Method.TRACKING: 1}
+_BOUND_FACTORS = {"subset": 3, "median": 1, "interval": 1, "tracking": 1}
 
 
 def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
         "duration": float(series[0]["time"][-1]),
         "complete": len(series[0]["time"]) == scenario.steps,
         "sensors": list(fusion.sensors),
-        "method": fusion.method.value,
+        "method": scenario.method,
         "rules": fusion.rules.value,
         "attack": settings.attack.kind.value,
         "v2v_attack": settings.v2v_attack.kind.value,
@@ -48,10 +48,10 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
 def _error_bound(scenario: Scenario, fusion: FusionConfig) -> float | None:
     """What the method promises, where the sensors are in step and no reading ages."""
     in_step = not any(model.rate or model.latency for model in scenario.sensors.values())
-    if fusion.method not in _BOUND_FACTORS or not in_step:
+    if scenario.method not in _BOUND_FACTORS or not in_step:
         return None
     largest = max(sensor.noise_bound or 0.0 for sensor in fusion.sensor_configs)
-    return round(_BOUND_FACTORS[fusion.method] * largest, 9) or None
+    return round(_BOUND_FACTORS[scenario.method] * largest, 9) or None
 
 
 def _rms(values: np.ndarray) -> float:

@@ -12,6 +12,7 @@ from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.sim.attacks import SensorAttacker
+from secure_fusion_ros.sim.peers import GatedKalman, PeerKind, SingleSensor
 from secure_fusion_ros.sim.recording import Bag, record
 from secure_fusion_ros.sim.scenario import Follower, Scenario
 from secure_fusion_ros.sim.trace import Observed, Series, Trace
@@ -29,6 +30,16 @@ class Fusion(Protocol):
     def poll(self, now: int) -> Fused | None: ...
 
 
+def make_fusion(scenario: Scenario, config: FusionConfig) -> Fusion:
+    peer = scenario.settings.peer
+    deviations = [model.deviation for model in scenario.sensors.values()]
+    if peer.kind is PeerKind.SINGLE:
+        return SingleSensor(config, deviations)
+    if peer.kind is PeerKind.KALMAN:
+        return GatedKalman(config, deviations, peer)
+    return SecureFusion(config)
+
+
 class OnBoard:
     """One follower's attacker, fusion and controller.
 
@@ -36,12 +47,10 @@ class OnBoard:
     the same result to the last bit.
     """
 
-    def __init__(
-        self, follower: Follower, make_fusion: Callable[[FusionConfig], Fusion] = SecureFusion
-    ) -> None:
+    def __init__(self, follower: Follower, fusion: Fusion) -> None:
         self._attacker = SensorAttacker(follower.attack, follower.fusion, follower.fusion.seed)
         self._v2v_attacker = V2VAttacker(follower.v2v_attack, follower.fusion.seed)
-        self._fusion = make_fusion(follower.fusion)
+        self._fusion = fusion
         self._controller = CaccController(follower.controller)
         self._fusion_takes_rate = bool(follower.fusion.range_rate.topic)
         self._controller_takes_rate = bool(follower.controller.relative_speed.topic)
@@ -86,14 +95,13 @@ def simulate(
     scenario: Scenario,
     bag: Bag | None = None,
     progress: Callable[[float], None] | None = None,
-    make_fusion: Callable[[FusionConfig], Fusion] = SecureFusion,
 ) -> list[Series]:
     """Run a scenario; gives the leader's series, then each follower's.
 
     `progress` is called now and then with the simulated time in seconds.
     """
     world, trace = World(scenario), Trace(scenario)
-    stacks = [OnBoard(follower, make_fusion) for follower in scenario.followers]
+    stacks = [OnBoard(f, make_fusion(scenario, f.fusion)) for f in scenario.followers]
     parts = list(zip(scenario.followers, world.cars, stacks, trace.observed, strict=True))
     while not world.finished:
         now = world.now

@@ -23,6 +23,7 @@ from secure_fusion_ros.fusion.config import FusionConfig, InputType
 from secure_fusion_ros.sim.attack_config import Attack, V2VAttack
 from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.link import LinkModel
+from secure_fusion_ros.sim.peers import PeerConfig, PeerKind
 from secure_fusion_ros.sim.sensors import SensorModel
 from secure_fusion_ros.sim.vehicle import VehicleModel
 
@@ -92,6 +93,9 @@ class Settings(Group):
     range_rate_noise: float = parameter(
         0.1, "Bound of uniform noise on the on-board relative speed.", "m/s", above=0, maximum=100
     )
+    bound_factor: float = parameter(
+        1.0, "The fusion is told each sensor's noise times this.", above=0, maximum=100
+    )
     attacked_vehicles: tuple[int, ...] = parameter((), "Empty: all are attacked.", minimum=1)
     leader: LeaderConfig = group(LeaderConfig)
     vehicle: VehicleModel = group(VehicleModel)
@@ -99,6 +103,7 @@ class Settings(Group):
     attack: Attack = group(Attack)
     v2v_attack: V2VAttack = group(V2VAttack)
     cut_in: CutIn = group(CutIn)
+    peer: PeerConfig = group(PeerConfig)
 
     @classmethod
     def names(cls) -> list[str]:
@@ -120,6 +125,12 @@ class Scenario:
     speed_trace: SpeedTrace | None
     values: Mapping[str, Any]
     """What it was built from, by dotted name."""
+
+    @property
+    def method(self) -> str:
+        """The name of the fusion's method, or of the peer that replaces it."""
+        peer = self.settings.peer.kind
+        return (self.followers[0].fusion.method if peer is PeerKind.NONE else peer).value
 
     @property
     def step_ns(self) -> int:
@@ -200,9 +211,9 @@ def _fusion(
     """The fusion is told the truth about its sensors, unless the scenario says otherwise."""
     told: dict[str, Any] = {"sensors": list(sensors), "max_wait": 0.0, "seed": 1000 * settings.seed}
     for name, model in sensors.items():
-        told[f"{name}.noise_bound"] = model.noise
+        told[f"{name}.noise_bound"] = model.noise * settings.bound_factor
         told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
-    if values.get("method") == "tracking":
+    if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
         told["range_rate.topic"] = RANGE_RATE_TOPIC
     told["range_rate.message_type"] = RANGE_RATE_TYPE
     told["range_rate.noise_bound"] = settings.range_rate_noise

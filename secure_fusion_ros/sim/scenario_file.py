@@ -9,6 +9,7 @@ from secure_fusion_ros.common.files import parse_yaml, read_yaml, shipped_or_pat
 from secure_fusion_ros.common.parameters import flatten, load_section, nest
 from secure_fusion_ros.sim.attack_config import parse_attack, parse_v2v_attack
 from secure_fusion_ros.sim.leader import LeaderConfig
+from secure_fusion_ros.sim.peers import PeerKind
 from secure_fusion_ros.sim.scenario import Scenario, SpeedTrace, build_scenario
 
 TraceReader = Callable[[Path, str | None, str | None, str | None], Any]
@@ -17,7 +18,6 @@ TraceReader = Callable[[Path, str | None, str | None, str | None], Any]
 MAX_BASES = 8
 _REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack")
 """Mixing one of these sections with that of the base would give neither."""
-_SHORTHANDS = {"method": "fusion.method", "rules": "fusion.rules"}
 
 
 def load_scenario(
@@ -25,8 +25,8 @@ def load_scenario(
 ) -> Scenario:
     """A shipped scenario or a file, changed by `overrides` such as `vehicle.tau=0.3`.
 
-    `method=`, `rules=`, `attack=`, `v2v_attack=` and `leader=` take what the command line's
-    options of those names take.
+    `method=`, `attack=`, `v2v_attack=` and `leader=` take what the command line's options of those
+    names take. `sensors=` replaces all sensors, and `sensors.*.noise=` changes each of them.
     """
     path = shipped_or_path(name, "scenarios")
     values = _read(path, MAX_BASES)
@@ -83,6 +83,15 @@ def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
     if name in ("attack", "v2v_attack"):
         attack = parse_attack(text) if name == "attack" else parse_v2v_attack(text)
         return _without(values, [name]) | flatten({name: attack.values()})
+    if name == "method":
+        is_peer = text in (PeerKind.SINGLE.value, PeerKind.KALMAN.value)
+        return values | (
+            {"peer.kind": text} if is_peer else {"peer.kind": "none", "fusion.method": text}
+        )
     is_text = name.startswith("leader.") and name.endswith(("file", "column", "unit"))
     value = text if is_text else parse_yaml(text, name)
-    return values | flatten({_SHORTHANDS.get(name, name): value})
+    if name.startswith("sensors.*."):
+        return values | {
+            name.replace("*", sensor): value for sensor in nest(values).get("sensors", ())
+        }
+    return _without(values, ["sensors"] if name == "sensors" else []) | flatten({name: value})

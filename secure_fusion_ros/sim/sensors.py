@@ -40,6 +40,11 @@ class SensorModel(Group):
     min_range: float = parameter(0.0, "Below this it reports `-Inf`.", "m", minimum=0)
     max_range: float | None = parameter(None, "Beyond this it reports `+Inf`.", "m", above=0)
 
+    @property
+    def deviation(self) -> float:
+        """Standard deviation of the noise, spikes aside."""
+        return self.noise / (math.sqrt(3) if self.distribution is Distribution.UNIFORM else 3)
+
     def validate(self) -> None:
         if self.min_range and self.min_range >= (self.max_range or 0.0):
             raise InputError("min_range: needs a max_range above it")

@@ -1,0 +1,1 @@
+"""Many runs of the simulator: suites, the random campaign, and their scores."""

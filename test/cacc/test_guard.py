@@ -1,0 +1,35 @@
+import random
+
+import numpy as np
+
+from secure_fusion_ros.cacc.guard import needed_deceleration
+
+DT = 0.002
+TIME = np.arange(0, 80, DT)
+
+
+def least_room(room, speed, acceleration, lead_speed, lead_deceleration, reaction, braking):
+    """By numerical integration."""
+    at_brakes = max(speed + acceleration * reaction, 0)
+    ours = np.where(
+        TIME < reaction, speed + acceleration * TIME, at_brakes - braking * (TIME - reaction)
+    )
+    theirs = lead_speed - lead_deceleration * TIME
+    rooms = room + np.cumsum(np.maximum(theirs, 0) - np.maximum(ours, 0)) * DT
+    return rooms[TIME >= reaction].min()
+
+
+def test_the_needed_deceleration_uses_up_exactly_the_room():
+    rng, checked = random.Random(1), 0
+    for _ in range(300):
+        case = (
+            *(rng.uniform(1, 60), rng.uniform(0, 35), rng.uniform(-3, 2)),
+            *(rng.uniform(0, 35), rng.choice([0, rng.uniform(0, 9)]), rng.uniform(0.1, 0.6)),
+        )
+        needed = needed_deceleration(*case)
+        if needed == np.inf:
+            assert least_room(*case, braking=1e6) < 0.05
+        elif needed > 0.5 and least_room(*case, braking=1e6) > 0:
+            assert abs(least_room(*case, braking=needed)) < 0.1
+            checked += 1
+    assert checked > 100

@@ -1,0 +1,17 @@
+import json
+
+import pytest
+
+
+def test_the_three_examples_give_the_independently_computed_figures(cli, tmp_path):
+    code, output, _ = cli("paper", "--out", tmp_path)
+    assert code == 0 and "The paper's results are reproduced." in output
+    _, first, second, third = json.loads((tmp_path / "summary.json").read_text()).values()
+    assert (first["rms_error"], first["rms_error_of_mean"]) == pytest.approx(
+        (0.093, 1.67), rel=0.02
+    )
+    assert (second["samples_detected"], second["samples_isolated"]) == pytest.approx(
+        (0.884, 0.94), abs=0.005
+    )
+    assert third["gamma"] == pytest.approx(1.52354, abs=1e-5)
+    assert len(list(tmp_path.glob("example_?.png"))) == 3

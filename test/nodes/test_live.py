@@ -1,0 +1,183 @@
+"""Whole platoons of real processes."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.nodes.graph import platoon_graph
+from secure_fusion_ros.nodes.options import SimOptions
+from secure_fusion_ros.nodes.processes import RunningGraph
+from secure_fusion_ros.sim.results import read_results
+from secure_fusion_ros.sim.scenario_file import load_scenario
+
+pytestmark = pytest.mark.usefixtures("ros")
+
+
+def assert_same_series(one, other):
+    names = sorted(path.name for path in one.glob("*.csv"))
+    assert names and names == sorted(path.name for path in other.glob("*.csv"))
+    for name in names:
+        assert (one / name).read_text() == (other / name).read_text(), name
+
+
+def live_and_offline(cli, folder, *arguments):
+    """Runs both, requires identical series, and gives the live summary."""
+    code, output, _ = cli("live", *arguments, "--out", folder / "live")
+    assert code == 0 and str(folder / "live" / "report.html") in output
+    assert cli("simulate", *arguments, "--out", folder / "offline")[0] == 0
+    assert_same_series(folder / "live", folder / "offline")
+    assert "Traceback" not in (folder / "live" / "nodes.log").read_text()
+    return json.loads((folder / "live" / "summary.json").read_text())
+
+
+@contextmanager
+def platoon(bench, name, *overrides, **options):
+    """Yields the running graph, its specs by name, and a function that gives its time in s."""
+    options = SimOptions(name, overrides, str(bench.folder / "out"), **options)
+    graph = platoon_graph(load_scenario(name, overrides), options)
+    clock = bench.listen("rosgraph_msgs/Clock", "/clock")
+    with (
+        (bench.folder / "nodes.log").open("ab") as log,
+        RunningGraph(graph, bench.domain, log) as running,
+    ):
+        specs = {f"{spec.namespace}/{spec.executable}": spec for spec in graph}
+        yield (
+            running,
+            specs,
+            lambda: clock[-1].clock.sec + clock[-1].clock.nanosec / 1e9 if clock else 0,
+        )
+        bench.wait(lambda: running.main.poll() is not None)
+    assert running.main.returncode == 0
+
+
+def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
+    summary = live_and_offline(cli, tmp_path)
+    assert summary["collisions"] == 0 and len(summary["vehicles"]) == 5
+    assert summary["wall_time"] >= 20.0  # It never runs ahead of the wall clock.
+    norms = [vehicle["speed_l2"] for vehicle in summary["vehicles"]]
+    assert norms == pytest.approx([142.8, 142.1, 141.4, 140.7, 140.1], abs=0.15)
+    for vehicle in summary["vehicles"]:
+        assert vehicle["max_fusion_error"] <= 3 * 0.6
+        assert vehicle["max_speed"] == pytest.approx(49.9, abs=0.15)
+
+
+def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
+    leader = data / "fhwa-acc-platoon" / "data_example.csv"
+    summary = live_and_offline(
+        cli,
+        tmp_path,
+        "highway",
+        "--leader",
+        leader,
+        "--duration",
+        45,
+        "--vehicles",
+        2,
+        "--set",
+        "rate=20",
+    )
+    assert summary["collisions"] == 0
+    assert all(v["max_speed"] > 5 and v["isolated_rightly"] > 500 for v in summary["vehicles"])
+
+
+@pytest.mark.parametrize(
+    ("attack", "v2v_attack"), [("flood", "delay:start=1"), ("false_stamps", "loss:magnitude=0.5")]
+)
+def test_irregular_sensors_and_links_run_live_exactly_as_offline(cli, tmp_path, attack, v2v_attack):
+    options = ["--attack", attack, "--v2v-attack", v2v_attack, "--method", "tracking"]
+    summary = live_and_offline(cli, tmp_path, "cut_in", "--duration", 6, "--vehicles", 1, *options)
+    assert summary["collisions"] == 0
+
+
+def test_a_stalled_node_slows_the_run_and_does_not_change_it(bench, cli):
+    markers = bench.listen("visualization_msgs/MarkerArray", "/markers")
+    with platoon(bench, "highway", "vehicles=2", "duration=6", step_timeout=60.0) as (
+        running,
+        _,
+        time,
+    ):
+        bench.wait(lambda: markers and time() > 0.5)
+        fusion, statuses = (
+            running.processes["/vehicle_1/fusion_node"],
+            bench.listen("diagnostic_msgs/DiagnosticArray", "/diagnostics"),
+        )
+        fusion.send_signal(signal.SIGSTOP)
+        bench.wait(lambda: len(statuses) >= 6)  # The other nodes' heartbeats: a second or two.
+        stalled_at = time()
+        fusion.send_signal(signal.SIGCONT)
+    assert stalled_at < 6
+    assert len(markers[-1].markers) == 2 * 3
+    cli("simulate", "highway", "--vehicles", 2, "--duration", 6, "--out", bench.folder / "offline")
+    assert_same_series(bench.folder / "out", bench.folder / "offline")
+
+
+def test_killing_a_fusion_stops_that_car_without_a_collision_behind_it(bench):
+    overrides = "vehicles=3", "duration=22", "rate=25", "leader.speeds=[[0, 20]]"
+    with platoon(bench, "highway", *overrides, speed=3.0, step_timeout=3.0) as (running, _, time):
+        bench.wait(lambda: time() > 1)
+        running.processes["/vehicle_2/fusion_node"].kill()
+    summary, series = read_results(bench.folder / "out")
+    assert summary["collisions"] == 0 and summary["lost_nodes"] == ["vehicle_2/fusion_node"]
+    assert [columns["speed"][-1] for columns in series] == pytest.approx([20, 20, 0, 0], abs=0.2)
+    assert series[2]["mode"][-1] == "stop"
+
+
+def test_each_node_can_be_killed_and_restarted(bench):
+    modes = bench.listen("std_msgs/String", "/vehicle_1/cacc/mode")
+    overrides = "vehicles=2", "duration=600", "rate=25", "leader.speeds=[[0, 20]]"
+    with platoon(bench, "highway", *overrides, step_timeout=2.0) as (running, specs, time):
+        bench.wait(lambda: time() > 0.5)
+        for node in ("attacker_node", "fusion_node", "cacc_node"):
+            name = f"/vehicle_1/{node}"
+            running.processes[name].kill()
+            bench.wait(lambda name=name: f"{name[1:]} does not answer" in bench.log)
+            died_at = time()
+            bench.wait(lambda died_at=died_at: time() > died_at + 1)
+            modes.clear()
+            running.start(specs[name])
+            bench.wait(lambda: modes and modes[-1].data == "cacc")
+        back_at = time()
+        bench.wait(lambda: time() > back_at + 1)
+        running.main.terminate()
+    summary, series = read_results(bench.folder / "out")
+    assert summary["collisions"] == 0 and not summary["complete"]
+    assert np.isfinite(series[1]["command"][-1])
+
+
+def children(process):
+    return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number):
+    out = bench.folder / "out"
+    command = [
+        sys.executable,
+        "-m",
+        "secure_fusion_ros",
+        "live",
+        "--vehicles=1",
+        "--duration=600",
+        f"--out={out}",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+    ) as live:
+        try:
+            bench.wait(
+                lambda: (out / "nodes.log").exists() and "spiky" in (out / "nodes.log").read_text()
+            )
+            nodes = children(live)
+        finally:
+            live.send_signal(number)
+        output = live.communicate(timeout=120)[0]
+    assert live.returncode == 0 and "interrupted after" in output and "Traceback" not in output
+    assert len(nodes) == 4 and not any(os.path.exists(f"/proc/{pid}") for pid in nodes)
+    assert (out / "report.html").exists()

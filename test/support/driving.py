@@ -1,0 +1,21 @@
+"""Running scenarios offline."""
+
+from secure_fusion_ros.logs.leader_trace import read_leader_trace
+from secure_fusion_ros.sim.metrics import summarise
+from secure_fusion_ros.sim.offline import simulate
+from secure_fusion_ros.sim.scenario_file import load_scenario
+
+
+def drive(name, *overrides):
+    """The summary and the series of a run."""
+    scenario = load_scenario(str(name), overrides, read_leader_trace)
+    series = simulate(scenario)
+    return summarise(scenario, series), series
+
+
+def each(summary, name):
+    return [vehicle[name] for vehicle in summary["vehicles"]]
+
+
+def first_time(columns, condition):
+    return columns["time"][condition][0]
