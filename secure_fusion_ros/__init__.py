@@ -1,1 +1,35 @@
-"""Attack-resilient range fusion and cooperative adaptive cruise control."""
+"""Attack-resilient range fusion and cooperative adaptive cruise control.
+
+The names in `__all__` are the public Python interface, and need no ROS. All else may change.
+
+>>> from secure_fusion_ros import subset_fusion
+>>> subset_fusion([20.0, 35.0, 20.5], max_attacked=1).estimate
+20.25
+"""
+
+import importlib
+from typing import Any
+
+# Imported on first use, so that a node or a command loads only what it needs.
+_HOMES = {
+    "CaccConfig": "cacc.config",
+    "CaccController": "cacc.controller",
+    "Command": "cacc.controller",
+    "Fused": "fusion.result",
+    "FusionConfig": "fusion.config",
+    "Health": "fusion.health",
+    "InputError": "common.errors",
+    "Mode": "cacc.modes",
+    "Reading": "fusion.readings",
+    "SecureFusion": "fusion.engine",
+    "Signal": "cacc.signals",
+    "Status": "fusion.result",
+    "subset_fusion": "fusion.subset",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

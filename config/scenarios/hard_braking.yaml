@@ -9,7 +9,8 @@ leader:
 vehicle: {tau: 0.5, actuator_delay: 0.0}
 v2v: {rate: 10, delay: 0.04}
 controller:
-  kp: 1.595
-  kd: 4.849
-  kdd: 1.0
+  # secure-fusion design --headway 1.0 --tau 0.5 --v2v-delay 0.1 --delay-margin 0.15 --rate 50
+  kp: 1.812
+  kd: 5.0
+  kdd: 0.0001
   headway: 1.0

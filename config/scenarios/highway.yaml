@@ -31,8 +31,10 @@ fusion:
 
 # Any parameter of cacc_node. Its tau, delay and hardest braking are the vehicle's.
 controller:
-  kp: 1.595
-  kd: 4.849
-  kdd: 0.304
+  # secure-fusion design --headway 0.8 --tau 0.1 --actuator-delay 0.2 --v2v-delay 0.06 \
+  #   --delay-margin 0.1 --rate 50
+  kp: 1.608
+  kd: 4.663
+  kdd: 0.2498
   headway: 0.8
   set_speed: 45.0

@@ -97,9 +97,9 @@ class CommandOutput(Group):
 class CaccConfig(Group):
     """The law and its supervisor. docs/controller-design.md says how the gains were designed."""
 
-    kp: float = _positive(1.595, "Gain on the spacing error.", "1/s²", 1e4)
-    kd: float = _positive(4.849, "Gain on its rate.", "1/s", 1e4)
-    kdd: float = parameter(0.304, "Gain on its second derivative.", minimum=0, maximum=1e4)
+    kp: float = _positive(1.544, "Gain on the spacing error.", "1/s²", 1e4)
+    kd: float = _positive(4.766, "Gain on its rate.", "1/s", 1e4)
+    kdd: float = parameter(0.2896, "Gain on its second derivative.", minimum=0, maximum=1e4)
     headway: float = _positive(0.5, "Time gap in CACC (h in the paper).", "s", 10, changeable=True)
     standstill_distance: float = parameter(
         3.0, "Gap at rest (r in the paper).", "m", minimum=0, maximum=100

@@ -6,6 +6,7 @@ MAX_LEAD_NS = SECOND // 5
 """A stamp may be this far ahead of our clock: `/clock` often trails the data that it times."""
 MAX_LAG_NS = 10 * SECOND
 """A stamp further behind than this is from another clock, unless its stream fell behind slowly."""
+FOREIGN_STAMP = "a stamp is zero, negative or from another clock; the arrival time is used"
 
 
 class StampJudge:

@@ -1,7 +1,6 @@
 """`attacker_node`: sits between the clean and the delivered topics, and lies."""
 
 from functools import partial
-from typing import Any
 
 from rclpy.node import Node
 from sensor_msgs.msg import Range
@@ -9,24 +8,18 @@ from std_msgs.msg import UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal, V2VMessage
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.node_options import NodeOptions
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.lockstep import Stage
-from secure_fusion_ros.nodes.messages import (
-    V2V_TYPES,
-    ChangeSender,
-    ForwardSender,
-    RangeSender,
-    forward_value,
-)
+from secure_fusion_ros.nodes.messages import V2V_TYPES, ChangeSender
 from secure_fusion_ros.nodes.options import CLEAN, AttackerOptions
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
 from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros_parameters import NodeParameters
+from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender, read_forward
 from secure_fusion_ros.sim.attacks import SensorAttacker
 from secure_fusion_ros.sim.v2v_attacks import V2VAttacker
 
@@ -64,7 +57,7 @@ class AttackerNode(Node):
                 ForwardSender(ports.publisher(kind, topic, [Stage.CACC]), kind)
             )
             clean = topics.prefixed(options.input_prefix or CLEAN, topic)
-            ports.subscribe(kind, clean, partial(self._on_v2v, signal))
+            ports.subscribe(kind, clean, partial(self._on_v2v, signal), raw=True)
         subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix)
 
     def _on_change(self, fusion: FusionConfig, options: AttackerOptions, _: NodeOptions) -> None:
@@ -77,8 +70,8 @@ class AttackerNode(Node):
         if not self._ports.lockstep:
             self._step(now)
 
-    def _on_v2v(self, signal: Signal, message: Any, now: int) -> None:
-        self._messages.append(V2VMessage(signal, stamp_of(message), forward_value(message)))
+    def _on_v2v(self, signal: Signal, data: bytes, now: int) -> None:
+        self._messages.append(V2VMessage(signal, *read_forward(data)))
         if not self._ports.lockstep:
             self._step(now)
 

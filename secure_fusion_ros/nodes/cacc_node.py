@@ -1,7 +1,6 @@
 """`cacc_node`: the fused gap, our own motion and V2V in; the command and V2V out."""
 
 from collections.abc import Callable, Sequence
-from operator import attrgetter
 from typing import Any
 
 from geometry_msgs.msg import AccelStamped
@@ -13,23 +12,21 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.signals import Inputs, Latest, Signal
+from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack_fields import CommandWriter, SpeedReader
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.lockstep import Stage
 from secure_fusion_ros.nodes.managed import ManagedNode
-from secure_fusion_ros.nodes.messages import (
-    V2V_TYPES,
-    ChangeSender,
-    ForwardSender,
-    forward_value,
-    message_class,
-)
+from secure_fusion_ros.nodes.messages import V2V_TYPES, ChangeSender, message_class
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
+from secure_fusion_ros.nodes.wire import ForwardSender, read_distance, read_forward, read_imu
 
+Read = Callable[[Any], tuple[int, float]]
+"""From a message to its stamp and value."""
 _TO_SIMULATOR = [Stage.SIMULATOR]
 
 
@@ -49,17 +46,19 @@ class CaccNode(ManagedNode):
 
     def connect(self, config: CaccConfig, ports: Ports) -> None:
         self._connect_outputs(config, ports)
-        distance, speed, rate = attrgetter("range"), config.speed_input, config.relative_speed
-        self._input(Range, topics.FUSED, "gap", distance)
-        self._input(Range, topics.LOWER_BOUND, "lower", distance)
-        self._input(Range, topics.UPPER_BOUND, "upper", distance)
-        kind = message_class(speed.message_type)
-        self._input(kind, speed.topic, "speed", SpeedReader(speed, kind()))
-        self._input(Imu, topics.IMU, "acceleration", _forward_acceleration)
-        if rate.topic:
-            self._input(rate.message_type, rate.topic, "relative_speed", rate.read)
+        speed, rate = config.speed_input, config.relative_speed
+        self._input(Range, topics.FUSED, "gap", read_distance)
+        self._input(Range, topics.LOWER_BOUND, "lower", read_distance)
+        self._input(Range, topics.UPPER_BOUND, "upper", read_distance)
+        self._input(Imu, topics.IMU, "acceleration", read_imu)
         for signal, kind in V2V_TYPES.items():
-            self._input(kind, topics.v2v("in", signal), signal, forward_value)
+            self._input(kind, topics.v2v("in", signal), signal, read_forward)
+        kind = message_class(speed.message_type)
+        self._input(kind, speed.topic, "speed", _stamped(SpeedReader(speed, kind())), raw=False)
+        if rate.topic:
+            self._input(
+                rate.message_type, rate.topic, "relative_speed", _stamped(rate.read), raw=False
+            )
         ports.serve(SetBool, topics.ENABLE, self._on_enable)
         if not ports.lockstep:
             ports.every(1 / config.rate, self.step)
@@ -84,18 +83,17 @@ class CaccNode(ManagedNode):
             )
 
     def _input(
-        self, kind: Any, topic: str, name: str | Signal, read: Callable[[Any], float]
+        self, kind: Any, topic: str, name: str | Signal, read: Read, raw: bool = True
     ) -> None:
         def handle(message: Any, now: int) -> None:
-            latest = _select(self._controller.inputs, name)
-            latest.set(read(message), stamp_of(message), now)
-            if latest.stamps.foreign and now and hasattr(message, "header"):
-                self.ports.warn_once(
-                    f"{topic}: a stamp is zero, negative or from another clock; "
-                    "the arrival time is used"
-                )
+            inputs = self._controller.inputs
+            latest = getattr(inputs, name) if isinstance(name, str) else inputs.v2v[name]
+            stamp, value = read(message)
+            latest.set(value, stamp, now)
+            if latest.stamps.foreign and now and (raw or hasattr(message, "header")):
+                self.ports.warn_once(f"{topic}: {FOREIGN_STAMP}")
 
-        self.ports.subscribe(kind, topic, handle)
+        self.ports.subscribe(kind, topic, handle, raw)
 
     def _on_enable(self, request: Any, response: Any) -> Any:
         self._enabled = self._controller.enabled = request.data
@@ -122,13 +120,8 @@ class CaccNode(ManagedNode):
         return super().on_deactivate(state)
 
 
-def _select(inputs: Inputs, name: str | Signal) -> Latest:
-    return getattr(inputs, name) if isinstance(name, str) else inputs.v2v[name]
-
-
-def _forward_acceleration(imu: Any) -> float:
-    # sensor_msgs/Imu marks a part that it does not measure with a covariance of -1.
-    return float("nan") if imu.linear_acceleration_covariance[0] < 0 else imu.linear_acceleration.x
+def _stamped(read_value: Callable[[Any], float]) -> Read:
+    return lambda message: (stamp_of(message), read_value(message))
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ from std_msgs.msg import Bool, UInt8MultiArray
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
@@ -17,10 +18,11 @@ from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.lockstep import Stage
 from secure_fusion_ros.nodes.managed import ManagedNode
-from secure_fusion_ros.nodes.messages import ChangeSender, RangeSender
+from secure_fusion_ros.nodes.messages import ChangeSender
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
 from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
+from secure_fusion_ros.nodes.wire import RangeSender
 
 MIN_POLL_PERIOD = 0.005
 
@@ -69,20 +71,17 @@ class FusionNode(ManagedNode):
             self.step(now)
         channel = self._fusion.channels[reading.sensor]
         if channel.stamps.foreign and now:
-            self.ports.warn_once(
-                f"{channel.config.name}: a stamp is zero, negative or from another clock; "
-                "the arrival time is used"
-            )
+            self.ports.warn_once(f"{channel.config.name}: {FOREIGN_STAMP}")
 
     def step(self, now: int) -> None:
         fused = self._fusion.poll(now)
         if fused is None:
             return
-        self._gap.distance(fused.distance, fused.time_ns)
+        self._gap(fused.distance, fused.time_ns)
         self._latest = fused
         if self._has_bounds:
-            self._lower.distance(fused.lower, fused.time_ns)
-            self._upper.distance(fused.upper, fused.time_ns)
+            self._lower(fused.lower, fused.time_ns)
+            self._upper(fused.upper, fused.time_ns)
             self._detected(fused.detected)
             self._isolated(fused.isolated)
 

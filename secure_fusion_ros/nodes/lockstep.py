@@ -10,7 +10,9 @@ The node holds its inputs back until all have come, takes them in a fixed order,
 data travels on the ordinary topics.
 """
 
+import os
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from typing import Any
 
@@ -39,6 +41,17 @@ class Stage(IntEnum):
         return f"lockstep/{self.name.lower()}"
 
 
+def prefer_throughput() -> None:
+    """Let this process finish a burst of messages before their readers get the core.
+
+    By default Linux switches to a reader at each message, which costs a platoon on a small machine
+    a third of its speed. In lockstep, latency is of no consequence.
+    """
+    with suppress(OSError, AttributeError):
+        for thread in os.listdir("/proc/self/task"):
+            os.sched_setscheduler(int(thread), os.SCHED_BATCH, os.sched_param(0))
+
+
 def counting(
     publish: Callable[[Any], None], readers: Sequence[Stage], sent: list[int]
 ) -> Callable[[Any], None]:
@@ -54,6 +67,7 @@ def counting(
 
 class Lockstep:
     def __init__(self, node: Any, stage: Stage, step: Callable[[int], None]) -> None:
+        prefer_throughput()
         self._stage, self._step = stage, step
         self._inboxes: list[tuple[Callable[[Any, int], None], list[Any]]] = []
         self._held = self._expected = 0

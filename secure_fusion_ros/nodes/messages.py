@@ -1,4 +1,4 @@
-"""Plain values to messages and back. Senders reuse one message, as making one costs more."""
+"""Message types, stamps, and latched values."""
 
 import importlib
 import re
@@ -6,13 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import AccelStamped, TwistStamped
-from sensor_msgs.msg import Range
 
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.readings import MAX_DISTANCE, Reading
 
 Send = Callable[[Any], None]
 V2V_TYPES = {
@@ -35,50 +32,14 @@ def message_class(name: str) -> Any:
         ) from None
 
 
+def split_time(time_ns: int) -> tuple[int, int]:
+    """Seconds and nanoseconds. A time that a stamp cannot hold becomes an unusable one."""
+    seconds, nanoseconds = divmod(time_ns, SECOND)
+    return (seconds, nanoseconds) if -(2**31) <= seconds < 2**31 else (0, 0)
+
+
 def set_time(stamp: Any, time_ns: int) -> None:
-    seconds, stamp.nanosec = divmod(time_ns, SECOND)
-    stamp.sec = seconds if -(2**31) <= seconds < 2**31 else 0
-
-
-class RangeSender:
-    """Never sets `variance`, which Humble's `Range` lacks."""
-
-    def __init__(self, send: Send, frame_id: str) -> None:
-        self._send, self._message = send, Range(max_range=MAX_DISTANCE)
-        self._message.header.frame_id = frame_id
-
-    def distance(self, distance: float, time_ns: int) -> None:
-        message = self._message
-        set_time(message.header.stamp, time_ns)
-        message.range = as_float32(distance)
-        self._send(message)
-
-    def reading(self, reading: Reading) -> None:
-        self._message.min_range = as_float32(reading.min_range)
-        self._message.max_range = as_float32(reading.max_range)
-        self.distance(reading.distance, reading.stamp_ns)
-
-
-def _forward(message: Any) -> Any:
-    return message.accel.linear if isinstance(message, AccelStamped) else message.twist.linear
-
-
-class ForwardSender:
-    """Sends the forward component of an `AccelStamped` or a `TwistStamped`."""
-
-    def __init__(self, send: Send, kind: Any) -> None:
-        self._send, self._message = send, kind()
-        self._message.header.frame_id = "base_link"
-        self._vector = _forward(self._message)
-
-    def __call__(self, value: float, time_ns: int) -> None:
-        set_time(self._message.header.stamp, time_ns)
-        self._vector.x = float(value)
-        self._send(self._message)
-
-
-def forward_value(message: Any) -> float:
-    return _forward(message).x
+    stamp.sec, stamp.nanosec = split_time(time_ns)
 
 
 class ChangeSender:

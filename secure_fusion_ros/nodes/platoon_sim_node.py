@@ -13,6 +13,7 @@ from secure_fusion_ros.common.files import new_results_folder
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.logs.leader_trace import read_leader_trace
 from secure_fusion_ros.nodes.conductor import Conductor
+from secure_fusion_ros.nodes.lockstep import prefer_throughput
 from secure_fusion_ros.nodes.markers import platoon_markers
 from secure_fusion_ros.nodes.messages import set_time
 from secure_fusion_ros.nodes.options import SimOptions
@@ -39,6 +40,7 @@ class PlatoonSimNode(Node):
         )
         self._folder = Path(options.out) if options.out else new_results_folder(scenario.name)
         prepare_results(self._folder, scenario, options.overwrite)
+        prefer_throughput()
         self._world, self._trace = World(scenario), Trace(scenario)
         self._lost: list[str] = []
         self._vehicles = [

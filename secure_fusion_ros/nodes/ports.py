@@ -70,8 +70,11 @@ class Ports:
             return counting(publisher.publish, readers, self.lockstep.sent)
         return publisher.publish
 
-    def subscribe(self, kind: Any, topic: str, handle: Handler) -> None:
-        """`kind` is a message class or its name; if empty, that of the topic's first publisher."""
+    def subscribe(self, kind: Any, topic: str, handle: Handler, raw: bool = False) -> None:
+        """`kind` is a message class or its name; if empty, that of the topic's first publisher.
+
+        With `raw`, the handler gets bytes for `wire` to read.
+        """
         if not kind:
             if not self._undiscovered:
                 self.every(0.1, self._discover, steady=True)
@@ -89,7 +92,9 @@ class Ports:
 
             # A best-effort reader matches reliable and best-effort writers alike.
             qos = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-        subscription = self._create(self._node.create_subscription, kind, topic, callback, qos)
+        subscription = self._create(
+            partial(self._node.create_subscription, raw=raw), kind, topic, callback, qos
+        )
         self._undo.append(partial(self._node.destroy_subscription, subscription))
 
     def every(self, period: float, tick: Callable[[int], None], steady: bool = False) -> None:

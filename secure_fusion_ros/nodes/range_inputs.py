@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.fusion.config import FusionConfig, InputType, SensorConfig
 from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES, extractor
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.ports import Handler, Ports
+from secure_fusion_ros.nodes.wire import read_range
 
 OnReading = Callable[[Reading, int], None]
 
@@ -18,10 +19,17 @@ def subscribe_ranges(ports: Ports, config: FusionConfig, take: OnReading, prefix
     for index, sensor in enumerate(config.sensor_configs):
         kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
         topic = topics.prefixed(prefix, sensor.input_topic)
-        ports.subscribe(kind, topic, _handler(ports, index, sensor, take))
+        if sensor.type is InputType.RANGE:
+            ports.subscribe(kind, topic, _range_handler(index, take), raw=True)
+        else:
+            ports.subscribe(kind, topic, _extracting_handler(ports, index, sensor, take))
 
 
-def _handler(ports: Ports, index: int, sensor: SensorConfig, take: OnReading) -> Handler:
+def _range_handler(index: int, take: OnReading) -> Handler:
+    return lambda data, now: take(read_range(index, data), now)
+
+
+def _extracting_handler(ports: Ports, index: int, sensor: SensorConfig, take: OnReading) -> Handler:
     extract = extractor(sensor)
 
     def handle(message: object, now: int) -> None:

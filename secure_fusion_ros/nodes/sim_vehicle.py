@@ -1,5 +1,6 @@
 """One simulated vehicle's topics: what its sensors send, and what its nodes answer."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,20 +11,18 @@ from sensor_msgs.msg import Imu, Range
 from std_msgs.msg import Bool, String, UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.conductor import Conductor
 from secure_fusion_ros.nodes.lockstep import DATA_QOS, Stage, counting
-from secure_fusion_ros.nodes.messages import (
-    V2V_TYPES,
+from secure_fusion_ros.nodes.messages import V2V_TYPES, Send, set_time
+from secure_fusion_ros.nodes.options import CLEAN
+from secure_fusion_ros.nodes.wire import (
     ForwardSender,
     RangeSender,
-    Send,
-    forward_value,
-    set_time,
+    read_distance,
+    read_forward,
+    read_range,
 )
-from secure_fusion_ros.nodes.options import CLEAN
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
 from secure_fusion_ros.sim.trace import MODES, Observed
@@ -68,60 +67,60 @@ class SimVehicle:
         self._send_imu = self._publisher(Imu, topics.IMU, [Stage.CACC])
 
     def _connect_answers(self) -> None:
-        seen, sensors = self._seen, self._follower.fusion.sensors
-
-        def store(name: str, field: str) -> Callable[[Any], None]:
-            return lambda message: setattr(seen, name, getattr(message, field))
-
-        def store_flags(name: str, message: Any) -> None:
-            if len(message.data) == len(sensors):
-                setattr(seen, name, message.data)
-
-        for index, name in enumerate(sensors):
+        for index, name in enumerate(self._follower.fusion.sensors):
             self._subscribe(Range, topics.ranges(name), partial(self._on_reading, index))
-        self._subscribe(UInt8MultiArray, topics.ATTACKED, partial(store_flags, "attacked"))
         self._subscribe(Range, topics.FUSED, self._on_fused)
-        self._subscribe(Range, topics.LOWER_BOUND, store("lower", "range"))
-        self._subscribe(Range, topics.UPPER_BOUND, store("upper", "range"))
-        self._subscribe(Bool, topics.DETECTED, store("detected", "data"))
-        self._subscribe(UInt8MultiArray, topics.ISOLATED, partial(store_flags, "isolated"))
+        self._subscribe(Range, topics.LOWER_BOUND, partial(self._on_bound, "lower"))
+        self._subscribe(Range, topics.UPPER_BOUND, partial(self._on_bound, "upper"))
         self._subscribe(AccelStamped, topics.COMMAND, self._on_command)
-        self._subscribe(String, topics.MODE, self._on_mode)
-        self._subscribe(Bool, topics.V2V_MISMATCH, store("v2v_mismatch", "data"))
         for signal, kind in V2V_TYPES.items():
             self._subscribe(kind, topics.v2v("out", signal), partial(self._on_v2v, signal))
+        for kind, topic, name in [
+            (UInt8MultiArray, topics.ATTACKED, "attacked"),
+            (UInt8MultiArray, topics.ISOLATED, "isolated"),
+            (Bool, topics.DETECTED, "detected"),
+            (String, topics.MODE, "mode"),
+            (Bool, topics.V2V_MISMATCH, "v2v_mismatch"),
+        ]:
+            self._subscribe(kind, topic, partial(self._on_state, name), raw=False)
 
-    def _subscribe(self, kind: Any, topic: str, handle: Callable[[Any], None]) -> None:
+    def _subscribe(
+        self, kind: Any, topic: str, handle: Callable[[Any], None], raw: bool = True
+    ) -> None:
         sent = self.conductor.sent
 
         def receive(message: Any) -> None:
             sent[Stage.SIMULATOR] -= 1
             handle(message)
 
-        self._node.create_subscription(
-            kind, f"{self._follower.namespace}/{topic}", receive, DATA_QOS
-        )
+        topic = f"{self._follower.namespace}/{topic}"
+        self._node.create_subscription(kind, topic, receive, DATA_QOS, raw=raw)
 
-    def _on_reading(self, index: int, message: Any) -> None:
-        span = message.min_range, message.max_range
-        self._seen.readings.append(Reading(index, stamp_of(message), message.range, *span))
+    def _on_reading(self, index: int, data: bytes) -> None:
+        self._seen.readings.append(read_range(index, data))
 
-    def _on_fused(self, message: Any) -> None:
-        self._seen.fused, self._seen.fused_time_ns = message.range, stamp_of(message)
+    def _on_fused(self, data: bytes) -> None:
+        self._seen.fused_time_ns, self._seen.fused = read_distance(data)
 
-    def _on_command(self, message: Any) -> None:
-        command = forward_value(message)
-        self._seen.command = command if abs(command) < float("inf") else None
+    def _on_bound(self, name: str, data: bytes) -> None:
+        setattr(self._seen, name, read_distance(data)[1])
 
-    def _on_mode(self, message: Any) -> None:
-        if message.data in MODES:
-            self._seen.mode = message.data
+    def _on_command(self, data: bytes) -> None:
+        _, command = read_forward(data)
+        self._seen.command = command if math.isfinite(command) else None
 
-    def _on_v2v(self, signal: Signal, message: Any) -> None:
+    def _on_v2v(self, signal: Signal, data: bytes) -> None:
         out = self._v2v_out
-        out[signal] = forward_value(message)
+        _, out[signal] = read_forward(data)
         if len(out) == len(Signal):
             self._seen.packet = out[Signal.COMMAND], out[Signal.ACCELERATION], out[Signal.SPEED]
+
+    def _on_state(self, name: str, message: Any) -> None:
+        state, sensors = message.data, len(self._follower.fusion.sensors)
+        if isinstance(state, bool) or (
+            state in MODES if isinstance(state, str) else len(state) == sensors
+        ):
+            setattr(self._seen, name, state)
 
     def begin(self, sensed: Sensed, gap: float, now: int) -> None:
         """Publish one step's measurements, and start calling the nodes."""
@@ -139,5 +138,5 @@ class SimVehicle:
         for message, send in [(self._odometry, self._send_odometry), (self._imu, self._send_imu)]:
             set_time(message.header.stamp, now)
             send(message)
-        self._truth.distance(gap, now)
+        self._truth(gap, now)
         self.conductor.begin(now)

@@ -123,7 +123,7 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     ]
     if others:
         details.append(
-            f"Of {len(others)} runs of other methods, {count('collisions', others)} had a collision."
+            f"Of {len(others)} other runs, {count('collisions', others)} had a collision."
         )
     headline = (
         "Some runs broke a guarantee or collided." if any(counts) else "Every guarantee held."

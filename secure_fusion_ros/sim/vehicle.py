@@ -61,5 +61,7 @@ class Vehicle:
             self.position += self.speed**2 / (self.speed - speed) * dt / 2
             self.speed = self.acceleration = 0.0
         else:
-            self.position += (self.speed + applied * dt / 2) * dt + transient * tau * (dt - settled)
+            travel = (self.speed + applied * dt / 2) * dt + transient * tau * (dt - settled)
+            if travel > 0.0 or self.model.can_reverse:
+                self.position += travel
             self.speed = speed

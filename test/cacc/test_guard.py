@@ -12,11 +12,11 @@ def least_room(room, speed, acceleration, lead_speed, lead_deceleration, reactio
     """By numerical integration."""
     at_brakes = max(speed + acceleration * reaction, 0)
     ours = np.where(
-        TIME < reaction, speed + acceleration * TIME, at_brakes - braking * (TIME - reaction)
+        reaction > TIME, speed + acceleration * TIME, at_brakes - braking * (TIME - reaction)
     )
     theirs = lead_speed - lead_deceleration * TIME
     rooms = room + np.cumsum(np.maximum(theirs, 0) - np.maximum(ours, 0)) * DT
-    return rooms[TIME >= reaction].min()
+    return rooms[reaction <= TIME].min()
 
 
 def test_the_needed_deceleration_uses_up_exactly_the_room():

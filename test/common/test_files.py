@@ -61,7 +61,10 @@ def test_node_patterns_match_as_in_ros(pattern, expected):
 
 
 def test_sections_are_merged_for_the_node_that_they_name(tmp_path):
-    text = "/**: {ros__parameters: {a: 1, b: {c: 2}}}\ncar:\n  n: {ros__parameters: {a: 3}}\n  m: {ros__parameters: {a: 4}}\n"
+    text = (
+        "/**: {ros__parameters: {a: 1, b: {c: 2}}}\n"
+        "car: {n: {ros__parameters: {a: 3}}, m: {ros__parameters: {a: 4}}}\n"
+    )
     path = saved(tmp_path, text)
     assert parameters_for(path, "/car/n") == read_node_parameters(path, "n") == {"a": 3, "b.c": 2}
     assert parameters_for(path, "/other/n") == {"a": 1, "b.c": 2}

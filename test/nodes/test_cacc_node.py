@@ -15,7 +15,7 @@ ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
 
 
 class Road:
-    """Sends steady inputs. Simulated time advances only with them, so load cannot make them stale."""
+    """Steady inputs. Simulated time advances only with them, so load cannot make them stale."""
 
     def __init__(self, bench, parameters, speed=20.0, gap=23.0):
         self.bench, self.time = bench, 1_700_000_000 * 10**9

@@ -130,7 +130,9 @@ def test_killing_a_fusion_stops_that_car_without_a_collision_behind_it(bench):
 
 
 def test_each_node_can_be_killed_and_restarted(bench):
-    modes = bench.listen("std_msgs/String", "/vehicle_1/cacc/mode")
+    from support.dds import LATCHED
+
+    modes = bench.listen("std_msgs/String", "/vehicle_1/cacc/mode", LATCHED)
     overrides = "vehicles=2", "duration=600", "rate=25", "leader.speeds=[[0, 20]]"
     with platoon(bench, "highway", *overrides, step_timeout=2.0) as (running, specs, time):
         bench.wait(lambda: time() > 0.5)

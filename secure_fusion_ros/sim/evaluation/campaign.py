@@ -42,11 +42,9 @@ def campaign_run(sweep: str, seed: int) -> Run:
     count, in_step = rng.randint(3, 7), rng.random() < 0.5
     sensors = []
     for index in range(count):
-        timing = (
-            ""
-            if in_step
-            else f", rate: {rng.choice([10, 20, 33, 50])}, latency: {between(0, 0.06)}"
-        )
+        timing = ""
+        if not in_step:
+            timing = f", rate: {rng.choice([10, 20, 33, 50])}, latency: {between(0, 0.06)}"
         sensors.append(f"s{index}: {{noise: {between(0.05, 0.8)}{timing}}}")
     settings = [
         "vehicles=2",
