@@ -1,6 +1,7 @@
 """The parameters of the controller: those of `cacc_node` and of a scenario's `controller`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from secure_fusion_ros.cacc.law import Gains
@@ -142,7 +143,7 @@ class CaccConfig(Group):
     speed_input: SpeedInput = group(SpeedInput)
     command_output: CommandOutput = group(CommandOutput)
 
-    @property
+    @cached_property
     def gains(self) -> Gains:
         return Gains(self.kp, self.kd, self.kdd)
 

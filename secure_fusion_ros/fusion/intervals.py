@@ -13,7 +13,12 @@ def covered(intervals: Sequence[Interval], votes: int) -> list[Interval]:
     """
     if len(intervals) < votes:
         return []
-    starts, ends = map(sorted, zip(*intervals, strict=True))
+    starts, ends = [], []
+    for low, high in intervals:
+        starts.append(low)
+        ends.append(high)
+    starts.sort()
+    ends.sort()
     pieces: list[Interval] = []
     # A point has enough votes if, for some k, k + votes intervals have started and at most k ended.
     for ended in range(len(intervals) - votes + 1):

@@ -20,6 +20,7 @@ class Vote:
     """
 
     __slots__ = (
+        "_measured",
         "_subset",
         "abstains",
         "ambiguous",
@@ -39,11 +40,12 @@ class Vote:
         self.pieces: list[Interval] = []
         """The gaps that a quorum vouches for. Needs bounds."""
         self.abstains = self.ambiguous = False
-        distances = [low for _, low, high, _ in claims if low == high != math.inf]
+        self._measured = distances = [low for _, low, high, _ in claims if low == high != math.inf]
         self.distances: list[float] | None = distances if len(claims) >= quorum else None
         """The readings to fuse: none for "no target", `None` if there is no quorum."""
         if bounds is not None:
-            self.intervals = [(c[1] - b, c[2] + b) for c, b in zip(claims, bounds, strict=True)]
+            for index, bound in enumerate(bounds):
+                self.intervals.append((claims[index].low - bound, claims[index].high + bound))
             self.pieces = covered(self.intervals, quorum)
             if not self.pieces or self.pieces[-1][1] < 0.0:
                 self.distances, self.pieces = None, []
@@ -57,23 +59,21 @@ class Vote:
             self.distances = nearest_without_bounds(self.claims, self.quorum)
             self.abstains = self.distances is not None and len(self.distances) == 1
             return
-        measured = [self.intervals[i] for i in self._measuring()]
-        self.abstains = any(
-            claim.kind is not Kind.DISTANCE and touches(interval, self.pieces)
-            for claim, interval in zip(self.claims, self.intervals, strict=True)
-        )
+        measured = []
+        for claim, interval in zip(self.claims, self.intervals, strict=True):
+            if claim.kind is Kind.DISTANCE:
+                measured.append(interval)
+            elif touches(interval, self.pieces):
+                self.abstains = True
         if self.abstains:
             explanation = nearest_explanation(distances, measured, self.pieces)
             self.distances, self.nearest, self.ambiguous = explanation
-
-    def _measuring(self) -> list[int]:
-        return [i for i, claim in enumerate(self.claims) if claim.kind is Kind.DISTANCE]
 
     def estimate(self, method: Method) -> float:
         """The gap by a memoryless method; `tracking` starts from that of `interval`."""
         distances = self.distances
         if method is Method.MEAN and len(self.claims) >= self.quorum:
-            distances = [self.claims[i].low for i in self._measuring()]
+            distances = self._measured
         if distances is None or len(distances) < len(self.claims):
             if sum(claim.kind is Kind.TOO_CLOSE for claim in self.claims) >= self.quorum:
                 return -math.inf
@@ -102,9 +102,8 @@ class Vote:
 
     def by_paper(self, rng: random.Random) -> tuple[bool, list[bool]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""
-        measuring = self._measuring()
-        readings = [self.claims[i].low for i in measuring]
-        if len(measuring) == len(self.claims) >= self.quorum:
+        readings = self._measured
+        if len(readings) == len(self.claims) >= self.quorum:
             subset = self._subset or best_subset(readings, self.quorum)
             flags = paper_rules.isolate(readings, self.bounds, subset.members, rng)
             return paper_rules.detect(readings, self.bounds), flags

@@ -52,7 +52,10 @@ class Spinner:
 
 
 def make_executor() -> Any:
-    """`EventsExecutor`, which needs less than half the CPU, where the distribution has it."""
+    """`EventsExecutor`, which needs less than half the CPU, where the distribution has it.
+
+    Spin it with a timeout: in rclpy 9.1.2, its `spin()` without one can hang.
+    """
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:

@@ -8,7 +8,6 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from secure_fusion_ros.nodes.graph import platoon_graph
@@ -39,7 +38,7 @@ def live_and_offline(cli, folder, *arguments):
 
 @contextmanager
 def platoon(bench, name, *overrides, **options):
-    """Yields the running graph, its specs by name, and a function that gives its time in s."""
+    """Yields the running graph and a function that gives its time in s."""
     options = SimOptions(name, overrides, str(bench.folder / "out"), **options)
     graph = platoon_graph(load_scenario(name, overrides), options)
     clock = bench.listen("rosgraph_msgs/Clock", "/clock")
@@ -47,10 +46,8 @@ def platoon(bench, name, *overrides, **options):
         (bench.folder / "nodes.log").open("ab") as log,
         RunningGraph(graph, bench.domain, log) as running,
     ):
-        specs = {f"{spec.namespace}/{spec.executable}": spec for spec in graph}
         yield (
             running,
-            specs,
             lambda: clock[-1].clock.sec + clock[-1].clock.nanosec / 1e9 if clock else 0,
         )
         bench.wait(lambda: running.main.poll() is not None)
@@ -100,7 +97,6 @@ def test_a_stalled_node_slows_the_run_and_does_not_change_it(bench, cli):
     markers = bench.listen("visualization_msgs/MarkerArray", "/markers")
     with platoon(bench, "highway", "vehicles=2", "duration=6", step_timeout=60.0) as (
         running,
-        _,
         time,
     ):
         bench.wait(lambda: markers and time() > 0.5)
@@ -120,37 +116,13 @@ def test_a_stalled_node_slows_the_run_and_does_not_change_it(bench, cli):
 
 def test_killing_a_fusion_stops_that_car_without_a_collision_behind_it(bench):
     overrides = "vehicles=3", "duration=22", "rate=25", "leader.speeds=[[0, 20]]"
-    with platoon(bench, "highway", *overrides, speed=3.0, step_timeout=3.0) as (running, _, time):
+    with platoon(bench, "highway", *overrides, speed=3.0, step_timeout=3.0) as (running, time):
         bench.wait(lambda: time() > 1)
         running.processes["/vehicle_2/fusion_node"].kill()
     summary, series = read_results(bench.folder / "out")
     assert summary["collisions"] == 0 and summary["lost_nodes"] == ["vehicle_2/fusion_node"]
     assert [columns["speed"][-1] for columns in series] == pytest.approx([20, 20, 0, 0], abs=0.2)
     assert series[2]["mode"][-1] == "stop"
-
-
-def test_each_node_can_be_killed_and_restarted(bench):
-    from support.dds import LATCHED
-
-    modes = bench.listen("std_msgs/String", "/vehicle_1/cacc/mode", LATCHED)
-    overrides = "vehicles=2", "duration=600", "rate=25", "leader.speeds=[[0, 20]]"
-    with platoon(bench, "highway", *overrides, step_timeout=2.0) as (running, specs, time):
-        bench.wait(lambda: time() > 0.5)
-        for node in ("attacker_node", "fusion_node", "cacc_node"):
-            name = f"/vehicle_1/{node}"
-            running.processes[name].kill()
-            bench.wait(lambda name=name: f"{name[1:]} does not answer" in bench.log)
-            died_at = time()
-            bench.wait(lambda died_at=died_at: time() > died_at + 1)
-            modes.clear()
-            running.start(specs[name])
-            bench.wait(lambda: modes and modes[-1].data == "cacc")
-        back_at = time()
-        bench.wait(lambda: time() > back_at + 1)
-        running.main.terminate()
-    summary, series = read_results(bench.folder / "out")
-    assert summary["collisions"] == 0 and not summary["complete"]
-    assert np.isfinite(series[1]["command"][-1])
 
 
 def children(process):

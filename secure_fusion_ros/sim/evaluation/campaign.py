@@ -42,9 +42,8 @@ def campaign_run(sweep: str, seed: int) -> Run:
     count, in_step = rng.randint(3, 7), rng.random() < 0.5
     sensors = []
     for index in range(count):
-        timing = ""
-        if not in_step:
-            timing = f", rate: {rng.choice([10, 20, 33, 50])}, latency: {between(0, 0.06)}"
+        rate, latency = rng.choice([10, 20, 33, 50]), between(0, 0.06)
+        timing = "" if in_step else f", rate: {rate}, latency: {latency}"
         sensors.append(f"s{index}: {{noise: {between(0.05, 0.8)}{timing}}}")
     settings = [
         "vehicles=2",
@@ -53,7 +52,9 @@ def campaign_run(sweep: str, seed: int) -> Run:
         f"controller.headway={headway}",
         f"sensors={{{', '.join(sensors)}}}",
         "fusion.max_range_rate=15",
-        f"v2v={{rate: {rng.choice([10, 25, 50])}, delay: {between(0, 0.06)}, loss: {between(0, 0.1)}}}",
+        f"v2v.rate={rng.choice([10, 25, 50])}",
+        f"v2v.delay={between(0, 0.06)}",
+        f"v2v.loss={between(0, 0.1)}",
         "leader.speeds=[]",
     ]
     # A jump of the gap breaks the premise of ageing readings, so cut-ins go with sensors in step.
