@@ -1,0 +1,166 @@
+"""`secure-fusion design`."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from secure_fusion_ros.cacc.law import Gains
+from secure_fusion_ros.cli.terminal import print_table
+from secure_fusion_ros.common.errors import InputError
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.cacc.analysis import Analysis
+
+SETTING = ("headway", "tau", "actuator_delay", "v2v_delay", "rate")
+REQUIREMENTS = ("delay_margin", "max_gain")
+LEAST_GIVEN_GAIN, LARGEST_GIVEN_GAIN = 1e-6, 1e4
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    def number(group: Any, option: str, metavar: str, meaning: str, **more: Any) -> None:
+        group.add_argument(option, type=float, metavar=metavar, help=meaning, **more)
+
+    vehicle = parser.add_argument_group("the vehicle")
+    number(vehicle, "--headway", "H", "time gap to the car ahead, in s", required=True)
+    number(vehicle, "--tau", "T", "lag of the driveline, in s", required=True)
+    number(vehicle, "--actuator-delay", "D", "dead time before the driveline, in s (default 0)")
+    number(vehicle, "--v2v-delay", "D", "age of V2V messages when they are used, in s (default 0)")
+    number(vehicle, "--rate", "HZ", "commands per second (default: continuous time)")
+    vehicle.add_argument(
+        "--on-board-speed",
+        action="store_true",
+        help="the relative speed comes undelayed from a sensor, not over V2V",
+    )
+    gains = parser.add_argument_group("the gains")
+    number(gains, "--delay-margin", "M", "spare delay beyond the actuator's, in s (default 0)")
+    number(gains, "--max-gain", "G", "limit on each gain (default 5)")
+    gains.add_argument(
+        "--solver",
+        choices=["direct", "lmi"],
+        help="direct (default), or iterative LMIs for the paper's problem, which has no delays",
+    )
+    gains.add_argument(
+        "--gains",
+        type=float,
+        nargs=3,
+        metavar=("KP", "KD", "KDD"),
+        help="analyse these instead of designing",
+    )
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON instead of tables")
+    output.add_argument("--out", type=Path, metavar="FILE", help="parameter file for cacc_node")
+    output.add_argument("--report", type=Path, metavar="FILE", help="HTML page with plots")
+    output.add_argument("--overwrite", action="store_true", help="replace these files")
+
+
+def run(args: argparse.Namespace) -> int:
+    from secure_fusion_ros.cacc import analysis_data
+    from secure_fusion_ros.cacc.analysis import analyse
+    from secure_fusion_ros.cacc.design import Solver, design
+    from secure_fusion_ros.cacc.model import Sensing, Setting
+    from secure_fusion_ros.cacc.requirements import Requirements
+    from secure_fusion_ros.common.files import to_json
+    from secure_fusion_ros.report import design as report
+
+    sensing = Sensing.ON_BOARD_SPEED if args.on_board_speed else Sensing.V2V
+    setting = _from_options(Setting, SETTING, args, sensing=sensing)
+    requirements = _from_options(Requirements, REQUIREMENTS, args)
+    _check_outputs(args)
+    solver = Solver(args.solver or Solver.DIRECT)
+    gains = _given_gains(args) if args.gains else design(setting, requirements, solver)
+    analysis = analyse(gains, setting)
+    summary = analysis_data.summary(analysis)
+    if not args.gains:
+        summary |= {"requirements": requirements.values(), "solver": solver.value}
+    verdict = report.verdict(summary)
+
+    if args.out:
+        text = _parameter_file(analysis, [*verdict.details, f"{verdict.headline}."])
+        args.out.parent.mkdir(parents=True, exist_ok=True)
+        args.out.write_text(text, encoding="utf-8")
+    if args.report:
+        args.report.parent.mkdir(parents=True, exist_ok=True)
+        report.write_design_report(args.report, summary, analysis_data.curves(analysis))
+    if args.json:
+        print(to_json(summary), end="")
+        return 0
+    print(verdict.headline, *verdict.details, sep="\n")
+    for table in report.tables(summary):
+        print()
+        print_table(table.header, table.rows)
+    written = [("Parameters", args.out), ("Report", args.report)]
+    if lines := [f"{title}: {path}" for title, path in written if path]:
+        print("", *lines, sep="\n")
+    return 0
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _from_options(kind: type, names: tuple[str, ...], args: argparse.Namespace, **more: Any) -> Any:
+    """A group of parameters, whose errors name the option as it was typed."""
+    given = {name: value for name in names if (value := getattr(args, name)) is not None}
+    try:
+        return kind(**given, **more)
+    except InputError as error:
+        name, _, cause = str(error).partition(":")
+        raise InputError(f"{_option(name)}:{cause}") from None
+
+
+def _given_gains(args: argparse.Namespace) -> Gains:
+    for name in (*REQUIREMENTS, "solver"):
+        if getattr(args, name) is not None:
+            raise InputError(f"{_option(name)} steers a design, and --gains makes none: drop one")
+    gains = Gains(*args.gains)
+    for name, least in [("kp", LEAST_GIVEN_GAIN), ("kd", LEAST_GIVEN_GAIN), ("kdd", 0.0)]:
+        if not least <= (gain := getattr(gains, name)) <= LARGEST_GIVEN_GAIN:
+            raise InputError(
+                f"--gains: {name} must be from {least:g} to {LARGEST_GIVEN_GAIN:g}, got {gain:g}"
+            )
+    return gains
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
+    if args.out and args.report and args.out.resolve() == args.report.resolve():
+        raise InputError(f"{args.out}: --out and --report need a file each")
+    for option, path in [("--out", args.out), ("--report", args.report)]:
+        if path and path.is_dir():
+            raise InputError(f"{path} is a folder: {option} takes the name of a file")
+        if path and path.exists() and not args.overwrite:
+            raise InputError(f"{path} exists: choose another {option}, or pass --overwrite")
+
+
+def _parameter_file(analysis: "Analysis", findings: list[str]) -> str:
+    """Refuses whatever the node would."""
+    from secure_fusion_ros.cacc.config import CaccConfig
+    from secure_fusion_ros.cacc.model import Sensing
+    from secure_fusion_ros.common.ros_yaml import parameter_file
+
+    setting, described = analysis.setting, dict(CaccConfig.describe())
+    values = {
+        **analysis.gains._asdict(),
+        "headway": setting.headway,
+        "tau": setting.tau,
+        "actuator_delay": setting.actuator_delay,
+        "rate": setting.rate or described["rate"].default,
+    }
+    try:
+        CaccConfig.load(values)
+    except InputError as error:
+        raise InputError(f"--out: not written, as cacc_node would refuse it: {error}") from None
+
+    comments = ["Parameters for cacc_node, from `secure-fusion design`.", *findings]
+    if setting.rate is None:
+        comments.append("The rate below is the node's default. Pass --rate to allow for sampling.")
+    if setting.sensing is Sensing.ON_BOARD_SPEED:
+        comments.append("This assumes an on-board relative speed: set its topic as well.")
+
+    def explained(line: re.Match[str]) -> str:
+        description = described[line[1]]
+        unit = f" In {description.unit}." if description.unit else ""
+        return f"{line[0]:<26}  # {description.meaning}{unit}"
+
+    body = re.sub(r"^ +(\w+): .+$", explained, parameter_file(values), flags=re.MULTILINE)
+    return "".join(f"# {comment}\n" for comment in comments) + body
