@@ -6,11 +6,11 @@ import math
 import numpy as np
 
 from secure_fusion_ros.cacc.law import Gains
-from secure_fusion_ros.cacc.response import loop_gain, respond
+from secure_fusion_ros.cacc.response import Phasors, Reals, loop_gain, respond
 
 POINTS_PER_DECADE = 400
-POINTS_PER_STEP = 8
-"""For each step of delay, which turns the Nyquist curve by half a circle in all."""
+POINTS_PER_RADIAN = 3
+"""Of the phase by which the delay turns the Nyquist curve."""
 
 
 def crossovers(gains: Gains, tau: float) -> list[float]:
@@ -51,11 +51,15 @@ def is_stable(gains: Gains, headway: float, tau: float, actuator_delay: float, r
     # Low enough for the two integrators to be all that shows.
     lowest = 1e-2 * min(math.sqrt(gains.kp), gains.kp / (1 + abs(gains.kd) + abs(gains.kdd)))
     lowest = max(min(lowest, 1e-2 / (headway + tau + actuator_delay + 1 / rate)), 1e-100)
-    frequencies = np.union1d(
-        np.geomspace(lowest, highest, int(POINTS_PER_DECADE * math.log10(highest / lowest))),
-        np.linspace(lowest, highest, int(POINTS_PER_STEP * (actuator_delay * rate + 4))),
-    )
-    loop = loop_gain(gains, headway, respond(frequencies, headway, tau, actuator_delay, rate))
+
+    def loop_at(frequencies: Reals) -> Phasors:
+        return loop_gain(gains, headway, respond(frequencies, headway, tau, actuator_delay, rate))
+
+    wide = np.geomspace(lowest, highest, int(POINTS_PER_DECADE * math.log10(highest / lowest)))
+    # The delay's turns need following only where the gain is enough to reach around -1.
+    reach = wide[np.abs(loop_at(wide)) > 0.5].max(initial=lowest)
+    turns = np.linspace(lowest, reach, int(POINTS_PER_RADIAN * actuator_delay * reach) + 2)
+    loop = loop_at(np.union1d(wide, turns))
     # -(1 + loop) starts on the positive real axis, and turns by half a circle if all is stable.
     turn = np.unwrap(np.angle(-1 - loop))[-1]
     return bool(abs(turn - math.pi) < math.pi / 2)
