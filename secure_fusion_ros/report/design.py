@@ -106,27 +106,32 @@ def loop_figure(summary: Data, curves: Data) -> Figure:
     return figure
 
 
-def _frequency_plot(curves: Data, label: str) -> tuple[Figure, Axes]:
-    figure, (plot,) = panels(height=3.2)
+def _frequency_plots(curves: Data, *labels: str) -> tuple[Figure, list[Axes]]:
+    figure, plots = panels(len(labels), height=3.2 if len(labels) == 1 else 2.2)
+    for plot, label in zip(plots, labels, strict=True):
+        plot.set(xscale="log", ylabel=label)
     frequencies = curves["frequencies"]
-    plot.set(xscale="log", xlabel="frequency (rad/s)", ylabel=label)
     # The grid reaches far beyond where anything happens.
-    plot.set_xlim(30 * frequencies[0], min(frequencies[-1], 300.0))
-    return figure, plot
+    span = (30 * frequencies[0], min(frequencies[-1], 300.0))
+    plots[-1].set(xlim=span, xlabel="frequency (rad/s)")
+    return figure, plots
 
 
 def string_figure(curves: Data) -> Figure:
-    figure, plot = _frequency_plot(curves, "our motion / the predecessor's")
-    for index, (sensing, gain) in enumerate(curves["strings"].items()):
-        style = ("-", "--", ":")[index]
-        plot.plot(curves["frequencies"], gain, style, color=colour(index), label=LATE[sensing])
-    plot.axhline(1, color=MUTED, linewidth=1, zorder=1, label="limit")
-    legend(plot)
+    figure, (whole, close) = _frequency_plots(curves, "ours / the predecessor's", "close to 1")
+    for plot in (whole, close):
+        for index, (sensing, gain) in enumerate(curves["strings"].items()):
+            style = ("-", "--", ":")[index]
+            plot.plot(curves["frequencies"], gain, style, color=colour(index), label=LATE[sensing])
+        plot.axhline(1, color=MUTED, linewidth=1, zorder=1, label="limit")
+    room = max(0.02, 1.3 * (max(gain.max() for gain in curves["strings"].values()) - 1))
+    close.set_ylim(max(1 - room, 0.0), 1 + room)
+    legend(whole)
     return figure
 
 
 def disturbance_figure(summary: Data, curves: Data) -> Figure:
-    figure, plot = _frequency_plot(curves, "gain")
+    figure, (plot,) = _frequency_plots(curves, "gain")
     plot.plot(
         curves["frequencies"], curves["disturbance"], color=FUSED, label="largest singular value"
     )
@@ -136,7 +141,7 @@ def disturbance_figure(summary: Data, curves: Data) -> Figure:
 
 
 def noise_figure(curves: Data) -> Figure:
-    figure, plot = _frequency_plot(curves, "command (m/s²) per SI unit")
+    figure, (plot,) = _frequency_plots(curves, "command (m/s²) per SI unit")
     for index, (name, gain) in enumerate(curves["noise"].items()):
         plot.plot(curves["frequencies"], gain, color=colour(index), label=name.replace("_", " "))
     legend(plot)
