@@ -37,7 +37,8 @@ def memory(short: bool) -> bool:
             if (index + 1) % (rounds // 10) == 0:
                 sizes.append(resident_megabytes(process))
     print(
-        f"memory: {3 * rounds} messages, {lost} rounds unanswered; {sizes[0]:.1f} MB after a tenth, {sizes[-1]:.1f} MB at the end"
+        f"memory: {3 * rounds} messages, {lost} rounds unanswered; "
+        f"{sizes[0]:.1f} MB after a tenth, {sizes[-1]:.1f} MB at the end"
     )
     return sizes[-1] - sizes[0] < MAX_GROWTH and lost < rounds / 100
 
@@ -57,7 +58,9 @@ def overload(short: bool) -> bool:
     ages = [feed.answered[stamp] - left for stamp, left in sent.items() if stamp in feed.answered]
     median, tail, last = *np.percentile(ages, [50, 99]), float(np.median(ages[-100:]))
     print(
-        f"overload: {len(ages)} of {rounds} rounds answered at {rate:.0f} Hz; age {1e3 * median:.1f} ms (median), {1e3 * tail:.1f} ms (99th), {1e3 * last:.1f} ms at the end"
+        f"overload: {len(ages)} of {rounds} rounds answered at {rate:.0f} Hz; "
+        f"age {1e3 * median:.1f} ms (median), {1e3 * tail:.1f} ms (99th), "
+        f"{1e3 * last:.1f} ms at the end"
     )
     return max(median, last) < 0.25
 
@@ -97,7 +100,8 @@ def restarts(short: bool) -> bool:
                 nodes.start(spec)
                 probe.require(lambda: modes[0] == "cacc", f"CACC after restarting {name}")
                 print(
-                    f"restarts: {name}: last mode {without}; CACC after {time.perf_counter() - started:.1f} s"
+                    f"restarts: {name}: last mode {without}; "
+                    f"CACC after {time.perf_counter() - started:.1f} s"
                 )
                 drive(25)
             return "Traceback" not in log.read_text()

@@ -86,20 +86,7 @@ def check(short: bool) -> bool:
         for name in names.values():
             ip("netns", "add", name)
             stack.callback(ip, "netns", "delete", name)
-        ip(
-            "link",
-            "add",
-            "radio",
-            "netns",
-            names[1],
-            "type",
-            "veth",
-            "peer",
-            "name",
-            "radio",
-            "netns",
-            names[2],
-        )
+        ip(*f"link add radio netns {names[1]} type veth peer name radio netns {names[2]}".split())
         for number, name in names.items():
             ip("-n", name, "address", "add", f"{ADDRESSES[number]}/30", "dev", "radio")
             for device in ("lo", "radio"):
@@ -113,7 +100,8 @@ def check(short: bool) -> bool:
             # Fast DDS would see one machine and talk through shared memory, past the cable.
             apart = (
                 "mount -t tmpfs none /dev/shm && { [ ! -e /etc/machine-id ] || { "
-                f"printf %032d {number} > /dev/shm/id && mount --bind /dev/shm/id /etc/machine-id; }}; }}"
+                f"printf %032d {number} > /dev/shm/id && "
+                "mount --bind /dev/shm/id /etc/machine-id; }; }"
             )
             inside = ["ip", "netns", "exec", name, "sh", "-c", f'{apart} && exec "$@"', "sh"]
             command = [*inside, sys.executable, __file__, str(number)]
@@ -130,7 +118,8 @@ def check(short: bool) -> bool:
             ip("-n", names[1], "link", "set", "radio", "up")
             back = seconds_until(follower, "cacc")
             print(
-                f"link: ACC {lost:.2f} s after the cut; {outage} s more without; CACC {back:.1f} s after the repair"
+                f"link: ACC {lost:.2f} s after the cut; {outage} s more without; "
+                f"CACC {back:.1f} s after the repair"
             )
     return True
 

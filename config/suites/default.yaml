@@ -5,7 +5,7 @@ format: 1
 scenarios: [highway]
 methods: [single, mean, kalman, median, subset, interval, tracking]
 seeds: [0]
-set: {vehicles: 2, duration: 30}
+set: {vehicles: 2, duration: 25}
 
 # Your own sensors replace the scenario's. Attacks without `targets` hit the first.
 # sensors:
@@ -35,7 +35,6 @@ sweeps:
       - hide:start=5
       - collude:start=5
       - worst_case:start=5
-      - majority:start=5
 
   noise:
     description: Noise that is not uniform, and bounds that are wrong.
@@ -45,6 +44,16 @@ sweeps:
       spiky noise: {sensors.*.spike_probability: 0.05}
       bounds twice too wide: {bound_factor: 2}
       bounds half too narrow: {bound_factor: 0.5}
+
+  limits:
+    description: What breaks one method or another.
+    attacks: ["gaussian:moving=true,start=5"]
+    variants:
+      cut-in: {cut_in: {time: 15, gap: 8}}
+      no relative speed: {fusion.range_rate.topic: ""}
+      false relative speed: {range_rate_error: 1.0}
+      all sensors at 10 Hz: {sensors.*.rate: 10}
+      majority: {attack: "majority:start=5"}
 
   gains:
     description: >-

@@ -59,7 +59,9 @@ class _Loader(yaml.SafeLoader):
 
 
 # launch_ros writes the lists of its parameter files with this tag.
-_Loader.add_constructor("tag:yaml.org,2002:python/tuple", _Loader.construct_sequence)
+_Loader.yaml_constructors = _Loader.yaml_constructors | {
+    "tag:yaml.org,2002:python/tuple": _Loader.construct_sequence
+}
 
 
 def read_yaml(path: Path) -> dict[Any, Any]:

@@ -6,18 +6,19 @@ reference tables in the docs.
 """
 
 import dataclasses
+import functools
 import math
 import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from functools import cache
 from typing import Any, TypeVar
 
 from secure_fusion_ros.common.errors import InputError, suggest
 
 G = TypeVar("G", bound="Group")
+T = TypeVar("T")
 REQUIRED: Any = dataclasses.MISSING
 
 
@@ -153,7 +154,11 @@ def nest(values: Mapping[str, Any]) -> dict[str, Any]:
     return tree
 
 
-@cache
+def _once_per_class(function: Callable[[Any], T]) -> Callable[[Any], T]:
+    return functools.cache(function)
+
+
+@_once_per_class
 def _leaves(cls: Any) -> dict[str, Description]:
     leaves = {}
     for field in dataclasses.fields(cls):
@@ -165,7 +170,7 @@ def _leaves(cls: Any) -> dict[str, Description]:
     return leaves
 
 
-@cache
+@_once_per_class
 def _groups(cls: Any) -> dict[str, Any]:
     return {f.name: f.metadata["group"] for f in dataclasses.fields(cls) if "group" in f.metadata}
 

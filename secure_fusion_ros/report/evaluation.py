@@ -15,7 +15,6 @@ from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
 
 Row = Mapping[str, Any]
 AXES = ["scenario", "variant", "attack", "v2v_attack"]
-PROTECTED = ("subset", "median", "interval", "tracking")
 MAX_CASES, MAX_LISTED = 60, 500
 _COLUMNS: dict[str, tuple[str, Callable[[list[float]], float], str]] = {
     "rms_error": ("RMS error, m", fmean, ".3f"),
@@ -26,6 +25,7 @@ _COLUMNS: dict[str, tuple[str, Callable[[list[float]], float], str]] = {
     "isolation_precision": ("precision", fmean, ".1%"),
     "isolation_recall": ("recall", fmean, ".1%"),
     "min_gap": ("least gap, m", min, ".1f"),
+    "max_spacing_error": ("spacing error, m", max, ".2f"),
     "collisions": ("collisions", sum, ".0f"),
     "rms_jerk": ("RMS jerk, m/s³", fmean, ".2f"),
     "string_growth": ("string growth", fmean, ".2f"),
@@ -107,30 +107,27 @@ def heat_map(rows: Sequence[Row]) -> Figure:
 
 
 def verdict(rows: Sequence[Row]) -> Verdict:
-    protected = [row for row in rows if row["method"] in PROTECTED]
+    guaranteed = [row for row in rows if row["guaranteed"]]
+    others = [row for row in rows if not row["guaranteed"]]
 
-    def count(name: str, among: Sequence[Row] = protected) -> int:
+    def count(name: str, among: Sequence[Row] = guaranteed) -> int:
         return sum(bool(row[name]) for row in among)
 
-    others = [row for row in rows if row["method"] not in PROTECTED]
     counts = [
         count(n) for n in ("avoidable_collisions", "samples_outside_bounds", "honest_accused")
     ]
     details = [
-        f"Of {len(protected)} runs with a protected method, {count('collisions')} had a collision "
-        f"({counts[0]} an avoidable one), {counts[1]} a sample outside the bounds, and {counts[2]} "
-        "an honest sensor isolated. A suite may break the assumptions on purpose."
+        f"{len(guaranteed)} runs used a protected method within its assumptions. Of these, "
+        f"{count('collisions')} had a collision ({counts[0]} an avoidable one), {counts[1]} a "
+        f"sample outside the bounds, and {counts[2]} an honest sensor isolated."
     ]
     if others:
         details.append(
-            f"Of {len(others)} other runs, {count('collisions', others)} had a collision."
+            f"{len(others)} runs used another method or broke an assumption. Of these, "
+            f"{count('collisions', others)} had a collision."
         )
-    headline = (
-        "Some runs broke a guarantee or collided." if any(counts) else "Every guarantee held."
-    )
-    return Verdict(
-        not any(counts), headline if protected else "No protected method was run.", details
-    )
+    headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
+    return Verdict(not any(counts), headline if guaranteed else "No run had a guarantee.", details)
 
 
 def write_evaluation_report(

@@ -142,7 +142,7 @@ def string_figure(series: Sequence[Series]) -> Figure:
     time = series[0]["time"]
     speeds.plot(*_thinned(time, series[0]["speed"]), color=style.INK, ls="--", label="leader")
     for number, columns in enumerate(series[1:], start=1):
-        look = {"color": style.colour(number - 1), "lw": 1.2}
+        look: dict[str, Any] = {"color": style.colour(number - 1), "lw": 1.2}
         label = f"vehicle {number}" if number <= len(style.SERIES) else None
         speeds.plot(*_thinned(time, columns["speed"]), label=label, **look)
         errors.plot(*_thinned(time, columns["spacing_error"]), **look)

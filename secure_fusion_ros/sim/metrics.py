@@ -47,8 +47,7 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
 
 def _error_bound(scenario: Scenario, fusion: FusionConfig) -> float | None:
     """What the method promises, where the sensors are in step and no reading ages."""
-    in_step = not any(model.rate or model.latency for model in scenario.sensors.values())
-    if scenario.method not in _BOUND_FACTORS or not in_step:
+    if scenario.method not in _BOUND_FACTORS or not scenario.sensors_in_step:
         return None
     largest = max(sensor.noise_bound or 0.0 for sensor in fusion.sensor_configs)
     return round(_BOUND_FACTORS[scenario.method] * largest, 9) or None

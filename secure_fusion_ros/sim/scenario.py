@@ -93,6 +93,13 @@ class Settings(Group):
     range_rate_noise: float = parameter(
         0.1, "Bound of uniform noise on the on-board relative speed.", "m/s", above=0, maximum=100
     )
+    range_rate_error: float = parameter(
+        0.0,
+        "A constant error on that speed, which makes it false.",
+        "m/s",
+        minimum=-100,
+        maximum=100,
+    )
     bound_factor: float = parameter(
         1.0, "The fusion is told each sensor's noise times this.", above=0, maximum=100
     )
@@ -131,6 +138,11 @@ class Scenario:
         """The name of the fusion's method, or of the peer that replaces it."""
         peer = self.settings.peer.kind
         return (self.followers[0].fusion.method if peer is PeerKind.NONE else peer).value
+
+    @property
+    def sensors_in_step(self) -> bool:
+        """Whether all sensors measure in every step, so that no reading ever ages."""
+        return not any(model.rate or model.latency for model in self.sensors.values())
 
     @property
     def step_ns(self) -> int:

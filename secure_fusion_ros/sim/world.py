@@ -52,6 +52,7 @@ class Car:
             Sensor(index, model, rng(f"sensor {name}"))
             for index, (name, model) in enumerate(scenario.sensors.items())
         ]
+        self._rate_error = settings.range_rate_error
         self._rate_noise, self._draw = settings.range_rate_noise, rng("range rate").random
 
     @property
@@ -64,7 +65,8 @@ class Car:
     def sense(self, now: int) -> Sensed:
         """Call this once in each step."""
         gap, vehicle = self.gap, self.vehicle
-        rate = self._ahead.speed - vehicle.speed + self._rate_noise * (2.0 * self._draw() - 1.0)
+        error = self._rate_error + self._rate_noise * (2.0 * self._draw() - 1.0)
+        rate = self._ahead.speed - vehicle.speed + error
         readings = [reading for sensor in self._sensors if (reading := sensor.read(gap, now))]
         return Sensed(readings, rate, vehicle.speed, vehicle.acceleration, self.link.receive(now))
 

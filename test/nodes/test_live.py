@@ -54,6 +54,7 @@ def platoon(bench, name, *overrides, **options):
     assert running.main.returncode == 0
 
 
+@pytest.mark.slow
 def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
     summary = live_and_offline(cli, tmp_path)
     assert summary["collisions"] == 0 and len(summary["vehicles"]) == 5
@@ -65,6 +66,7 @@ def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
         assert vehicle["max_speed"] == pytest.approx(49.9, abs=0.15)
 
 
+@pytest.mark.slow
 def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
     leader = data / "fhwa-acc-platoon" / "data_example.csv"
     summary = live_and_offline(

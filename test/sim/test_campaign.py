@@ -9,7 +9,7 @@ from secure_fusion_ros.sim.scenario_file import load_scenario
 def test_a_random_run_keeps_every_guarantee(seed):
     run = campaign_run("", seed)
     scores = score(load_scenario(run.scenario, run.overrides))
-    assert scores["bounds_held"] == 1, run.command
+    assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
     assert scores["honest_accused"] == scores["avoidable_collisions"] == 0, run.command
 
 

@@ -10,9 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from secure_fusion_ros.fusion.config import Method, Rules
+from secure_fusion_ros.sim.attack_config import AttackKind
 from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
 from secure_fusion_ros.sim.offline import simulate
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.sensors import Distribution
 from secure_fusion_ros.sim.trace import Series
 from secure_fusion_ros.sim.vehicle import Vehicle
 
@@ -85,6 +88,7 @@ def score(scenario: Scenario) -> dict[str, Any]:
     errors, delays = each("rms_fusion_error"), each("detection_delay")
     rms = [summary["leader"]["rms_acceleration"], *each("rms_acceleration")]
     return {
+        "guaranteed": _is_guaranteed(scenario),
         "rms_error": math.hypot(*errors) / math.sqrt(len(errors)) if errors else None,
         "max_error": max(each("max_fusion_error"), default=None),
         "without_gap": share(total("samples_without_gap"), total("samples")),
@@ -97,6 +101,7 @@ def score(scenario: Scenario) -> dict[str, Any]:
         "honest_accused": wrongly,
         "v2v_alarms": total("v2v_alarms"),
         "min_gap": min(each("min_gap"), default=None),
+        "max_spacing_error": max(each("max_spacing_error"), default=None),
         "collisions": summary["collisions"],
         "avoidable_collisions": _avoidable_collisions(scenario, series),
         "emergency_time": sum(v["time_in_mode"].get("emergency", 0.0) for v in vehicles),
@@ -106,6 +111,26 @@ def score(scenario: Scenario) -> dict[str, Any]:
         if min(rms) > 0
         else None,
     }
+
+
+def _is_guaranteed(scenario: Scenario) -> bool:
+    """Whether the run uses a protected method with the interval rules, within their assumptions."""
+    settings, fusion = scenario.settings, scenario.followers[0].fusion
+    models = list(scenario.sensors.values())
+    _, liars = settings.attack.candidates(fusion)
+    return (
+        scenario.method == fusion.method.value != Method.MEAN.value
+        and fusion.rules is Rules.INTERVAL
+        and (settings.attack.kind is AttackKind.NONE or liars <= fusion.tolerated)
+        and not (settings.range_rate_error and fusion.method is Method.TRACKING)
+        and (settings.cut_in.time is None or scenario.sensors_in_step)
+        and all(
+            model.distribution is Distribution.UNIFORM
+            and not model.spike_probability
+            and model.noise <= (told.noise_bound or 0.0)
+            for model, told in zip(models, fusion.sensor_configs, strict=True)
+        )
+    )
 
 
 def _avoidable_collisions(scenario: Scenario, series: Sequence[Series]) -> int:

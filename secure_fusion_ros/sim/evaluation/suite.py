@@ -72,7 +72,7 @@ def _section(value: Any, name: str) -> dict[str, Any]:
 
 def _settings(values: Mapping[str, Any]) -> list[str]:
     return [
-        f"{name}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        f"{name}={value if value and isinstance(value, str) else json.dumps(value, default=str)}"
         for name, value in flatten(values).items()
     ]
 

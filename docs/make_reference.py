@@ -1,0 +1,191 @@
+"""Writes docs/reference.md from the code's own descriptions: `python docs/make_reference.py`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.signals import Signal
+from secure_fusion_ros.common.node_options import NodeOptions
+from secure_fusion_ros.common.parameters import REQUIRED, Description
+from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.nodes import launch_plans, topics
+from secure_fusion_ros.nodes.options import AttackerOptions, ReplayOptions, SimOptions
+from secure_fusion_ros.sim.attack_config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.sim.evaluation.suite import Sweep
+from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
+from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Settings
+from secure_fusion_ros.sim.sensors import SensorModel
+
+RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
+ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
+SENSOR = topics.ranges("<name>")
+DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
+TOPICS = {
+    "fusion_node": [
+        ("in", SENSOR, RANGE, "One for each sensor; `topic` and `type` change it."),
+        ("in", "range_rate.topic", "any", "Optional d(gap)/dt, for `tracking`."),
+        (
+            "out",
+            topics.FUSED,
+            RANGE,
+            "The gap, stamped with its measurement time. `+Inf`: no target. `-Inf`: too near to "
+            "measure. `NaN`: fewer than N - q sensors vouch for any value.",
+        ),
+        ("out", topics.LOWER_BOUND, RANGE, "With the same stamp. Needs noise bounds."),
+        ("out", topics.UPPER_BOUND, RANGE, "The true gap lies between the two."),
+        (
+            "out",
+            topics.DETECTED,
+            FLAG,
+            "Latched. True from a violation until a whole window is clean.",
+        ),
+        (
+            "out",
+            topics.ISOLATED,
+            FLAGS,
+            "Latched. 0 or 1 for each sensor, in the order of `sensors`.",
+        ),
+        (*DIAGNOSTICS, "The gap, and each sensor by name: state, age, rate, residual."),
+    ],
+    "cacc_node": [
+        ("in", topics.FUSED, RANGE, "The gap."),
+        ("in", topics.LOWER_BOUND, RANGE, "Optional, for the braking guard."),
+        ("in", topics.UPPER_BOUND, RANGE, "Optional, for the check of V2V."),
+        ("in", topics.ODOMETRY, "nav_msgs/Odometry", "Own speed; `speed_input` changes it."),
+        (
+            "in",
+            topics.IMU,
+            "sensor_msgs/Imu",
+            "Optional own acceleration, along x, without gravity.",
+        ),
+        ("in", topics.v2v("in", Signal.COMMAND), ACCEL, "The predecessor's desired acceleration."),
+        ("in", topics.v2v("in", Signal.ACCELERATION), ACCEL, "Optional: its measured one."),
+        ("in", topics.v2v("in", Signal.SPEED), TWIST, "Its speed."),
+        (
+            "out",
+            topics.COMMAND,
+            ACCEL,
+            "Desired acceleration, `accel.linear.x`. Silent in `standby`.",
+        ),
+        ("out", "v2v/out/...", "as the inputs", "For the follower."),
+        ("out", topics.MODE, "std_msgs/String", "Latched; see [the modes](vehicle.md#modes)."),
+        ("out", topics.V2V_MISMATCH, FLAG, "Latched. True while V2V contradicts the gap."),
+        (*DIAGNOSTICS, "The mode with its reason, and the state of V2V."),
+        ("service", topics.ENABLE, "std_srvs/SetBool", "False: go to `standby`."),
+    ],
+    "attacker_node": [
+        ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),
+        ("in", "clean/v2v/in/...", "as for `cacc_node`", "Honest V2V."),
+        ("out", SENSOR, RANGE, "Delivered readings."),
+        ("out", "v2v/in/...", "as for `cacc_node`", "Delivered V2V."),
+        ("out", topics.ATTACKED, FLAGS, "Latched. Which sensors it attacks."),
+    ],
+    "platoon_sim_node": [
+        ("out", "/clock", "rosgraph_msgs/Clock", "Simulated time."),
+        ("out", "markers", "visualization_msgs/MarkerArray", "For RViz, in the frame `platoon`."),
+        ("out", "vehicle_<n>/clean/...", "as for `attacker_node`", "Sensors and V2V."),
+        ("out", f"vehicle_<n>/{topics.ODOMETRY}, {topics.IMU}", "as for `cacc_node`", "No pose."),
+        ("out", f"vehicle_<n>/{RANGE_RATE_TOPIC}", TWIST, "On-board relative speed."),
+        ("out", f"vehicle_<n>/{TRUE_GAP_TOPIC}", RANGE, "Ground truth."),
+    ],
+    "replay_node": [
+        ("out", "/clock", "rosgraph_msgs/Clock", "The log's time."),
+        ("out", SENSOR, RANGE, "Each sensor's readings, whatever their type in the log."),
+        ("out", RANGE_RATE_TOPIC, TWIST, "If `range_rate.topic` is set."),
+    ],
+}
+PARAMETERS = {
+    "fusion_node": [
+        *FusionConfig.describe(),
+        *SensorConfig.describe("<name>."),
+        *NodeOptions.describe(),
+    ],
+    "cacc_node": [*CaccConfig.describe(), *NodeOptions.describe()],
+    "attacker_node": list(AttackerOptions.describe()),
+    "platoon_sim_node": list(SimOptions.describe()),
+    "replay_node": list(ReplayOptions.describe()),
+}
+LAUNCH_FILES = {
+    "platoon_sim": launch_plans.PLATOON_ARGUMENTS,
+    "vehicle": launch_plans.VEHICLE_ARGUMENTS,
+    "replay": launch_plans.REPLAY_ARGUMENTS,
+}
+INTRODUCTION = """# Reference
+
+Generated by `python docs/make_reference.py`; a test keeps it current.
+
+Topics are relative, so a namespace makes a vehicle. Inputs are best effort, and so accept any
+publisher; outputs are reliable. Latched topics are transient local and speak when their value
+changes. `qos_overrides.<full topic>.<subscription|publisher>.<policy>` changes `reliability`,
+`durability`, `history` or `depth`. Parameters marked ✎ can be set while a node runs; the rest are
+read-only. `attacker_node` and `replay_node` also take `fusion_node`'s parameters."""
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(
+        "| " + " | ".join(row) + " |" for row in [header, ["---"] * len(header), *rows]
+    )
+
+
+def shown(value: Any) -> str:
+    if value is REQUIRED:
+        return "required"
+    if value in (None, "", ()):
+        return ""
+    text = (
+        value.value
+        if isinstance(value, Enum)
+        else list(value)
+        if isinstance(value, tuple)
+        else value
+    )
+    return f"`{str(text).lower() if isinstance(value, bool) else text}`"
+
+
+def parameters(entries: Iterable[tuple[str, Description]]) -> str:
+    rows = [
+        [f"`{name}`" + " ✎" * d.changeable, shown(d.default), d.unit, d.limits, d.meaning]
+        for name, d in entries
+    ]
+    return table(["Parameter", "Default", "Unit", "Values", "Meaning"], rows)
+
+
+def launch_arguments(arguments: Mapping[str, launch_plans.Argument]) -> str:
+    rows = [
+        [f"`{n}`", shown(REQUIRED if d is None else d), text] for n, (d, text) in arguments.items()
+    ]
+    return table(["Argument", "Default", "Meaning"], rows)
+
+
+def attacks(kinds: type[Enum]) -> str:
+    rows = [
+        [f"`{k.value}`", shown(size), text]
+        for k, (size, text) in EFFECTS.items()
+        if type(k) is kinds
+    ]
+    return table(["Kind", "Default `magnitude`", "What it does"], rows)
+
+
+def reference() -> str:
+    parts = [INTRODUCTION]
+    for node, entries in PARAMETERS.items():
+        rows = [[way, f"`{name}`", kind, meaning] for way, name, kind, meaning in TOPICS[node]]
+        parts += [f"## {node}", table(["", "Topic", "Type", "Meaning"], rows), parameters(entries)]
+    for name, arguments in LAUNCH_FILES.items():
+        parts += [f"## {name}.launch.py", launch_arguments(arguments)]
+    settings = [entry for entry in Settings.describe() if "attack." not in entry[0]]
+    parts += [
+        "## Scenario files",
+        "`attack` and `v2v_attack` are as for `attacker_node`, `fusion` as for `fusion_node`, and "
+        "`controller` as for `cacc_node`.",
+        parameters([*settings, *SensorModel.describe("sensors.<name>.")]),
+        *("## Sensor attacks", attacks(AttackKind), "## V2V attacks", attacks(V2VAttackKind)),
+        *("## Suite files", parameters(Sweep.describe())),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("reference.md").write_text(reference(), encoding="utf-8")
