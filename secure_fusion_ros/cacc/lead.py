@@ -7,7 +7,7 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.observer import JUMP, LeadObserver
 from secure_fusion_ros.cacc.plausibility import (
     ACCELERATION_TOLERANCE,
-    Interval,
+    GapBounds,
     RateCheck,
     V2VCheck,
 )
@@ -16,16 +16,15 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 
 SETTLED = 1.0
 """The observer's doubt, in m/s, below which its speed is good enough to accelerate by."""
-GAP_SLACK = 0.1
-"""Added to the gap's bounds for the checks, in m: pitch, bends, and the timing of the speeds."""
+SEEN_BRAKING, SEEN_LAG = 3.5, 2.7
+"""The observer overrules V2V for the guard beyond this many m/s², and this many m/s below it."""
 CLOSE = 0.9
 """Below this share of the ACC headway, the observer reacts to the first proof of a manoeuvre."""
-_ANYWHERE = (-math.inf, math.inf)
+_ANYWHERE = GapBounds()
 
 
 class Lead(NamedTuple):
     gap: float
-    lower_bound: float
     speed: float
     acceleration: float
     feedforward: float
@@ -34,6 +33,10 @@ class Lead(NamedTuple):
     """Whether V2V is believed."""
     certain: bool
     """False while the gap is only reckoned, or the speed of a new target is not yet known."""
+    # The worst that is credible, for the braking guard.
+    lower_bound: float
+    least_speed: float
+    deceleration: float
 
 
 class LeadEstimator:
@@ -43,10 +46,12 @@ class LeadEstimator:
         self.on_board = RateCheck(config.v2v)
         self._observer = LeadObserver()
         self._gap_time = NEVER
-        self._settled = False
+        self._settled = self._speed_known = False
         self._lead: Lead | None = None
 
-    def update(self, inputs: Inputs, own_speed: float, now: int, dt: float) -> Lead | None:
+    def update(
+        self, inputs: Inputs, own_speed: float, now: int, dt: float, in_emergency: bool
+    ) -> Lead | None:
         """The car ahead, or `None` if the road was clear when last seen."""
         config, observer, last = self.config, self._observer, self._lead
         gap = max(inputs.gap.get(now, config.gap_timeout), 0.0)  # NaN stays NaN.
@@ -60,7 +65,7 @@ class LeadEstimator:
             # Too near to measure, so nothing shows that it moves.
             observer.forget()
             self._interrupt()
-            self._lead = Lead(0.0, 0.0, 0.0, 0.0, 0.0, cooperative=False, certain=False)
+            self._lead = Lead(0.0, 0.0, 0.0, 0.0, False, False, 0.0, 0.0, 0.0)
             return self._lead
 
         observer.predict(own_speed, dt)
@@ -69,9 +74,12 @@ class LeadEstimator:
             gap, lower, bounds = last.gap + rate * dt, last.lower_bound + rate * dt, _ANYWHERE
             observer.acceleration = min(observer.acceleration, 0.0)
         else:
-            lower, bounds = self._bounds(inputs, gap, rate, now)
-            self._observe(inputs, gap, bounds, own_speed, now)
-            gap += rate * inputs.gap.age(now)
+            bounds = self._bounds(inputs, gap, now)
+            self._observe(inputs.gap.time, gap, bounds, own_speed)
+            rate = rate if self._speed_known else 0.0
+            gap += rate * bounds.age
+            lower = inputs.lower.get(now, config.gap_timeout) + rate * inputs.lower.age(now)
+            lower = lower if lower < gap else gap
 
         self._settled = self._settled or observer.speed_doubt < SETTLED
         # A new target's speed is mostly noise at first, and that must not slam the brakes on.
@@ -88,47 +96,58 @@ class LeadEstimator:
                 self.on_board.interrupt()
             if self.on_board.trust.trusted:
                 speed, known = own_speed + measured, True
+        self._speed_known = known
         certain = known and bounds is not _ANYWHERE
-        self._lead = Lead(gap, lower, speed, acceleration, feedforward, bool(claims), certain)
+        worst = self._worst_motion(speed, min(acceleration, feedforward), in_emergency)
+        self._lead = Lead(
+            gap, speed, acceleration, feedforward, bool(claims), certain, lower, *worst
+        )
         return self._lead
+
+    def _worst_motion(
+        self, speed: float, acceleration: float, in_emergency: bool
+    ) -> tuple[float, float]:
+        """Speed and deceleration for the guard.
+
+        Wide bounds hide false V2V for too long, so hard braking that the gap shows counts even
+        against V2V that is still believed. In an emergency, V2V's word alone releases no brake.
+        """
+        observer = self._observer
+        slower = speed - observer.speed > (0.0 if in_emergency else SEEN_LAG)
+        if self._settled and slower and observer.acceleration < -SEEN_BRAKING:
+            speed, acceleration = observer.speed, min(acceleration, observer.acceleration)
+        return max(speed, 0.0), max(-acceleration, 0.0)
 
     def _interrupt(self) -> None:
         self.v2v.interrupt()
         self.on_board.interrupt()
 
-    def _observe(
-        self, inputs: Inputs, gap: float, bounds: Interval, own_speed: float, now: int
-    ) -> None:
+    def _observe(self, time: int, gap: float, bounds: GapBounds, own_speed: float) -> None:
         observer = self._observer
-        if inputs.gap.time == self._gap_time and observer.gap == observer.gap:
+        has_target = observer.gap == observer.gap
+        if time == self._gap_time and has_target:
             return
-        interval = min(abs(inputs.gap.time - self._gap_time) / SECOND, 1.0)
-        self._gap_time = inputs.gap.time
-        if observer.gap == observer.gap:
-            gap += (observer.speed - own_speed) * inputs.gap.age(now)
-        if bounds[1] - bounds[0] < JUMP:  # A liar moves their middle less than a subset's mean.
-            gap = (bounds[0] + bounds[1]) / 2
-        if gap > CLOSE * self.config.acc_headway * own_speed:
-            bounds = _ANYWHERE  # There is time to be sure; a nervous observer would only jolt us.
-        if observer.correct(gap, bounds, own_speed, interval):
+        interval, self._gap_time = min(abs(time - self._gap_time) / SECOND, 1.0), time
+        if bounds.high - bounds.low < JUMP:  # A liar moves their middle less than a subset's mean.
+            gap = (bounds.low + bounds.high) / 2
+        rate = observer.speed - own_speed if has_target else 0.0
+        gap += rate * bounds.age
+        close = gap < CLOSE * self.config.acc_headway * own_speed
+        if observer.correct(gap, bounds.now((rate, rate)) if close else None, own_speed, interval):
             # After a cut-in, V2V may well come from a car that is no longer the one ahead.
-            self._settled = False
+            self._settled = self._speed_known = False
             self._interrupt()
 
-    def _bounds(self, inputs: Inputs, gap: float, rate: float, now: int) -> tuple[float, Interval]:
-        """The gap's lower bound now, and an interval that holds it for the checks."""
-        config, time = self.config, inputs.gap.time
-        age = inputs.gap.age(now)
-        lower = inputs.lower.get(now, config.gap_timeout) + rate * inputs.lower.age(now)
-        lower = lower if lower < gap + rate * age else gap + rate * age
+    def _bounds(self, inputs: Inputs, gap: float, now: int) -> GapBounds:
+        """The fusion's bounds of this very gap, or else the configured tolerance around it."""
         low, high = inputs.lower.value, inputs.upper.value
-        if not (inputs.lower.time == inputs.upper.time == time and low <= high):
-            low, high = gap - config.v2v.gap_tolerance, gap + config.v2v.gap_tolerance
-        slack = GAP_SLACK + abs(age)  # Allows 1 m/s of error in `rate`.
-        return lower, (low + rate * age - slack, high + rate * age + slack)
+        if not (inputs.lower.time == inputs.upper.time == inputs.gap.time and low <= high):
+            tolerance = self.config.v2v.gap_tolerance
+            low, high = gap - tolerance, gap + tolerance
+        return GapBounds(low, high, inputs.gap.age(now))
 
     def _believed_claims(
-        self, inputs: Inputs, own_speed: float, bounds: Interval, now: int, dt: float
+        self, inputs: Inputs, own_speed: float, bounds: GapBounds, now: int, dt: float
     ) -> tuple[float, float, float] | None:
         """The predecessor's command, acceleration and speed, if they are fresh and plausible."""
         timeout = self.config.v2v.timeout

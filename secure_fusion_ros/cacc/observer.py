@@ -11,9 +11,9 @@ SURPRISE_TIME = 0.1
 """The surprise is the mean innovation over this many s."""
 SURPRISE, MAX_BOOST = 0.15, 100.0
 """A surprise of about this many m widens the filter, by up to this factor, for ordinary braking."""
-PROVEN_SURPRISE, CERTAIN_SURPRISE = 0.15, 0.5
-"""A hard manoeuvre: the first if the prediction has left the gap's guaranteed bounds, which no
-lying sensor can feign; the second in any case."""
+PROVEN_SURPRISE, CLOSE_SURPRISE, FAR_SURPRISE = 0.15, 0.3, 0.5
+"""What counts as a hard manoeuvre. The first needs a prediction outside the gap's guaranteed
+bounds, which no lying sensor can feign. The last is for a gap that leaves time to be sure."""
 MANOEUVRE_AGE, MANOEUVRE_VARIANCE = 0.4, 5.0**2
 """When it is noticed, it is taken to have begun this many s ago, with about this many m/s²."""
 JUMP = 2.5
@@ -62,9 +62,12 @@ class LeadObserver:
         )
 
     def correct(
-        self, gap: float, bounds: tuple[float, float], own_speed: float, interval: float
+        self, gap: float, bounds: tuple[float, float] | None, own_speed: float, interval: float
     ) -> bool:
-        """Take a gap, measured `interval` s after the last. Says whether the target is new."""
+        """Take a gap, measured `interval` s after the last. Says whether the target is new.
+
+        `bounds` hold the true gap. Give them only while it is short: they make the filter nervous.
+        """
         gg, gv, ga, vv, va, aa = self._covariance
         innovation = gap - self.gap
         if not abs(innovation) <= JUMP + 3 * math.sqrt(max(gg, 0.0)):
@@ -103,6 +106,8 @@ class LeadObserver:
         )
         return False
 
-    def _shows_manoeuvre(self, bounds: tuple[float, float]) -> bool:
+    def _shows_manoeuvre(self, bounds: tuple[float, float] | None) -> bool:
+        if bounds is None:
+            return abs(self._surprise) > FAR_SURPRISE
         outside = self.gap > bounds[1] if self._surprise < 0.0 else self.gap < bounds[0]
-        return abs(self._surprise) > (PROVEN_SURPRISE if outside else CERTAIN_SURPRISE)
+        return abs(self._surprise) > (PROVEN_SURPRISE if outside else CLOSE_SURPRISE)

@@ -1,6 +1,7 @@
 """Checks of what others claim against what the secured gap allows."""
 
 import math
+from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import V2VConfig
 from secure_fusion_ros.cacc.law import approach
@@ -12,7 +13,24 @@ RESPONSE_TIME = 1.0
 ACCELERATION_TOLERANCE = 1.0
 """How far a vehicle may miss its own command, in m/s²."""
 MAX_CLAIM = 12.0
+GAP_SLACK = 0.1
+"""Added to the gap's bounds, in m: pitch, bends, and the timing of the speeds."""
 MAX_PENALTY = 32
+
+
+class GapBounds(NamedTuple):
+    """The true gap lay between `low` and `high`, `age` seconds ago."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    age: float = 0.0
+
+    def now(self, rate: Interval) -> Interval:
+        """Where it can be by now, if its rate is now within `rate`."""
+        age = self.age
+        least, most = (rate[0] * age, rate[1] * age) if age >= 0 else (rate[1] * age, rate[0] * age)
+        slack = GAP_SLACK + MAX_CLAIM * age * age / 2
+        return self.low + least - slack, self.high + most + slack
 
 
 class Integral:
@@ -83,10 +101,10 @@ class RateCheck:
         self._gap = Integral()
         self.trust.interrupt()
 
-    def update(self, rate: Interval, gap: Interval, dt: float, contradicted: bool = False) -> None:
+    def update(self, rate: Interval, gap: GapBounds, dt: float, contradicted: bool = False) -> None:
         tolerance = self.tolerance
         rate = (rate[0] - tolerance, rate[1] + tolerance)
-        self.trust.update(self._gap.contradicts(rate, dt, gap) or contradicted, dt)
+        self.trust.update(self._gap.contradicts(rate, dt, gap.now(rate)) or contradicted, dt)
 
 
 class V2VCheck(RateCheck):
@@ -103,9 +121,9 @@ class V2VCheck(RateCheck):
         self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
 
     def check(
-        self, command: float, speed: float, age: float, own_speed: float, gap: Interval, dt: float
+        self, command: float, speed: float, age: float, own_speed: float, gap: GapBounds, dt: float
     ) -> None:
-        """`speed` is `age` seconds old. `gap` holds the true gap now."""
+        """`speed` is `age` seconds old."""
         command = min(max(command, -MAX_CLAIM), MAX_CLAIM)
         least, most = self.accelerations
         least = min(command, approach(least, command, RESPONSE_TIME, dt))

@@ -43,7 +43,8 @@ class Supervisor:
 
     def step(self, inputs: Inputs, own: OwnMotion, enabled: bool, now: int, dt: float) -> None:
         config = self.config
-        lead = self.leads.update(inputs, own.speed, now, dt) if own.heard else None
+        in_emergency = self.mode is Mode.EMERGENCY
+        lead = self.leads.update(inputs, own.speed, now, dt, in_emergency) if own.heard else None
         needed = self._needed_deceleration(lead, own) if lead else 0.0
 
         has_gap = not math.isnan(inputs.gap.get(now, config.gap_timeout))
@@ -78,8 +79,8 @@ class Supervisor:
             lead.lower_bound - min(config.guard_margin, config.standstill_distance / 2),
             max(own.speed, 0.0),
             (own.acceleration + self.command) / 2,
-            max(lead.speed, 0.0),
-            max(-lead.acceleration, -lead.feedforward, 0.0),
+            lead.least_speed,
+            lead.deceleration,
             config.actuator_delay + config.tau + build_up / 2,
         )
 

@@ -8,7 +8,7 @@ from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
 
 
 class Channel:
-    """Holds the newest reading only, so that a sensor has one vote at any rate."""
+    """Holds the last reading only, so that a sensor has one vote at any rate."""
 
     __slots__ = ("claim", "config", "count", "is_new", "record", "stamps", "time", "timeout_ns")
 
@@ -27,12 +27,8 @@ class Channel:
         self.config = config
         self.timeout_ns = nanoseconds(config.timeout)
 
-    def accept(self, reading: Reading, now: int) -> bool:
-        """Hold `reading`, unless the one that is held is newer."""
+    def accept(self, reading: Reading, now: int) -> None:
+        """Hold `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
         self.count += 1
-        was_foreign = self.stamps.foreign
-        time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
-        if time < self.time <= now and not was_foreign:
-            return False
-        self.time, self.claim, self.is_new = time, interpret(reading, self.config), True
-        return True
+        self.time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
+        self.claim, self.is_new = interpret(reading, self.config), True

@@ -63,8 +63,8 @@ class SecureFusion:
             self._set_clock(now)
         channel = self.channels[reading.sensor]
         previous = channel.time
-        if channel.accept(reading, now):
-            self._rounds.arrived(reading.sensor, channel.time, previous, now)
+        channel.accept(reading, now)
+        self._rounds.arrived(reading.sensor, channel.time, previous, now)
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Give `tracking` a measurement of d(gap)/dt, in m/s."""

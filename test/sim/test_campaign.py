@@ -4,13 +4,29 @@ from secure_fusion_ros.sim.evaluation.campaign import campaign_run
 from secure_fusion_ros.sim.evaluation.run import score
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
+OPEN = pytest.mark.xfail(strict=True, reason="10 Hz sensors show this braking too late")
+FINDS = [
+    *(524, 1026, 1648),  # A false stamp kept its sensor's next honest readings out.
+    *(890, 1471),  # Slow sensors' wide bounds hid false V2V until it was too late.
+    *(710, 1680),  # False V2V released the brakes in an emergency.
+    pytest.param(1843, marks=OPEN),
+]
 
-@pytest.mark.parametrize("seed", range(25))
+
+@pytest.mark.parametrize("seed", [*range(20), *FINDS])
 def test_a_random_run_keeps_every_guarantee(seed):
     run = campaign_run("", seed)
     scores = score(load_scenario(run.scenario, run.overrides))
     assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
     assert scores["honest_accused"] == scores["avoidable_collisions"] == 0, run.command
+
+
+@pytest.mark.parametrize("seed", [5, 12, 28, 60])
+def test_honest_v2v_raises_no_alarm_while_the_first_gaps_are_old(seed):
+    run = campaign_run("", seed)
+    assert (
+        score(load_scenario(run.scenario, [*run.overrides, "v2v_attack=none"]))["v2v_alarms"] == 0
+    )
 
 
 @pytest.mark.parametrize(

@@ -114,6 +114,12 @@ def test_false_v2v_is_flagged_and_causes_no_collision(attack, deceleration, lie)
         assert "cacc" not in columns["mode"][columns["v2v_mismatch"] > 0]
 
 
+@pytest.mark.parametrize("setting", ["sensors.*.rate=10", "attack=worst_case:period=2"])
+def test_slow_sensors_and_a_flickering_lie_cause_no_phantom_braking(setting):
+    summary, _ = drive("highway", setting, "vehicles=2")
+    assert max(each(summary, "max_deceleration")) < 2.5 and not any(each(summary, "v2v_alarms"))
+
+
 def test_without_protection_the_same_attack_causes_a_collision():
     attack = "attack=ramp:magnitude=3,start=5"
     assert (
