@@ -1,0 +1,122 @@
+"""The cells of a CSV file: names with their units, and numbers as each country writes them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * 10**9, "h": 3600 * 10**9}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
+_SPELLINGS = {
+    "m/s": "m/s mps m_s ms-1 m_per_s meters_per_second metres_per_second",
+    "km/h": "km/h kmh kph kmph km_h km/hr km_per_h",
+    "mph": "mph mi/h",
+    "s": "s sec secs seconds",
+    "ms": "ms msec millis milliseconds",
+    "us": "us μs usec microseconds",
+    "ns": "ns nsec nanos nanoseconds",
+    "min": "min minutes",
+    "h": "h hours",
+    "m": "m meters metres",
+    "cm": "cm",
+    "mm": "mm",
+    "ft": "ft feet",
+}
+UNITS = {spelling: unit for unit, words in _SPELLINGS.items() for spelling in words.split()}
+_SUFFIX = re.compile(rf"(.+?)(?:[ _,/]+in)?[ _,/]+({'|'.join(map(re.escape, UNITS))})")
+_BRACKETS = re.compile(r"(.*?)[ _]*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
+MAX_NAME = 200
+"""Characters of a column's name that count."""
+
+MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"})
+_GROUPING = str.maketrans({"−": "-", "'": "", "\u2019": "", " ": "", "\xa0": "", "\u202f": ""})
+_SPACED = re.compile(r"[-+−]?\d{1,3}([ '\u2019\xa0\u202f]\d{3})+([.,]\d*)?")
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+
+
+def folded(text: str) -> str:
+    """`text` without the differences that do not count in a name."""
+    return " ".join(unicodedata.normalize("NFKC", text[:MAX_NAME]).casefold().split())
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    title: str
+    """As in the file."""
+    name: str
+    """Folded, and without its unit."""
+    unit: str
+    """A value of `UNITS`, or else whatever stood in brackets."""
+
+    @classmethod
+    def parse(cls, index: int, title: str, unit: str = "") -> "Column":
+        """Read a title such as `Speed (km/h)`, `speed_kmh` or `cycMps`."""
+        name, unit = folded(title), folded(unit).strip("()[]")
+        spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", title))
+        match = _BRACKETS.fullmatch(name) or _SUFFIX.fullmatch(name) or _SUFFIX.fullmatch(spaced)
+        if match and not match[2].isdigit():
+            name, unit = match[1], match[2]
+        elif name in UNITS:
+            unit = name
+        return cls(index, title, name, UNITS.get(unit.replace(" ", ""), unit))
+
+    @property
+    def words(self) -> list[str]:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", self.title)
+        return re.findall(r"[^\W\d_]+", folded(spaced))
+
+
+class Numbers:
+    """Reads the numbers of one file. `mark` is its decimal mark, once a cell has shown it."""
+
+    def __init__(self, sample: Iterable[str], delimiter: str) -> None:
+        marks = {self._shown_mark(cell.strip()) for cell in sample}
+        self.mark = "," if "," in marks else "." if "." in marks else ""
+        self._usual = "," if delimiter == ";" else ""
+
+    @staticmethod
+    def _shown_mark(text: str) -> str:
+        if _PLAIN.fullmatch(text) and not _EITHER.fullmatch(text):
+            return "," if "," in text else "." if "." in text else ""
+        return ""
+
+    def __call__(self, cell: str) -> float | None:
+        """The number, or `None` for a missing one. Raises `ValueError` with the cause."""
+        if self.mark != ",":
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        text = self.plain(cell)
+        try:
+            return None if text is None else float(text)
+        except ValueError:
+            raise ValueError(f"{cell[:40]!r} is not a number") from None
+
+    def plain(self, cell: str) -> str | None:
+        """The cell with a decimal point and no grouping, or `None` if it is empty."""
+        text = cell.strip()
+        if text.casefold() in MISSING:
+            return None
+        text = text.translate(_GROUPING) if _SPACED.fullmatch(text) else text.replace("−", "-")
+        if _EITHER.fullmatch(text):
+            found = text[-4]
+            if found != (self.mark or ("." if found == "." else self._usual)):
+                raise ValueError(
+                    f"'{text}' could be a decimal or a whole number with a thousands separator; "
+                    "save the file with one decimal mark and no separators"
+                )
+        elif _PLAIN.fullmatch(text):
+            self.mark = self.mark or self._shown_mark(text)
+        elif _GROUPED["."].fullmatch(text):
+            return text.replace(",", "")
+        elif _GROUPED[","].fullmatch(text):
+            text = text.replace(".", "")
+        return text.replace(",", ".")

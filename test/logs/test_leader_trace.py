@@ -1,0 +1,116 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.logs.leader_trace import read_leader_trace
+
+CLEAN = "time,speed\n0,10\n0.5,10.25\n1,11.125\n"
+SAME = {
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16": CLEAN.encode("utf-16"),
+    "utf-16 without a mark": CLEAN.encode("utf-16-be"),
+    "utf-32": CLEAN.encode("utf-32"),
+    "code page": ("Prüffahrt 3\n" + CLEAN).encode("cp1252"),
+    "windows lines": CLEAN.replace("\n", "\r\n"),
+    "old mac lines": CLEAN.replace("\n", "\r"),
+    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "quoted decimal commas": 'time,speed\n0,10\n"0,5","10,25"\n1,"11,125"\n',
+    "tabs": CLEAN.replace(",", "\t"),
+    "spaces": "# time speed\n0   10\n0.5 10.25\n1   11.125\n",
+    "excel's delimiter line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "title rows": "Drive 7, lane 2, dry, warm\nrate,2\n\n" + CLEAN,
+    "index column": ",time,speed\n0,0,10\n1,0.5,10.25\n2,1,11.125\n",
+    "empty rows": CLEAN.replace("\n", "\n\n,\n"),
+    "empty cell": CLEAN.replace("0.5,", "0.25,\n0.3,N/A\n0.5,"),
+    "letter case": CLEAN.upper().replace(",", " , "),
+    "row of units": "time,speed\nms,km/h\n0,36\n500,36.9\n1000,40.05\n",
+    "units in titles": "Time [ms];Speed, km/h\n0;36\n500;36,9\n1000;40,05\n",
+    "epoch seconds": "t,v\n1700000000.1,10\n1700000000.6,10.25\n1700000001.1,11.125\n",
+    "epoch nanoseconds": "%time,speed\n1700000000000000001,10\n1700000000500000001,10.25\n"
+    "1700000001000000001,11.125\n",
+    "epoch milliseconds": "time,v\n1700000000000,10\n1700000000500,10.25\n1700000001000,11.125\n",
+    "iso dates": "date,speed\n2024-02-29T23:59:59.5Z,10\n2024-03-01 01:00:00+01:00,10.25\n"
+    "2024-03-01T00:00:00.500,11.125\n",
+    "times of day": "time,speed\n09:59:59.5,10\n10:00:00,10.25\n10:00:00.5,11.125\n",
+    "a note over two lines": 'time,speed,note\n0,10,\n0.5,10.25,"wet\nroad"\n1,11.125,\n',
+    "power loss": CLEAN + "1.\0\0\0\0",
+}
+REFUSED = {
+    "": "empty",
+    "0,10\n1,11\n": "no header row",
+    "time,speed\n0,10\n": "at least two",
+    "time,speed\n0,10\n1,fast\n": "line 3, column 'speed': 'fast' is not a number",
+    "time,speed\n0,10\n2,10\n1,10\n": "line 4, column 'time'.*earlier",
+    "time,speed\n0,10\n0,11\n": "line 3.*same time",
+    "time,speed\n0,10\n,11\n": "line 3.*no time",
+    "time,speed\n0,10\n1e999999,11\n": "time",
+    "time,speed\n0,10\n1,-4\n": "line 3.*not a forward speed",
+    "time,speed\n0,10\n0,5,10,25\n": "line 3: 4 cells.*decimal commas",
+    "time;speed\n0,5;10\n1.234;10\n": "line 3.*thousands separator",
+    "time,speed\n01/02/2024 10:00:00,10\n": "line 2.*day and month",
+    "time,speed\n0,10\n100,10\n200,10\n": "may not be seconds",
+    "time,speed\n1.7E+18,10\n1.7E+18,10\n": "spreadsheet has rounded",
+    "time,speed,speed\n0,1,2\n1,1,2\n": "columns 2 and 3",
+    "time,speed (knots)\n0,1\n1,1\n": "--speed-unit",
+    "a,b,c\n0,1,2\n": "--time-column",
+    "time,b,c\n0,1,2\n": "--speed-column",
+    'time,speed,note\n0,1,\n1,1,"wet\n2,1,\n3,1,\n': "line 3.*never closed",
+    "PK\x03\x04": "workbook",
+    "time,speed\n" + "1" * 200_000: "line 2: longer than the limit",
+}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "trace.csv"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_leader_trace(path, **options)
+
+    return read
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_a_file_as_people_save_it_gives_the_clean_result(read, form):
+    trace = read(SAME[form])
+    assert trace.times.tolist() == [0, 0.5, 1]
+    assert trace.speeds == pytest.approx([10, 10.25, 11.125])
+
+
+@pytest.mark.parametrize("content", REFUSED, ids=REFUSED.values())
+def test_a_bad_or_ambiguous_file_is_refused_with_its_cause(read, content):
+    with pytest.raises(InputError, match="trace.csv.*" + REFUSED[content]):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("title", "unit", "expected"),
+    [("speed_mph", None, 44.704), ("v (km/h)", None, 27.7778), ("speed", "KPH", 27.7778)],
+)
+def test_the_unit_comes_from_the_title_or_the_option(read, title, unit, expected):
+    trace = read(f"time,x,{title}\n0,1,100\n1,1,100\n", unit=unit)
+    assert trace.speeds[0] == pytest.approx(expected, abs=1e-4)
+
+
+def test_named_columns_win_and_the_description_says_so(read):
+    trace = read("time,s,v,b\n0,5,1,7\n1,7,1,8\n", time_column="S", speed_column="b")
+    assert (trace.times.tolist(), trace.speeds.tolist()) == ([0, 2], [7, 8])
+    assert "'s', speed from 'b' in m/s (assumed)" in trace.description
+
+
+def test_the_public_traces_are_read_unaided(data):
+    paths = [*(data / "drive-cycles").glob("*.csv"), data / "fhwa-acc-platoon/data_example.csv"]
+    assert len(paths) == 5
+    for path in paths:
+        table = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1), encoding="utf-8-sig")
+        trace = read_leader_trace(path)
+        np.testing.assert_allclose(trace.times, table[:, 0] - table[0, 0], atol=1e-9)
+        np.testing.assert_allclose(trace.speeds, table[:, 1])
+
+
+def test_reading_a_trace_does_not_import_rosbags():
+    code = "import sys, secure_fusion_ros.logs.leader_trace; sys.exit('rosbags' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
