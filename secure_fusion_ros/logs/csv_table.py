@@ -15,6 +15,8 @@ MAX_LINE = 100_000
 """Characters."""
 SAMPLE_LINES = 200
 """The header must be among this many lines."""
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]|#{3,}")
+"""Starts like a comment, but stands in a row of data."""
 _DELIMITERS = "\t;,| "
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+)?( ?(UTC|[AP]M))?", re.IGNORECASE)
 
@@ -170,7 +172,7 @@ def _reader(lines: Iterable[str], delimiter: str) -> Any:
 
 def _is_blank(cells: Sequence[str]) -> bool:
     if cells and cells[0][:1] == "#":
-        return cells[0].casefold() not in MISSING
+        return not (_SPREADSHEET_ERROR.fullmatch(cells[0]) and any(cells[1:]))
     return not "".join(cells).strip()
 
 

@@ -43,6 +43,7 @@ REFUSED = {
     "0,10\n1,11\n": "no header row",
     "time,speed\n0,10\n": "at least two",
     "time,speed\n0,10\n1,fast\n": "line 3, column 'speed': 'fast' is not a number",
+    "time,speed\n0,10\n#VALUE!,10\n2,10\n": "line 3, column 'time': '#VALUE!' is not a time",
     "time,speed\n0,10\n2,10\n1,10\n": "line 4, column 'time'.*earlier",
     "time,speed\n0,10\n0,11\n": "line 3.*same time",
     "time,speed\n0,10\n,11\n": "line 3.*no time",
