@@ -12,6 +12,7 @@ from typing import Any
 import rclpy
 from sensor_msgs.msg import Range
 
+from secure_fusion_ros.common.cdr import read_distance
 from secure_fusion_ros.nodes import wire
 from secure_fusion_ros.nodes.graph import NodeSpec
 from secure_fusion_ros.nodes.process import make_executor
@@ -61,7 +62,7 @@ class Feed:
         )
 
     def _on_fused(self, data: bytes) -> None:
-        stamp, distance = wire.read_distance(data)
+        stamp, distance = read_distance(data)
         if distance == distance:
             self.answered.setdefault(stamp, time.perf_counter())
 

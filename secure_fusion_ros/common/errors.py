@@ -1,7 +1,10 @@
 """The error that a user can mend."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+
+Warn = Callable[[str], None]
+"""Hears of what is wrong with an input that can still be used."""
 
 
 class InputError(ValueError):

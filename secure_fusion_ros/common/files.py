@@ -5,7 +5,7 @@ import json
 import math
 import site
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -117,6 +117,14 @@ def prepare_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot create this folder: {error.strerror}") from None
+
+
+def refuse_to_replace(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
+    """Not even `--overwrite` may cost an input."""
+    for source in inputs:
+        for output in outputs:
+            if source.resolve().is_relative_to(output.resolve()):
+                raise InputError(f"{output} would replace the input {source}: choose another --out")
 
 
 def to_json(content: Any) -> str:

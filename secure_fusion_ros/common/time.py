@@ -10,3 +10,9 @@ NEVER = -(1 << 62)
 
 def nanoseconds(seconds: float) -> int:
     return round(seconds * SECOND)
+
+
+def split_time(time_ns: int) -> tuple[int, int]:
+    """Seconds and nanoseconds. A time that a stamp cannot hold becomes an unusable one."""
+    seconds, rest = divmod(time_ns, SECOND)
+    return (seconds, rest) if -(2**31) <= seconds < 2**31 else (0, 0)

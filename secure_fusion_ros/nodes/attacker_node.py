@@ -7,6 +7,7 @@ from sensor_msgs.msg import Range
 from std_msgs.msg import UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal, V2VMessage
+from secure_fusion_ros.common.cdr import read_forward
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.node_options import NodeOptions
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -19,7 +20,7 @@ from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
 from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros_parameters import NodeParameters
-from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender, read_forward
+from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
 from secure_fusion_ros.sim.attacks import SensorAttacker
 from secure_fusion_ros.sim.v2v_attacks import V2VAttacker
 

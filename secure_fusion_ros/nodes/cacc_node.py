@@ -14,6 +14,7 @@ from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack_fields import CommandWriter, SpeedReader
+from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
@@ -23,7 +24,7 @@ from secure_fusion_ros.nodes.managed import ManagedNode
 from secure_fusion_ros.nodes.messages import V2V_TYPES, ChangeSender, message_class
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
-from secure_fusion_ros.nodes.wire import ForwardSender, read_distance, read_forward, read_imu
+from secure_fusion_ros.nodes.wire import ForwardSender
 
 Read = Callable[[Any], tuple[int, float]]
 """From a message to its stamp and value."""

@@ -9,7 +9,7 @@ from geometry_msgs.msg import AccelStamped, TwistStamped
 
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import split_time
 
 Send = Callable[[Any], None]
 V2V_TYPES = {
@@ -30,12 +30,6 @@ def message_class(name: str) -> Any:
         raise InputError(
             f"message type {name} is not installed: source the workspace that has it"
         ) from None
-
-
-def split_time(time_ns: int) -> tuple[int, int]:
-    """Seconds and nanoseconds. A time that a stamp cannot hold becomes an unusable one."""
-    seconds, nanoseconds = divmod(time_ns, SECOND)
-    return (seconds, nanoseconds) if -(2**31) <= seconds < 2**31 else (0, 0)
 
 
 def set_time(stamp: Any, time_ns: int) -> None:

@@ -73,7 +73,7 @@ class Ports:
     def subscribe(self, kind: Any, topic: str, handle: Handler, raw: bool = False) -> None:
         """`kind` is a message class or its name; if empty, that of the topic's first publisher.
 
-        With `raw`, the handler gets bytes for `wire` to read.
+        With `raw`, the handler gets bytes for `common.cdr` to read.
         """
         if not kind:
             if not self._undiscovered:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from secure_fusion_ros.common.cdr import read_range
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig, InputType, SensorConfig
@@ -10,7 +11,6 @@ from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES, extractor
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.ports import Handler, Ports
-from secure_fusion_ros.nodes.wire import read_range
 
 OnReading = Callable[[Reading, int], None]
 
@@ -26,7 +26,7 @@ def subscribe_ranges(ports: Ports, config: FusionConfig, take: OnReading, prefix
 
 
 def _range_handler(index: int, take: OnReading) -> Handler:
-    return lambda data, now: take(read_range(index, data), now)
+    return lambda data, now: take(Reading(index, *read_range(data)), now)
 
 
 def _extracting_handler(ports: Ports, index: int, sensor: SensorConfig, take: OnReading) -> Handler:

@@ -11,18 +11,14 @@ from sensor_msgs.msg import Imu, Range
 from std_msgs.msg import Bool, String, UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal
+from secure_fusion_ros.common.cdr import read_distance, read_forward, read_range
+from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.conductor import Conductor
 from secure_fusion_ros.nodes.lockstep import DATA_QOS, Stage, counting
 from secure_fusion_ros.nodes.messages import V2V_TYPES, Send, set_time
 from secure_fusion_ros.nodes.options import CLEAN
-from secure_fusion_ros.nodes.wire import (
-    ForwardSender,
-    RangeSender,
-    read_distance,
-    read_forward,
-    read_range,
-)
+from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
 from secure_fusion_ros.sim.trace import MODES, Observed
@@ -97,7 +93,7 @@ class SimVehicle:
         self._node.create_subscription(kind, topic, receive, DATA_QOS, raw=raw)
 
     def _on_reading(self, index: int, data: bytes) -> None:
-        self._seen.readings.append(read_range(index, data))
+        self._seen.readings.append(Reading(index, *read_range(data)))
 
     def _on_fused(self, data: bytes) -> None:
         self._seen.fused_time_ns, self._seen.fused = read_distance(data)

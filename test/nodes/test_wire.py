@@ -9,6 +9,7 @@ pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extr
 from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.typesys import Stores, get_typestore
 
+from secure_fusion_ros.common import cdr
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import wire
 from secure_fusion_ros.nodes.messages import message_class
@@ -28,19 +29,18 @@ def test_reads_what_rclpy_writes(frame):
         return serialize_message(make(kind, -1_500_000_000, header__frame_id=frame, **fields))
 
     span = {"radiation_type": 1, "field_of_view": 9.0, "min_range": 0.5, "max_range": 80.0}
-    assert wire.read_range(2, data(RANGE, range=20.25, **span)) == (
-        2,
+    assert cdr.read_range(data(RANGE, range=20.25, **span)) == (
         -1_500_000_000,
         20.25,
         0.5,
         80,
     )
-    assert wire.read_forward(data(ACCEL, accel__linear__x=0.1))[1] == 0.1
-    assert wire.read_forward(data(TWIST, twist__linear__x=0.2))[1] == 0.2
-    assert wire.read_imu(data("sensor_msgs/Imu", linear_acceleration__x=0.3))[1] == 0.3
+    assert cdr.read_forward(data(ACCEL, accel__linear__x=0.1))[1] == 0.1
+    assert cdr.read_forward(data(TWIST, twist__linear__x=0.2))[1] == 0.2
+    assert cdr.read_imu(data("sensor_msgs/Imu", linear_acceleration__x=0.3))[1] == 0.3
     absent = [-1.0] + [0.0] * 8
     assert math.isnan(
-        wire.read_imu(data("sensor_msgs/Imu", linear_acceleration_covariance=absent))[1]
+        cdr.read_imu(data("sensor_msgs/Imu", linear_acceleration_covariance=absent))[1]
     )
 
 
@@ -53,7 +53,7 @@ def test_reads_humbles_shorter_range_in_either_byte_order(frame, little_endian):
     )
     message = store.types["sensor_msgs/msg/Range"](header, 0, 0.1, 0.5, 80.0, 20.25)
     data = bytes(store.serialize_cdr(message, "sensor_msgs/msg/Range", little_endian=little_endian))
-    assert wire.read_range(0, data) == Reading(0, 3_000_000_004, 20.25, 0.5, 80.0)
+    assert cdr.read_range(data) == (3_000_000_004, 20.25, 0.5, 80.0)
 
 
 @frames

@@ -1,0 +1,123 @@
+"""`secure-fusion replay`."""
+
+import argparse
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from secure_fusion_ros.cli.log_options import LOG_HELP, Warnings, add_log_arguments, log_options
+from secure_fusion_ros.cli.platoon import add_output_arguments
+from secure_fusion_ros.cli.terminal import print_table, progress
+from secure_fusion_ros.common.errors import InputError
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.fusion.config import FusionConfig
+    from secure_fusion_ros.sim.attack_config import Attack
+
+SHOWN_INCIDENTS = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("logs", type=Path, nargs="+", metavar="LOG", help=LOG_HELP)
+    parser.add_argument("--config", type=Path, required=True, metavar="YAML", help="fusion_node's")
+    parser.add_argument(
+        "--attack", metavar="SPEC", help="inject one, such as bias:targets=radar,start=10"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of that attack")
+    parser.add_argument("--fail-on-attack", action="store_true", help="exit with 1 if one is found")
+    parser.add_argument(
+        "--bag", action="store_true", help="also write the outputs to OUT/bag, as MCAP"
+    )
+    add_output_arguments(parser)
+    add_log_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from secure_fusion_ros.common import files
+    from secure_fusion_ros.fusion.config import load_fusion_file
+    from secure_fusion_ros.logs.replay_results import BAG, FUSED
+    from secure_fusion_ros.sim.attack_config import parse_attack
+    from secure_fusion_ros.sim.results import REPORT, SUMMARY
+
+    config = load_fusion_file(args.config)
+    if args.fail_on_attack and not config.has_bounds:
+        raise InputError(
+            f"{args.config}: --fail-on-attack needs noise bounds; `calibrate` finds them"
+        )
+    attack = parse_attack(args.attack) if args.attack else None
+    if attack:
+        attack.candidates(config)
+    for log in args.logs:
+        if not log.exists():
+            raise InputError(f"{log}: no such file or folder")
+
+    out = args.out or files.new_results_folder("replay")
+    folders = [out] if len(args.logs) == 1 else [out / name for name in _distinct_names(args.logs)]
+    names = [FUSED, SUMMARY, REPORT, *([BAG] if args.bag else [])]
+    files.refuse_to_replace(
+        [*args.logs, args.config], [f / name for f in folders for name in names]
+    )
+    files.prepare_output(out, [SUMMARY], args.overwrite)
+    for folder in folders:
+        files.prepare_output(folder, names, args.overwrite)
+
+    summaries = [
+        _replay(log, f, config, attack, args) for log, f in zip(args.logs, folders, strict=True)
+    ]
+    found = any(summary["attack_found"] for summary in summaries)
+    if len(summaries) > 1:
+        logs = [
+            {
+                "folder": folder.name,
+                **{key: summary[key] for key in ("log", "attack_found", "incident_counts")},
+            }
+            for folder, summary in zip(folders, summaries, strict=True)
+        ]
+        overall = {"format": files.RESULT_FORMAT, "attack_found": found, "logs": logs}
+        (out / SUMMARY).write_text(files.to_json(overall), encoding="utf-8")
+    return int(found and args.fail_on_attack)
+
+
+def _distinct_names(logs: Sequence[Path]) -> list[str]:
+    stems = [log.resolve().stem for log in logs]
+    if len(set(stems)) == len(stems):
+        return stems
+    return [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]
+
+
+def _replay(
+    path: Path,
+    folder: Path,
+    config: "FusionConfig",
+    attack: "Attack | None",
+    args: argparse.Namespace,
+) -> dict[str, Any]:
+    from secure_fusion_ros.common.files import to_json
+    from secure_fusion_ros.logs.replay_results import write_replay
+    from secure_fusion_ros.logs.source import open_log
+    from secure_fusion_ros.report.replay import incident_table, verdict, write_replay_report
+    from secure_fusion_ros.sim.attacks import SensorAttacker
+    from secure_fusion_ros.sim.results import REPORT, SUMMARY, clear_bag
+
+    warn = Warnings()
+    attacker = SensorAttacker(attack, config, args.seed) if attack else None
+    # Written aside first, so that a log which fails halfway replaces and leaves nothing.
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as name:
+        draft = Path(name)
+        with open_log(path, log_options(args), warn) as log, progress(path.name, 1.0) as show:
+            summary, curves = write_replay(log, config, draft, warn, attacker, args.bag, show)
+        summary["warnings"] = list(warn)
+        (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
+        write_replay_report(draft / REPORT, summary, curves)
+        if args.bag:
+            clear_bag(folder)
+        for result in draft.iterdir():
+            result.replace(folder / result.name)
+
+    table, outcome = incident_table(summary, SHOWN_INCIDENTS), verdict(summary)
+    if table.rows:
+        print_table(table.header, table.rows)
+        print()
+    print(outcome.headline, *outcome.details, f"Report: {folder / REPORT}", sep="\n")
+    return summary

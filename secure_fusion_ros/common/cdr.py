@@ -1,0 +1,70 @@
+"""The busiest messages, read directly from their CDR bytes.
+
+Building a Python object for every part of a message takes several times as long as all else that
+we do with it. These types are a header and then numbers, so the few that we need are easily found.
+Whatever follows them is ignored, such as the `variance` that `Range` has had since Iron.
+"""
+
+import struct
+
+from secure_fusion_ros.common.time import SECOND
+
+PREAMBLE = 4
+"""Bytes before the data. The second names the encoding, and alignment counts from their end."""
+_FRAME_ID = PREAMBLE + 12
+_IMU_ACCELERATION = 8 * (4 + 9 + 3 + 9)
+"""Past the orientation, the angular velocity and their covariances."""
+
+
+class Encoding:
+    def __init__(self, order: str, widest_alignment: int) -> None:
+        self.header = struct.Struct(order + "iII")
+        self.stamp = struct.Struct(order + "iI")
+        self.three_floats = struct.Struct(order + "3f")
+        self.double = struct.Struct(order + "d")
+        self._widest = widest_alignment
+
+    def range_at(self, frame_length: int) -> int:
+        """Of `min_range`, which follows the one-byte `radiation_type` and `field_of_view`."""
+        return _FRAME_ID + (frame_length + 4) // 4 * 4 + 4
+
+    def doubles_at(self, frame_length: int) -> int:
+        end = _FRAME_ID + frame_length
+        return end + (PREAMBLE - end) % self._widest
+
+
+_ENCODINGS = {0: Encoding(">", 8), 1: Encoding("<", 8), 6: Encoding(">", 4), 7: Encoding("<", 4)}
+"""Plain CDR in versions 1 and 2, in either byte order."""
+
+
+def read_header(data: bytes) -> tuple[Encoding, int, int]:
+    """The encoding, the stamp, and the length of the frame id."""
+    encoding = _ENCODINGS[data[1]]
+    seconds, nanoseconds, length = encoding.header.unpack_from(data, PREAMBLE)
+    return encoding, seconds * SECOND + nanoseconds, length
+
+
+def read_range(data: bytes) -> tuple[int, float, float, float]:
+    """Stamp, `range`, `min_range` and `max_range` of a `Range`."""
+    encoding, stamp, length = read_header(data)
+    nearest, farthest, distance = encoding.three_floats.unpack_from(data, encoding.range_at(length))
+    return stamp, distance, nearest, farthest
+
+
+def read_distance(data: bytes) -> tuple[int, float]:
+    """Stamp and `range` of a `Range`."""
+    return read_range(data)[:2]
+
+
+def read_forward(data: bytes) -> tuple[int, float]:
+    """Stamp and `linear.x` of an `AccelStamped` or a `TwistStamped`."""
+    encoding, stamp, length = read_header(data)
+    return stamp, encoding.double.unpack_from(data, encoding.doubles_at(length))[0]
+
+
+def read_imu(data: bytes) -> tuple[int, float]:
+    """Stamp and forward acceleration of an `Imu`; NaN if its covariance says that it has none."""
+    encoding, stamp, length = read_header(data)
+    start = encoding.doubles_at(length) + _IMU_ACCELERATION
+    (value,), (variance,) = (encoding.double.unpack_from(data, start + at) for at in (0, 24))
+    return stamp, float("nan") if variance < 0 else value

@@ -1,0 +1,109 @@
+"""`replay_node`: plays what `secure-fusion replay` reads, and owns `/clock` meanwhile."""
+
+import time
+from itertools import chain
+from pathlib import Path
+
+from geometry_msgs.msg import TwistStamped
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Range
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.logs.source import Log, LogOptions, open_log
+from secure_fusion_ros.nodes import topics
+from secure_fusion_ros.nodes.messages import set_time
+from secure_fusion_ros.nodes.options import ReplayOptions
+from secure_fusion_ros.nodes.process import Spinner, run_node
+from secure_fusion_ros.nodes.ros_parameters import NodeParameters
+from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
+from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
+
+CLOCK_STEP_NS = SECOND // 100
+"""Per unit of `speed`: `/clock` goes on through the log's silences."""
+PATIENCE, SETTLING = 30.0, 1.0
+"""How long to wait for listeners, and then for their clocks, in s."""
+
+
+class ReplayNode(Node):
+    def __init__(self) -> None:
+        super().__init__("replay_node")
+        self._config, self._options = NodeParameters(self, [FusionConfig, ReplayOptions]).groups
+        self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
+        self._topics = [topics.ranges(name) for name in self._config.sensors]
+        self._range_publishers = [
+            self.create_publisher(Range, topics.prefixed(self._options.output_prefix, topic), 100)
+            for topic in self._topics
+        ]
+        self._ranges = [
+            RangeSender(publisher.publish, name)
+            for publisher, name in zip(self._range_publishers, self._config.sensors, strict=True)
+        ]
+        rates = self.create_publisher(TwistStamped, RANGE_RATE_TOPIC, 100)
+        self._rate = ForwardSender(rates.publish, TwistStamped)
+
+    def run(self, spinner: Spinner) -> None:
+        options = self._options
+        reading = LogOptions(options.bag_namespace, [Path(path) for path in options.msg_files])
+        with open_log(Path(options.bag), reading, self.get_logger().warning) as log:
+            self._play(log, spinner)
+            while options.loop and not spinner.stopping:
+                self._play(log, spinner)
+
+    def _wait(self, spinner: Spinner, until: float) -> None:
+        while not spinner.stopping and (remaining := until - time.monotonic()) > 0:
+            spinner.spin_once(remaining)
+
+    def _tick(self, now: int) -> None:
+        clock = Clock()
+        set_time(clock.clock, now)
+        self._clock_publisher.publish(clock)
+
+    def _get_ready(self, spinner: Spinner, now: int) -> None:
+        """Wait until the fusion listens, and has seen the clock jump to `now`."""
+        give_up = time.monotonic() + PATIENCE
+        while time.monotonic() < give_up and not spinner.stopping:
+            matched = all(
+                publisher.get_subscription_count() for publisher in self._range_publishers
+            )
+            if matched and all(self.count_subscribers(topic) for topic in self._topics):
+                break
+            spinner.spin_once()
+        for _ in range(10):
+            self._tick(now)
+            self._wait(spinner, time.monotonic() + SETTLING / 10)
+
+    def _play(self, log: Log, spinner: Spinner) -> None:
+        config, speed = self._config, self._options.speed
+        moments = log.moments(config.sensor_configs, config.range_rate)
+        opening = next(moments, None)
+        if opening is None:
+            raise InputError(f"{log.path}: the sensors' topics hold no messages")
+        first = clock = opening[0]
+        shift = max(-first, 0)  # A clock cannot be negative.
+        self._get_ready(spinner, first + shift)
+        started = time.monotonic()
+        for now, readings, rate in chain([opening], moments):
+            while clock < now and not spinner.stopping:
+                clock = min(clock + round(CLOCK_STEP_NS * speed), now)
+                self._wait(spinner, started + (clock - first) / SECOND / speed)
+                self._tick(clock + shift)
+            if spinner.stopping:
+                return
+            if rate:
+                self._rate(rate[1], rate[0] + shift)
+            for reading in readings:
+                self._ranges[reading.sensor].reading(
+                    reading._replace(stamp_ns=reading.stamp_ns + shift)
+                )
+        self._wait(spinner, time.monotonic() + SETTLING / 2)
+
+
+def main() -> None:
+    run_node(ReplayNode, ReplayNode.run)
+
+
+if __name__ == "__main__":
+    main()
