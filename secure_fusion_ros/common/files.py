@@ -84,7 +84,8 @@ def parse_yaml(text: str, source: str) -> Any:
         content = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}") from None
+        hint = "; the file has no-break spaces, so type those again" * ("\xa0" in text)
+        raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
     # A few lines of aliases can stand for billions of values, or for themselves.

@@ -235,9 +235,11 @@ def test_three_sectors_of_real_scans(cli, data, tmp_path):
             assert fused == pytest.approx(np.median(nearest))
             compared += 1
     assert compared > 100
-    summary, _, _ = replayed(cli, bag, config, "--attack", "bias:targets=radar,magnitude=3,start=2")
+    summary, _, _ = replayed(
+        cli, bag, config, "--attack", "bias:targets=radar,magnitude=3,start=14"
+    )
     (attack,) = [i for i in summary["incidents"] if i["kind"] == "attack"]
-    assert (attack["sensor"], attack["start"]) == ("radar", pytest.approx(2, abs=0.1))
+    assert (attack["sensor"], attack["start"]) == ("radar", pytest.approx(14, abs=0.1))
 
 
 def test_a_real_radar_track_beside_two_simulated_sensors(cli, data, tmp_path):
