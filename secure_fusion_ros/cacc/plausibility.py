@@ -118,6 +118,7 @@ class V2VCheck(RateCheck):
 
     def interrupt(self) -> None:
         super().interrupt()
+        self._speed = Integral()
         self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
 
     def check(

@@ -22,11 +22,10 @@ def test_a_random_run_keeps_every_guarantee(seed):
 
 
 @pytest.mark.parametrize("seed", [5, 12, 28, 60])
-def test_honest_v2v_raises_no_alarm_while_the_first_gaps_are_old(seed):
+def test_v2v_that_returns_after_a_long_loss_is_not_called_false(seed):
     run = campaign_run("", seed)
-    assert (
-        score(load_scenario(run.scenario, [*run.overrides, "v2v_attack=none"]))["v2v_alarms"] == 0
-    )
+    assert run.v2v_attack.startswith("loss")
+    assert score(load_scenario(run.scenario, run.overrides))["v2v_alarms"] == 0
 
 
 @pytest.mark.parametrize(
