@@ -44,7 +44,7 @@ setup(
         "numpy>=1.21",
         "pyyaml",
         "rich",
-        "rosbags>=0.11,<0.12",
+        "rosbags>=0.11.9,<0.12",
         "scipy",
     ],
     extras_require={

@@ -1,10 +1,14 @@
 import os
+import sys
 from pathlib import Path
 
 import pytest
 
 from secure_fusion_ros.cli.main import main
 from secure_fusion_ros.nodes.processes import free_domain, loopback_environment
+
+# For `support`. Humble's pytest is too old for the `pythonpath` setting.
+sys.path.insert(0, str(Path(__file__).parent))
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 

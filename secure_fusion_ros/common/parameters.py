@@ -182,7 +182,9 @@ def _plain(value: Any) -> Any:
 
 
 def _checked(name: str, value: Any, description: Description) -> Any:
-    if value is None and description.default is None:
+    if value is None:
+        if description.default is not None:
+            raise InputError(f"{name}: has no value; give one, or leave the name out")
         return None
     try:
         return _converted(value, description.kind, description)
