@@ -231,7 +231,7 @@ def test_three_sectors_of_real_scans(cli, data, tmp_path):
             scan.ranges[valid & (angles >= a) & (angles <= b)].min(initial=np.inf)
             for a, b in sectors.values()
         ]
-        if np.ptp(nearest) < 1:
+        if max(nearest) < min(nearest) + 1:
             assert fused == pytest.approx(np.median(nearest))
             compared += 1
     assert compared > 100

@@ -30,6 +30,7 @@ def live_and_offline(cli, folder, *arguments):
     """Runs both, requires identical series, and gives the live summary."""
     code, output, _ = cli("live", *arguments, "--out", folder / "live")
     assert code == 0 and str(folder / "live" / "report.html") in output
+    arguments = [argument for argument in arguments if argument != "--speed=0"]
     assert cli("simulate", *arguments, "--out", folder / "offline")[0] == 0
     assert_same_series(folder / "live", folder / "offline")
     assert "Traceback" not in (folder / "live" / "nodes.log").read_text()
@@ -81,6 +82,7 @@ def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
         2,
         "--set",
         "rate=20",
+        "--speed=0",
     )
     assert summary["collisions"] == 0
     assert all(v["max_speed"] > 5 and v["isolated_rightly"] > 500 for v in summary["vehicles"])
