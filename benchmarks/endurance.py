@@ -2,17 +2,14 @@
 
 import argparse
 import random
+import select
 import sys
 import tempfile
 import time
-from collections import deque
 
 import link_cut
 import numpy as np
 from harness import FUSION, Feed, resident_megabytes, running
-from rclpy.qos import DurabilityPolicy, QoSProfile
-from rosgraph_msgs.msg import Clock
-from std_msgs.msg import String
 
 from secure_fusion_ros.nodes.graph import NodeSpec, platoon_graph
 from secure_fusion_ros.nodes.options import SimOptions
@@ -20,6 +17,7 @@ from secure_fusion_ros.sim.scenario_file import load_scenario
 
 MAX_GROWTH = 2.0
 """MB."""
+MODE_LINE = "[vehicle_1.cacc_node]: mode: "
 
 
 def memory(short: bool) -> bool:
@@ -66,45 +64,40 @@ def overload(short: bool) -> bool:
 
 
 def restarts(short: bool) -> bool:
-    """Each node of a live run is killed and started again; the car must come back to CACC."""
+    """Each node of a live run is killed and started again; the car must come back to CACC.
+
+    This goes by the nodes' log. A bystander on the graph now and then fails to find a process
+    that took the place of a killed one.
+    """
     overrides = ("vehicles=2", "duration=3600", "rate=25", "leader.speeds=[[0, 20]]")
     with tempfile.TemporaryDirectory() as out:
-        options = SimOptions("highway", overrides, out, overwrite=True, step_timeout=2.0)
-        graph = platoon_graph(load_scenario("highway", overrides), options)
-        with running(*graph) as (probe, nodes, log):
-            modes: deque[str] = deque([""], maxlen=1)
-            ticks: list[Clock] = []
-            latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-            probe.node.create_subscription(
-                String, "/vehicle_1/cacc/mode", lambda m: modes.append(m.data), latched
-            )
-            probe.node.create_subscription(Clock, "/clock", ticks.append, 100)
+        options = SimOptions(
+            "highway", overrides, out, overwrite=True, step_timeout=2.0, progress_period=1.0
+        )
+        simulator, *others = platoon_graph(load_scenario("highway", overrides), options)
+        with running(simulator, *others) as (probe, nodes, log):
 
-            def drive(steps: int) -> None:
-                ticks.clear()
-                probe.require(lambda: len(ticks) >= steps, "the simulation goes on")
+            def await_log(text: str, since: int) -> None:
+                probe.require(lambda: text in log.read_text()[since:], f"'{text}' in the log")
 
-            probe.require(lambda: modes[0] == "cacc", "CACC at the start")
-            for spec in [*graph[1:4] * (1 if short else 3), graph[0]]:
-                name = f"{spec.namespace.rstrip('/')}/{spec.executable}"
+            await_log(f"{MODE_LINE}cacc", 0)
+            for spec in others[:3] * (1 if short else 3):
+                name, since = f"{spec.namespace}/{spec.executable}", len(log.read_text())
                 nodes.processes[name].kill()
-                if not spec.ends_run:
-                    drive(25)
-                    probe.require(
-                        lambda n=name: f"{n[1:]} does not answer" in log.read_text(), "noticed"
-                    )
-                    drive(25)
-                without = modes[0]
-                modes.append("")
-                started = time.perf_counter()
+                await_log(f"{name[1:]} does not answer", since)
+                if spec.executable != "cacc_node":
+                    await_log(f"{MODE_LINE}stop", since)
+                since, started = len(log.read_text()), time.perf_counter()
                 nodes.start(spec)
-                probe.require(lambda: modes[0] == "cacc", f"CACC after restarting {name}")
-                print(
-                    f"restarts: {name}: last mode {without}; "
-                    f"CACC after {time.perf_counter() - started:.1f} s"
-                )
-                drive(25)
-            return "Traceback" not in log.read_text()
+                await_log(f"{MODE_LINE}cacc", since)
+                print(f"restarts: {name}: CACC after {time.perf_counter() - started:.1f} s")
+
+            nodes.main.kill()
+            progress = nodes.start(simulator).stdout
+            probe.require(lambda: select.select([progress], [], [], 0)[0], "a new run")
+            line = progress.readline().decode().strip()
+            print(f"restarts: /platoon_sim_node: a new run with the same nodes has {line}")
+            return line.startswith("simulated") and "Traceback" not in log.read_text()
 
 
 CHECKS = {"memory": memory, "overload": overload, "restarts": restarts, "link": link_cut.check}

@@ -92,7 +92,15 @@ def running(*graph: NodeSpec) -> Iterator[tuple[Probe, RunningGraph, Path]]:
     with free_domain() as domain, tempfile.NamedTemporaryFile() as log:
         os.environ.update(loopback_environment(domain))
         with RunningGraph(graph, domain, log) as nodes:
-            yield Probe(), nodes, Path(log.name)
+            try:
+                yield Probe(), nodes, Path(log.name)
+            except SystemExit:
+                print(
+                    "The end of the nodes' log:",
+                    *Path(log.name).read_text().splitlines()[-30:],
+                    sep="\n",
+                )
+                raise
         rclpy.shutdown()
 
 
