@@ -4,15 +4,15 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.observer import JUMP, LeadObserver
+from secure_fusion_ros.cacc.observer import LeadObserver
 from secure_fusion_ros.cacc.plausibility import (
     ACCELERATION_TOLERANCE,
     GapBounds,
     RateCheck,
     V2VCheck,
 )
+from secure_fusion_ros.cacc.sampling import GapSampler
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.common.time import NEVER, SECOND
 
 SETTLED = 1.0
 """The observer's doubt, in m/s, below which its speed is good enough to accelerate by."""
@@ -45,7 +45,7 @@ class LeadEstimator:
         self.v2v = V2VCheck(config.v2v)
         self.on_board = RateCheck(config.v2v)
         self._observer = LeadObserver()
-        self._gap_time = NEVER
+        self._sampler = GapSampler()
         self._settled = self._speed_known = False
         self._lead: Lead | None = None
 
@@ -123,17 +123,16 @@ class LeadEstimator:
         self.on_board.interrupt()
 
     def _observe(self, time: int, gap: float, bounds: GapBounds, own_speed: float) -> None:
-        observer = self._observer
+        observer, sampler = self._observer, self._sampler
         has_target = observer.gap == observer.gap
-        if time == self._gap_time and has_target:
+        if has_target and not sampler.is_news(time, bounds):
             return
-        interval, self._gap_time = min(abs(time - self._gap_time) / SECOND, 1.0), time
-        if bounds.high - bounds.low < JUMP:  # A liar moves their middle less than a subset's mean.
-            gap = (bounds.low + bounds.high) / 2
         rate = observer.speed - own_speed if has_target else 0.0
+        gap, weight = sampler.take(time, gap, bounds, rate)
         gap += rate * bounds.age
         close = gap < CLOSE * self.config.acc_headway * own_speed
-        if observer.correct(gap, bounds.now((rate, rate)) if close else None, own_speed, interval):
+        present = bounds.now((rate, rate)) if close else None
+        if observer.correct(gap, weight, present, own_speed, sampler.interval):
             # After a cut-in, V2V may well come from a car that is no longer the one ahead.
             self._settled = self._speed_known = False
             self._interrupt()

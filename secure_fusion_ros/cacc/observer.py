@@ -43,6 +43,7 @@ class LeadObserver:
     def predict(self, own_speed: float, dt: float) -> None:
         if self.speed <= 0.0 and self.acceleration < 0.0:
             self.acceleration = 0.0  # A car that has braked to rest does not go on backwards.
+        self._since_manoeuvre += dt
         half = dt * dt / 2
         self.gap += (self.speed - own_speed) * dt + self.acceleration * half
         self.speed += self.acceleration * dt
@@ -62,11 +63,17 @@ class LeadObserver:
         )
 
     def correct(
-        self, gap: float, bounds: tuple[float, float] | None, own_speed: float, interval: float
+        self,
+        gap: float,
+        weight: float,
+        bounds: tuple[float, float] | None,
+        own_speed: float,
+        interval: float,
     ) -> bool:
         """Take a gap, measured `interval` s after the last. Says whether the target is new.
 
-        `bounds` hold the true gap. Give them only while it is short: they make the filter nervous.
+        `weight` is 1 for a gap of the usual precision, and less for a vaguer one. `bounds` hold the
+        true gap. Give them only while it is short: they make the filter nervous.
         """
         gg, gv, ga, vv, va, aa = self._covariance
         innovation = gap - self.gap
@@ -83,15 +90,14 @@ class LeadObserver:
             )
             return True
         self._surprise = approach(
-            self._surprise, innovation, max(SURPRISE_TIME, 4 * interval), interval
+            self._surprise, innovation, max(SURPRISE_TIME, 4 * interval), interval * weight
         )
-        self._since_manoeuvre += interval
         if self._since_manoeuvre > MANOEUVRE_AGE and self._shows_manoeuvre(bounds):
             self._since_manoeuvre = 0.0
             g, v, variance = MANOEUVRE_AGE**2 / 2, MANOEUVRE_AGE, MANOEUVRE_VARIANCE
             gg, gv, ga = gg + variance * g * g, gv + variance * g * v, ga + variance * g
             vv, va, aa = vv + variance * v * v, va + variance * v, aa + variance
-        total = gg + GAP_VARIANCE
+        total = gg + GAP_VARIANCE / weight
         k0, k1, k2 = gg / total, gv / total, ga / total
         self.gap += k0 * innovation
         self.speed += k1 * innovation

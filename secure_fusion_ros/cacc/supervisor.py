@@ -12,6 +12,9 @@ from secure_fusion_ros.cacc.signals import Inputs
 
 OPENING_RATE, CLOSING_RATE = 0.1, 0.05
 """How fast the headway moves between that of CACC and that of ACC, in s/s."""
+BACK_OFF_SPEED, BACK_OFF_TIME = 0.8, 0.9
+"""While it opens, the law is asked to fall back by up to this many m/s, within about this many s.
+Left to the spacing error, that would begin seconds later, although the gap is shortest now."""
 APPROACH_DECELERATION, CATCH_UP_SPEED = 1.0, 3.0
 """A long gap is closed no faster than this many m/s² can undo, and we speed up for it only until
 we gain this many m/s."""
@@ -37,7 +40,7 @@ class Supervisor:
         self.mode, self.reason = Mode.STANDBY, ""
         self.command = 0.0
         self.headway = config.headway
-        self._gap_missing_for = self._inputs_good_for = 0.0
+        self._back_off = self._gap_missing_for = self._inputs_good_for = 0.0
         self._safe_for = math.inf
         self._at_rest = False
 
@@ -87,6 +90,7 @@ class Supervisor:
     def _move_headway(self, lead: Lead | None, speed: float, engaging: bool, dt: float) -> None:
         config = self.config
         longest = max(config.headway, config.acc_headway)
+        back_off = 0.0
         if lead is None:
             self.headway = longest
         elif engaging:
@@ -95,6 +99,9 @@ class Supervisor:
         else:
             change = (config.headway if lead.cooperative else longest) - self.headway
             self.headway += min(max(change, -CLOSING_RATE * dt), OPENING_RATE * dt)
+            if not lead.cooperative and self.headway < longest:
+                back_off = min(OPENING_RATE * speed, BACK_OFF_SPEED)
+        self._back_off = approach(self._back_off, back_off, BACK_OFF_TIME, dt)
 
     def _wanted(
         self, lead: Lead | None, own: OwnMotion, needed: float, has_gap: bool, dt: float
@@ -139,7 +146,7 @@ class Supervisor:
             config.gains,
             headway,
             error,
-            relative_speed,
+            relative_speed - self._back_off,
             own.acceleration,
             own.jerk,
             lead.acceleration,

@@ -77,6 +77,13 @@ def test_without_v2v_it_opens_to_the_acc_headway_and_comes_back_gently():
     assert largest_jerk(loop.commands) < 2
 
 
+def test_without_v2v_it_begins_to_fall_back_within_a_second():
+    loop = Loop()
+    loop.run(2)
+    loop.run(0.35 + 1.0, v2v_speed=None)
+    assert loop.car.speed < 20 - 0.3
+
+
 def test_with_no_target_it_holds_the_set_speed_within_the_comfort_limits():
     loop = Loop(set_speed=28)
     commands = loop.run(30, gap=math.inf)

@@ -5,6 +5,8 @@ import random
 from secure_fusion_ros.sim.attack_config import AttackKind, V2VAttackKind
 from secure_fusion_ros.sim.evaluation.run import Run
 
+ALL_HEARD = 0.1
+"""Seconds by which every sensor has delivered a reading."""
 _METHODS = ["subset", "median", "interval", "tracking"]
 _ATTACKS = [kind.value for kind in AttackKind if kind not in (AttackKind.NONE, AttackKind.MAJORITY)]
 _MAGNITUDES = {
@@ -66,12 +68,15 @@ def campaign_run(sweep: str, seed: int) -> Run:
     liars = {"count": rng.randint(1, (count - 1) // 2), "moving": "true"}
     dwell = rng.choice([0, 0.5, 100])
     v2v_kind = rng.choice([kind.value for kind in V2VAttackKind])
+    method, kind = rng.choice(_METHODS), rng.choice(_ATTACKS)
+    # Until its first reading arrives, a sensor is missing, and so already counts as one of the q.
+    start = max(between(0, event), ALL_HEARD)
     return Run(
         sweep,
         "highway",
         "",
-        rng.choice(_METHODS),
-        attack(rng.choice(_ATTACKS), between(0, event), dwell=dwell, **liars),
+        method,
+        attack(kind, start, dwell=dwell, **liars),
         attack(v2v_kind, between(event - 4, event + 1)),
         seed,
         tuple(settings),
