@@ -10,10 +10,8 @@ from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
 class Channel:
     """Holds the last reading only, so that a sensor has one vote at any rate."""
 
-    __slots__ = ("claim", "config", "count", "is_new", "record", "stamps", "time", "timeout_ns")
-
-    def __init__(self, config: SensorConfig) -> None:
-        self.configure(config)
+    def __init__(self, index: int, config: SensorConfig) -> None:
+        self.index, self.bit = index, 1 << index
         self.stamps = StampJudge()
         self.record = Record()
         self.claim = Claim(Kind.INVALID)
@@ -22,13 +20,18 @@ class Channel:
         self.count = 0
         self.is_new = False
         """Whether the held reading has yet to be fused."""
+        self.configure(config)
 
     def configure(self, config: SensorConfig) -> None:
         self.config = config
+        self.noise_bound = config.noise_bound or 0.0
         self.timeout_ns = nanoseconds(config.timeout)
+        self.expiry = self.time + self.timeout_ns + 1
+        """When the held reading turns stale."""
 
     def accept(self, reading: Reading, now: int) -> None:
         """Hold `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
         self.count += 1
         self.time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
+        self.expiry = self.time + self.timeout_ns + 1
         self.claim, self.is_new = interpret(reading, self.config), True

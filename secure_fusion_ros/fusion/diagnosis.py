@@ -33,7 +33,7 @@ class Diagnosis:
             self._counted_at, self._counts = now, counts
 
     def _gap(self, fused: Fused) -> Finding:
-        config, tracker = self._fusion.config, self._fusion.tracker
+        config, tracker = self._fusion.config, self._fusion.estimator.tracker
         notes = []
         if fused.status is not Status.OK:
             states = zip(config.sensors, fused.health, strict=True)

@@ -16,6 +16,9 @@ class Health(Enum):
     ATTACKED = "attacked"
 
 
+OK, SPIKY, ATTACKED = Health.OK, Health.SPIKY, Health.ATTACKED
+"""Before Python 3.12, looking up an enum's member costs as much as a call: too much for a round."""
+
 ATTACKED_ABOVE, CLEARED_BELOW = 0.6, 0.25
 """Share of recent readings that were outvoted. Honest sonars reach about 0.16."""
 MAX_WEIGHT = 1 / 15
@@ -31,7 +34,7 @@ class Record:
     __slots__ = ("_proven_at", "_spikes", "_time", "share", "state")
 
     def __init__(self) -> None:
-        self.state = Health.OK
+        self.state = OK
         """`OK`, `SPIKY` or `ATTACKED`."""
         self.share = 0.0
         self._spikes = 0.0
@@ -44,10 +47,10 @@ class Record:
         Without a recent proof the state never becomes `ATTACKED`. A false relative speed can
         get an honest sensor outvoted, but can prove nothing against it.
         """
-        elapsed = (time - self._time) / (SECOND * health_time)
-        self._time = time
+        previous, self._time = self._time, time
         if not outvoted and self._spikes == 0.0:
             return
+        elapsed = (time - previous) / (SECOND * health_time)
         self.share += (outvoted - self.share) * (elapsed if elapsed < MAX_WEIGHT else MAX_WEIGHT)
         spikes = self._spikes * math.exp(-elapsed / MEMORY) + outvoted
         self._spikes = spikes = spikes if spikes < MAX_SPIKES else MAX_SPIKES
@@ -56,7 +59,7 @@ class Record:
 
         state = self.state
         if self.share > ATTACKED_ABOVE and time - self._proven_at <= MEMORY * health_time * SECOND:
-            self.state = Health.ATTACKED
-        elif state is not Health.ATTACKED or self.share < CLEARED_BELOW:
-            spiky = spikes > (SPIKY_ABOVE if state is Health.OK else CALM_BELOW)
-            self.state = Health.SPIKY if spiky else Health.OK
+            self.state = ATTACKED
+        elif state is not ATTACKED or self.share < CLEARED_BELOW:
+            spiky = spikes > (SPIKY_ABOVE if state is OK else CALM_BELOW)
+            self.state = SPIKY if spiky else OK

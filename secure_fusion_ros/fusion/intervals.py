@@ -5,14 +5,14 @@ from collections.abc import Sequence
 Interval = tuple[float, float]
 
 
-def covered(intervals: Sequence[Interval], votes: int) -> list[Interval]:
-    """The points that lie in at least `votes` of the intervals, as pieces in rising order.
+def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], bool]:
+    """The points that lie in at least `votes` of the intervals, and whether any lies in all.
 
-    >>> covered([(0, 2), (1, 5), (4, 6)], 2)
-    [(1, 2), (4, 5)]
+    The points come as pieces in rising order.
+
+    >>> overlap([(0, 2), (1, 5), (4, 6)], 2)
+    ([(1, 2), (4, 5)], False)
     """
-    if len(intervals) < votes:
-        return []
     starts, ends = [], []
     for low, high in intervals:
         starts.append(low)
@@ -21,15 +21,15 @@ def covered(intervals: Sequence[Interval], votes: int) -> list[Interval]:
     ends.sort()
     pieces: list[Interval] = []
     # A point has enough votes if, for some k, k + votes intervals have started and at most k ended.
-    for ended in range(len(intervals) - votes + 1):
-        low, high = starts[ended + votes - 1], ends[ended]
+    for ended, low in enumerate(starts[votes - 1 :]):
+        high = ends[ended]
         if low > high:
             continue
         if pieces and low <= pieces[-1][1]:
             pieces[-1] = (pieces[-1][0], high)
         else:
             pieces.append((low, high))
-    return pieces
+    return pieces, not intervals or starts[-1] <= ends[0]
 
 
 def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
@@ -40,11 +40,11 @@ def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
     return False
 
 
+def misses(intervals: Sequence[Interval], pieces: Sequence[Interval]) -> list[bool]:
+    return [not touches(interval, pieces) for interval in intervals]
+
+
 def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:
     """What lies of the pieces within `to`."""
     low, high = to
     return [(max(a, low), min(b, high)) for a, b in pieces if a <= high and low <= b]
-
-
-def share_a_point(intervals: Sequence[Interval]) -> bool:
-    return not intervals or max(intervals)[0] <= min([high for _, high in intervals])

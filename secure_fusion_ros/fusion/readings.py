@@ -1,6 +1,7 @@
 """What a sensor sent, and what that claims about the gap."""
 
 import math
+from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
@@ -32,7 +33,11 @@ class Kind(Enum):
     IMPOSSIBLE = "no possible distance"
 
 
-class Claim(NamedTuple):
+DISTANCE = Kind.DISTANCE
+
+
+@dataclass(slots=True)
+class Claim:
     """The gap lies between `low` and `high`, give or take the sensor's noise."""
 
     kind: Kind
@@ -44,31 +49,41 @@ class Claim(NamedTuple):
 def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     """Read a value as REP 117 does. A configured span overrules the one in the message."""
     _, _, value, nearest, farthest = reading
-    if value != value:
-        return Claim(Kind.INVALID)
-    if not (0.0 <= nearest <= farthest and farthest > 0.0 and nearest < MAX_DISTANCE):
+    if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_DISTANCE):
         nearest, farthest = 0.0, math.inf
-    at_max = sensor.no_target_at_max and _same(value, farthest)
+    claimed_farthest, offset = farthest, sensor.offset
     if sensor.min_range is not None:
         nearest = sensor.min_range
     if sensor.max_range is not None:
         farthest = sensor.max_range
-        at_max = at_max or (sensor.no_target_at_max and _same(value, farthest))
-    marker = sensor.no_target_values and any(_same(value, m) for m in sensor.no_target_values)
-    offset = sensor.offset
 
-    if not marker and MAX_DISTANCE < abs(value) < math.inf and not at_max:
-        return Claim(Kind.IMPOSSIBLE)
-    if marker or at_max or value > farthest or value == math.inf:
-        if farthest > MAX_DISTANCE:
-            return Claim(Kind.BEYOND, math.inf, math.inf)
-        return Claim(Kind.BEYOND, farthest + offset, math.inf, ROUNDING * (farthest + abs(offset)))
-    if value == -math.inf or (value < nearest and nearest > 0.0):
-        rounding = ROUNDING * (nearest + abs(offset))
-        return Claim(Kind.TOO_CLOSE, -math.inf, nearest + offset, rounding)
+    if (sensor.no_target_values and _is_among(value, sensor.no_target_values)) or (
+        sensor.no_target_at_max and _is_among(value, (farthest, claimed_farthest))
+    ):
+        return _beyond(farthest, offset)
+    if not -MAX_DISTANCE <= value <= MAX_DISTANCE:
+        if value == math.inf:
+            return _beyond(farthest, offset)
+        if value == -math.inf:
+            return _too_close(nearest, offset)
+        return Claim(Kind.IMPOSSIBLE if value == value else Kind.INVALID)
+    if value > farthest:
+        return _beyond(farthest, offset)
+    if value < nearest and nearest > 0.0:
+        return _too_close(nearest, offset)
     gap = value + offset
-    return Claim(Kind.DISTANCE, gap, gap, ROUNDING * (abs(value) + abs(offset) + 1.0))
+    return Claim(DISTANCE, gap, gap, ROUNDING * (abs(value) + abs(offset) + 1.0))
 
 
-def _same(value: float, marker: float) -> bool:
-    return math.isclose(value, marker, rel_tol=ROUNDING)
+def _beyond(farthest: float, offset: float) -> Claim:
+    if farthest > MAX_DISTANCE:
+        return Claim(Kind.BEYOND, math.inf, math.inf)
+    return Claim(Kind.BEYOND, farthest + offset, math.inf, ROUNDING * (farthest + abs(offset)))
+
+
+def _too_close(nearest: float, offset: float) -> Claim:
+    return Claim(Kind.TOO_CLOSE, -math.inf, nearest + offset, ROUNDING * (nearest + abs(offset)))
+
+
+def _is_among(value: float, markers: tuple[float, ...]) -> bool:
+    return any(math.isclose(value, marker, rel_tol=ROUNDING) for marker in markers)

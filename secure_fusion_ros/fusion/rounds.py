@@ -25,15 +25,15 @@ class Rounds:
         self.deadline = deadline
         """When an output is due even if no more readings come."""
 
-    def arrived(self, sensor: int, time: int, previous_time: int, now: int) -> None:
+    def arrived(self, sensor_bit: int, time: int, previous_time: int, now: int) -> None:
         """Note a reading measured at `time`, which replaced one of `previous_time`."""
         if not self._arrived:
             self.deadline = now + self._max_wait_ns
-        self._arrived |= self._all + 1  # The round is open, whoever opened it.
+            self._arrived = self._all + 1  # The round is open, whoever opened it.
         # A straggler of the last round must not count for the next: sensors in step would
         # then be fused one round apart for ever.
-        if not abs(time - self._time) <= SAME_INSTANT_NS < self._time - previous_time:
-            self._arrived |= 1 << sensor
+        if not self._time - previous_time > SAME_INSTANT_NS >= abs(time - self._time):
+            self._arrived |= sensor_bit
 
     def is_due(self, now: int) -> bool:
         return self._arrived & self._expected == self._expected or now >= self.deadline

@@ -21,6 +21,10 @@ class Subset(NamedTuple):
     """Indices into the readings."""
 
 
+Choice = tuple[float, float, Sequence[int]]
+"""As `Subset`, with the members' ranks among the sorted readings."""
+
+
 def check_redundancy(sensors: int, max_attacked: int) -> None:
     if not 0 <= 2 * max_attacked < sensors:
         raise InputError(
@@ -54,36 +58,41 @@ def subset_fusion(readings: Sequence[float], max_attacked: int) -> Subset:
     size = len(readings) - max_attacked
     if len(finite) < size:
         return Subset(math.nan, math.nan, [])
-    best = best_subset([float(readings[index]) for index in finite], size)
-    return best._replace(members=sorted(finite[index] for index in best.members))
+    values = [float(readings[index]) for index in finite]
+    spread, estimate, ranks = search(sorted(values), size)
+    return Subset(spread, estimate, sorted(finite[index] for index in members_of(values, ranks)))
 
 
-def tightest_run(ordered: Sequence[float], size: int) -> tuple[float, float, int]:
-    """Spread, mean and start of the best `size` neighbours among readings in rising order."""
-    best = (math.inf, math.inf, 0)
+def members_of(readings: Sequence[float], ranks: Sequence[int]) -> list[int]:
+    """Indices into `readings` of those with these `ranks`."""
+    order = sorted(range(len(readings)), key=readings.__getitem__)
+    return [order[rank] for rank in ranks]
+
+
+def tightest_run(ordered: Sequence[float], size: int) -> Choice:
+    """The best `size` neighbours among readings in rising order."""
+    least, estimate, best = math.inf, math.inf, 0
     for start in range(len(ordered) - size + 1):
-        mean = sum(ordered[start : start + size]) / size
-        below, above = mean - ordered[start], ordered[start + size - 1] - mean
-        run = (below if below > above else above, mean, start)
-        if run < best:
-            best = run
-    return best
+        run = ordered[start : start + size]
+        mean = sum(run) / size
+        below, above = mean - run[0], run[-1] - mean
+        if below < least > above:  # Means rise with the start, so a tie stays with the nearer.
+            least, estimate, best = below if below > above else above, mean, start
+    return least, estimate, range(best, best + size)
 
 
-def best_subset(readings: Sequence[float], size: int) -> Subset:
-    """The `size` finite readings of least spread, exactly.
+def search(ordered: Sequence[float], size: int) -> Choice:
+    """Of finite readings in rising order, the `size` of least spread, exactly.
 
     The best run of neighbours is a good start but not always the answer: leaving out a reading in
     the middle can centre the mean. A subset's spread is at least half the distance between its
     ends, which rules out most pairs of ends without a look at what lies between them.
     """
-    count = len(readings)
-    order = sorted(range(count), key=readings.__getitem__)
-    ordered = sorted(readings)
-    spread, estimate, start = tightest_run(ordered, size)
-    members = order[start : start + size]
-    inner = size - 2
-    for first in range(count - size if inner > 0 else 0):
+    spread, estimate, ranks = tightest_run(ordered, size)
+    count, inner = len(ordered), size - 2
+    if inner <= 0:
+        return spread, estimate, ranks
+    for first in range(count - size):
         for last in range(first + size, count):
             low, high = ordered[first], ordered[last]
             if ((high - low) / 2, (high + low) / 2) >= (spread, estimate):
@@ -92,15 +101,14 @@ def best_subset(readings: Sequence[float], size: int) -> Subset:
             most = (low + high + sum(ordered[last - inner : last])) / size
             if least - low > spread or high - most > spread:
                 continue
-            between = slice(first + 1, last)
             for total, chosen in zip(
-                map(sum, combinations(ordered[between], inner)),
-                combinations(order[between], inner),
+                map(sum, combinations(ordered[first + 1 : last], inner)),
+                combinations(range(first + 1, last), inner),
                 strict=True,
             ):
                 mean = (low + high + total) / size
                 below, above = mean - low, high - mean
                 if below <= spread >= above and (max(below, above), mean) < (spread, estimate):
                     spread, estimate = max(below, above), mean
-                    members = [order[first], *chosen, order[last]]
-    return Subset(spread, estimate, members)
+                    ranks = [first, *chosen, last]
+    return spread, estimate, ranks

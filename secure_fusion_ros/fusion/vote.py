@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from secure_fusion_ros.fusion import paper_rules
 from secure_fusion_ros.fusion.config import Method
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
-from secure_fusion_ros.fusion.intervals import Interval, covered, share_a_point, touches
-from secure_fusion_ros.fusion.readings import Claim, Kind
-from secure_fusion_ros.fusion.subset import Subset, best_subset
+from secure_fusion_ros.fusion.intervals import Interval, misses, overlap, touches
+from secure_fusion_ros.fusion.readings import DISTANCE, Claim, Kind
+from secure_fusion_ros.fusion.subset import Choice, members_of, search
+
+_SUBSET, _MEDIAN, _MEAN = Method.SUBSET, Method.MEDIAN, Method.MEAN
 
 
 class Vote:
@@ -19,40 +21,32 @@ class Vote:
     that shrank with the voters could leave an attacker as the majority.
     """
 
-    __slots__ = (
-        "_measured",
-        "_subset",
-        "abstains",
-        "ambiguous",
-        "bounds",
-        "claims",
-        "distances",
-        "intervals",
-        "nearest",
-        "pieces",
-        "quorum",
-    )
-
     def __init__(self, claims: list[Claim], bounds: list[float] | None, quorum: int) -> None:
         self.claims, self.bounds, self.quorum = claims, bounds or [], quorum
-        self._subset: Subset | None = None
-        self.intervals: list[Interval] = []
-        self.pieces: list[Interval] = []
-        """The gaps that a quorum vouches for. Needs bounds."""
+        self._choice: Choice | None = None
         self.abstains = self.ambiguous = False
-        self._measured = distances = [low for _, low, high, _ in claims if low == high != math.inf]
-        self.distances: list[float] | None = distances if len(claims) >= quorum else None
+        measured: list[float] = []
+        intervals: list[Interval] = []
+        for position, claim in enumerate(claims):
+            if claim.kind is DISTANCE:
+                measured.append(claim.low)
+            if bounds:
+                bound = bounds[position]
+                intervals.append((claim.low - bound, claim.high + bound))
+        self._measured, self.intervals = measured, intervals
+        pieces, unanimous = overlap(intervals, quorum)
+        self.conflicts = not unanimous
+        """The interval rule: honest claims all hold the gap, so they share a point."""
+        self.distances: list[float] | None = measured if len(claims) >= quorum else None
         """The readings to fuse: none for "no target", `None` if there is no quorum."""
-        if bounds is not None:
-            for index, bound in enumerate(bounds):
-                self.intervals.append((claims[index].low - bound, claims[index].high + bound))
-            self.pieces = covered(self.intervals, quorum)
-            if not self.pieces or self.pieces[-1][1] < 0.0:
-                self.distances, self.pieces = None, []
-        self.nearest = self.pieces
+        if bounds and (not pieces or pieces[-1][1] < 0.0):
+            self.distances, pieces = None, []
+        self.pieces = pieces
+        """The gaps that a quorum vouches for. Needs bounds."""
+        self.nearest = pieces
         """The pieces that belong to the nearest explanation."""
-        if len(distances) < len(claims) and self.distances is not None:
-            self._weigh_spans(distances, bounds is not None)
+        if len(measured) < len(claims) and self.distances is not None:
+            self._weigh_spans(measured, bounds is not None)
 
     def _weigh_spans(self, distances: list[float], has_bounds: bool) -> None:
         if not has_bounds:
@@ -61,7 +55,7 @@ class Vote:
             return
         measured = []
         for claim, interval in zip(self.claims, self.intervals, strict=True):
-            if claim.kind is Kind.DISTANCE:
+            if claim.kind is DISTANCE:
                 measured.append(interval)
             elif touches(interval, self.pieces):
                 self.abstains = True
@@ -72,20 +66,21 @@ class Vote:
     def estimate(self, method: Method) -> float:
         """The gap by a memoryless method; `tracking` starts from that of `interval`."""
         distances = self.distances
-        if method is Method.MEAN and len(self.claims) >= self.quorum:
+        if method is _MEAN and len(self.claims) >= self.quorum:
             distances = self._measured
         if distances is None or len(distances) < len(self.claims):
-            if sum(claim.kind is Kind.TOO_CLOSE for claim in self.claims) >= self.quorum:
+            if [claim.kind for claim in self.claims].count(Kind.TOO_CLOSE) >= self.quorum:
                 return -math.inf
             if not distances:
                 return math.nan if distances is None else math.inf
-        if method is Method.SUBSET:
-            subset = best_subset(distances, min(self.quorum, len(distances)))
-            self._subset = None if self.abstains else subset
-            return subset.estimate
-        if method is Method.MEAN:
+        if method is _SUBSET:
+            size = self.quorum if self.quorum < len(distances) else len(distances)
+            _, estimate, _ = choice = search(sorted(distances), size)
+            self._choice = None if self.abstains else choice
+            return estimate
+        if method is _MEAN:
             return sum(distances) / len(distances)
-        if method is Method.MEDIAN:
+        if method is _MEDIAN:
             ordered = sorted(distances)
             return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
         return (self.nearest[0][0] + self.nearest[-1][1]) / 2
@@ -94,17 +89,13 @@ class Vote:
         """The interval rule: a claim is false if it misses every gap that is still possible."""
         if not pieces:
             return [False] * len(self.claims)
-        return [not touches(interval, pieces) for interval in self.intervals]
-
-    def conflicts(self) -> bool:
-        """The interval rule: honest claims all hold the gap, so they share a point."""
-        return not share_a_point(self.intervals)
+        return misses(self.intervals, pieces)
 
     def by_paper(self, rng: random.Random) -> tuple[bool, list[bool]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""
         readings = self._measured
         if len(readings) == len(self.claims) >= self.quorum:
-            subset = self._subset or best_subset(readings, self.quorum)
-            flags = paper_rules.isolate(readings, self.bounds, subset.members, rng)
+            _, _, ranks = self._choice or search(sorted(readings), self.quorum)
+            flags = paper_rules.isolate(readings, self.bounds, members_of(readings, ranks), rng)
             return paper_rules.detect(readings, self.bounds), flags
-        return self.conflicts(), self.outvoted(self.pieces)
+        return self.conflicts, self.outvoted(self.pieces)

@@ -110,8 +110,8 @@ def _tracks(
             time = (
                 judges[reading.sensor].time_of(reading.stamp_ns, now) if sensor.use_stamp else now
             )
-            kind, distance, _, _ = interpret(reading, sensor)
-            distance = distance if kind is Kind.DISTANCE else math.nan
+            claim = interpret(reading, sensor)
+            distance = claim.low if claim.kind is Kind.DISTANCE else math.nan
             rows[reading.sensor].fromlist(
                 [(time - started) / SECOND, distance, (now - time) / SECOND]
             )

@@ -45,8 +45,8 @@ class SingleSensor:
 
     def add(self, reading: Reading, now: int) -> None:
         if reading.sensor == self._chosen:
-            kind, low, _, _ = interpret(reading, self._config.sensor_configs[self._chosen])
-            distance = math.inf if kind is Kind.BEYOND else low
+            claim = interpret(reading, self._config.sensor_configs[self._chosen])
+            distance = math.inf if claim.kind is Kind.BEYOND else claim.low
             self._result = _result(now, distance, [False] * len(self._config.sensors))
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:

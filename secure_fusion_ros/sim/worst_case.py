@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from secure_fusion_ros.fusion import paper_rules
 from secure_fusion_ros.fusion.config import FusionConfig, Method, Rules
-from secure_fusion_ros.fusion.subset import best_subset
+from secure_fusion_ros.fusion.subset import search
 
 CAUTION = 0.999
 """How much of the room under the threshold is used."""
@@ -52,6 +52,6 @@ def worst_lies(
     if fusion.method is Method.SUBSET and len(honest) + len(liars) >= fusion.quorum:
         best = max(
             (lies(limits, step / STEPS) for step in range(1, STEPS + 1)),
-            key=lambda trial: best_subset([*honest.values(), *trial], fusion.quorum).estimate,
+            key=lambda trial: search(sorted([*honest.values(), *trial]), fusion.quorum)[1],
         )
     return {liar: sign * gap for liar, gap in zip(liars, best, strict=True)}

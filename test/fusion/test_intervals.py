@@ -1,6 +1,6 @@
 import random
 
-from secure_fusion_ros.fusion.intervals import covered, share_a_point
+from secure_fusion_ros.fusion.intervals import overlap
 
 
 def test_covered_points_are_those_that_a_count_finds():
@@ -10,7 +10,7 @@ def test_covered_points_are_those_that_a_count_finds():
         intervals = [tuple(sorted(rng.choices(range(20), k=2))) for _ in range(rng.randint(1, 9))]
         votes = rng.randint(1, len(intervals))
         counts = {x: sum(low <= x <= high for low, high in intervals) for x in points}
-        pieces = covered(intervals, votes)
+        pieces, unanimous = overlap(intervals, votes)
         found = [x for x in points for low, high in pieces if low <= x <= high]
         assert found == [x for x in points if counts[x] >= votes]
-        assert share_a_point(intervals) == (max(counts.values()) == len(intervals))
+        assert unanimous == (max(counts.values()) == len(intervals))
