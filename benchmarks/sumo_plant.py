@@ -81,12 +81,13 @@ def drive(scenario: Scenario) -> dict[tuple[str, int], list[tuple[float, float]]
     rng, flags = random.Random(0), [False] * len(scenario.sensors)
     ours = [
         (
-            OnBoard(follower, make_fusion(scenario, follower.fusion)),
+            OnBoard(follower, make_fusion(scenario, follower.fusion), seen),
             [Sensor(i, model, rng) for i, model in enumerate(scenario.sensors.values())],
             Link(scenario.settings.v2v, rng),
-            Observed(flags, flags),
+            seen,
         )
         for follower in scenario.followers
+        for seen in [Observed(flags, flags)]
     ]
     samples = defaultdict(list)
     for step in range(scenario.steps):
@@ -101,11 +102,9 @@ def drive(scenario: Scenario) -> dict[tuple[str, int], list[tuple[float, float]]
             car, gap = f"ours{number}", gap_of("ours", number)
             speed, readings = cars.getSpeed(car), [sensor.read(gap, now) for sensor in sensors]
             rate = cars.getSpeed(f"ours{number - 1}") - speed
-            on_board.step(
-                Sensed(readings, rate, speed, cars.getAcceleration(car), link.receive(now)),
-                now,
-                seen,
-            )
+            sensed = Sensed(readings, rate, speed, cars.getAcceleration(car), link.receive(now))
+            for stage in (on_board.attack, on_board.fuse, on_board.control):
+                stage(sensed, now)
             link.send(packet, now)
             packet = seen.packet
             cars.setSpeed(car, max(speed + (seen.command or 0.0) * dt, 0.0))

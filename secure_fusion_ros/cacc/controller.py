@@ -7,7 +7,7 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import approach, demand, spacing_error
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
-from secure_fusion_ros.cacc.signals import Inputs, Signal
+from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.supervisor import REST_SPEED, Supervisor
 from secure_fusion_ros.common.time import SECOND
 
@@ -65,11 +65,11 @@ class CaccController:
             self._bare_command = 0.0
 
         announced = command
-        if mode is Mode.STANDBY:
+        if standby := mode is Mode.STANDBY:
             announced = own.acceleration  # Someone else drives.
         elif config.supervisor and own.speed < REST_SPEED and command < 0.0:
             announced = 0.0  # Holding the brakes is no reason for the follower to brake.
-        own.commanded(0.0 if mode is Mode.STANDBY else command, now)
+        own.commanded(0.0 if standby else command, now)
         speed = own.speed + command * config.command_output.speed_preview
         return Command(
             mode,
@@ -83,14 +83,14 @@ class CaccController:
     def _bare_law(self, now: int, dt: float) -> float:
         """The paper's controller. A term whose input is missing is left out."""
         config, inputs, own = self.config, self.inputs, self._own
-        timeout = config.v2v.timeout
+        timeout, (commands, accelerations, speeds) = config.v2v.timeout, inputs.v2v
         gap = inputs.gap.get(now, config.gap_timeout)
         error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)
         relative_speed = inputs.relative_speed.get(now, config.relative_speed.timeout)
         if relative_speed != relative_speed:
-            relative_speed = inputs.v2v[Signal.SPEED].get(now, timeout) - own.speed
-        lead_acceleration = inputs.v2v[Signal.ACCELERATION].get(now, timeout)
-        feedforward = inputs.v2v[Signal.COMMAND].get(now, timeout)
+            relative_speed = speeds.get(now, timeout) - own.speed
+        lead_acceleration = accelerations.get(now, timeout)
+        feedforward = commands.get(now, timeout)
         wish = demand(
             config.gains,
             config.headway,

@@ -1,7 +1,7 @@
 """What is known of the car ahead, from the most useful sources that are still believed."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.observer import LeadObserver
@@ -23,7 +23,8 @@ CLOSE = 0.9
 _ANYWHERE = GapBounds()
 
 
-class Lead(NamedTuple):
+@dataclass(slots=True)
+class Lead:
     gap: float
     speed: float
     acceleration: float
@@ -54,14 +55,14 @@ class LeadEstimator:
     ) -> Lead | None:
         """The car ahead, or `None` if the road was clear when last seen."""
         config, observer, last = self.config, self._observer, self._lead
-        gap = max(inputs.gap.get(now, config.gap_timeout), 0.0)  # NaN stays NaN.
+        gap = inputs.gap.get(now, config.gap_timeout)
         if gap == math.inf or (gap != gap and last is None):
             observer.forget()
             self._interrupt()
             self._lead = None
             return None
 
-        if inputs.gap.get(now, config.gap_timeout) == -math.inf:
+        if gap == -math.inf:
             # Too near to measure, so nothing shows that it moves.
             observer.forget()
             self._interrupt()
@@ -74,6 +75,7 @@ class LeadEstimator:
             gap, lower, bounds = last.gap + rate * dt, last.lower_bound + rate * dt, _ANYWHERE
             observer.acceleration = min(observer.acceleration, 0.0)
         else:
+            gap = max(gap, 0.0)
             bounds = self._bounds(inputs, gap, now)
             self._observe(inputs.gap.time, gap, bounds, own_speed)
             rate = rate if self._speed_known else 0.0

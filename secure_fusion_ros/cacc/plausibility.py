@@ -1,10 +1,11 @@
 """Checks of what others claim against what the secured gap allows."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from secure_fusion_ros.cacc.config import V2VConfig
 from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.common.numbers import clamp
 
 Interval = tuple[float, float]
 
@@ -18,7 +19,8 @@ GAP_SLACK = 0.1
 MAX_PENALTY = 32
 
 
-class GapBounds(NamedTuple):
+@dataclass(slots=True)
+class GapBounds:
     """The true gap lay between `low` and `high`, `age` seconds ago."""
 
     low: float = -math.inf
@@ -125,7 +127,7 @@ class V2VCheck(RateCheck):
         self, command: float, speed: float, age: float, own_speed: float, gap: GapBounds, dt: float
     ) -> None:
         """`speed` is `age` seconds old."""
-        command = min(max(command, -MAX_CLAIM), MAX_CLAIM)
+        command = clamp(command, -MAX_CLAIM, MAX_CLAIM)
         least, most = self.accelerations
         least = min(command, approach(least, command, RESPONSE_TIME, dt))
         most = max(command, approach(most, command, RESPONSE_TIME, dt))

@@ -9,6 +9,7 @@ from secure_fusion_ros.cacc.lead import Lead, LeadEstimator
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.common.numbers import clamp
 
 OPENING_RATE, CLOSING_RATE = 0.1, 0.05
 """How fast the headway moves between that of CACC and that of ACC, in s/s."""
@@ -70,7 +71,7 @@ class Supervisor:
         self.mode, self.reason = next_mode(self.mode, situation, config)
         if self.mode is Mode.STANDBY:
             limits = config.limits
-            self.command = min(max(own.acceleration, -limits.deceleration), limits.acceleration)
+            self.command = clamp(own.acceleration, -limits.deceleration, limits.acceleration)
             return
         self._move_headway(lead, own.speed, engaging, dt)
         self.command = self._limited(self._wanted(lead, own, needed, has_gap, dt), dt)
@@ -95,10 +96,10 @@ class Supervisor:
             self.headway = longest
         elif engaging:
             present = (lead.gap - config.standstill_distance) / speed if speed > 1.0 else 0.0
-            self.headway = min(max(present, config.headway), longest)
+            self.headway = clamp(present, config.headway, longest)
         else:
             change = (config.headway if lead.cooperative else longest) - self.headway
-            self.headway += min(max(change, -CLOSING_RATE * dt), OPENING_RATE * dt)
+            self.headway += clamp(change, -CLOSING_RATE * dt, OPENING_RATE * dt)
             if not lead.cooperative and self.headway < longest:
                 back_off = min(OPENING_RATE * speed, BACK_OFF_SPEED)
         self._back_off = approach(self._back_off, back_off, BACK_OFF_TIME, dt)
@@ -161,5 +162,5 @@ class Supervisor:
         braking, jerk = limits.deceleration, limits.jerk
         if self.mode is Mode.EMERGENCY:
             braking, jerk = limits.emergency_deceleration, limits.emergency_jerk
-        wanted = min(max(wanted, -braking), limits.acceleration)
-        return min(max(wanted, self.command - jerk * dt), self.command + jerk * dt)
+        wanted = clamp(wanted, -braking, limits.acceleration)
+        return clamp(wanted, self.command - jerk * dt, self.command + jerk * dt)

@@ -25,10 +25,12 @@ class StampJudge:
         """Whether the latest stamp was unusable."""
 
     def time_of(self, stamp: int, now: int) -> int:
-        # In the first moments of simulated time, zero is an honest stamp.
-        if stamp == now or (
-            (1 if now > MAX_LEAD_NS else 0) <= stamp <= now + MAX_LEAD_NS
-            and (now - stamp <= MAX_LAG_NS or 0 <= stamp - self._previous <= MAX_LAG_NS)
+        lag = now - stamp
+        if lag == 0 or (
+            # In the first moments of simulated time, zero is an honest stamp.
+            (stamp > 0 or (stamp == 0 and now <= MAX_LEAD_NS))
+            and lag >= -MAX_LEAD_NS
+            and (lag <= MAX_LAG_NS or 0 <= stamp - self._previous <= MAX_LAG_NS)
         ):
             self._previous = stamp
             self.foreign = False

@@ -26,12 +26,14 @@ class Channel:
         self.config = config
         self.noise_bound = config.noise_bound or 0.0
         self.timeout_ns = nanoseconds(config.timeout)
-        self.expiry = self.time + self.timeout_ns + 1
+        self._lifetime = self.timeout_ns + 1
+        self.expiry = self.time + self._lifetime
         """When the held reading turns stale."""
 
     def accept(self, reading: Reading, now: int) -> None:
         """Hold `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
         self.count += 1
-        self.time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
-        self.expiry = self.time + self.timeout_ns + 1
-        self.claim, self.is_new = interpret(reading, self.config), True
+        config = self.config
+        self.time = time = self.stamps.time_of(reading.stamp_ns, now) if config.use_stamp else now
+        self.expiry = time + self._lifetime
+        self.claim, self.is_new = interpret(reading, config), True

@@ -61,7 +61,8 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
         sensor.no_target_at_max and _is_among(value, (farthest, claimed_farthest))
     ):
         return _beyond(farthest, offset)
-    if not -MAX_DISTANCE <= value <= MAX_DISTANCE:
+    size = abs(value)
+    if not size <= MAX_DISTANCE:
         if value == math.inf:
             return _beyond(farthest, offset)
         if value == -math.inf:
@@ -72,7 +73,7 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     if value < nearest and nearest > 0.0:
         return _too_close(nearest, offset)
     gap = value + offset
-    return Claim(DISTANCE, gap, gap, ROUNDING * (abs(value) + abs(offset) + 1.0))
+    return Claim(DISTANCE, gap, gap, ROUNDING * (size + abs(offset) + 1.0))
 
 
 def _beyond(farthest: float, offset: float) -> Claim:

@@ -32,7 +32,8 @@ class Rounds:
             self._arrived = self._all + 1  # The round is open, whoever opened it.
         # A straggler of the last round must not count for the next: sensors in step would
         # then be fused one round apart for ever.
-        if not self._time - previous_time > SAME_INSTANT_NS >= abs(time - self._time):
+        last = self._time
+        if abs(time - last) > SAME_INSTANT_NS or last - previous_time <= SAME_INSTANT_NS:
             self._arrived |= sensor_bit
 
     def is_due(self, now: int) -> bool:

@@ -72,10 +72,9 @@ def members_of(readings: Sequence[float], ranks: Sequence[int]) -> list[int]:
 def tightest_run(ordered: Sequence[float], size: int) -> Choice:
     """The best `size` neighbours among readings in rising order."""
     least, estimate, best = math.inf, math.inf, 0
-    for start in range(len(ordered) - size + 1):
-        run = ordered[start : start + size]
-        mean = sum(run) / size
-        below, above = mean - run[0], run[-1] - mean
+    for start, last in enumerate(ordered[size - 1 :]):
+        mean = sum(ordered[start : start + size]) / size
+        below, above = mean - ordered[start], last - mean
         if below < least > above:  # Means rise with the start, so a tie stays with the nearer.
             least, estimate, best = below if below > above else above, mean, start
     return least, estimate, range(best, best + size)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -72,12 +73,12 @@ class Tracker:
         else:
             size = min(self.config.quorum, len(agreeing))
             self._smooth(tightest_run(sorted(agreeing), size)[1], widest**2 / 9)
-            self._smoothed = min(max(self._smoothed, low), high)
+            self._smoothed = clamp(self._smoothed, low, high)
             width = high - low
             estimate += (self._smoothed - middle) * width**2 / (width**2 + widest**2 / 2)
             # Stay within one bound of every gap that is still possible, as the midpoint does.
             freedom = abs(widest - width / 2)
-            estimate = min(max(estimate, middle - freedom), middle + freedom)
+            estimate = clamp(estimate, middle - freedom, middle + freedom)
         self._estimate = estimate
         return estimate
 

@@ -1,7 +1,8 @@
 """A log through the fusion, exactly as `fusion_node` would have run on it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from itertools import islice
+from typing import NamedTuple, Protocol
 
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
@@ -10,6 +11,20 @@ from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.logs.source import CsvLog, Log, Rate
+
+READ_AHEAD = 64
+
+
+class Injected(NamedTuple):
+    """The truth about an attack on a clean log."""
+
+    attacked: Sequence[bool]
+    clean: Fused | None
+    """The latest result without it."""
+
+
+Result = tuple[int, Fused, Injected | None]
+"""With its log time."""
 
 
 class Attacker(Protocol):
@@ -54,23 +69,27 @@ class Replayer:
 
 def replay(
     log: Log, config: FusionConfig, warn: Warn, attacker: Attacker | None = None
-) -> Iterator[tuple[int, Fused, Fused | None]]:
-    """Each result with its log time and, under an `attacker`, the latest one without the attack."""
+) -> Iterator[Result]:
     row_by_row = isinstance(log, CsvLog)
     replayer, twin = Replayer(config, row_by_row), Replayer(config, row_by_row)
-    clean = None
-    for now, readings, rate in log.moments(config.sensor_configs, config.range_rate):
-        if replayer.fusion.deadline < now:
-            for time, fused in replayer.until(now):
-                yield time, fused, clean
-        if attacker:
-            earlier = [clean, *(fused for _, fused in twin.until(now))]
-            clean = twin.at(now, readings, rate) or earlier[-1]
-            readings = attacker.corrupt(readings, now)
-        if result := replayer.at(now, readings, rate):
-            yield now, result, clean
+    fusion = replayer.fusion
+    injected = Injected(list(attacker.attacked), None) if attacker else None
+    moments = log.moments(config.sensor_configs, config.range_rate)
+    # Reading and fusing in turns, rather than message by message, suits the processor's caches.
+    while batch := list(islice(moments, READ_AHEAD)):
+        for now, readings, rate in batch:
+            if fusion.deadline < now:
+                for time, fused in replayer.until(now):
+                    yield time, fused, injected
+            if attacker and injected:
+                earlier = [injected.clean, *(fused for _, fused in twin.until(now))]
+                clean = twin.at(now, readings, rate) or earlier[-1]
+                readings = attacker.corrupt(readings, now)
+                injected = Injected(list(attacker.attacked), clean)
+            if result := replayer.at(now, readings, rate):
+                yield now, result, injected
     for time, fused in replayer.finish():
-        yield time, fused, clean
-    for channel in replayer.fusion.channels:
+        yield time, fused, injected
+    for channel in fusion.channels:
         if channel.stamps.foreign:
             warn(f"{channel.config.name}: {FOREIGN_STAMP}")

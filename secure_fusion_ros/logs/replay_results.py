@@ -1,8 +1,8 @@
 """The results of a replay, written as they come so that memory stays flat."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from itertools import chain
+from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -17,11 +17,11 @@ from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.bag_writer import BagWriter
 from secure_fusion_ros.logs.envelope import Envelope
 from secure_fusion_ros.logs.incidents import ATTACK, Incidents
-from secure_fusion_ros.logs.replay import Attacker, replay
+from secure_fusion_ros.logs.replay import Attacker, Injected, Result, replay
 from secure_fusion_ros.logs.source import Log
 
 FUSED, BAG = "fused.csv", "bag"
-BATCH = 2048
+BATCH = 256
 
 
 class _Series:
@@ -34,47 +34,43 @@ class _Series:
         # Nine digits carry a float32 whole.
         self._row = "%s%d.%09d,%.9g,%.9g,%.9g,%d" + ",%d" * len(flags) + "\n"
         self._envelope = Envelope(1 + len(flags))
-        self._batch: list[tuple[float, ...]] = []
         self.samples = self.without_gap = self.violations = 0
 
-    def add(self, now: int, fused: Fused) -> bool:
-        """Says whether a batch was completed."""
-        time, distance, lower, upper, _, violation, detected, isolated, _, readings = fused
-        seconds = divmod(abs(time), SECOND)
-        self._file.write(
-            self._row % ("-" * (time < 0), *seconds, distance, lower, upper, detected, *isolated)
+    def add(self, batch: Sequence[Result]) -> None:
+        """Column by column, which takes half the time of row by row."""
+        log_times, results, _ = zip(*batch, strict=True)
+        times, gaps, lower, upper, _, violations, detected, isolated, _, readings = zip(
+            *results, strict=True
         )
-        self.violations += violation
-        self._batch.append((now - self._started, distance, *readings))
-        if len(self._batch) < BATCH:
-            return False
-        self._flush()
-        return True
+        signs = ["-" if time < 0 else "" for time in times]
+        seconds, rests = zip(*map(divmod, map(abs, times), repeat(SECOND)), strict=True)
+        flags = zip(*isolated, strict=True)
+        rows = zip(signs, seconds, rests, gaps, lower, upper, detected, *flags, strict=True)
+        self._file.write("".join(map(self._row.__mod__, rows)))
 
-    def _flush(self) -> None:
-        if self._batch:
-            table, self._batch = np.array(self._batch), []
-            self._envelope.add(table[:, 0] / SECOND, table[:, 1:])
-            self.samples += len(table)
-            self.without_gap += int(np.isnan(table[:, 1]).sum())
+        values = np.array([gaps, *zip(*readings, strict=True)]).T
+        self._envelope.add(np.array([now - self._started for now in log_times]) / SECOND, values)
+        self.samples += len(batch)
+        self.without_gap += int(np.isnan(values[:, 0]).sum())
+        self.violations += sum(violations)
 
     def finish(self) -> dict[str, np.ndarray]:
-        self._flush()
         return self._envelope.curves(["fused", *(f"reading_{name}" for name in self._sensors)])
 
 
 class _Score:
     """An injected attack against what the fusion made of it."""
 
-    def __init__(self, attacker: Attacker, started: int) -> None:
-        self._attacker, self._started = attacker, started
+    def __init__(self, started: int) -> None:
+        self._started = started
         self._attacked = self._rightly = self._wrongly = 0
         self._began: int | None = None
         self._noticed: int | None = None
         self._shift = 0.0
 
-    def add(self, now: int, fused: Fused, clean: Fused | None) -> None:
-        for attacked, isolated in zip(self._attacker.attacked, fused.isolated, strict=True):
+    def add(self, now: int, fused: Fused, injected: Injected) -> None:
+        clean = injected.clean
+        for attacked, isolated in zip(injected.attacked, fused.isolated, strict=True):
             self._attacked += attacked
             self._rightly += attacked and isolated
             self._wrongly += isolated and not attacked
@@ -128,13 +124,13 @@ def write_replay(
     progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     """Write `fused.csv` and, if asked, a bag. Gives the summary, and the curves for the report."""
-    results: Iterator[tuple[int, Fused, Fused | None]] = replay(log, config, warn, attacker)
+    results = replay(log, config, warn, attacker)
     first = next(results, None)
     if first is None:
         raise InputError(f"{log.path}: the sensors' topics hold no messages")
     started = now = first[0]
     incidents = Incidents(config, started)
-    score = _Score(attacker, started) if attacker else None
+    score = _Score(started)
     with ExitStack() as stack:
         series = _Series(
             stack.enter_context((folder / FUSED).open("w", encoding="utf-8")), config, started
@@ -143,14 +139,16 @@ def write_replay(
         if with_bag:
             writer = stack.enter_context(BagWriter(folder / BAG, config.frame_id))
             bag = _OutputBag(writer, config.has_bounds)
-        for now, fused, clean in chain([first], results):
-            incidents.add(now, fused)
-            if score:
-                score.add(now, fused, clean)
-            if bag:
-                bag.add(now, fused)
-            if series.add(now, fused):
-                progress(log.progress)
+        results = chain([first], results)
+        while batch := list(islice(results, BATCH)):
+            series.add(batch)
+            for now, fused, injected in batch:
+                incidents.add(now, fused)
+                if injected:
+                    score.add(now, fused, injected)
+                if bag:
+                    bag.add(now, fused)
+            progress(log.progress)
     curves, listed = series.finish(), incidents.finish()
     summary = {
         "format": RESULT_FORMAT,
@@ -166,6 +164,6 @@ def write_replay(
         "attack_found": incidents.counts[ATTACK] > 0,
         "incident_counts": dict(incidents.counts),
         "incidents": listed,
-        "injected_attack": score.finish() if score else None,
+        "injected_attack": score.finish() if attacker else None,
     }
     return summary, curves

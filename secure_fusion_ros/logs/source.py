@@ -122,19 +122,20 @@ class BagLog:
             readers.setdefault(topic.name, []).append(self._reader(index, sensor, topic))
         rates = self._topic(rate.topic) if rate.topic else None
         decode_rate = decoder(rates, self.options.msg_files) if rates else None
-        rate_name = rates.name if rates else None
+        if rates:
+            readers.setdefault(rates.name, [])
 
         readings: list[Reading] = []
         latest_rate, now = None, None
-        for topic, time, data in self.bag.messages({*readers, *([rate_name] if rate_name else [])}):
+        for topic, time, data in self.bag.messages(readers):
             if time != now:
                 if now is not None:
                     yield now, readings, latest_rate
                 readings, latest_rate = [], None
                 self._time = now = time
-            for read in readers.get(topic.name, ()):
+            for read in readers[topic.name]:
                 readings.append(read(data))
-            if decode_rate and topic.name == rate_name:
+            if decode_rate and rates and topic.name == rates.name:
                 message = self._decoded(decode_rate, topic, data)
                 latest_rate = stamp_of(message), rate.read(message)
         if now is not None:
@@ -163,9 +164,10 @@ class BagLog:
             # Read directly: this takes both layouts of Range, whatever the bag says or omits.
             def read_range(data: bytes) -> Reading:
                 try:
-                    return Reading(index, *cdr.read_range(data))
+                    stamp, distance, nearest, farthest = cdr.read_range(data)
                 except (struct.error, LookupError):
                     return self._decoded(cdr.read_range, topic, data) or invalid
+                return Reading(index, stamp, distance, nearest, farthest)
 
             return read_range
         decode, extract = decoder(topic, self.options.msg_files), extractor(sensor)

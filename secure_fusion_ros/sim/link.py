@@ -9,6 +9,8 @@ from secure_fusion_ros.common.parameters import Group, parameter
 from secure_fusion_ros.common.time import nanoseconds
 from secure_fusion_ros.sim.sensors import Metronome
 
+_COMMAND, _ACCELERATION, _SPEED = Signal
+
 
 @dataclass(frozen=True)
 class LinkModel(Group):
@@ -36,9 +38,9 @@ class Link:
             return
         command, acceleration, speed = packet
         messages = [
-            V2VMessage(Signal.COMMAND, now, command + model.noise * (2.0 * draw() - 1.0)),
-            V2VMessage(Signal.ACCELERATION, now, acceleration),
-            V2VMessage(Signal.SPEED, now, speed + model.noise * (2.0 * draw() - 1.0)),
+            V2VMessage(_COMMAND, now, command + model.noise * (2.0 * draw() - 1.0)),
+            V2VMessage(_ACCELERATION, now, acceleration),
+            V2VMessage(_SPEED, now, speed + model.noise * (2.0 * draw() - 1.0)),
         ]
         self._in_the_air.append((now + self._delay_ns, messages))
 

@@ -41,13 +41,14 @@ def make_fusion(scenario: Scenario, config: FusionConfig) -> Fusion:
 
 
 class OnBoard:
-    """One follower's attacker, fusion and controller.
+    """One follower's attacker, fusion and controller, which put what they publish into `seen`.
 
     Ranges are rounded to float32 wherever a message would carry them, so that a live run gives
     the same result to the last bit.
     """
 
-    def __init__(self, follower: Follower, fusion: Fusion) -> None:
+    def __init__(self, follower: Follower, fusion: Fusion, seen: Observed) -> None:
+        self._seen = seen
         self._attacker = SensorAttacker(follower.attack, follower.fusion, follower.fusion.seed)
         self._v2v_attacker = V2VAttacker(follower.v2v_attack, follower.fusion.seed)
         self._fusion = fusion
@@ -55,36 +56,38 @@ class OnBoard:
         self._fusion_takes_rate = bool(follower.fusion.range_rate.topic)
         self._controller_takes_rate = bool(follower.controller.relative_speed.topic)
 
-    def step(self, sensed: Sensed, now: int, seen: Observed) -> None:
-        """Run one step, and put what the three nodes would publish into `seen`."""
-        clean, rate, speed, acceleration, messages = sensed
-        fusion, inputs = self._fusion, self._controller.inputs
-
-        seen.readings = readings = self._attacker.corrupt(clean, now)
+    def attack(self, sensed: Sensed, now: int) -> None:
+        seen = self._seen
+        seen.readings = readings = self._attacker.corrupt(sensed.readings, now)
         seen.attacked = attacked = self._attacker.attacked
-        if self._fusion_takes_rate:
-            fusion.add_range_rate(rate, now, now)
         for index, reading in enumerate(readings):
-            sensor, stamp, distance, nearest, farthest = reading
-            if attacked[sensor]:
-                reading = Reading(sensor, stamp, as_float32(distance), nearest, farthest)
-                readings[index] = reading
+            if attacked[reading.sensor]:
+                sensor, stamp, distance, nearest, farthest = reading
+                readings[index] = Reading(sensor, stamp, as_float32(distance), nearest, farthest)
+        sensed.v2v = self._v2v_attacker.corrupt(sensed.v2v, now)
+
+    def fuse(self, sensed: Sensed, now: int) -> None:
+        fusion, seen = self._fusion, self._seen
+        if self._fusion_takes_rate:
+            fusion.add_range_rate(sensed.range_rate, now, now)
+        for reading in seen.readings:
             fusion.add(reading, now)
-        fused = fusion.poll(now)
-        if fused:
-            seen.fused_time_ns = time = fused.time_ns
-            seen.detected, seen.isolated = fused.detected, fused.isolated
-            seen.fused = as_float32(fused.distance)
-            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
+        if fused := fusion.poll(now):
+            time, distance, lower, upper, _, _, seen.detected, seen.isolated, _, _ = fused
+            seen.fused_time_ns, seen.fused = time, as_float32(distance)
+            seen.lower, seen.upper = as_float32(lower), as_float32(upper)
+            inputs = self._controller.inputs
             inputs.gap.set(seen.fused, time, now)
             inputs.lower.set(seen.lower, time, now)
             inputs.upper.set(seen.upper, time, now)
 
-        inputs.speed.set(speed, now, now)
-        inputs.acceleration.set(acceleration, now, now)
+    def control(self, sensed: Sensed, now: int) -> None:
+        inputs, seen = self._controller.inputs, self._seen
+        inputs.speed.set(sensed.speed, now, now)
+        inputs.acceleration.set(sensed.acceleration, now, now)
         if self._controller_takes_rate:
-            inputs.relative_speed.set(rate, now, now)
-        for signal, stamp, value in self._v2v_attacker.corrupt(messages, now):
+            inputs.relative_speed.set(sensed.range_rate, now, now)
+        for signal, stamp, value in sensed.v2v:
             inputs.v2v[signal].set(value, stamp, now)
         mode, _, command, _, seen.packet, seen.v2v_mismatch = self._controller.step(now)
         seen.mode = mode.value
@@ -101,17 +104,25 @@ def simulate(
     `progress` is called now and then with the simulated time in seconds.
     """
     world, trace = World(scenario), Trace(scenario)
-    stacks = [OnBoard(f, make_fusion(scenario, f.fusion)) for f in scenario.followers]
-    parts = list(zip(scenario.followers, world.cars, stacks, trace.observed, strict=True))
+    followers, observed = scenario.followers, trace.observed
+    stacks = [
+        OnBoard(follower, make_fusion(scenario, follower.fusion), seen)
+        for follower, seen in zip(followers, observed, strict=True)
+    ]
     while not world.finished:
         now = world.now
-        for follower, car, stack, seen in parts:
-            sensed = car.sense(now)
-            stack.step(sensed, now, seen)
-            if bag:
+        sensing = [car.sense(now) for car in world.cars]
+        # Stage by stage, rather than car by car, suits the processor's caches.
+        for stage in (OnBoard.attack, OnBoard.fuse, OnBoard.control):
+            for index, stack in enumerate(stacks):
+                stage(stack, sensing[index], now)
+        if bag:
+            for follower, car, seen, sensed in zip(
+                followers, world.cars, observed, sensing, strict=True
+            ):
                 record(bag, follower, now, seen.readings, sensed.range_rate, car.gap)
         trace.add(world)
-        world.advance([s.command for s in trace.observed], [s.packet for s in trace.observed])
+        world.advance([s.command for s in observed], [s.packet for s in observed])
         if progress and world.step % 200 == 0:
             progress(now / SECOND)
     return trace.series()

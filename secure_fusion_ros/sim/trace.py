@@ -71,11 +71,18 @@ class Trace:
                 readings[reading.sensor] = reading.distance
             rows.fromlist(
                 [
-                    *(time, vehicle.position, vehicle.speed, vehicle.acceleration, car.gap),
+                    time,
+                    vehicle.position,
+                    vehicle.speed,
+                    vehicle.acceleration,
+                    car.gap,
                     math.nan if seen.command is None else seen.command,
                     _MODE_NUMBERS[seen.mode],
                     seen.v2v_mismatch,
-                    *(seen.fused_time_ns / SECOND, seen.fused, seen.lower, seen.upper),
+                    seen.fused_time_ns / SECOND,
+                    seen.fused,
+                    seen.lower,
+                    seen.upper,
                     seen.detected,
                     *readings,
                     *seen.attacked,

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.parameters import Group, parameter
 
 COMMAND_TIMEOUT, FALLBACK_DECELERATION = 0.5, 3.0
@@ -48,9 +49,7 @@ class Vehicle:
         else:
             self._silent_for = 0.0
         self.command = command
-        if not self._least <= command <= self._most:
-            command = min(max(command, self._least), self._most)
-        pipe.append(command)
+        pipe.append(clamp(command, self._least, self._most))
         applied = pipe[1] + self._fraction * (pipe[0] - pipe[1])
 
         transient = self._driveline - applied

@@ -3,7 +3,6 @@
 import dataclasses
 import random
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from secure_fusion_ros.cacc.signals import V2VMessage
 from secure_fusion_ros.common.time import SECOND
@@ -17,14 +16,15 @@ from secure_fusion_ros.sim.vehicle import Vehicle
 Packet = tuple[float, float, float]
 
 
-class Sensed(NamedTuple):
+@dataclasses.dataclass(slots=True)
+class Sensed:
     """What reaches one follower in one step, before any attack."""
 
     readings: list[Reading]
     range_rate: float
     speed: float
     acceleration: float
-    v2v: list[V2VMessage]
+    v2v: Sequence[V2VMessage]
 
 
 class Car:
