@@ -6,9 +6,6 @@ Whatever follows them is ignored, such as the `variance` that `Range` has had si
 """
 
 import struct
-from collections.abc import Callable
-from functools import lru_cache
-from typing import Any
 
 from secure_fusion_ros.common.time import SECOND
 
@@ -21,7 +18,6 @@ _IMU_ACCELERATION = 8 * (4 + 9 + 3 + 9)
 
 class Encoding:
     def __init__(self, order: str, widest_alignment: int) -> None:
-        self.order = order
         self.header = struct.Struct(order + "iII")
         self.stamp = struct.Struct(order + "iI")
         self.three_floats = struct.Struct(order + "3f")
@@ -30,7 +26,7 @@ class Encoding:
 
     def range_at(self, frame_length: int) -> int:
         """Of `min_range`, which follows the one-byte `radiation_type` and `field_of_view`."""
-        return _FRAME_ID + (frame_length + 4) // 4 * 4 + 4
+        return (frame_length & ~3) + _FRAME_ID + 8
 
     def doubles_at(self, frame_length: int) -> int:
         end = _FRAME_ID + frame_length
@@ -50,16 +46,10 @@ def read_header(data: bytes) -> tuple[Encoding, int, int]:
 
 def read_range(data: bytes) -> tuple[int, float, float, float]:
     """Stamp, `range`, `min_range` and `max_range` of a `Range`."""
-    seconds, nanoseconds, nearest, farthest, distance = _range_layout(data[1], data[12:16])(data)
+    encoding = _ENCODINGS[data[1]]
+    seconds, nanoseconds, length = encoding.header.unpack_from(data, PREAMBLE)
+    nearest, farthest, distance = encoding.three_floats.unpack_from(data, encoding.range_at(length))
     return seconds * SECOND + nanoseconds, distance, nearest, farthest
-
-
-@lru_cache(maxsize=256)
-def _range_layout(kind: int, frame_length: bytes) -> Callable[[bytes], tuple[Any, ...]]:
-    encoding = _ENCODINGS[kind]
-    (length,) = struct.unpack(encoding.order + "I", frame_length)
-    skipped = encoding.range_at(length) - PREAMBLE - 8
-    return struct.Struct(f"{encoding.order}{PREAMBLE}xiI{skipped}x3f").unpack_from
 
 
 def read_distance(data: bytes) -> tuple[int, float]:

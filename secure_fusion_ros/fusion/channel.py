@@ -36,4 +36,5 @@ class Channel:
         config = self.config
         self.time = time = self.stamps.time_of(reading.stamp_ns, now) if config.use_stamp else now
         self.expiry = time + self._lifetime
-        self.claim, self.is_new = interpret(reading, config), True
+        self.claim = interpret(reading, config)
+        self.is_new = True

@@ -82,7 +82,7 @@ class SecureFusion:
         """The result, if a round has ended. Call it after adding readings, and as time passes."""
         if now != self._now:
             self._set_clock(now)
-        return self.fuse(now) if self._rounds.is_due(now) else None
+        return self.fuse(now) if now >= self._rounds.deadline or not self._rounds.awaited else None
 
     def fuse(self, now: int) -> Fused:
         """End the round at once."""

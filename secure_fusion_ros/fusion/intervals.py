@@ -40,10 +40,6 @@ def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
     return False
 
 
-def misses(intervals: Sequence[Interval], pieces: Sequence[Interval]) -> list[bool]:
-    return [not touches(interval, pieces) for interval in intervals]
-
-
 def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:
     """What lies of the pieces within `to`."""
     low, high = to

@@ -47,7 +47,7 @@ class Judge:
             proofs = flags
         else:
             violation = vote.conflicts
-            flags = proofs = vote.outvoted(vote.pieces if violation else [])
+            flags = proofs = vote.outvoted(vote.pieces) if violation else [False] * len(voters)
             if pieces is not vote.pieces:
                 flags = vote.outvoted(pieces)
                 violation = violation or True in flags

@@ -15,33 +15,30 @@ class Rounds:
     Sets of sensors are bit masks.
     """
 
-    __slots__ = ("_all", "_arrived", "_expected", "_max_wait_ns", "_time", "deadline")
-
     def __init__(self, sensors: int, max_wait_ns: int, deadline: int) -> None:
-        self._all = self._expected = (1 << sensors) - 1
+        self._all = (1 << sensors) - 1
         self._max_wait_ns = max_wait_ns
-        self._arrived = 0
+        self._is_open = False
         self._time = NEVER
+        self.awaited = self._all
+        """The round ends when none is left."""
         self.deadline = deadline
         """When an output is due even if no more readings come."""
 
     def arrived(self, sensor_bit: int, time: int, previous_time: int, now: int) -> None:
         """Note a reading measured at `time`, which replaced one of `previous_time`."""
-        if not self._arrived:
-            self.deadline = now + self._max_wait_ns
-            self._arrived = self._all + 1  # The round is open, whoever opened it.
+        if not self._is_open:
+            self._is_open, self.deadline = True, now + self._max_wait_ns
         # A straggler of the last round must not count for the next: sensors in step would
         # then be fused one round apart for ever.
         last = self._time
         if abs(time - last) > SAME_INSTANT_NS or last - previous_time <= SAME_INSTANT_NS:
-            self._arrived |= sensor_bit
-
-    def is_due(self, now: int) -> bool:
-        return self._arrived & self._expected == self._expected or now >= self.deadline
+            self.awaited &= ~sensor_bit
 
     def close(self, time: int, now: int, live: int, expiry: int) -> None:
         """End the round. The sensors in `live` stop being enough for a result at `expiry`."""
-        enough = expiry > now
-        self._arrived, self._time = 0, time
-        self._expected = live if enough else self._all
-        self.deadline = expiry if enough else now + HEARTBEAT_NS
+        self._is_open, self._time = False, time
+        if expiry > now:
+            self.awaited, self.deadline = live, expiry
+        else:
+            self.awaited, self.deadline = self._all, now + HEARTBEAT_NS

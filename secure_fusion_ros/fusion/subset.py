@@ -87,10 +87,10 @@ def search(ordered: Sequence[float], size: int) -> Choice:
     the middle can centre the mean. A subset's spread is at least half the distance between its
     ends, which rules out most pairs of ends without a look at what lies between them.
     """
+    if size <= 2:
+        return tightest_run(ordered, size)
     spread, estimate, ranks = tightest_run(ordered, size)
     count, inner = len(ordered), size - 2
-    if inner <= 0:
-        return spread, estimate, ranks
     for first in range(count - size):
         for last in range(first + size, count):
             low, high = ordered[first], ordered[last]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from secure_fusion_ros.fusion import paper_rules
 from secure_fusion_ros.fusion.config import Method
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
-from secure_fusion_ros.fusion.intervals import Interval, misses, overlap, touches
+from secure_fusion_ros.fusion.intervals import Interval, overlap, touches
 from secure_fusion_ros.fusion.readings import DISTANCE, Claim, Kind
 from secure_fusion_ros.fusion.subset import Choice, members_of, search
 
@@ -89,7 +89,7 @@ class Vote:
         """The interval rule: a claim is false if it misses every gap that is still possible."""
         if not pieces:
             return [False] * len(self.claims)
-        return misses(self.intervals, pieces)
+        return [not touches(interval, pieces) for interval in self.intervals]
 
     def by_paper(self, rng: random.Random) -> tuple[bool, list[bool]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""

@@ -37,7 +37,6 @@ class _Series:
         self.samples = self.without_gap = self.violations = 0
 
     def add(self, batch: Sequence[Result]) -> None:
-        """Column by column, which takes half the time of row by row."""
         log_times, results, _ = zip(*batch, strict=True)
         times, gaps, lower, upper, _, violations, detected, isolated, _, readings = zip(
             *results, strict=True
