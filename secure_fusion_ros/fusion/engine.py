@@ -50,14 +50,10 @@ class SecureFusion:
         patience = max(channel.timeout_ns for channel in self.channels)
         self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
 
-    def _set_clock(self, now: int) -> None:
+    def add(self, reading: Reading, now: int) -> None:
         if now < self._now:
             self._restart(now)
         self._now = now
-
-    def add(self, reading: Reading, now: int) -> None:
-        if now != self._now:
-            self._set_clock(now)
         channel = self.channels[reading.sensor]
         previous = channel.time
         channel.accept(reading, now)
@@ -65,8 +61,9 @@ class SecureFusion:
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Give `tracking` a measurement of d(gap)/dt, in m/s."""
-        if now != self._now:
-            self._set_clock(now)
+        if now < self._now:
+            self._restart(now)
+        self._now = now
         if tracker := self.estimator.tracker:
             tracker.add_rate(rate, stamp_ns, now)
 
@@ -80,14 +77,16 @@ class SecureFusion:
 
     def poll(self, now: int) -> Fused | None:
         """The result, if a round has ended. Call it after adding readings, and as time passes."""
-        if now != self._now:
-            self._set_clock(now)
+        if now < self._now:
+            self._restart(now)
+        self._now = now
         return self.fuse(now) if now >= self._rounds.deadline or not self._rounds.awaited else None
 
     def fuse(self, now: int) -> Fused:
         """End the round at once."""
-        if now != self._now:
-            self._set_clock(now)
+        if now < self._now:
+            self._restart(now)
+        self._now = now
         time = self._close_round(now)
         voters, vote, readings, health = self._collect(time, now)
         distance, (lower, upper), pieces, status = self.estimator.estimate(vote, time)

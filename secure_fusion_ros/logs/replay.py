@@ -1,6 +1,6 @@
 """A log through the fusion, exactly as `fusion_node` would have run on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple, Protocol
 
@@ -10,7 +10,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused, Status
-from secure_fusion_ros.logs.source import CsvLog, Log, Rate
+from secure_fusion_ros.logs.source import CsvLog, Log, Moment
 
 READ_AHEAD = 64
 
@@ -41,55 +41,63 @@ class Replayer:
         self.fusion, self._row_by_row = SecureFusion(config), row_by_row
         self._idle, self._unfused = True, False
 
-    def until(self, time: int) -> Iterator[tuple[int, Fused]]:
-        """The results that fall due before `time`. A silence gives one NaN, however long it is."""
-        while not self._idle and (due := self.fusion.deadline) < time:
-            fused = self.fusion.fuse(due)
-            self._idle, self._unfused = fused.status is Status.TOO_FEW, False
-            yield due, fused
-
-    def at(self, now: int, readings: Sequence[Reading], rate: Rate | None) -> Fused | None:
+    def run(self, moments: Iterable[Moment]) -> list[Result]:
+        """The results up to the last of `moments`. A silence gives one NaN, however long it is."""
         fusion = self.fusion
-        if rate:
-            fusion.add_range_rate(rate[1], rate[0], now)
-        for reading in readings:
-            fusion.add(reading, now)
-        if self._row_by_row:
-            return fusion.fuse(now)
-        if not readings:
-            return None
-        fused = fusion.poll(now)
-        self._idle, self._unfused = False, fused is None
-        return fused
+        results: list[Result] = []
+        idle, unfused = self._idle, self._unfused
+        for now, readings, rate in moments:
+            while not idle and (due := fusion.deadline) < now:
+                late = fusion.fuse(due)
+                idle, unfused = late.status is Status.TOO_FEW, False
+                results.append((due, late, None))
+            if rate:
+                fusion.add_range_rate(rate[1], rate[0], now)
+            for reading in readings:
+                fusion.add(reading, now)
+            if self._row_by_row:
+                results.append((now, fusion.fuse(now), None))
+            elif readings:
+                idle, unfused = False, True
+                if fused := fusion.poll(now):
+                    unfused = False
+                    results.append((now, fused, None))
+        self._idle, self._unfused = idle, unfused
+        return results
 
-    def finish(self) -> Iterator[tuple[int, Fused]]:
-        if self._unfused:
-            yield self.fusion.deadline, self.fusion.fuse(self.fusion.deadline)
+    def finish(self) -> list[Result]:
+        due = self.fusion.deadline
+        return [(due, self.fusion.fuse(due), None)] if self._unfused else []
 
 
 def replay(
     log: Log, config: FusionConfig, warn: Warn, attacker: Attacker | None = None
 ) -> Iterator[Result]:
     row_by_row = isinstance(log, CsvLog)
-    replayer, twin = Replayer(config, row_by_row), Replayer(config, row_by_row)
-    fusion = replayer.fusion
-    injected = Injected(list(attacker.attacked), None) if attacker else None
+    replayer = Replayer(config, row_by_row)
     moments = log.moments(config.sensor_configs, config.range_rate)
-    # Reading and fusing in turns, rather than message by message, suits the processor's caches.
-    while batch := list(islice(moments, READ_AHEAD)):
-        for now, readings, rate in batch:
-            if fusion.deadline < now:
-                for time, fused in replayer.until(now):
-                    yield time, fused, injected
-            if attacker and injected:
-                earlier = [injected.clean, *(fused for _, fused in twin.until(now))]
-                clean = twin.at(now, readings, rate) or earlier[-1]
-                readings = attacker.corrupt(readings, now)
-                injected = Injected(list(attacker.attacked), clean)
-            if result := replayer.at(now, readings, rate):
-                yield now, result, injected
-    for time, fused in replayer.finish():
-        yield time, fused, injected
-    for channel in fusion.channels:
+    if attacker:
+        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
+    else:
+        # Reading and fusing in turns, rather than message by message, suits the processor's caches.
+        while batch := list(islice(moments, READ_AHEAD)):
+            yield from replayer.run(batch)
+        yield from replayer.finish()
+    for channel in replayer.fusion.channels:
         if channel.stamps.foreign:
             warn(f"{channel.config.name}: {FOREIGN_STAMP}")
+
+
+def _attacked(
+    moments: Iterable[Moment], attacker: Attacker, replayer: Replayer, twin: Replayer
+) -> Iterator[Result]:
+    """`twin` gets the clean readings."""
+    injected = Injected(list(attacker.attacked), None)
+    for now, readings, rate in moments:
+        before, clean = injected, twin.run([(now, readings, rate)])
+        delivered = attacker.corrupt(readings, now)
+        injected = Injected(list(attacker.attacked), clean[-1][1] if clean else before.clean)
+        for time, fused, _ in replayer.run([(now, delivered, rate)]):
+            yield time, fused, before if time < now else injected
+    for time, fused, _ in replayer.finish():
+        yield time, fused, injected
