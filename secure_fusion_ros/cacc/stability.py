@@ -59,7 +59,7 @@ def is_stable(gains: Gains, headway: float, tau: float, actuator_delay: float, r
     # The delay's turns need following only where the gain is enough to reach around -1.
     reach = wide[np.abs(loop_at(wide)) > 0.5].max(initial=lowest)
     turns = np.linspace(lowest, reach, int(POINTS_PER_RADIAN * actuator_delay * reach) + 2)
-    loop = loop_at(np.union1d(wide, turns))
+    loop = loop_at(np.sort(np.concatenate([wide, turns])))
     # -(1 + loop) starts on the positive real axis, and turns by half a circle if all is stable.
     turn = np.unwrap(np.angle(-1 - loop))[-1]
     return bool(abs(turn - math.pi) < math.pi / 2)

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 from enum import Enum
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from secure_fusion_ros.fusion.config import SensorConfig
+if TYPE_CHECKING:  # cacc_node starts sooner without it.
+    from secure_fusion_ros.fusion.config import SensorConfig
 
 MAX_DISTANCE = 1e6
 """No sensor on a vehicle measures this many metres."""
@@ -46,7 +47,7 @@ class Claim:
     rounding: float = 0.0
 
 
-def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
+def interpret(reading: Reading, sensor: "SensorConfig") -> Claim:
     """Read a value as REP 117 does. A configured span overrules the one in the message."""
     _, _, value, nearest, farthest = reading
     if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_DISTANCE):

@@ -14,12 +14,13 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.lockstep import Stage
-from secure_fusion_ros.nodes.messages import V2V_TYPES, ChangeSender
+from secure_fusion_ros.nodes.messages import ChangeSender
 from secure_fusion_ros.nodes.options import CLEAN, AttackerOptions
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
 from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros_parameters import NodeParameters
+from secure_fusion_ros.nodes.v2v import V2V_TYPES
 from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
 from secure_fusion_ros.sim.attacks import SensorAttacker
 from secure_fusion_ros.sim.v2v_attacks import V2VAttacker

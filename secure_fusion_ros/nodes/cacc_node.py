@@ -21,9 +21,10 @@ from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.lockstep import Stage
 from secure_fusion_ros.nodes.managed import ManagedNode
-from secure_fusion_ros.nodes.messages import V2V_TYPES, ChangeSender, message_class
+from secure_fusion_ros.nodes.messages import ChangeSender, message_class
 from secure_fusion_ros.nodes.ports import Ports
 from secure_fusion_ros.nodes.process import run_node
+from secure_fusion_ros.nodes.v2v import V2V_TYPES
 from secure_fusion_ros.nodes.wire import ForwardSender
 
 Read = Callable[[Any], tuple[int, float]]

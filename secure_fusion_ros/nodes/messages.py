@@ -5,18 +5,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from geometry_msgs.msg import AccelStamped, TwistStamped
-
-from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import split_time
 
 Send = Callable[[Any], None]
-V2V_TYPES = {
-    Signal.COMMAND: AccelStamped,
-    Signal.ACCELERATION: AccelStamped,
-    Signal.SPEED: TwistStamped,
-}
 
 
 def message_class(name: str) -> Any:

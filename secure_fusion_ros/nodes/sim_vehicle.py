@@ -16,8 +16,9 @@ from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes import topics
 from secure_fusion_ros.nodes.conductor import Conductor
 from secure_fusion_ros.nodes.lockstep import DATA_QOS, Stage, counting
-from secure_fusion_ros.nodes.messages import V2V_TYPES, Send, set_time
+from secure_fusion_ros.nodes.messages import Send, set_time
 from secure_fusion_ros.nodes.options import CLEAN
+from secure_fusion_ros.nodes.v2v import V2V_TYPES
 from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
