@@ -17,7 +17,10 @@ _LABELS = ["sweep", "scenario", "variant", "method", "attack", "v2v_attack", "se
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "suite", nargs="?", default="default", help="default, campaign, or a YAML file"
+        "suite",
+        nargs="?",
+        default="default",
+        help="default, campaign, hidden_braking, or a YAML file",
     )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")

@@ -104,7 +104,7 @@ def test_a_bad_suite_is_refused_before_any_run(cli, suite, tmp_path, text, messa
     assert code == 2 and message in error and not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("name", ["default", "kalman_tuning"])
+@pytest.mark.parametrize("name", ["default", "kalman_tuning", "hidden_braking"])
 def test_every_run_of_a_shipped_suite_is_valid(name):
     runs = load_suite(name)[1]
     assert all(load_scenario(run.scenario, run.overrides).method == run.method for run in runs)

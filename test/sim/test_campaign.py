@@ -4,12 +4,14 @@ from secure_fusion_ros.sim.evaluation.campaign import campaign_run
 from secure_fusion_ros.sim.evaluation.run import score
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
+OPEN = pytest.mark.xfail(strict=True, reason="this headway is too short for hidden braking")
 FINDS = [
     *(524, 1026, 1648),  # A false stamp kept its sensor's next honest readings out.
     *(890, 1471),  # Slow sensors' wide bounds hid false V2V until it was too late.
     *(710, 1680),  # False V2V released the brakes in an emergency.
     1843,  # The observer kept the vague first result of each instant, and not the refined one.
     4503,  # A sensor lied before another had spoken, which is one fault too many.
+    pytest.param(4800, marks=OPEN),
 ]
 
 
