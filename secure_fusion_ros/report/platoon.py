@@ -66,7 +66,7 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
     if total("samples_without_gap"):
         details.append(f"The fusion had no gap to give in {total('samples_without_gap')} samples.")
     if total("v2v_alarms"):
-        details.append(f"V2V messages were found implausible {total('v2v_alarms')} times.")
+        details.append(f"Alarms for implausible V2V messages: {total('v2v_alarms')}.")
     if summary.get("lost_nodes"):
         details.append(f"These nodes stopped answering: {', '.join(summary['lost_nodes'])}.")
     if not summary["complete"]:
