@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import rclpy
 from sensor_msgs.msg import Range
@@ -87,20 +87,24 @@ class Feed:
 
 
 @contextmanager
+def logged_on_failure() -> Iterator[IO[bytes]]:
+    """A file for the nodes' log, whose end is shown if a check fails."""
+    with tempfile.NamedTemporaryFile() as log:
+        try:
+            yield log
+        except SystemExit:
+            lines = Path(log.name).read_text().splitlines()
+            print("The end of the nodes' log:", *lines[-40:], sep="\n")
+            raise
+
+
+@contextmanager
 def running(*graph: NodeSpec) -> Iterator[tuple[Probe, RunningGraph, Path]]:
     """A probe, the nodes, and the file that they log to."""
-    with free_domain() as domain, tempfile.NamedTemporaryFile() as log:
+    with free_domain() as domain, logged_on_failure() as log:
         os.environ.update(loopback_environment(domain))
         with RunningGraph(graph, domain, log) as nodes:
-            try:
-                yield Probe(), nodes, Path(log.name)
-            except SystemExit:
-                print(
-                    "The end of the nodes' log:",
-                    *Path(log.name).read_text().splitlines()[-30:],
-                    sep="\n",
-                )
-                raise
+            yield Probe(), nodes, Path(log.name)
         rclpy.shutdown()
 
 

@@ -12,7 +12,7 @@ import sys
 import time
 from contextlib import ExitStack
 
-from harness import FUSION, Feed, Probe
+from harness import FUSION, Feed, Probe, logged_on_failure
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
@@ -40,10 +40,10 @@ def vehicle(number: int) -> None:
             f"{topics.v2v('in', kind)}:=/vehicle_{number - 1}/{topics.v2v('out', kind)}",
         )
     ]
-    place, quiet = ["-r", f"__ns:={namespace}"], {"stderr": subprocess.DEVNULL}
+    place = ["-r", f"__ns:={namespace}"]
     nodes = [
-        start_node("fusion_node", [*place, *fusion], {}, **quiet),
-        start_node("cacc_node", [*place, *radio, "-p", f"set_speed:={SPEED}"], {}, **quiet),
+        start_node("fusion_node", [*place, *fusion], {}),
+        start_node("cacc_node", [*place, *radio, "-p", f"set_speed:={SPEED}"], {}),
     ]
     probe = Probe()
     stopping = []
@@ -65,8 +65,17 @@ def vehicle(number: int) -> None:
     stop(nodes)
 
 
-def ip(*words: str) -> None:
-    subprocess.run(["ip", *words], check=True)
+def ip(*words: str) -> str:
+    return subprocess.run(["ip", *words], check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def await_radio(namespace: str) -> None:
+    """A new link needs up to a second, and Fast DDS ignores one that was down at its start."""
+    end = time.monotonic() + 30
+    while "state UP" not in ip("-n", namespace, "link", "show", "radio"):
+        if time.monotonic() > end:
+            sys.exit(f"FAILED: the link of {namespace} did not come up")
+        time.sleep(0.05)
 
 
 def seconds_until(follower: subprocess.Popen, mode: str, patience: float = 90.0) -> float:
@@ -83,6 +92,7 @@ def seconds_until(follower: subprocess.Popen, mode: str, patience: float = 90.0)
 def check(short: bool) -> bool:
     names = {number: f"secure-fusion-{os.getpid()}-{number}" for number in ADDRESSES}
     with ExitStack() as stack:
+        log = stack.enter_context(logged_on_failure())
         for name in names.values():
             ip("netns", "add", name)
             stack.callback(ip, "netns", "delete", name)
@@ -92,6 +102,7 @@ def check(short: bool) -> bool:
             for device in ("lo", "radio"):
                 ip("-n", name, "link", "set", device, "up")
         for number, name in names.items():
+            await_radio(name)
             environment = {
                 "ROS_DOMAIN_ID": "0",
                 "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
@@ -106,7 +117,7 @@ def check(short: bool) -> bool:
             inside = ["ip", "netns", "exec", name, "sh", "-c", f'{apart} && exec "$@"', "sh"]
             command = [*inside, sys.executable, __file__, str(number)]
             follower = subprocess.Popen(
-                command, env=os.environ | environment, stdout=subprocess.PIPE, bufsize=0
+                command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=log, bufsize=0
             )
             stack.callback(stop, [follower])
 
