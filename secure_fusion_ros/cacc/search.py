@@ -18,6 +18,7 @@ from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.model import MAX_HEADWAY, MIN_HEADWAY, Follower, Sensing, Setting
 from secure_fusion_ros.cacc.requirements import LEAST_KDD, Requirements
 from secure_fusion_ros.cacc.response import Reals, loop_gain, respond
+from secure_fusion_ros.common.numbers import clamp
 
 STARTS = 3
 COARSE, FINE = 20, 80
@@ -86,7 +87,7 @@ def _shorten(
     frequencies = model.frequency_grid(start, setting, FINE)
 
     def slack(gains: Gains, headway: float) -> Reals:
-        shorter = replace(setting, headway=min(max(headway, MIN_HEADWAY), MAX_HEADWAY))
+        shorter = replace(setting, headway=clamp(headway, MIN_HEADWAY, MAX_HEADWAY))
         return _slack(gains, shorter, requirements, frequencies) - HEADROOMS[0]
 
     span = (MIN_HEADWAY, MAX_HEADWAY)

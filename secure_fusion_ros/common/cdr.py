@@ -26,7 +26,7 @@ class Encoding:
 
     def range_at(self, frame_length: int) -> int:
         """Of `min_range`, which follows the one-byte `radiation_type` and `field_of_view`."""
-        return (frame_length & ~3) + _FRAME_ID + 8
+        return _FRAME_ID + (frame_length + 4) // 4 * 4 + 4
 
     def doubles_at(self, frame_length: int) -> int:
         end = _FRAME_ID + frame_length
@@ -46,6 +46,7 @@ def read_header(data: bytes) -> tuple[Encoding, int, int]:
 
 def read_range(data: bytes) -> tuple[int, float, float, float]:
     """Stamp, `range`, `min_range` and `max_range` of a `Range`."""
+    # `read_header`, written out: this runs for every message of a replay.
     encoding = _ENCODINGS[data[1]]
     seconds, nanoseconds, length = encoding.header.unpack_from(data, PREAMBLE)
     nearest, farthest, distance = encoding.three_floats.unpack_from(data, encoding.range_at(length))

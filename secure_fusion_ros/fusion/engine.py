@@ -8,7 +8,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.estimator import Estimator
 from secure_fusion_ros.fusion.health import OK, Health
 from secure_fusion_ros.fusion.judge import Judge
-from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.readings import DISTANCE, Reading
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.fusion.rounds import Rounds
 from secure_fusion_ros.fusion.vote import Vote
@@ -51,6 +51,7 @@ class SecureFusion:
         self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
 
     def add(self, reading: Reading, now: int) -> None:
+        # Each entry point checks the clock itself: a helper's calls slow a replay measurably.
         if now < self._now:
             self._restart(now)
         self._now = now
@@ -131,7 +132,7 @@ class SecureFusion:
                 claims.append(claim)
                 age = abs(time - channel.time)
                 bounds.append(channel.noise_bound + claim.rounding + self._ageing * age)
-                if not reading == claim.high != inf:
+                if claim.kind is not DISTANCE:
                     reading, state = (inf if claim.high == inf else -inf), Health.OUT_OF_SPAN
             readings.append(reading)
             health.append(state)

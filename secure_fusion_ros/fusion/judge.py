@@ -47,8 +47,8 @@ class Judge:
             proofs = flags
         else:
             violation = vote.conflicts
-            flags = proofs = vote.outvoted(vote.pieces) if violation else [False] * len(voters)
-            if pieces is not vote.pieces:
+            flags = proofs = vote.outvoted(vote.pieces if violation else [])
+            if pieces != vote.pieces:
                 flags = vote.outvoted(pieces)
                 violation = violation or True in flags
         if len(voters) < len(health) and (impossible := self._impossible(health)):

@@ -12,6 +12,7 @@ from secure_fusion_ros.common import cdr
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.inputs import RangeRateInput
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES, extractor
 from secure_fusion_ros.fusion.readings import Reading
@@ -90,7 +91,7 @@ class BagLog:
     def share(self, time: int) -> float:
         """How much of the recording lies before `time`."""
         first, last = self.bag.span or (0, 0)
-        return min(max((time - first) / max(last - first, 1), 0.0), 1.0)
+        return clamp((time - first) / max(last - first, 1), 0.0, 1.0)
 
     def find(self, name: str) -> Topic | None:
         """A relative name may stand in any namespace, as long as that leaves one choice."""
@@ -122,8 +123,9 @@ class BagLog:
             readers.setdefault(topic.name, []).append(self._reader(index, sensor, topic))
         rates = self._topic(rate.topic) if rate.topic else None
         decode_rate = decoder(rates, self.options.msg_files) if rates else None
-        if rates:
-            readers.setdefault(rates.name, [])
+        rate_name = rates.name if rates else None
+        if rate_name:
+            readers.setdefault(rate_name, [])
 
         readings: list[Reading] = []
         latest_rate, now = None, None
@@ -135,7 +137,7 @@ class BagLog:
                 self._time = now = time
             for read in readers[topic.name]:
                 readings.append(read(data))
-            if decode_rate and rates and topic.name == rates.name:
+            if decode_rate and topic.name == rate_name:
                 message = self._decoded(decode_rate, topic, data)
                 latest_rate = stamp_of(message), rate.read(message)
         if now is not None:

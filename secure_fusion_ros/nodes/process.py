@@ -10,6 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.numbers import clamp
 
 IDLE_WAIT = 0.1
 """Longest wait in the executor, in s, and so the longest that a signal goes unnoticed."""
@@ -37,7 +38,7 @@ class Spinner:
 
     def spin_once(self, timeout: float = IDLE_WAIT) -> None:
         try:
-            self._executor.spin_once(timeout_sec=min(max(timeout, 0.0), IDLE_WAIT))
+            self._executor.spin_once(timeout_sec=clamp(timeout, 0.0, IDLE_WAIT))
         except Exception as error:  # Such as a message that does not decode.
             if not rclpy.ok():
                 raise

@@ -64,7 +64,6 @@ class OnBoard:
             if attacked[reading.sensor]:
                 sensor, stamp, distance, nearest, farthest = reading
                 readings[index] = Reading(sensor, stamp, as_float32(distance), nearest, farthest)
-        sensed.v2v = self._v2v_attacker.corrupt(sensed.v2v, now)
 
     def fuse(self, sensed: Sensed, now: int) -> None:
         fusion, seen = self._fusion, self._seen
@@ -73,9 +72,10 @@ class OnBoard:
         for reading in seen.readings:
             fusion.add(reading, now)
         if fused := fusion.poll(now):
-            time, distance, lower, upper, _, _, seen.detected, seen.isolated, _, _ = fused
-            seen.fused_time_ns, seen.fused = time, as_float32(distance)
-            seen.lower, seen.upper = as_float32(lower), as_float32(upper)
+            seen.fused_time_ns = time = fused.time_ns
+            seen.detected, seen.isolated = fused.detected, fused.isolated
+            seen.fused = as_float32(fused.distance)
+            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
             inputs = self._controller.inputs
             inputs.gap.set(seen.fused, time, now)
             inputs.lower.set(seen.lower, time, now)
@@ -87,7 +87,7 @@ class OnBoard:
         inputs.acceleration.set(sensed.acceleration, now, now)
         if self._controller_takes_rate:
             inputs.relative_speed.set(sensed.range_rate, now, now)
-        for signal, stamp, value in sensed.v2v:
+        for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
             inputs.v2v[signal].set(value, stamp, now)
         mode, _, command, _, seen.packet, seen.v2v_mismatch = self._controller.step(now)
         seen.mode = mode.value

@@ -24,7 +24,7 @@ class Sensed:
     range_rate: float
     speed: float
     acceleration: float
-    v2v: Sequence[V2VMessage]
+    v2v: list[V2VMessage]
 
 
 class Car:
