@@ -107,6 +107,10 @@ PARAMETERS = {
     "platoon_sim_node": list(SimOptions.describe()),
     "replay_node": list(ReplayOptions.describe()),
 }
+FILE_KEYS = {
+    "scenario": [*Settings.describe(), *SensorModel.describe("sensors.<name>.")],
+    "suite": list(Sweep.describe()),
+}
 LAUNCH_FILES = {
     "platoon_sim": launch_plans.PLATOON_ARGUMENTS,
     "vehicle": launch_plans.VEHICLE_ARGUMENTS,
@@ -175,14 +179,14 @@ def reference() -> str:
         parts += [f"## {node}", table(["", "Topic", "Type", "Meaning"], rows), parameters(entries)]
     for name, arguments in LAUNCH_FILES.items():
         parts += [f"## {name}.launch.py", launch_arguments(arguments)]
-    settings = [entry for entry in Settings.describe() if "attack." not in entry[0]]
+    settings = [entry for entry in FILE_KEYS["scenario"] if "attack." not in entry[0]]
     parts += [
         "## Scenario files",
         "`attack` and `v2v_attack` are as for `attacker_node`, `fusion` as for `fusion_node`, and "
         "`controller` as for `cacc_node`.",
-        parameters([*settings, *SensorModel.describe("sensors.<name>.")]),
+        parameters(settings),
         *("## Sensor attacks", attacks(AttackKind), "## V2V attacks", attacks(V2VAttackKind)),
-        *("## Suite files", parameters(Sweep.describe())),
+        *("## Suite files", parameters(FILE_KEYS["suite"])),
     ]
     return "\n\n".join(parts) + "\n"
 
