@@ -11,9 +11,9 @@ import numpy as np
 
 from secure_fusion_ros import FusionConfig, Reading, SecureFusion, subset_fusion
 from secure_fusion_ros.cli.terminal import print_table
+from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.fusion.config import InputType, Method, SensorConfig
-from secure_fusion_ros.fusion.extraction import extractor
-from secure_fusion_ros.sim.offline import simulate
+from secure_fusion_ros.fusion.inputs.extraction import extractor
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 

@@ -11,8 +11,8 @@ import link_cut
 import numpy as np
 from harness import FUSION, Feed, resident_megabytes, running
 
-from secure_fusion_ros.nodes.graph import NodeSpec, platoon_graph
-from secure_fusion_ros.nodes.options import SimOptions
+from secure_fusion_ros.bringup.graph import NodeSpec, platoon_graph
+from secure_fusion_ros.nodes.ros.options import SimOptions
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 MAX_GROWTH = 2.0

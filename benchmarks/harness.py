@@ -1,5 +1,6 @@
 """What the node benchmarks share: real node processes on loopback, and a probe to drive them."""
 
+import math
 import os
 import sys
 import tempfile
@@ -12,11 +13,11 @@ from typing import IO, Any
 import rclpy
 from sensor_msgs.msg import Range
 
+from secure_fusion_ros.bringup.graph import NodeSpec
+from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, loopback_environment
 from secure_fusion_ros.common.cdr import read_distance
-from secure_fusion_ros.nodes import wire
-from secure_fusion_ros.nodes.graph import NodeSpec
-from secure_fusion_ros.nodes.process import make_executor
-from secure_fusion_ros.nodes.processes import RunningGraph, free_domain, loopback_environment
+from secure_fusion_ros.nodes.ros import wire
+from secure_fusion_ros.nodes.ros.process import make_executor
 
 SENSORS = {"lidar": 0.2, "radar": 0.4, "camera": 0.6}
 ONE_LIAR = (20.0, 35.0, 20.1)
@@ -63,7 +64,7 @@ class Feed:
 
     def _on_fused(self, data: bytes) -> None:
         stamp, distance = read_distance(data)
-        if distance == distance:
+        if not math.isnan(distance):
             self.answered.setdefault(stamp, time.perf_counter())
 
     def send(self, distances: tuple[float, ...] = ONE_LIAR) -> tuple[int, float]:

@@ -17,10 +17,10 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
+from secure_fusion_ros.bringup.processes import start_node, stop
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.nodes import topics
-from secure_fusion_ros.nodes.messages import set_time
-from secure_fusion_ros.nodes.processes import start_node, stop
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.messages import set_time
 
 ADDRESSES = {1: "192.0.2.1", 2: "192.0.2.2"}
 """From the range that is reserved for documentation."""

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from harness import FUSION, Feed, cpu_seconds, running
 
+from secure_fusion_ros.bringup.graph import NodeSpec
 from secure_fusion_ros.cli.terminal import print_table
-from secure_fusion_ros.nodes.graph import NodeSpec
 
 RATE = 100
 

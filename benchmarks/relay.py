@@ -12,7 +12,7 @@ from rclpy.qos import qos_profile_sensor_data
 from rclpy.signals import SignalHandlerOptions
 from sensor_msgs.msg import Range
 
-from secure_fusion_ros.nodes.process import IDLE_WAIT, make_executor
+from secure_fusion_ros.nodes.ros.process import IDLE_WAIT, make_executor
 
 
 def main() -> None:

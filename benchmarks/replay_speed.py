@@ -11,11 +11,11 @@ from pathlib import Path
 
 from rosbags.highlevel import AnyReader
 
-from secure_fusion_ros.common.ros_yaml import parameter_file
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.logs.bag_writer import BagWriter
-from secure_fusion_ros.logs.replay_results import write_replay
+from secure_fusion_ros.logs.bags.writer import BagWriter
 from secure_fusion_ros.logs.source import LogOptions, open_log
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
+from secure_fusion_ros.replay.results import write_replay
 
 RATE = 20
 BOUNDS = {"lidar": 0.2, "radar": 0.4, "camera": 0.6}

@@ -9,8 +9,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from secure_fusion_ros.bringup.processes import free_domain, loopback_environment
 from secure_fusion_ros.cli.terminal import print_table
-from secure_fusion_ros.nodes.processes import free_domain, loopback_environment
 
 TURNS = 9
 COMMAND = [sys.executable, "-m", "secure_fusion_ros"]

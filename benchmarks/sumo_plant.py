@@ -14,9 +14,8 @@ import libsumo
 import numpy as np
 
 from secure_fusion_ros.cli.terminal import print_table
-from secure_fusion_ros.logs.leader_trace import read_leader_trace
+from secure_fusion_ros.evaluation.offline import OnBoard, make_fusion
 from secure_fusion_ros.sim.link import Link
-from secure_fusion_ros.sim.offline import OnBoard, make_fusion
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from secure_fusion_ros.sim.sensors import Sensor
@@ -117,9 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--leader", metavar="CSV", help="default: that of the highway scenario")
     leader = parser.parse_args().leader
-    samples = drive(
-        load_scenario("highway", [f"leader={leader}"] if leader else [], read_leader_trace)
-    )
+    samples = drive(load_scenario("highway", [f"leader={leader}"] if leader else []))
     rows = []
     for (name, number), values in sorted(samples.items()):
         gaps, accelerations = np.array(values).T

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.report import style
 from secure_fusion_ros.sim.metrics import COLLISION_GAP
-from secure_fusion_ros.sim.offline import simulate
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 RUN = ["vehicles=1", "duration=45", "attack=ramp:targets=radar,magnitude=4,start=10"]

@@ -5,15 +5,16 @@ from enum import Enum
 from pathlib import Path
 from typing import Any
 
+from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.common.node_options import NodeOptions
-from secure_fusion_ros.common.parameters import REQUIRED, Description
+from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
-from secure_fusion_ros.nodes import launch_plans, topics
-from secure_fusion_ros.nodes.options import AttackerOptions, ReplayOptions, SimOptions
-from secure_fusion_ros.sim.attack_config import EFFECTS, AttackKind, V2VAttackKind
-from secure_fusion_ros.sim.evaluation.suite import Sweep
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions, SimOptions
+from secure_fusion_ros.parameters.groups import REQUIRED, Description
+from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Settings
 from secure_fusion_ros.sim.sensors import SensorModel

@@ -5,8 +5,8 @@ ros2 launch secure_fusion_ros platoon_sim.launch.py scenario:=highway attack:=ra
 
 from launch import LaunchDescription
 
-from secure_fusion_ros.nodes.launch_plans import PLATOON_ARGUMENTS, platoon_plan
-from secure_fusion_ros.nodes.launching import describe
+from secure_fusion_ros.bringup.launch_plans import PLATOON_ARGUMENTS, platoon_plan
+from secure_fusion_ros.bringup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -5,8 +5,8 @@ ros2 launch secure_fusion_ros replay.launch.py bag:=my_drive params_file:=params
 
 from launch import LaunchDescription
 
-from secure_fusion_ros.nodes.launch_plans import REPLAY_ARGUMENTS, replay_plan
-from secure_fusion_ros.nodes.launching import describe
+from secure_fusion_ros.bringup.launch_plans import REPLAY_ARGUMENTS, replay_plan
+from secure_fusion_ros.bringup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:

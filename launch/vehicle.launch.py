@@ -5,8 +5,8 @@ ros2 launch secure_fusion_ros vehicle.launch.py namespace:=car1 params_file:=my_
 
 from launch import LaunchDescription
 
-from secure_fusion_ros.nodes.launch_plans import VEHICLE_ARGUMENTS, vehicle_plan
-from secure_fusion_ros.nodes.launching import describe
+from secure_fusion_ros.bringup.launch_plans import VEHICLE_ARGUMENTS, vehicle_plan
+from secure_fusion_ros.bringup.launching import describe
 
 
 def generate_launch_description() -> LaunchDescription:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from secure_fusion_ros.bringup.processes import free_domain, loopback_environment
 from secure_fusion_ros.cli.main import main
-from secure_fusion_ros.nodes.processes import free_domain, loopback_environment
 
 # For `support`. Humble's pytest is too old for the `pythonpath` setting.
 sys.path.insert(0, str(Path(__file__).parent))

@@ -5,6 +5,7 @@ import doctest
 import importlib
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -12,24 +13,21 @@ import pytest
 
 import secure_fusion_ros
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.common.node_options import NodeOptions
-from secure_fusion_ros.common.sharing import NODE_NAMES
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.nodes.options import AttackerOptions, ReplayOptions
+from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions
+from secure_fusion_ros.parameters.node_options import NodeOptions
+from secure_fusion_ros.parameters.sharing import NODE_NAMES
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "secure_fusion_ros"
-CORE = {"common", "fusion", "cacc"}
-MAY_IMPORT = {
-    "common": {"common"},
-    "fusion": {"common", "fusion"},
-    "cacc": {"common", "cacc"},
-    "sim": CORE | {"sim"},
-    "logs": CORE | {"logs"},
-    "report": {"common", "report"},
-    "nodes": CORE | {"sim", "logs", "nodes"},
-    "cli": CORE | {"sim", "logs", "report", "nodes", "cli"},
-}
+LAYERS = """
+    cli bringup nodes evaluation replay sim logs attacks design cacc fusion report parameters common
+""".split()  # noqa: SIM905
+"""Imports point down this list only."""
+BASE = {"parameters", "common"}
+STANDS_ALONE = {"cacc", "fusion", "report"}
+"""These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
+MAX_MODULES = 16
 ROSDEP_KEYS = {"control": "python-control-pip", "rosbags": "python3-rosbags-pip"}
 OPTIONAL = {"cvxpy", "distributed"}
 PART_OF_ROSBAGS = {"apsw", "backports", "compression", "lz4", "ruamel"}
@@ -48,17 +46,39 @@ def imports(layer):
     return [name.split(".") for name in names]
 
 
+def loaded_by(module):
+    """The modules that a fresh interpreter has after importing one of ours."""
+    code = f"import sys, secure_fusion_ros.{module}; print(*sys.modules)"
+    return set(subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split())
+
+
 @pytest.mark.parametrize(
     "layer", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
 )
-def test_imports_point_down_and_only_nodes_know_ros(layer):
-    assert {name[1] for name in imports(layer) if name[0] == PACKAGE.name} <= MAY_IMPORT[layer]
-    ros = {
-        n[0]
-        for n in imports(layer)
-        if n[0].startswith(("rclpy", "launch")) or n[0].endswith(("_msgs", "_srvs"))
-    }
+def test_imports_point_down(layer):
+    below = BASE if layer in STANDS_ALONE else set(LAYERS[LAYERS.index(layer) :])
+    assert {name[1] for name in imports(layer) if name[0] == PACKAGE.name} <= below | {layer}
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_only_nodes_know_rclpy_and_only_bringup_knows_launch(layer):
+    used = {name[0] for name in imports(layer)}
+    ros = [name for name in used if name == "rclpy" or name.endswith(("_msgs", "_srvs"))]
     assert bool(ros) == (layer == "nodes")
+    assert bool(used & {"launch", "launch_ros"}) == (layer == "bringup")
+
+
+def test_bringup_loads_no_rclpy():
+    assert "rclpy" not in loaded_by("bringup.launch_plans") | loaded_by("bringup.processes")
+
+
+def test_no_folder_is_crowded():
+    sizes = Counter(path.parent for path in PACKAGE.rglob("*.py") if path.stem != "__init__")
+    assert {folder: size for folder, size in sizes.items() if size > MAX_MODULES} == {}
+
+
+def test_the_nodes_folder_holds_the_executables_only():
+    assert {path.stem[-5:] for path in (PACKAGE / "nodes").glob("[a-z]*.py")} == {"_node"}
 
 
 @pytest.mark.parametrize("layer", ["fusion", "cacc"])
@@ -68,7 +88,7 @@ def test_the_core_reads_no_clock(layer):
 
 def test_package_xml_names_every_dependency():
     named = {entry.text for entry in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
-    used = {name[0] for layer in MAY_IMPORT for name in imports(layer)}
+    used = {name[0] for layer in LAYERS for name in imports(layer)}
     used -= {*sys.stdlib_module_names, PACKAGE.name, *OPTIONAL, *PART_OF_ROSBAGS}
     assert [m for m in used if not {m, f"python3-{m}", ROSDEP_KEYS.get(m)} & named] == []
 
@@ -81,11 +101,7 @@ def test_the_shared_parameter_names_are_those_of_the_nodes():
 @pytest.mark.parametrize("node", ["fusion_node", "cacc_node", "attacker_node", "platoon_sim_node"])
 def test_nodes_import_nothing_slow(node):
     pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
-    code = f"import sys, secure_fusion_ros.nodes.{node}; print(*sys.modules)"
-    loaded = subprocess.run(
-        [sys.executable, "-c", code], capture_output=True, text=True, check=True, cwd=ROOT
-    )
-    assert not {"scipy", "control", "matplotlib", "rosbags"} & set(loaded.stdout.split())
+    assert not {"scipy", "control", "matplotlib", "rosbags"} & loaded_by(f"nodes.{node}")
 
 
 def test_the_public_names_are_there():

@@ -1,1 +1,1 @@
-"""The cruise control law, its supervisor, and their analysis and design. Knows no ROS."""
+"""What runs in the vehicle's controller. Knows no ROS."""

@@ -7,8 +7,8 @@ from typing import Any
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.inputs import RangeRateInput, check_field
-from secure_fusion_ros.common.parameters import Group, group, parameter
+from secure_fusion_ros.parameters.groups import Group, group, parameter
+from secure_fusion_ros.parameters.inputs import RangeRateInput, check_field
 
 
 def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:

@@ -72,12 +72,12 @@ class CaccController:
         own.commanded(0.0 if standby else command, now)
         speed = own.speed + command * config.command_output.speed_preview
         return Command(
-            mode,
-            reason,
-            command,
-            speed if speed > 0.0 else 0.0,
-            (announced, own.acceleration, own.speed) if own.measured else None,
-            supervisor.leads.v2v.trust.mismatch,
+            mode=mode,
+            reason=reason,
+            acceleration=command,
+            speed=max(0.0, speed),
+            v2v=(announced, own.acceleration, own.speed) if own.measured else None,
+            v2v_mismatch=supervisor.leads.v2v.trust.mismatch,
         )
 
     def _bare_law(self, now: int, dt: float) -> float:
@@ -87,19 +87,21 @@ class CaccController:
         gap = inputs.gap.get(now, config.gap_timeout)
         error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)
         relative_speed = inputs.relative_speed.get(now, config.relative_speed.timeout)
-        if relative_speed != relative_speed:
+        if math.isnan(relative_speed):
             relative_speed = speeds.get(now, timeout) - own.speed
-        lead_acceleration = accelerations.get(now, timeout)
-        feedforward = commands.get(now, timeout)
         wish = demand(
             config.gains,
             config.headway,
-            error if math.isfinite(error) else 0.0,
-            relative_speed if relative_speed == relative_speed else 0.0,
-            own.acceleration,
-            own.jerk,
-            lead_acceleration if lead_acceleration == lead_acceleration else 0.0,
-            feedforward if feedforward == feedforward else 0.0,
+            error=_or_zero(error),
+            relative_speed=_or_zero(relative_speed),
+            acceleration=own.acceleration,
+            jerk=own.jerk,
+            lead_acceleration=_or_zero(accelerations.get(now, timeout)),
+            feedforward=_or_zero(commands.get(now, timeout)),
         )
         self._bare_command = approach(self._bare_command, wish, config.headway, dt)
         return self._bare_command
+
+
+def _or_zero(value: float) -> float:
+    return value if math.isfinite(value) else 0.0

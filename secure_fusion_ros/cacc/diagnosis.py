@@ -1,5 +1,7 @@
 """The state of the controller, in words."""
 
+import math
+
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.diagnosis import Finding, Level
@@ -11,7 +13,7 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
     supervisor, config = controller.supervisor, controller.config
     values = {"command": command.acceleration, "headway": supervisor.headway}
     for name, signal in controller.inputs.named().items():
-        if signal.value == signal.value:
+        if not math.isnan(signal.value):
             values[f"{name}_age"] = signal.age(now)
     level = _LEVELS.get(command.mode, Level.OK)
     if command.mode is Mode.STANDBY and controller.enabled:

@@ -56,7 +56,7 @@ class LeadEstimator:
         """The car ahead, or `None` if the road was clear when last seen."""
         config, observer, last = self.config, self._observer, self._lead
         gap = inputs.gap.get(now, config.gap_timeout)
-        if gap == math.inf or (gap != gap and last is None):
+        if gap == math.inf or (math.isnan(gap) and last is None):
             observer.forget()
             self._interrupt()
             self._lead = None
@@ -71,7 +71,7 @@ class LeadEstimator:
 
         observer.predict(own_speed, dt)
         rate = last.speed - own_speed if last else 0.0
-        if gap != gap and last:
+        if math.isnan(gap) and last:
             gap, lower, bounds = last.gap + rate * dt, last.lower_bound + rate * dt, _ANYWHERE
             observer.acceleration = min(observer.acceleration, 0.0)
         else:
@@ -92,7 +92,7 @@ class LeadEstimator:
             (feedforward, acceleration, speed), known = claims, True
         if config.relative_speed.topic:
             measured = inputs.relative_speed.get(now, config.relative_speed.timeout)
-            if measured == measured:
+            if not math.isnan(measured):
                 self.on_board.update((measured, measured), bounds, dt)
             else:
                 self.on_board.interrupt()
@@ -126,7 +126,7 @@ class LeadEstimator:
 
     def _observe(self, time: int, gap: float, bounds: GapBounds, own_speed: float) -> None:
         observer, sampler = self._observer, self._sampler
-        has_target = observer.gap == observer.gap
+        has_target = not math.isnan(observer.gap)
         if has_target and not sampler.is_news(time, bounds):
             return
         rate = observer.speed - own_speed if has_target else 0.0
@@ -154,7 +154,7 @@ class LeadEstimator:
         timeout = self.config.v2v.timeout
         commands, accelerations, speeds = inputs.v2v
         command, speed = commands.get(now, timeout), speeds.get(now, timeout)
-        if command != command or speed != speed:
+        if math.isnan(command) or math.isnan(speed):
             self.v2v.interrupt()
             return None
         self.v2v.check(command, speed, speeds.age(now), own_speed, bounds, dt)

@@ -42,24 +42,31 @@ def emergency_threshold(config: CaccConfig) -> float:
 
 def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mode, str]:
     """The next mode, and the reason for it."""
-    enabled, speed_known, gap_missing_for, good_for, needed, safe_for, has_target, cooperative = (
-        situation
-    )
-    if not enabled:
+    if not situation.enabled:
         return Mode.STANDBY, "disabled"
-    if mode is Mode.STANDBY and (not speed_known or 0.0 < gap_missing_for <= config.ride_through):
-        return Mode.STANDBY, "waiting for the gap" if speed_known else "waiting for our own speed"
-    if safe_for == 0.0 or (
+    if mode is Mode.STANDBY and (
+        not situation.speed_known or 0.0 < situation.gap_missing_for <= config.ride_through
+    ):
+        return (
+            Mode.STANDBY,
+            "waiting for the gap" if situation.speed_known else "waiting for our own speed",
+        )
+    if situation.safe_for == 0.0 or (
         mode is Mode.EMERGENCY
-        and (safe_for < CALM_TIME or needed > emergency_threshold(config) / 2)
+        and (
+            situation.safe_for < CALM_TIME
+            or situation.needed_deceleration > emergency_threshold(config) / 2
+        )
     ):
         return Mode.EMERGENCY, "the gap needs hard braking"
-    if not speed_known:
+    if not situation.speed_known:
         return Mode.STOP, "our own speed is stale or invalid"
-    if gap_missing_for > config.ride_through or (mode is Mode.STOP and good_for < CALM_TIME):
+    if situation.gap_missing_for > config.ride_through or (
+        mode is Mode.STOP and situation.inputs_good_for < CALM_TIME
+    ):
         return Mode.STOP, "the fused gap is stale or invalid"
-    if not has_target:
+    if not situation.has_target:
         return Mode.CRUISE, "no target"
-    if not cooperative:
+    if not situation.cooperative:
         return Mode.ACC, "V2V is silent or not believed"
     return Mode.CACC, "following with V2V"

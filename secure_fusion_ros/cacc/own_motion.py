@@ -34,9 +34,9 @@ class OwnMotion:
             self._driveline_input = self._pending.popleft()[1]
         self._driveline = approach(self._driveline, self._driveline_input, self._config.tau, dt)
 
-        was_measured, self.measured = self.measured, speed == speed
+        was_measured, self.measured = self.measured, not math.isnan(speed)
         self.heard = self.heard or self.measured
-        if acceleration != acceleration:
+        if math.isnan(acceleration):
             # Differencing the speed would be noisy, and filtering that would add lag to the loop.
             # The driveline model has neither fault; the speed only corrects it for slope and drag.
             if self.measured and was_measured and dt > 0.0:

@@ -38,8 +38,6 @@ class GapBounds:
 class Integral:
     """Follows every value that a quantity can have, given bounds on it and on its rate."""
 
-    __slots__ = ("_high", "_low")
-
     def __init__(self) -> None:
         self._low, self._high = -math.inf, math.inf
 

@@ -29,8 +29,6 @@ class V2VMessage(NamedTuple):
 class Latest:
     """One input. A value that no vehicle could have is kept as NaN."""
 
-    __slots__ = ("_infinite", "_limit", "stamps", "time", "value")
-
     def __init__(self, limit: float, infinite: bool = False) -> None:
         self._limit, self._infinite = limit, infinite
         self.stamps = StampJudge()

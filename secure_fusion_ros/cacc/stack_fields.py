@@ -1,7 +1,6 @@
 """Our speed from, and the command into, a vehicle stack's own messages. They are duck-typed."""
 
 from numbers import Real
-from typing import Any
 
 from secure_fusion_ros.cacc.config import CommandOutput, SpeedInput
 from secure_fusion_ros.common.errors import InputError
@@ -9,7 +8,7 @@ from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.common.time import SECOND
 
 
-def _checked(name: str, text: str, message: Any, kind: type | None) -> FieldPath:
+def _checked(name: str, text: str, message: object, kind: type | None) -> FieldPath:
     """The path `text`, if it leads to a `kind` in `message`. `None` stands for a time."""
     path = FieldPath(text)
     try:
@@ -22,13 +21,13 @@ def _checked(name: str, text: str, message: Any, kind: type | None) -> FieldPath
 
 
 class SpeedReader:
-    def __init__(self, config: SpeedInput, example: Any) -> None:
+    def __init__(self, config: SpeedInput, example: object) -> None:
         """Refuses a path that `example`, an empty message, shows to be wrong."""
         self._path, self._scale = FieldPath(config.field), config.scale
         if "[" not in config.field:  # An empty message's lists have nothing to check against.
             _checked("speed_input.field", config.field, example, Real)
 
-    def __call__(self, message: Any) -> float:
+    def __call__(self, message: object) -> float:
         try:
             return float(self._path.get(message)) * self._scale
         except (AttributeError, LookupError, TypeError, ValueError):
@@ -38,7 +37,7 @@ class SpeedReader:
 class CommandWriter:
     """Fills the configured fields of `message`. All others, such as steering, stay zero."""
 
-    def __init__(self, config: CommandOutput, message: Any) -> None:
+    def __init__(self, config: CommandOutput, message: object) -> None:
         self._message = message
         self._acceleration, self._speed = (
             _checked(f"command_output.{name}", text, message, float) if text else None
@@ -54,7 +53,7 @@ class CommandWriter:
         for text in config.true_fields:
             _checked("command_output.true_fields", text, message, bool).set(message, True)
 
-    def __call__(self, acceleration: float, speed: float, now: int) -> Any:
+    def __call__(self, acceleration: float, speed: float, now: int) -> object:
         for path, value in [(self._acceleration, acceleration), (self._speed, speed)]:
             if path:
                 path.set(self._message, float(value))

@@ -28,9 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common.files import prepare_output, refuse_to_replace
     from secure_fusion_ros.fusion.config import FusionConfig, load_fusion_file
-    from secure_fusion_ros.logs.calibration import calibrate
-    from secure_fusion_ros.logs.proposal import find_reference, propose_sensors
     from secure_fusion_ros.logs.source import open_log
+    from secure_fusion_ros.replay.calibration import calibrate
+    from secure_fusion_ros.replay.proposal import find_reference, propose_sensors
 
     refuse_to_replace([args.log, *filter(None, [args.config])], [args.out])
     prepare_output(args.out.parent, [args.out.name], args.overwrite)

@@ -3,14 +3,15 @@
 import argparse
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.parameters.groups import G
 
 if TYPE_CHECKING:
-    from secure_fusion_ros.cacc.analysis import Analysis
+    from secure_fusion_ros.design.analysis import Analysis
 
 SETTING = ("headway", "tau", "actuator_delay", "v2v_delay", "rate")
 REQUIREMENTS = ("delay_margin", "max_gain")
@@ -18,8 +19,14 @@ LEAST_GIVEN_GAIN, LARGEST_GIVEN_GAIN = 1e-6, 1e4
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    def number(group: Any, option: str, metavar: str, meaning: str, **more: Any) -> None:
-        group.add_argument(option, type=float, metavar=metavar, help=meaning, **more)
+    def number(
+        group: argparse._ArgumentGroup,
+        option: str,
+        metavar: str,
+        meaning: str,
+        required: bool = False,
+    ) -> None:
+        group.add_argument(option, type=float, metavar=metavar, help=meaning, required=required)
 
     vehicle = parser.add_argument_group("the vehicle")
     number(vehicle, "--headway", "H", "time gap to the car ahead, in s", required=True)
@@ -55,12 +62,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.cacc import analysis_data
-    from secure_fusion_ros.cacc.analysis import analyse
-    from secure_fusion_ros.cacc.design import Solver, design
-    from secure_fusion_ros.cacc.model import Sensing, Setting
-    from secure_fusion_ros.cacc.requirements import Requirements
     from secure_fusion_ros.common.files import to_json
+    from secure_fusion_ros.design import analysis_data
+    from secure_fusion_ros.design.analysis import analyse
+    from secure_fusion_ros.design.gains import Solver, design
+    from secure_fusion_ros.design.model import Sensing, Setting
+    from secure_fusion_ros.design.requirements import Requirements
     from secure_fusion_ros.report import design as report
 
     sensing = Sensing.ON_BOARD_SPEED if args.on_board_speed else Sensing.V2V
@@ -99,7 +106,9 @@ def _option(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _from_options(kind: type, names: tuple[str, ...], args: argparse.Namespace, **more: Any) -> Any:
+def _from_options(
+    kind: type[G], names: tuple[str, ...], args: argparse.Namespace, **more: object
+) -> G:
     """A group of parameters, whose errors name the option as it was typed."""
     given = {name: value for name in names if (value := getattr(args, name)) is not None}
     try:
@@ -135,8 +144,8 @@ def _check_outputs(args: argparse.Namespace) -> None:
 def _parameter_file(analysis: "Analysis", findings: list[str]) -> str:
     """Refuses whatever the node would."""
     from secure_fusion_ros.cacc.config import CaccConfig
-    from secure_fusion_ros.cacc.model import Sensing
-    from secure_fusion_ros.common.ros_yaml import parameter_file
+    from secure_fusion_ros.design.model import Sensing
+    from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
     setting, described = analysis.setting, dict(CaccConfig.describe())
     values = {

@@ -29,10 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common import files
-    from secure_fusion_ros.logs.leader_trace import read_leader_trace
+    from secure_fusion_ros.evaluation.suite import load_suite
+    from secure_fusion_ros.evaluation.sweep import read_journal, score_all
+    from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
     from secure_fusion_ros.report.evaluation import score_table, verdict, write_evaluation_report
-    from secure_fusion_ros.sim.evaluation.suite import load_suite
-    from secure_fusion_ros.sim.evaluation.sweep import read_journal, score_all
     from secure_fusion_ros.sim.results import REPORT, SUMMARY
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    def cell(value: Any) -> Any:  # A spreadsheet would run text that starts like a formula.
+    def cell(value: object) -> object:  # A spreadsheet would run text that starts like a formula.
         return (
             f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
         )

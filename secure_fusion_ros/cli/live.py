@@ -13,7 +13,7 @@ from secure_fusion_ros.cli.terminal import note, progress
 from secure_fusion_ros.common.errors import InputError
 
 if TYPE_CHECKING:
-    from secure_fusion_ros.nodes.processes import RunningGraph
+    from secure_fusion_ros.bringup.processes import RunningGraph
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,9 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.nodes.graph import platoon_graph
-    from secure_fusion_ros.nodes.options import SimOptions
-    from secure_fusion_ros.nodes.processes import RunningGraph, free_domain, require_ros
+    from secure_fusion_ros.bringup.graph import platoon_graph
+    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, require_ros
+    from secure_fusion_ros.nodes.ros.options import SimOptions
     from secure_fusion_ros.sim.results import LOG, SUMMARY, read_results
 
     require_ros()

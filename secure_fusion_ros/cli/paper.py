@@ -12,10 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.cacc.model import paper_gamma
     from secure_fusion_ros.common import files
+    from secure_fusion_ros.design.model import paper_gamma
+    from secure_fusion_ros.evaluation import paper_examples
     from secure_fusion_ros.report.paper import FIGURES, comparison, verdict, write_paper_report
-    from secure_fusion_ros.sim import paper_examples
     from secure_fusion_ros.sim.results import REPORT, SUMMARY
 
     scenario = paper_examples.example_3_scenario(args.seed)

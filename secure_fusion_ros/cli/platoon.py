@@ -1,7 +1,7 @@
 """What `live` and `simulate` share: their options and their last words."""
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +9,7 @@ from secure_fusion_ros.cli.terminal import note, print_table
 
 if TYPE_CHECKING:
     from secure_fusion_ros.sim.scenario import Scenario
+    from secure_fusion_ros.sim.trace import Series
 
 # Each option is the override of that name; `leader` comes first because it resets the duration.
 _OPTIONS = {
@@ -62,11 +63,10 @@ def overrides(args: argparse.Namespace) -> list[str]:
 def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
     """The scenario, and the folder for its results."""
     from secure_fusion_ros.common.files import new_results_folder
-    from secure_fusion_ros.logs.leader_trace import read_leader_trace
     from secure_fusion_ros.sim.results import prepare_results
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
-    scenario = load_scenario(args.scenario, overrides(args), read_leader_trace)
+    scenario = load_scenario(args.scenario, overrides(args))
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")
     folder = args.out or new_results_folder(scenario.name)
@@ -74,7 +74,7 @@ def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
     return scenario, folder
 
 
-def finish(folder: Path, summary: Mapping[str, Any], series: Any) -> None:
+def finish(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:
     """Write the report; print the table, the verdict and where the report is."""
     from secure_fusion_ros.report.platoon import vehicle_table, verdict, write_platoon_report
     from secure_fusion_ros.sim.results import REPORT

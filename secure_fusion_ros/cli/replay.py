@@ -12,8 +12,8 @@ from secure_fusion_ros.cli.terminal import print_table, progress
 from secure_fusion_ros.common.errors import InputError
 
 if TYPE_CHECKING:
+    from secure_fusion_ros.attacks.config import Attack
     from secure_fusion_ros.fusion.config import FusionConfig
-    from secure_fusion_ros.sim.attack_config import Attack
 
 SHOWN_INCIDENTS = 10
 
@@ -34,10 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from secure_fusion_ros.attacks.config import parse_attack
     from secure_fusion_ros.common import files
     from secure_fusion_ros.fusion.config import load_fusion_file
-    from secure_fusion_ros.logs.replay_results import BAG, FUSED
-    from secure_fusion_ros.sim.attack_config import parse_attack
+    from secure_fusion_ros.replay.results import BAG, FUSED
     from secure_fusion_ros.sim.results import REPORT, SUMMARY
 
     config = load_fusion_file(args.config)
@@ -93,11 +93,11 @@ def _replay(
     attack: "Attack | None",
     args: argparse.Namespace,
 ) -> dict[str, Any]:
+    from secure_fusion_ros.attacks.sensors import SensorAttacker
     from secure_fusion_ros.common.files import to_json
-    from secure_fusion_ros.logs.replay_results import write_replay
     from secure_fusion_ros.logs.source import open_log
+    from secure_fusion_ros.replay.results import write_replay
     from secure_fusion_ros.report.replay import incident_table, verdict, write_replay_report
-    from secure_fusion_ros.sim.attacks import SensorAttacker
     from secure_fusion_ros.sim.results import REPORT, SUMMARY, clear_bag
 
     warn = Warnings()

@@ -12,15 +12,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from secure_fusion_ros.evaluation.offline import simulate
     from secure_fusion_ros.sim.metrics import summarise
-    from secure_fusion_ros.sim.offline import simulate
     from secure_fusion_ros.sim.results import BAG, clear_bag, write_results
 
     scenario, folder = prepare(args)
     with ExitStack() as stack:
         bag = None
         if args.record:
-            from secure_fusion_ros.logs.bag_writer import BagWriter
+            from secure_fusion_ros.logs.bags.writer import BagWriter
 
             clear_bag(folder)
             bag = stack.enter_context(BagWriter(folder / BAG))

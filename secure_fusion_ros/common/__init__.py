@@ -1,1 +1,1 @@
-"""What every layer needs: errors, time, parameter descriptions and file access."""
+"""The few things that every layer needs."""

@@ -6,6 +6,7 @@ Whatever follows them is ignored, such as the `variance` that `Range` has had si
 """
 
 import struct
+from typing import NamedTuple
 
 from secure_fusion_ros.common.time import SECOND
 
@@ -44,18 +45,23 @@ def read_header(data: bytes) -> tuple[Encoding, int, int]:
     return encoding, seconds * SECOND + nanoseconds, length
 
 
-def read_range(data: bytes) -> tuple[int, float, float, float]:
-    """Stamp, `range`, `min_range` and `max_range` of a `Range`."""
-    # `read_header`, written out: this runs for every message of a replay.
-    encoding = _ENCODINGS[data[1]]
-    seconds, nanoseconds, length = encoding.header.unpack_from(data, PREAMBLE)
+class RangeFields(NamedTuple):
+    stamp_ns: int
+    distance: float
+    min_range: float
+    max_range: float
+
+
+def read_range(data: bytes) -> RangeFields:
+    encoding, stamp, length = read_header(data)
     nearest, farthest, distance = encoding.three_floats.unpack_from(data, encoding.range_at(length))
-    return seconds * SECOND + nanoseconds, distance, nearest, farthest
+    return RangeFields(stamp, distance, nearest, farthest)
 
 
 def read_distance(data: bytes) -> tuple[int, float]:
     """Stamp and `range` of a `Range`."""
-    return read_range(data)[:2]
+    fields = read_range(data)
+    return fields.stamp_ns, fields.distance
 
 
 def read_forward(data: bytes) -> tuple[int, float]:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.time import SECOND
 
 _PART = r"[A-Za-z]\w*(\[-?\d+\])?"
 
@@ -19,10 +20,10 @@ class FieldPath:
             name or int(index) for name, index in re.findall(r"(\w+)|\[(-?\d+)\]", text)
         ]
 
-    def get(self, message: Any) -> Any:
+    def get(self, message: object) -> Any:
         return _follow(message, self.steps)
 
-    def set(self, message: Any, value: Any) -> None:
+    def set(self, message: object, value: object) -> None:
         parent, last = _follow(message, self.steps[:-1]), self.steps[-1]
         if isinstance(last, int):
             parent[last] = value
@@ -36,10 +37,10 @@ def _follow(value: Any, steps: list[str | int]) -> Any:
     return value
 
 
-def stamp_of(message: Any) -> int:
+def stamp_of(message: object) -> int:
     """The stamp of a message in nanoseconds, or 0 if it has none."""
     stamp: Any = getattr(getattr(message, "header", message), "stamp", None)
     try:
-        return int(stamp.sec) * 1_000_000_000 + int(stamp.nanosec)
+        return int(stamp.sec) * SECOND + int(stamp.nanosec)
     except AttributeError:
         return 0

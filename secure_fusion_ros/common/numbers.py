@@ -2,5 +2,5 @@
 
 
 def clamp(value: float, least: float, most: float) -> float:
-    """`value` within its limits; NaN stays NaN. Five times as fast as `min(max(...))`."""
-    return least if value < least else most if value > most else value
+    """`value` within its limits; NaN stays NaN."""
+    return min(max(value, least), most)

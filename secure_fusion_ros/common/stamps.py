@@ -17,8 +17,6 @@ class StampJudge:
     otherwise an overloaded machine would pass old data off as new.
     """
 
-    __slots__ = ("_previous", "foreign")
-
     def __init__(self) -> None:
         self._previous = NEVER
         self.foreign = False

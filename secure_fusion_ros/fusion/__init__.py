@@ -1,1 +1,1 @@
-"""Secure fusion of range readings, with detection and isolation. Knows no ROS."""
+"""What runs in the vehicle's fusion, with detection and isolation. Knows no ROS."""

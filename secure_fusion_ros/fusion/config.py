@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
-from secure_fusion_ros.common.inputs import MESSAGE_TYPE, RangeRateInput, check_field
-from secure_fusion_ros.common.parameters import (
+from secure_fusion_ros.fusion.subset import check_redundancy, check_subset_count
+from secure_fusion_ros.parameters.groups import (
     REQUIRED,
     Description,
     Group,
@@ -18,9 +19,9 @@ from secure_fusion_ros.common.parameters import (
     nest,
     parameter,
 )
-from secure_fusion_ros.common.ros_yaml import read_node_parameters
-from secure_fusion_ros.common.sharing import NODE_NAMES, own_parameters
-from secure_fusion_ros.fusion.subset import check_redundancy, check_subset_count
+from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, RangeRateInput, check_field
+from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
+from secure_fusion_ros.parameters.sharing import NODE_NAMES, own_parameters
 
 MAX_SENSORS = 32
 
@@ -199,17 +200,17 @@ class FusionConfig(Group):
         for sensor in self.sensor_configs:
             yield from sensor.entries(f"{prefix}{sensor.name}.")
 
-    @property
+    @cached_property
     def tolerated(self) -> int:
         """`max_attacked`, or its default."""
         return (len(self.sensors) - 1) // 2 if self.max_attacked is None else self.max_attacked
 
-    @property
+    @cached_property
     def quorum(self) -> int:
         """How many sensors must vouch for a value (N - q in the paper)."""
         return len(self.sensors) - self.tolerated
 
-    @property
+    @cached_property
     def has_bounds(self) -> bool:
         return all(sensor.noise_bound is not None for sensor in self.sensor_configs)
 
@@ -226,7 +227,7 @@ class FusionConfig(Group):
             raise InputError(f"{unbounded[0]}.noise_bound: give one for every sensor, or for none")
 
 
-def _sensor_names(names: Any) -> list[str]:
+def _sensor_names(names: object) -> list[str]:
     if not isinstance(names, list | tuple) or not 1 <= len(names) <= MAX_SENSORS:
         raise InputError(f"sensors: expected a list of 1 to {MAX_SENSORS} names, as in [a, b, c]")
     for name in names:

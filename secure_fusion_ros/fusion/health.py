@@ -16,9 +16,6 @@ class Health(Enum):
     ATTACKED = "attacked"
 
 
-OK, SPIKY, ATTACKED = Health.OK, Health.SPIKY, Health.ATTACKED
-"""Before Python 3.12, looking up an enum's member costs as much as a call: too much for a round."""
-
 ATTACKED_ABOVE, CLEARED_BELOW = 0.6, 0.25
 """Share of recent readings that were outvoted. Honest sonars reach about 0.16."""
 MAX_WEIGHT = 1 / 15
@@ -31,10 +28,8 @@ MEMORY = 5.0
 class Record:
     """The verdicts on one sensor's readings. They weigh by time, so a flood washes none away."""
 
-    __slots__ = ("_proven_at", "_spikes", "_time", "share", "state")
-
     def __init__(self) -> None:
-        self.state = OK
+        self.state = Health.OK
         """`OK`, `SPIKY` or `ATTACKED`."""
         self.share = 0.0
         self._spikes = 0.0
@@ -48,18 +43,15 @@ class Record:
         get an honest sensor outvoted, but can prove nothing against it.
         """
         previous, self._time = self._time, time
-        if not outvoted and self._spikes == 0.0:
-            return
         elapsed = (time - previous) / (SECOND * health_time)
-        self.share += (outvoted - self.share) * (elapsed if elapsed < MAX_WEIGHT else MAX_WEIGHT)
+        self.share += (outvoted - self.share) * min(elapsed, MAX_WEIGHT)
         spikes = self._spikes * math.exp(-elapsed / MEMORY) + outvoted
-        self._spikes = spikes = spikes if spikes < MAX_SPIKES else MAX_SPIKES
+        self._spikes = min(spikes, MAX_SPIKES)
         if proven:
             self._proven_at = time
 
-        state = self.state
         if self.share > ATTACKED_ABOVE and time - self._proven_at <= MEMORY * health_time * SECOND:
-            self.state = ATTACKED
-        elif state is not ATTACKED or self.share < CLEARED_BELOW:
-            spiky = spikes > (SPIKY_ABOVE if state is OK else CALM_BELOW)
-            self.state = SPIKY if spiky else OK
+            self.state = Health.ATTACKED
+        elif self.state is not Health.ATTACKED or self.share < CLEARED_BELOW:
+            spiky = self._spikes > (SPIKY_ABOVE if self.state is Health.OK else CALM_BELOW)
+            self.state = Health.SPIKY if spiky else Health.OK

@@ -13,12 +13,8 @@ def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], 
     >>> overlap([(0, 2), (1, 5), (4, 6)], 2)
     ([(1, 2), (4, 5)], False)
     """
-    starts, ends = [], []
-    for low, high in intervals:
-        starts.append(low)
-        ends.append(high)
-    starts.sort()
-    ends.sort()
+    starts = sorted(low for low, _ in intervals)
+    ends = sorted(high for _, high in intervals)
     pieces: list[Interval] = []
     # A point has enough votes if, for some k, k + votes intervals have started and at most k ended.
     for ended, low in enumerate(starts[votes - 1 :]):
@@ -34,10 +30,12 @@ def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], 
 
 def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
     low, high = interval
-    for start, end in pieces:
-        if start <= high and low <= end:
-            return True
-    return False
+    return any(start <= high and low <= end for start, end in pieces)
+
+
+def hull(pieces: Sequence[Interval]) -> Interval:
+    """The least interval around `pieces`, which are in rising order."""
+    return pieces[0][0], pieces[-1][1]
 
 
 def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:

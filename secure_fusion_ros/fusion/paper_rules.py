@@ -7,10 +7,10 @@ from collections.abc import Sequence
 def detect(readings: Sequence[float], bounds: Sequence[float]) -> bool:
     """Whether a reading is further from the mean of all than noise could put it."""
     mean, largest = sum(readings) / len(readings), max(bounds)
-    for index, reading in enumerate(readings):
-        if abs(reading - mean) > largest + bounds[index]:
-            return True
-    return False
+    return any(
+        abs(reading - mean) > largest + bound
+        for reading, bound in zip(readings, bounds, strict=True)
+    )
 
 
 def detect_by_window(violations: Sequence[bool], window: int) -> list[bool]:

@@ -1,12 +1,10 @@
 """What a sensor sent, and what that claims about the gap."""
 
 import math
-from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-if TYPE_CHECKING:  # cacc_node starts sooner without it.
-    from secure_fusion_ros.fusion.config import SensorConfig
+from secure_fusion_ros.fusion.config import SensorConfig
 
 MAX_DISTANCE = 1e6
 """No sensor on a vehicle measures this many metres."""
@@ -34,11 +32,7 @@ class Kind(Enum):
     IMPOSSIBLE = "no possible distance"
 
 
-DISTANCE = Kind.DISTANCE
-
-
-@dataclass(slots=True)
-class Claim:
+class Claim(NamedTuple):
     """The gap lies between `low` and `high`, give or take the sensor's noise."""
 
     kind: Kind
@@ -46,10 +40,15 @@ class Claim:
     high: float = math.nan
     rounding: float = 0.0
 
+    @property
+    def value(self) -> float:
+        """The distance, or what REP 117 puts in its place."""
+        return math.inf if self.kind is Kind.BEYOND else self.low
 
-def interpret(reading: Reading, sensor: "SensorConfig") -> Claim:
+
+def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     """Read a value as REP 117 does. A configured span overrules the one in the message."""
-    _, _, value, nearest, farthest = reading
+    value, nearest, farthest = reading.distance, reading.min_range, reading.max_range
     if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_DISTANCE):
         nearest, farthest = 0.0, math.inf
     claimed_farthest, offset = farthest, sensor.offset
@@ -58,7 +57,7 @@ def interpret(reading: Reading, sensor: "SensorConfig") -> Claim:
     if sensor.max_range is not None:
         farthest = sensor.max_range
 
-    if (sensor.no_target_values and _is_among(value, sensor.no_target_values)) or (
+    if _is_among(value, sensor.no_target_values) or (
         sensor.no_target_at_max and _is_among(value, (farthest, claimed_farthest))
     ):
         return _beyond(farthest, offset)
@@ -68,13 +67,13 @@ def interpret(reading: Reading, sensor: "SensorConfig") -> Claim:
             return _beyond(farthest, offset)
         if value == -math.inf:
             return _too_close(nearest, offset)
-        return Claim(Kind.IMPOSSIBLE if value == value else Kind.INVALID)
+        return Claim(Kind.INVALID if math.isnan(value) else Kind.IMPOSSIBLE)
     if value > farthest:
         return _beyond(farthest, offset)
     if value < nearest and nearest > 0.0:
         return _too_close(nearest, offset)
     gap = value + offset
-    return Claim(DISTANCE, gap, gap, ROUNDING * (size + abs(offset) + 1.0))
+    return Claim(Kind.DISTANCE, gap, gap, ROUNDING * (size + abs(offset) + 1.0))
 
 
 def _beyond(farthest: float, offset: float) -> Claim:

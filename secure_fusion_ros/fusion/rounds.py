@@ -1,5 +1,7 @@
 """When to fuse."""
 
+from collections.abc import Iterable
+
 from secure_fusion_ros.common.time import NEVER, SECOND
 
 HEARTBEAT_NS = SECOND // 10
@@ -12,20 +14,19 @@ class Rounds:
 
     Sensors in step so give one output for each set of readings, at once. A slow or silent sensor
     delays the output by at most `max_wait`, and a flood raises its rate to at most 1 / `max_wait`.
-    Sets of sensors are bit masks.
     """
 
     def __init__(self, sensors: int, max_wait_ns: int, deadline: int) -> None:
-        self._all = (1 << sensors) - 1
+        self._sensors = sensors
         self._max_wait_ns = max_wait_ns
         self._is_open = False
         self._time = NEVER
-        self.awaited = self._all
+        self._awaited = set(range(sensors))
         """The round ends when none is left."""
         self.deadline = deadline
         """When an output is due even if no more readings come."""
 
-    def arrived(self, sensor_bit: int, time: int, previous_time: int, now: int) -> None:
+    def arrived(self, sensor: int, time: int, previous_time: int, now: int) -> None:
         """Note a reading measured at `time`, which replaced one of `previous_time`."""
         if not self._is_open:
             self._is_open, self.deadline = True, now + self._max_wait_ns
@@ -33,12 +34,15 @@ class Rounds:
         # then be fused one round apart for ever.
         last = self._time
         if abs(time - last) > SAME_INSTANT_NS or last - previous_time <= SAME_INSTANT_NS:
-            self.awaited &= ~sensor_bit
+            self._awaited.discard(sensor)
 
-    def close(self, time: int, now: int, live: int, expiry: int) -> None:
+    def has_ended(self, now: int) -> bool:
+        return now >= self.deadline or not self._awaited
+
+    def close(self, time: int, now: int, live: Iterable[int], expiry: int) -> None:
         """End the round. The sensors in `live` stop being enough for a result at `expiry`."""
         self._is_open, self._time = False, time
         if expiry > now:
-            self.awaited, self.deadline = live, expiry
+            self._awaited, self.deadline = set(live), expiry
         else:
-            self.awaited, self.deadline = self._all, now + HEARTBEAT_NS
+            self._awaited, self.deadline = set(range(self._sensors)), now + HEARTBEAT_NS

@@ -21,10 +21,6 @@ class Subset(NamedTuple):
     """Indices into the readings."""
 
 
-Choice = tuple[float, float, Sequence[int]]
-"""As `Subset`, with the members' ranks among the sorted readings."""
-
-
 def check_redundancy(sensors: int, max_attacked: int) -> None:
     if not 0 <= 2 * max_attacked < sensors:
         raise InputError(
@@ -59,8 +55,8 @@ def subset_fusion(readings: Sequence[float], max_attacked: int) -> Subset:
     if len(finite) < size:
         return Subset(math.nan, math.nan, [])
     values = [float(readings[index]) for index in finite]
-    spread, estimate, ranks = search(sorted(values), size)
-    return Subset(spread, estimate, sorted(finite[index] for index in members_of(values, ranks)))
+    best = search(sorted(values), size)
+    return best._replace(members=sorted(finite[i] for i in members_of(values, best.members)))
 
 
 def members_of(readings: Sequence[float], ranks: Sequence[int]) -> list[int]:
@@ -69,45 +65,43 @@ def members_of(readings: Sequence[float], ranks: Sequence[int]) -> list[int]:
     return [order[rank] for rank in ranks]
 
 
-def tightest_run(ordered: Sequence[float], size: int) -> Choice:
+def tightest_run(ordered: Sequence[float], size: int) -> Subset:
     """The best `size` neighbours among readings in rising order."""
-    least, estimate, best = math.inf, math.inf, 0
-    for start, last in enumerate(ordered[size - 1 :]):
-        mean = sum(ordered[start : start + size]) / size
-        below, above = mean - ordered[start], last - mean
-        if below < least > above:  # Means rise with the start, so a tie stays with the nearer.
-            least, estimate, best = below if below > above else above, mean, start
-    return least, estimate, range(best, best + size)
+    starts = range(len(ordered) - size + 1)
+    return min(
+        (_subset(ordered, range(start, start + size)) for start in starts),
+        key=lambda run: run.spread,  # Means rise with the start, so a tie stays with the nearer.
+    )
 
 
-def search(ordered: Sequence[float], size: int) -> Choice:
+def _subset(ordered: Sequence[float], members: Sequence[int]) -> Subset:
+    mean = sum(ordered[member] for member in members) / len(members)
+    return Subset(max(mean - ordered[members[0]], ordered[members[-1]] - mean), mean, members)
+
+
+def search(ordered: Sequence[float], size: int) -> Subset:
     """Of finite readings in rising order, the `size` of least spread, exactly.
 
     The best run of neighbours is a good start but not always the answer: leaving out a reading in
     the middle can centre the mean. A subset's spread is at least half the distance between its
     ends, which rules out most pairs of ends without a look at what lies between them.
     """
+    best = tightest_run(ordered, size)
     if size <= 2:
-        return tightest_run(ordered, size)
-    spread, estimate, ranks = tightest_run(ordered, size)
+        return best
     count, inner = len(ordered), size - 2
     for first in range(count - size):
         for last in range(first + size, count):
             low, high = ordered[first], ordered[last]
-            if ((high - low) / 2, (high + low) / 2) >= (spread, estimate):
+            if ((high - low) / 2, (high + low) / 2) >= (best.spread, best.estimate):
                 break
             least = (low + high + sum(ordered[first + 1 : first + 1 + inner])) / size
             most = (low + high + sum(ordered[last - inner : last])) / size
-            if least - low > spread or high - most > spread:
+            if least - low > best.spread or high - most > best.spread:
                 continue
-            for total, chosen in zip(
-                map(sum, combinations(ordered[first + 1 : last], inner)),
-                combinations(range(first + 1, last), inner),
-                strict=True,
-            ):
-                mean = (low + high + total) / size
-                below, above = mean - low, high - mean
-                if below <= spread >= above and (max(below, above), mean) < (spread, estimate):
-                    spread, estimate = max(below, above), mean
-                    ranks = [first, *chosen, last]
-    return spread, estimate, ranks
+            for between in combinations(range(first + 1, last), inner):
+                mean = (low + high + sum(ordered[member] for member in between)) / size
+                spread = max(mean - low, high - mean)
+                if (spread, mean) < (best.spread, best.estimate):
+                    best = Subset(spread, mean, [first, *between, last])
+    return best

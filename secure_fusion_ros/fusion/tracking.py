@@ -72,7 +72,7 @@ class Tracker:
             self._variance = math.inf
         else:
             size = min(self.config.quorum, len(agreeing))
-            self._smooth(tightest_run(sorted(agreeing), size)[1], widest**2 / 9)
+            self._smooth(tightest_run(sorted(agreeing), size).estimate, widest**2 / 9)
             self._smoothed = clamp(self._smoothed, low, high)
             width = high - low
             estimate += (self._smoothed - middle) * width**2 / (width**2 + widest**2 / 2)

@@ -2,16 +2,27 @@
 
 import math
 import random
+import statistics
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from secure_fusion_ros.fusion import paper_rules
-from secure_fusion_ros.fusion.config import Method
+from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
-from secure_fusion_ros.fusion.intervals import Interval, overlap, touches
-from secure_fusion_ros.fusion.readings import DISTANCE, Claim, Kind
-from secure_fusion_ros.fusion.subset import Choice, members_of, search
+from secure_fusion_ros.fusion.intervals import Interval, hull, overlap, touches
+from secure_fusion_ros.fusion.readings import Claim, Kind
+from secure_fusion_ros.fusion.subset import members_of, search
 
-_SUBSET, _MEDIAN, _MEAN = Method.SUBSET, Method.MEDIAN, Method.MEAN
+
+class Ballot(NamedTuple):
+    """One sensor's part in a vote."""
+
+    sensor: int
+    claim: Claim
+    bound: float
+    """How far the gap can be from an honest claim, in m."""
+    interval: Interval
+    """The gaps that it vouches for."""
 
 
 class Vote:
@@ -21,81 +32,70 @@ class Vote:
     that shrank with the voters could leave an attacker as the majority.
     """
 
-    def __init__(self, claims: list[Claim], bounds: list[float] | None, quorum: int) -> None:
-        self.claims, self.bounds, self.quorum = claims, bounds or [], quorum
-        self._choice: Choice | None = None
-        self.abstains = self.ambiguous = False
-        measured: list[float] = []
-        intervals: list[Interval] = []
-        for position, claim in enumerate(claims):
-            if claim.kind is DISTANCE:
-                measured.append(claim.low)
-            if bounds:
-                bound = bounds[position]
-                intervals.append((claim.low - bound, claim.high + bound))
-        self._measured, self.intervals = measured, intervals
-        pieces, unanimous = overlap(intervals, quorum)
-        self.conflicts = not unanimous
-        """The interval rule: honest claims all hold the gap, so they share a point."""
-        self.distances: list[float] | None = measured if len(claims) >= quorum else None
+    def __init__(self, ballots: list[Ballot], config: FusionConfig) -> None:
+        self.ballots, self.quorum = ballots, config.quorum
+        self.measuring = [ballot for ballot in ballots if ballot.claim.kind is Kind.DISTANCE]
+        """The ballots with a distance. The others are out of span."""
+        self._measured = [ballot.claim.low for ballot in self.measuring]
+        self.distances = self._measured if len(ballots) >= self.quorum else None
         """The readings to fuse: none for "no target", `None` if there is no quorum."""
-        if bounds and (not pieces or pieces[-1][1] < 0.0):
-            self.distances, pieces = None, []
-        self.pieces = pieces
+        self.pieces: list[Interval] = []
         """The gaps that a quorum vouches for. Needs bounds."""
-        self.nearest = pieces
+        self.nearest = self.pieces
         """The pieces that belong to the nearest explanation."""
-        if len(measured) < len(claims) and self.distances is not None:
-            self._weigh_spans(measured, bounds is not None)
-
-    def _weigh_spans(self, distances: list[float], has_bounds: bool) -> None:
-        if not has_bounds:
-            self.distances = nearest_without_bounds(self.claims, self.quorum)
+        self.conflicts = False
+        """The interval rule: honest claims all hold the gap, so they share a point."""
+        self.abstains = self.ambiguous = False
+        if config.has_bounds:
+            self._count_intervals()
+        elif self.distances is not None and len(self.measuring) < len(ballots):
+            self.distances = nearest_without_bounds([b.claim for b in ballots], self.quorum)
             self.abstains = self.distances is not None and len(self.distances) == 1
+
+    def _count_intervals(self) -> None:
+        pieces, unanimous = overlap([ballot.interval for ballot in self.ballots], self.quorum)
+        self.conflicts = not unanimous
+        if not pieces or hull(pieces)[1] < 0.0:
+            self.distances = None
             return
-        measured = []
-        for claim, interval in zip(self.claims, self.intervals, strict=True):
-            if claim.kind is DISTANCE:
-                measured.append(interval)
-            elif touches(interval, self.pieces):
-                self.abstains = True
+        self.pieces = self.nearest = pieces
+        self.abstains = any(
+            ballot.claim.kind is not Kind.DISTANCE and touches(ballot.interval, pieces)
+            for ballot in self.ballots
+        )
         if self.abstains:
-            explanation = nearest_explanation(distances, measured, self.pieces)
-            self.distances, self.nearest, self.ambiguous = explanation
+            intervals = [ballot.interval for ballot in self.measuring]
+            explanation = nearest_explanation(self._measured, intervals, pieces)
+            self.distances, self.nearest = explanation.distances, explanation.pieces
+            self.ambiguous = explanation.ambiguous
 
     def estimate(self, method: Method) -> float:
         """The gap by a memoryless method; `tracking` starts from that of `interval`."""
         distances = self.distances
-        if method is _MEAN and len(self.claims) >= self.quorum:
+        if method is Method.MEAN and len(self.ballots) >= self.quorum:
             distances = self._measured
-        if distances is None or len(distances) < len(self.claims):
-            if [claim.kind for claim in self.claims].count(Kind.TOO_CLOSE) >= self.quorum:
-                return -math.inf
-            if not distances:
-                return math.nan if distances is None else math.inf
-        if method is _SUBSET:
-            size = self.quorum if self.quorum < len(distances) else len(distances)
-            _, estimate, _ = choice = search(sorted(distances), size)
-            self._choice = None if self.abstains else choice
-            return estimate
-        if method is _MEAN:
+        if sum(ballot.claim.kind is Kind.TOO_CLOSE for ballot in self.ballots) >= self.quorum:
+            return -math.inf
+        if not distances:
+            return math.nan if distances is None else math.inf
+        if method is Method.SUBSET:
+            return search(sorted(distances), min(self.quorum, len(distances))).estimate
+        if method is Method.MEAN:
             return sum(distances) / len(distances)
-        if method is _MEDIAN:
-            ordered = sorted(distances)
-            return (ordered[len(ordered) // 2] + ordered[(len(ordered) - 1) // 2]) / 2
-        return (self.nearest[0][0] + self.nearest[-1][1]) / 2
+        if method is Method.MEDIAN:
+            return statistics.median(distances)
+        return sum(hull(self.nearest)) / 2
 
-    def outvoted(self, pieces: Sequence[Interval]) -> list[bool]:
-        """The interval rule: a claim is false if it misses every gap that is still possible."""
-        if not pieces:
-            return [False] * len(self.claims)
-        return [not touches(interval, pieces) for interval in self.intervals]
+    def outvoted(self, pieces: Sequence[Interval]) -> set[int]:
+        """The interval rule: a sensor is wrong if it misses every gap that is still possible."""
+        return {b.sensor for b in self.ballots if pieces and not touches(b.interval, pieces)}
 
-    def by_paper(self, rng: random.Random) -> tuple[bool, list[bool]]:
+    def by_paper(self, rng: random.Random) -> tuple[bool, set[int]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""
-        readings = self._measured
-        if len(readings) == len(self.claims) >= self.quorum:
-            _, _, ranks = self._choice or search(sorted(readings), self.quorum)
-            flags = paper_rules.isolate(readings, self.bounds, members_of(readings, ranks), rng)
-            return paper_rules.detect(readings, self.bounds), flags
-        return self.conflicts, self.outvoted(self.pieces)
+        readings, bounds = self._measured, [ballot.bound for ballot in self.ballots]
+        if not len(readings) == len(self.ballots) >= self.quorum:
+            return self.conflicts, self.outvoted(self.pieces)
+        members = members_of(readings, search(sorted(readings), self.quorum).members)
+        flags = paper_rules.isolate(readings, bounds, members, rng)
+        isolated = {ballot.sensor for ballot, flag in zip(self.ballots, flags, strict=True) if flag}
+        return paper_rules.detect(readings, bounds), isolated

@@ -1,1 +1,1 @@
-"""Recorded drives: bags and CSV files in, calibration and replay out."""
+"""Reading and writing recorded drives."""

@@ -6,10 +6,10 @@ from typing import Any
 
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES
-from secure_fusion_ros.logs import csv_time
-from secure_fusion_ros.logs.csv_cells import METRES, Column
+from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES
 from secure_fusion_ros.logs.source import BagLog, CsvLog, Log
+from secure_fusion_ros.logs.tables import times
+from secure_fusion_ros.logs.tables.cells import METRES, Column
 
 INPUT_TYPES = {name: kind.value for kind, name in MESSAGE_TYPES.items()}
 _NUMBERS = re.compile(r"\w+/msg/(Float|U?Int)(16|32|64)")
@@ -70,7 +70,7 @@ def _columns(log: CsvLog, warn: Warn, count: Callable[[int], None]) -> dict[str,
     table = log.table
     tallies = {column: _Tally() for column in table.columns}
     kinds = dict.fromkeys(table.columns, "number") | {log.clock: "time"}
-    for time, (_, cells) in csv_time.timed_rows(table, log.clock, warn):
+    for time, (_, cells) in times.timed_rows(table, log.clock, warn):
         count(time)
         for column, tally in tallies.items():
             try:

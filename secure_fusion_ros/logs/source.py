@@ -1,32 +1,44 @@
 """A bag or a CSV file as the fusion's inputs, in the order of their log times."""
 
 import math
-import struct
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import groupby
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from secure_fusion_ros.common import cdr
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.common.inputs import RangeRateInput
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.config import InputType, SensorConfig
-from secure_fusion_ros.fusion.extraction import MESSAGE_TYPES, extractor
+from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES, extractor
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.logs import csv_time
 from secure_fusion_ros.logs.bags.bag import Bag, is_bag
 from secure_fusion_ros.logs.bags.decoding import decoder
 from secure_fusion_ros.logs.bags.storage import Topic
-from secure_fusion_ros.logs.csv_cells import METRES, METRES_PER_SECOND, Column
-from secure_fusion_ros.logs.csv_table import CsvTable
+from secure_fusion_ros.logs.tables import times
+from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Column
+from secure_fusion_ros.logs.tables.table import CsvTable
+from secure_fusion_ros.parameters.inputs import RangeRateInput
 
-Rate = tuple[int, float]
-"""Stamp and value of a relative speed."""
-Moment = tuple[int, list[Reading], Rate | None]
-"""A log time in nanoseconds, and all that was logged at it."""
+T = TypeVar("T")
+
+
+class Sample(NamedTuple):
+    stamp_ns: int
+    value: float
+
+
+@dataclass
+class Moment:
+    """All that was logged at one time."""
+
+    time_ns: int
+    readings: list[Reading] = field(default_factory=list)
+    range_rate: Sample | None = None
 
 
 class LogOptions(NamedTuple):
@@ -40,7 +52,7 @@ class CsvLog:
     def __init__(self, path: Path, options: LogOptions, warn: Warn) -> None:
         self.path, self._warn = path, warn
         self.table = CsvTable(path)
-        self.clock = csv_time.time_column(self.table, options.time_column)
+        self.clock = times.time_column(self.table, options.time_column)
 
     @property
     def progress(self) -> float:
@@ -63,18 +75,15 @@ class CsvLog:
             for sensor, column in zip(sensors, columns, strict=True)
         ]
         rates = table.column(rate.topic) if rate.topic else None
-        moment: Moment | None = None
-        for time, row in csv_time.timed_rows(table, self.clock, self._warn):
-            if moment and moment[0] != time:
-                yield moment
-                moment = None
-            moment = moment or (time, [], None)
-            for index, column in enumerate(columns):
-                if (value := table.number(row, column)) is not None:
-                    moment[1].append(Reading(index, time, value * scales[index]))
-            if rates and (value := table.number(row, rates)) is not None:
-                moment = time, moment[1], (time, value * METRES_PER_SECOND.get(rates.unit, 1.0))
-        if moment:
+        rows = times.timed_rows(table, self.clock, self._warn)
+        for time, group in groupby(rows, key=lambda timed: timed[0]):
+            moment = Moment(time)
+            for _, row in group:
+                for index, column in enumerate(columns):
+                    if (value := table.number(row, column)) is not None:
+                        moment.readings.append(Reading(index, time, value * scales[index]))
+                if rates and (value := table.number(row, rates)) is not None:
+                    moment.range_rate = Sample(time, value * METRES_PER_SECOND.get(rates.unit, 1.0))
             yield moment
 
 
@@ -127,23 +136,16 @@ class BagLog:
         if rate_name:
             readers.setdefault(rate_name, [])
 
-        readings: list[Reading] = []
-        latest_rate, now = None, None
-        for topic, time, data in self.bag.messages(readers):
-            if time != now:
-                if now is not None:
-                    yield now, readings, latest_rate
-                readings, latest_rate = [], None
-                self._time = now = time
-            for read in readers[topic.name]:
-                readings.append(read(data))
-            if decode_rate and topic.name == rate_name:
-                message = self._decoded(decode_rate, topic, data)
-                latest_rate = stamp_of(message), rate.read(message)
-        if now is not None:
-            yield now, readings, latest_rate
+        for time, group in groupby(self.bag.messages(readers), key=lambda raw: raw[1]):
+            self._time, moment = time, Moment(time)
+            for topic, _, data in group:
+                moment.readings += [read(data) for read in readers[topic.name]]
+                if decode_rate and topic.name == rate_name:
+                    message = self._decoded(decode_rate, topic, data)
+                    moment.range_rate = Sample(stamp_of(message), rate.read(message))
+            yield moment
 
-    def _decoded(self, decode: Callable[[bytes], Any], topic: Topic, data: bytes) -> Any:
+    def _decoded(self, decode: Callable[[bytes], T], topic: Topic, data: bytes) -> T | None:
         try:
             return decode(data)
         except Exception:  # One damaged message must not cost the rest of the drive.
@@ -165,11 +167,8 @@ class BagLog:
         if sensor.type is InputType.RANGE and topic.encoding == "cdr":
             # Read directly: this takes both layouts of Range, whatever the bag says or omits.
             def read_range(data: bytes) -> Reading:
-                try:
-                    stamp, distance, nearest, farthest = cdr.read_range(data)
-                except (struct.error, LookupError):
-                    return self._decoded(cdr.read_range, topic, data) or invalid
-                return Reading(index, stamp, distance, nearest, farthest)
+                fields = self._decoded(cdr.read_range, topic, data)
+                return Reading(index, *fields) if fields else invalid
 
             return read_range
         decode, extract = decoder(topic, self.options.msg_files), extractor(sensor)

@@ -1,1 +1,1 @@
-"""The ROS 2 nodes: messages and parameters in, a call to the core, messages out."""
+"""The ROS 2 executables, one file each: messages in, a call to the core, messages out."""

@@ -6,24 +6,24 @@ from rclpy.node import Node
 from sensor_msgs.msg import Range
 from std_msgs.msg import UInt8MultiArray
 
+from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.v2v import V2VAttacker
 from secure_fusion_ros.cacc.signals import Signal, V2VMessage
 from secure_fusion_ros.common.cdr import read_forward
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.node_options import NodeOptions
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.nodes import topics
-from secure_fusion_ros.nodes.lockstep import Stage
-from secure_fusion_ros.nodes.messages import ChangeSender
-from secure_fusion_ros.nodes.options import CLEAN, AttackerOptions
-from secure_fusion_ros.nodes.ports import Ports
-from secure_fusion_ros.nodes.process import run_node
-from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
-from secure_fusion_ros.nodes.ros_parameters import NodeParameters
-from secure_fusion_ros.nodes.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
-from secure_fusion_ros.sim.attacks import SensorAttacker
-from secure_fusion_ros.sim.v2v_attacks import V2VAttacker
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.messages import ChangeSender
+from secure_fusion_ros.nodes.ros.options import CLEAN, AttackerOptions
+from secure_fusion_ros.nodes.ros.parameters import NodeParameters
+from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.process import run_node
+from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
+from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
+from secure_fusion_ros.nodes.simulation.lockstep import Stage
+from secure_fusion_ros.parameters.node_options import NodeOptions
 
 
 class AttackerNode(Node):
@@ -32,7 +32,8 @@ class AttackerNode(Node):
     def __init__(self) -> None:
         super().__init__("attacker_node")
         kinds = [FusionConfig, AttackerOptions, NodeOptions]
-        fusion, options, process = NodeParameters(self, kinds, self._on_change).groups
+        settings = NodeParameters(self, kinds, self._on_change)
+        fusion, options = settings.get(FusionConfig), settings.get(AttackerOptions)
         if not options.input_prefix and any(
             sensor.input_topic == topics.ranges(sensor.name) for sensor in fusion.sensor_configs
         ):
@@ -43,7 +44,7 @@ class AttackerNode(Node):
         self._messages: list[V2VMessage] = []
 
         self._ports = ports = Ports(
-            self, (Stage.ATTACKER, self._step) if process.lockstep else None
+            self, (Stage.ATTACKER, self._step) if settings.get(NodeOptions).lockstep else None
         )
         readers = [Stage.FUSION, Stage.SIMULATOR]
         self._ranges = [

@@ -1,9 +1,9 @@
 """`cacc_node`: the fused gap, our own motion and V2V in; the command and V2V out."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from geometry_msgs.msg import AccelStamped
+from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from sensor_msgs.msg import Imu, Range
 from std_msgs.msg import Bool, String
 from std_srvs.srv import SetBool
@@ -18,21 +18,21 @@ from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
-from secure_fusion_ros.nodes import topics
-from secure_fusion_ros.nodes.lockstep import Stage
-from secure_fusion_ros.nodes.managed import ManagedNode
-from secure_fusion_ros.nodes.messages import ChangeSender, message_class
-from secure_fusion_ros.nodes.ports import Ports
-from secure_fusion_ros.nodes.process import run_node
-from secure_fusion_ros.nodes.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.wire import ForwardSender
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.managed import ManagedNode
+from secure_fusion_ros.nodes.ros.messages import ChangeSender, M, message_class
+from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.process import run_node
+from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
+from secure_fusion_ros.nodes.ros.wire import ForwardSender
+from secure_fusion_ros.nodes.simulation.lockstep import Stage
 
-Read = Callable[[Any], tuple[int, float]]
+Read = Callable[[M], tuple[int, float]]
 """From a message to its stamp and value."""
 _TO_SIMULATOR = [Stage.SIMULATOR]
 
 
-class CaccNode(ManagedNode):
+class CaccNode(ManagedNode[CaccConfig]):
     def __init__(self) -> None:
         self._enabled: bool | None = None
         """As the service last set it. That outlasts a lifecycle transition."""
@@ -85,9 +85,9 @@ class CaccNode(ManagedNode):
             )
 
     def _input(
-        self, kind: Any, topic: str, name: str | Signal, read: Read, raw: bool = True
+        self, kind: type | str, topic: str, name: str | Signal, read: Read[M], raw: bool = True
     ) -> None:
-        def handle(message: Any, now: int) -> None:
+        def handle(message: M, now: int) -> None:
             inputs = self._controller.inputs
             latest = getattr(inputs, name) if isinstance(name, str) else inputs.v2v[name]
             stamp, value = read(message)
@@ -97,7 +97,7 @@ class CaccNode(ManagedNode):
 
         self.ports.subscribe(kind, topic, handle, raw)
 
-    def _on_enable(self, request: Any, response: Any) -> Any:
+    def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled = self._controller.enabled = request.data
         response.success, response.message = True, "enabled" if request.data else "disabled"
         return response
@@ -117,12 +117,12 @@ class CaccNode(ManagedNode):
     def diagnose(self, now: int) -> Sequence[Finding]:
         return findings(self._controller, self._latest, now) if self._latest else []
 
-    def on_deactivate(self, state: Any) -> Any:
+    def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self._mode(Mode.STANDBY.value)  # The topic is latched, and would go on claiming control.
         return super().on_deactivate(state)
 
 
-def _stamped(read_value: Callable[[Any], float]) -> Read:
+def _stamped(read_value: Callable[[object], float]) -> Read[object]:
     return lambda message: (stamp_of(message), read_value(message))
 
 

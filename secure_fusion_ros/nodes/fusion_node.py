@@ -1,7 +1,6 @@
 """`fusion_node`: range topics in; the fused gap, its bounds and the attack flags out."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, UInt8MultiArray
@@ -15,19 +14,19 @@ from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused
-from secure_fusion_ros.nodes import topics
-from secure_fusion_ros.nodes.lockstep import Stage
-from secure_fusion_ros.nodes.managed import ManagedNode
-from secure_fusion_ros.nodes.messages import ChangeSender
-from secure_fusion_ros.nodes.ports import Ports
-from secure_fusion_ros.nodes.process import run_node
-from secure_fusion_ros.nodes.range_inputs import subscribe_ranges
-from secure_fusion_ros.nodes.wire import RangeSender
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.managed import ManagedNode
+from secure_fusion_ros.nodes.ros.messages import ChangeSender
+from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.process import run_node
+from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
+from secure_fusion_ros.nodes.ros.wire import RangeSender
+from secure_fusion_ros.nodes.simulation.lockstep import Stage
 
 MIN_POLL_PERIOD = 0.005
 
 
-class FusionNode(ManagedNode):
+class FusionNode(ManagedNode[FusionConfig]):
     def __init__(self) -> None:
         super().__init__("fusion_node", Stage.FUSION, FusionConfig)
 
@@ -61,7 +60,7 @@ class FusionNode(ManagedNode):
         if not config.has_bounds:
             self.get_logger().info("no noise bounds are given: no bounds or flags are published")
 
-    def _on_rate(self, message: Any, now: int) -> None:
+    def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, stamp_of(message), now)
 
@@ -83,7 +82,7 @@ class FusionNode(ManagedNode):
             self._lower(fused.lower, fused.time_ns)
             self._upper(fused.upper, fused.time_ns)
             self._detected(fused.detected)
-            self._isolated(fused.isolated)
+            self._isolated(list(fused.isolated))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         return self._diagnosis.findings(self._latest, now) if self._latest else []

@@ -11,15 +11,14 @@ from visualization_msgs.msg import MarkerArray
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import new_results_folder
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.logs.leader_trace import read_leader_trace
-from secure_fusion_ros.nodes.conductor import Conductor
-from secure_fusion_ros.nodes.lockstep import prefer_throughput
-from secure_fusion_ros.nodes.markers import platoon_markers
-from secure_fusion_ros.nodes.messages import set_time
-from secure_fusion_ros.nodes.options import SimOptions
-from secure_fusion_ros.nodes.process import Spinner, run_node
-from secure_fusion_ros.nodes.ros_parameters import NodeParameters
-from secure_fusion_ros.nodes.sim_vehicle import SimVehicle
+from secure_fusion_ros.nodes.ros.messages import set_time
+from secure_fusion_ros.nodes.ros.options import SimOptions
+from secure_fusion_ros.nodes.ros.parameters import NodeParameters
+from secure_fusion_ros.nodes.ros.process import Spinner, run_node
+from secure_fusion_ros.nodes.simulation.conductor import Conductor
+from secure_fusion_ros.nodes.simulation.lockstep import prefer_throughput
+from secure_fusion_ros.nodes.simulation.markers import platoon_markers
+from secure_fusion_ros.nodes.simulation.vehicle import SimVehicle
 from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.recording import Bag, record
 from secure_fusion_ros.sim.results import BAG, clear_bag, prepare_results, write_results
@@ -34,10 +33,8 @@ CHECK_PERIOD = 0.1
 class PlatoonSimNode(Node):
     def __init__(self) -> None:
         super().__init__("platoon_sim_node")
-        (self._options,) = (options,) = NodeParameters(self, [SimOptions]).groups
-        self._scenario = scenario = load_scenario(
-            options.scenario, options.overrides, read_leader_trace
-        )
+        self._options = options = NodeParameters(self, [SimOptions]).get(SimOptions)
+        self._scenario = scenario = load_scenario(options.scenario, options.overrides)
         self._folder = Path(options.out) if options.out else new_results_folder(scenario.name)
         prepare_results(self._folder, scenario, options.overwrite)
         prefer_throughput()
@@ -56,7 +53,7 @@ class PlatoonSimNode(Node):
         with ExitStack() as stack:
             bag = None
             if options.record:
-                from secure_fusion_ros.logs.bag_writer import BagWriter
+                from secure_fusion_ros.logs.bags.writer import BagWriter
 
                 clear_bag(self._folder)
                 bag = stack.enter_context(BagWriter(self._folder / BAG))

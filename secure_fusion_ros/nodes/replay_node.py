@@ -13,12 +13,12 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.source import Log, LogOptions, open_log
-from secure_fusion_ros.nodes import topics
-from secure_fusion_ros.nodes.messages import set_time
-from secure_fusion_ros.nodes.options import ReplayOptions
-from secure_fusion_ros.nodes.process import Spinner, run_node
-from secure_fusion_ros.nodes.ros_parameters import NodeParameters
-from secure_fusion_ros.nodes.wire import ForwardSender, RangeSender
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.messages import set_time
+from secure_fusion_ros.nodes.ros.options import ReplayOptions
+from secure_fusion_ros.nodes.ros.parameters import NodeParameters
+from secure_fusion_ros.nodes.ros.process import Spinner, run_node
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
 
 CLOCK_STEP_NS = SECOND // 100
@@ -30,7 +30,8 @@ PATIENCE, SETTLING = 30.0, 1.0
 class ReplayNode(Node):
     def __init__(self) -> None:
         super().__init__("replay_node")
-        self._config, self._options = NodeParameters(self, [FusionConfig, ReplayOptions]).groups
+        settings = NodeParameters(self, [FusionConfig, ReplayOptions])
+        self._config, self._options = settings.get(FusionConfig), settings.get(ReplayOptions)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._topics = [topics.ranges(name) for name in self._config.sensors]
         self._range_publishers = [
@@ -81,20 +82,21 @@ class ReplayNode(Node):
         opening = next(moments, None)
         if opening is None:
             raise InputError(f"{log.path}: the sensors' topics hold no messages")
-        first = clock = opening[0]
+        first = clock = opening.time_ns
         shift = max(-first, 0)  # A clock cannot be negative.
         self._get_ready(spinner, first + shift)
         started = time.monotonic()
-        for now, readings, rate in chain([opening], moments):
+        for moment in chain([opening], moments):
+            now = moment.time_ns
             while clock < now and not spinner.stopping:
                 clock = min(clock + round(CLOCK_STEP_NS * speed), now)
                 self._wait(spinner, started + (clock - first) / SECOND / speed)
                 self._tick(clock + shift)
             if spinner.stopping:
                 return
-            if rate:
-                self._rate(rate[1], rate[0] + shift)
-            for reading in readings:
+            if rate := moment.range_rate:
+                self._rate(rate.value, rate.stamp_ns + shift)
+            for reading in moment.readings:
                 self._ranges[reading.sensor].reading(
                     reading._replace(stamp_ns=reading.stamp_ns + shift)
                 )

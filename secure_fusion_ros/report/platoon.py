@@ -1,5 +1,6 @@
 """The report of a platoon run, from its summary and its time series."""
 
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ MODE_COLOURS = {
 def _number(value: float | None, digits: int = 2) -> str:
     return (
         "-"
-        if value is None or value != value
+        if value is None or math.isnan(value)
         else f"{value:.{digits}f}"
         if abs(value) < 1e6
         else f"{value:.1e}"

@@ -1,1 +1,1 @@
-"""Simulated vehicles, sensors, attacks and links, and the scenarios that combine them."""
+"""The simulated world: vehicles, sensors and links, and the scenarios that combine them."""

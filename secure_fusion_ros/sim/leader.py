@@ -8,7 +8,7 @@ import numpy as np
 
 from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.parameters import Group, parameter
+from secure_fusion_ros.parameters.groups import Group, parameter
 
 Points = tuple[tuple[float, ...], ...]
 

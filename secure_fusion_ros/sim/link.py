@@ -5,11 +5,9 @@ from collections import deque
 from dataclasses import dataclass
 
 from secure_fusion_ros.cacc.signals import Signal, V2VMessage
-from secure_fusion_ros.common.parameters import Group, parameter
 from secure_fusion_ros.common.time import nanoseconds
+from secure_fusion_ros.parameters.groups import Group, parameter
 from secure_fusion_ros.sim.sensors import Metronome
-
-_COMMAND, _ACCELERATION, _SPEED = Signal
 
 
 @dataclass(frozen=True)
@@ -38,9 +36,9 @@ class Link:
             return
         command, acceleration, speed = packet
         messages = [
-            V2VMessage(_COMMAND, now, command + model.noise * (2.0 * draw() - 1.0)),
-            V2VMessage(_ACCELERATION, now, acceleration),
-            V2VMessage(_SPEED, now, speed + model.noise * (2.0 * draw() - 1.0)),
+            V2VMessage(Signal.COMMAND, now, command + model.noise * (2.0 * draw() - 1.0)),
+            V2VMessage(Signal.ACCELERATION, now, acceleration),
+            V2VMessage(Signal.SPEED, now, speed + model.noise * (2.0 * draw() - 1.0)),
         ]
         self._in_the_air.append((now + self._delay_ns, messages))
 

@@ -29,7 +29,9 @@ def record(
     """Write what one follower's fusion was given in one step, attacks included, and the truth."""
     prefix = f"/{follower.namespace}/"
     bag.write_rate(prefix + RANGE_RATE_TOPIC, now, now, rate)
-    for sensor, stamp, distance, nearest, farthest in readings:
-        topic = prefix + follower.fusion.sensor_configs[sensor].input_topic
-        bag.write_range(topic, now, stamp, distance, nearest, farthest)
+    for reading in readings:
+        topic = prefix + follower.fusion.sensor_configs[reading.sensor].input_topic
+        bag.write_range(
+            topic, now, reading.stamp_ns, reading.distance, reading.min_range, reading.max_range
+        )
     bag.write_range(prefix + TRUE_GAP_TOPIC, now, now, gap)

@@ -11,8 +11,8 @@ import yaml
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import RESULT_FORMAT, prepare_output, to_json
-from secure_fusion_ros.common.parameters import nest
-from secure_fusion_ros.common.ros_yaml import parameter_file
+from secure_fusion_ros.parameters.groups import nest
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import Series
 

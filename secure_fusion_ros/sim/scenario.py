@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from secure_fusion_ros.attacks.config import Attack, V2VAttack
 from secure_fusion_ros.cacc.config import CaccConfig, Limits
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.parameters import (
+from secure_fusion_ros.common.time import SECOND, nanoseconds
+from secure_fusion_ros.fusion.config import FusionConfig, InputType
+from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace
+from secure_fusion_ros.parameters.groups import (
     Group,
     flatten,
     group,
@@ -18,12 +22,9 @@ from secure_fusion_ros.common.parameters import (
     nest,
     parameter,
 )
-from secure_fusion_ros.common.time import SECOND, nanoseconds
-from secure_fusion_ros.fusion.config import FusionConfig, InputType
-from secure_fusion_ros.sim.attack_config import Attack, V2VAttack
 from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.link import LinkModel
-from secure_fusion_ros.sim.peers import PeerConfig, PeerKind
+from secure_fusion_ros.sim.peer_config import PeerConfig, PeerKind
 from secure_fusion_ros.sim.sensors import SensorModel
 from secure_fusion_ros.sim.vehicle import VehicleModel
 
@@ -41,13 +42,6 @@ class CutIn(Group):
     time: float | None = parameter(None, "When. Unset: never.", "s", minimum=0)
     vehicle: int = parameter(1, "Ahead of which follower.", minimum=1)
     gap: float = parameter(6.0, "The gap that it leaves.", "m", above=0)
-
-
-@dataclass(frozen=True)
-class SpeedTrace:
-    times: np.ndarray
-    speeds: np.ndarray
-    description: str
 
 
 @dataclass(frozen=True)
@@ -129,7 +123,7 @@ class Scenario:
     settings: Settings
     sensors: Mapping[str, SensorModel]
     followers: tuple[Follower, ...]
-    speed_trace: SpeedTrace | None
+    speed_trace: LeaderTrace | None
     values: Mapping[str, Any]
     """What it was built from, by dotted name."""
 
@@ -160,7 +154,7 @@ class Scenario:
 
 
 def build_scenario(
-    name: str, values: Mapping[str, Any], trace: SpeedTrace | None = None
+    name: str, values: Mapping[str, Any], trace: LeaderTrace | None = None
 ) -> Scenario:
     """Check dotted or nested `values`. `trace` is the content of `leader.file`."""
     given = nest(values)
@@ -200,7 +194,7 @@ def build_scenario(
 
     if settings.leader.speeds:
         times, speeds = np.array(settings.leader.speeds).T
-        trace = SpeedTrace(times, speeds, description="")
+        trace = LeaderTrace(times, speeds, description="")
     scenario = Scenario(name, settings, sensors, tuple(followers), trace, flatten(values))
     if scenario.steps * settings.vehicles > MAX_SAMPLES:
         raise InputError(

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from secure_fusion_ros.attacks.config import parse_attack, parse_v2v_attack
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import parse_yaml, read_yaml, shipped_or_path
-from secure_fusion_ros.common.parameters import flatten, load_section, nest
-from secure_fusion_ros.sim.attack_config import parse_attack, parse_v2v_attack
+from secure_fusion_ros.common.files import shipped_or_path
+from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace, read_leader_trace
+from secure_fusion_ros.parameters.groups import flatten, load_section, nest
+from secure_fusion_ros.parameters.yaml_files import parse_yaml, read_yaml
 from secure_fusion_ros.sim.leader import LeaderConfig
-from secure_fusion_ros.sim.peers import PeerKind
-from secure_fusion_ros.sim.scenario import Scenario, SpeedTrace, build_scenario
+from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.sim.scenario import Scenario, build_scenario
 
-TraceReader = Callable[[Path, str | None, str | None, str | None], Any]
-"""Path, time column, speed column and unit to something like a `SpeedTrace`."""
+TraceReader = Callable[[Path, str | None, str | None, str | None], LeaderTrace]
+"""`read_leader_trace`, or a cache around it."""
 
 MAX_BASES = 8
 _REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack")
@@ -21,7 +23,7 @@ _REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack")
 
 
 def load_scenario(
-    name: str, overrides: Iterable[str] = (), read_trace: TraceReader | None = None
+    name: str, overrides: Iterable[str] = (), read_trace: TraceReader = read_leader_trace
 ) -> Scenario:
     """A shipped scenario or a file, changed by `overrides` such as `vehicle.tau=0.3`.
 
@@ -38,15 +40,12 @@ def load_scenario(
         raise InputError(f"{name}: {error}") from None
     trace = None
     if leader.file:
-        if read_trace is None:
-            raise InputError(f"{name}: leader.file needs a reader for speed traces")
-        found = read_trace(
+        trace = read_trace(
             Path(leader.file),
             leader.time_column or None,
             leader.speed_column or None,
             leader.unit or None,
         )
-        trace = SpeedTrace(found.times, found.speeds, found.description)
     try:
         return build_scenario(path.stem, values, trace)
     except InputError as error:

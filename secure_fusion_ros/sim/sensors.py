@@ -8,9 +8,9 @@ from enum import Enum
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.common.parameters import Group, parameter
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.parameters.groups import Group, parameter
 
 
 class Distribution(Enum):

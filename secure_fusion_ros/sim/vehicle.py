@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.common.parameters import Group, parameter
+from secure_fusion_ros.parameters.groups import Group, parameter
 
 COMMAND_TIMEOUT, FALLBACK_DECELERATION = 0.5, 3.0
 """Like a drive-by-wire system, a vehicle brakes (m/s²) when its commands stop coming (s)."""

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from secure_fusion_ros.cacc.law import Gains
-from secure_fusion_ros.cacc.model import Setting
 from secure_fusion_ros.cacc.stability import (
     crossovers,
     delay_margin,
     is_stable,
     sampled_delay_margin,
 )
+from secure_fusion_ros.design.model import Setting
 from support.bare_law import growth
 
 PAPER, PLOEG, ROBUST = Gains(0.87, 11.1683, 0.0009), Gains(0.2, 0.7, 0), Gains(1.595, 4.849, 0.304)

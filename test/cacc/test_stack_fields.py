@@ -11,8 +11,8 @@ from secure_fusion_ros.cacc.config import CaccConfig, CommandOutput
 from secure_fusion_ros.cacc.stack_fields import CommandWriter, SpeedReader
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import config_folder
-from secure_fusion_ros.common.ros_yaml import read_node_parameters
-from secure_fusion_ros.common.sharing import load_groups
+from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
+from secure_fusion_ros.parameters.sharing import load_groups
 
 STAMPS = "builtin_interfaces/Time stamp; builtin_interfaces/Time control_time; "
 FIELDS = {

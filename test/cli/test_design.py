@@ -3,8 +3,8 @@ import json
 import pytest
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.requirements import Requirements
-from secure_fusion_ros.common.ros_yaml import read_node_parameters
+from secure_fusion_ros.design.requirements import Requirements
+from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 
 DESIGN = ("design", "--headway", 0.5, "--tau", 0.1)
 DELAYED = ("--actuator-delay", 0.2, "--v2v-delay", 0.02, "--delay-margin", 0.1, "--rate", 50)

@@ -4,8 +4,8 @@ import shlex
 
 import pytest
 
-from secure_fusion_ros.sim.evaluation import sweep
-from secure_fusion_ros.sim.evaluation.suite import load_suite
+from secure_fusion_ros.evaluation import sweep
+from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 SUITE = """

@@ -7,7 +7,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import SensorConfig
-from secure_fusion_ros.fusion.extraction import extractor
+from secure_fusion_ros.fusion.inputs.extraction import extractor
 
 TYPES = get_typestore(Stores.ROS2_HUMBLE).types
 INF, NAN = math.inf, math.nan

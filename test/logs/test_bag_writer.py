@@ -5,7 +5,7 @@ import yaml
 from rosbags.highlevel import AnyReader
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.logs.bag_writer import BagWriter
+from secure_fusion_ros.logs.bags.writer import BagWriter
 
 
 def write(folder, frame_id="base_link"):

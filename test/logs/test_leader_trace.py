@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.logs.leader_trace import read_leader_trace
+from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
 
 CLEAN = "time,speed\n0,10\n0.5,10.25\n1,11.125\n"
 SAME = {
@@ -113,5 +113,7 @@ def test_the_public_traces_are_read_unaided(data):
 
 
 def test_reading_a_trace_does_not_import_rosbags():
-    code = "import sys, secure_fusion_ros.logs.leader_trace; sys.exit('rosbags' in sys.modules)"
+    code = (
+        "import sys, secure_fusion_ros.logs.tables.leader_trace; sys.exit('rosbags' in sys.modules)"
+    )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

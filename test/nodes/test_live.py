@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from secure_fusion_ros.nodes.graph import platoon_graph
-from secure_fusion_ros.nodes.options import SimOptions
-from secure_fusion_ros.nodes.processes import RunningGraph
+from secure_fusion_ros.bringup.graph import platoon_graph
+from secure_fusion_ros.bringup.processes import RunningGraph
+from secure_fusion_ros.nodes.ros.options import SimOptions
 from secure_fusion_ros.sim.results import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 

@@ -1,13 +1,15 @@
 """Recordings and live nodes give the same."""
 
+import math
+
 import numpy as np
 import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
 
+from secure_fusion_ros.bringup import launch_plans
+from secure_fusion_ros.bringup.processes import RunningGraph
 from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.nodes import launch_plans
-from secure_fusion_ros.nodes.processes import RunningGraph
 from secure_fusion_ros.sim.results import read_results
 from support.bags import drive, replayed, save_bag
 
@@ -46,7 +48,7 @@ def test_a_calibrated_file_and_a_looping_bag_give_the_offline_result_on_every_pa
     expected = dict(zip(np.round(offline["time"], 2), offline["fused"], strict=True))
 
     def whole_passes():
-        results = [(round(stamp_of(m) / 1e9, 2), m.range) for m in fused if m.range == m.range]
+        results = [(round(stamp_of(m) / 1e9, 2), m.range) for m in fused if not math.isnan(m.range)]
         text = "".join(
             "y" if abs(expected.get(time, 0) - value) < 1e-5 else "n" for time, value in results
         )

@@ -11,8 +11,8 @@ from rosbags.typesys import Stores, get_typestore
 
 from secure_fusion_ros.common import cdr
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.nodes import wire
-from secure_fusion_ros.nodes.messages import message_class
+from secure_fusion_ros.nodes.ros import wire
+from secure_fusion_ros.nodes.ros.messages import message_class
 from support.dds import make
 
 RANGE, ACCEL, TWIST = (

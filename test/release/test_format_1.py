@@ -19,9 +19,9 @@ import yaml
 import secure_fusion_ros
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.files import config_folder
-from secure_fusion_ros.common.parameters import flatten
+from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.fusion.config import load_fusion_file
-from secure_fusion_ros.sim.evaluation.suite import load_suite
+from secure_fusion_ros.parameters.groups import flatten
 from secure_fusion_ros.sim.results import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 

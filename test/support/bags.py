@@ -9,7 +9,7 @@ import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
-from secure_fusion_ros.common.ros_yaml import parameter_file
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
 BOUNDS = {"lidar": 0.1, "radar": 0.2, "sonar": 0.3}
 RANGE = "sensor_msgs/msg/Range"

@@ -8,9 +8,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 
-from secure_fusion_ros.common.ros_yaml import parameter_file
-from secure_fusion_ros.nodes.messages import message_class, set_time
-from secure_fusion_ros.nodes.processes import start_node, stop
+from secure_fusion_ros.bringup.processes import start_node, stop
+from secure_fusion_ros.nodes.ros.messages import message_class, set_time
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
 PATIENCE = 60
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)

@@ -9,10 +9,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from secure_fusion_ros.common.errors import InputError, Warn
-from secure_fusion_ros.common.files import read_yaml
 from secure_fusion_ros.logs.bags import salvage, sqlite
 from secure_fusion_ros.logs.bags.indexed import MCAP_MAGIC, ROS1_MAGIC, IndexedStorage
 from secure_fusion_ros.logs.bags.storage import ZSTD_MAGIC, Raw, Storage, Topic, zstd
+from secure_fusion_ros.parameters.yaml_files import read_yaml
 
 METADATA = "metadata.yaml"
 _SUFFIXES = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")

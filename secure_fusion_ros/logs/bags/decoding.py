@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
+from rosbags.interfaces.typing import Typesdict
 from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
+from rosbags.typesys.store import Typestore
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.logs.bags.storage import Topic
@@ -13,7 +14,7 @@ from secure_fusion_ros.logs.bags.storage import Topic
 _IDL_SEPARATOR = "=" * 80 + "\nIDL: "
 
 
-def decoder(topic: Topic, msg_files: Sequence[Path]) -> Callable[[bytes], Any]:
+def decoder(topic: Topic, msg_files: Sequence[Path]) -> Callable[[bytes], object]:
     """By the bag's own definition; else by the user's `.msg` files and the standard types."""
     if topic.encoding not in ("cdr", "ros1"):
         raise InputError(f"{topic.name}: its messages are in '{topic.encoding}', not CDR or ROS 1")
@@ -27,16 +28,16 @@ def decoder(topic: Topic, msg_files: Sequence[Path]) -> Callable[[bytes], Any]:
     return partial(decode, typename=topic.type)
 
 
-def _own_types(topic: Topic) -> dict[str, Any]:
+def _own_types(topic: Topic) -> Typesdict:
     if not topic.definition.startswith(_IDL_SEPARATOR):
         return get_types_from_msg(topic.definition, topic.type) if topic.definition else {}
-    types: dict[str, Any] = {}
+    types: Typesdict = {}
     for part in topic.definition.split(_IDL_SEPARATOR)[1:]:
         types |= get_types_from_idl(part.partition("\n")[2])
     return types
 
 
-def _standard_types(topic: Topic, msg_files: Sequence[Path]) -> Any:
+def _standard_types(topic: Topic, msg_files: Sequence[Path]) -> Typestore:
     store = get_typestore(Stores.ROS2_JAZZY if topic.encoding == "cdr" else Stores.ROS1_NOETIC)
     for path in msg_files:
         # In a package, the file is <package>/msg/Name.msg; a loose one is of the topic's package.

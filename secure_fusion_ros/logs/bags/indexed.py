@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from rosbags.interfaces import Connection
 from rosbags.rosbag1 import Reader as Ros1Reader
 from rosbags.rosbag2.storage_mcap import McapReader
 
@@ -36,8 +37,8 @@ class IndexedStorage:
         finally:
             reader.close()
 
-    def _topic(self, connection: Any) -> Topic:
-        encoding = "ros1" if self._is_ros1 else connection.ext.serialization_format
+    def _topic(self, connection: Connection) -> Topic:
+        encoding = getattr(connection.ext, "serialization_format", "ros1")
         return Topic(connection.topic, connection.msgtype, encoding, connection.msgdef.data)
 
     def messages(self, names: Collection[str]) -> Iterator[Raw]:

@@ -1,0 +1,1 @@
+"""What an attacker does to range readings and to V2V."""

@@ -1,0 +1,103 @@
+"""Each node graph as plain data. Launch files and `secure-fusion live` start what it says."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from secure_fusion_ros.attacks.config import Attack, AttackKind
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.fusion.config import FusionConfig, InputType
+from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions
+from secure_fusion_ros.parameters.groups import Group, flatten
+from secure_fusion_ros.parameters.node_options import NodeOptions
+from secure_fusion_ros.parameters.ros_yaml import parameters_for
+from secure_fusion_ros.parameters.sharing import ROS_NAMES, load_groups
+from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
+
+MAX_LIVE_VEHICLES = 10
+"""On loopback, Fast DDS looks for no more than 32 processes, and a vehicle takes three."""
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    executable: str
+    """Also the node's name."""
+    namespace: str
+    parameters: Mapping[str, Any]
+    ends_run: bool = False
+    """When this node exits, the others are stopped."""
+
+
+def platoon_graph(scenario: Scenario, options: SimOptions) -> list[NodeSpec]:
+    if len(scenario.followers) > MAX_LIVE_VEHICLES:
+        raise InputError(
+            f"vehicles: at most {MAX_LIVE_VEHICLES} can run live; `simulate` takes more"
+        )
+    if scenario.settings.peer.kind is not PeerKind.NONE:
+        raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
+    graph = [NodeSpec("platoon_sim_node", "/", options.changes(), ends_run=True)]
+    for follower in scenario.followers:
+        fusion = follower.fusion.changes()
+        attacks = {"attack": follower.attack.values(), "v2v_attack": follower.v2v_attack.values()}
+        for executable, parameters in [
+            ("attacker_node", fusion | flatten(attacks)),
+            ("fusion_node", fusion),
+            ("cacc_node", follower.controller.changes()),
+        ]:
+            namespace = f"/{follower.namespace}"
+            graph.append(NodeSpec(executable, namespace, parameters | {"lockstep": True}))
+    return graph
+
+
+def vehicle_graph(namespace: str, params_file: Path, use_sim_time: bool | None) -> list[NodeSpec]:
+    """The file is merged and checked here, so that `use_sim_time` wins over any of its sections."""
+    namespace = "/" + namespace.strip("/")
+    kinds: dict[str, type[Group]] = {"fusion_node": FusionConfig, "cacc_node": CaccConfig}
+    graph = []
+    for executable, kind in kinds.items():
+        given = parameters_for(params_file, f"{namespace.rstrip('/')}/{executable}")
+        try:
+            groups = load_groups([kind, NodeOptions], given)
+        except InputError as error:
+            raise InputError(f"{params_file}: {error}") from None
+        parameters = {
+            name: value for name, value in given.items() if name.split(".")[0] in ROS_NAMES
+        }
+        for group in groups:
+            parameters |= group.changes()
+        if use_sim_time is not None:
+            parameters["use_sim_time"] = use_sim_time
+        graph.append(NodeSpec(executable, namespace, parameters))
+    return graph
+
+
+def replay_graph(fusion: FusionConfig, options: ReplayOptions, attack: Attack) -> list[NodeSpec]:
+    """The player reads the log by `fusion`, and hands on each reading as a plain `Range`."""
+    attack.candidates(fusion)
+    attacked = attack.kind is not AttackKind.NONE
+    options = dataclasses.replace(options, output_prefix=CLEAN if attacked else "")
+    downstream = _fed_by_ranges(fusion).changes() | {"use_sim_time": True}
+    graph = [
+        NodeSpec("replay_node", "/", fusion.changes() | options.changes(), ends_run=True),
+        NodeSpec("fusion_node", "/", downstream),
+    ]
+    if attacked:
+        graph.append(
+            NodeSpec("attacker_node", "/", downstream | flatten({"attack": attack.values()}))
+        )
+    return graph
+
+
+def _fed_by_ranges(fusion: FusionConfig) -> FusionConfig:
+    plain = {"topic": "", "type": InputType.RANGE, "field": "", "message_type": "", "scale": 1.0}
+    sensors = tuple(dataclasses.replace(sensor, **plain) for sensor in fusion.sensor_configs)  # type: ignore[arg-type]
+    rate = fusion.range_rate
+    if rate.topic:
+        rate = dataclasses.replace(
+            rate, topic=RANGE_RATE_TOPIC, message_type=RANGE_RATE_TYPE, field=""
+        )
+    return dataclasses.replace(fusion, sensor_configs=sensors, range_rate=rate)

@@ -1,0 +1,111 @@
+"""What each launch file does with its arguments. Plain data, which needs no `launch`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from secure_fusion_ros.attacks.config import parse_attack
+from secure_fusion_ros.bringup.graph import NodeSpec, platoon_graph, replay_graph, vehicle_graph
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.files import config_folder, new_results_folder
+from secure_fusion_ros.fusion.config import load_fusion_file
+from secure_fusion_ros.nodes.ros.options import ReplayOptions, SimOptions
+from secure_fusion_ros.sim.results import prepare_results
+from secure_fusion_ros.sim.scenario_file import load_scenario
+
+
+class Argument(NamedTuple):
+    default: str | None
+    """`None`: it must be given."""
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    graph: Sequence[NodeSpec]
+    environment: Mapping[str, str] = field(default_factory=dict)
+    last_command: Sequence[str] = ()
+    """Arguments of `secure-fusion`, to run when the graph has ended well."""
+    rviz_config: Path | None = None
+
+
+# What is simulated or replayed must not reach a real vehicle.
+_THIS_MACHINE_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+_SCENARIO_ARGUMENTS = {
+    "leader": Argument("", "CSV file with a speed trace for the leader."),
+    "duration": Argument("", "Seconds to simulate. Empty: the scenario's."),
+    "vehicles": Argument("", "Controlled vehicles behind the leader. Empty: the scenario's."),
+    "method": Argument("", "subset, median, interval, tracking or mean. Empty: the scenario's."),
+    "attack": Argument("", "Such as none, or bias:targets=radar,start=5. Empty: the scenario's."),
+    "v2v_attack": Argument("", "Such as freeze_speed:start=10. Empty: the scenario's."),
+    "seed": Argument("", "The same seed gives the same run. Empty: the scenario's."),
+}
+PLATOON_ARGUMENTS = {
+    "scenario": Argument("paper", "A shipped name or a YAML file."),
+    **_SCENARIO_ARGUMENTS,
+    "out": Argument("", "Folder for the results. Empty: a new one in results/."),
+    "overwrite": Argument("false", "Replace earlier results there."),
+    "record": Argument("false", "Also write the sensors to a bag there."),
+    "rviz": Argument("false", "Show the platoon in RViz."),
+}
+VEHICLE_ARGUMENTS = {
+    "namespace": Argument("", "Namespace of both nodes and their topics."),
+    "params_file": Argument("", "Parameters of both nodes. Empty: config/vehicle.yaml."),
+    "use_sim_time": Argument("", "true or false. Empty: as the file says, or false."),
+}
+REPLAY_ARGUMENTS = {
+    "bag": Argument(None, "The bag or CSV file to play."),
+    "params_file": Argument(None, "Parameters of fusion_node."),
+    "attack": Argument("none", "Such as bias:targets=radar,start=5."),
+    "rate": Argument("1.0", "Recorded seconds per second."),
+    "loop": Argument("false", "Start again at the end."),
+    "bag_namespace": Argument("", "Namespace in the bag of the sensors' relative topics."),
+    "msg_files": Argument("", ".msg files of types that the bag does not define, joined by ':'."),
+}
+
+
+def _flag(given: Mapping[str, str], name: str) -> bool:
+    text = given[name].lower()
+    if text not in ("true", "false", "1", "0"):
+        raise InputError(f"{name}: expected true or false, got '{given[name]}'")
+    return text in ("true", "1")
+
+
+def platoon_plan(given: Mapping[str, str]) -> Plan:
+    overwrite, record, rviz = (_flag(given, name) for name in ("overwrite", "record", "rviz"))
+    overrides = tuple(f"{name}={given[name]}" for name in _SCENARIO_ARGUMENTS if given[name])
+    scenario = load_scenario(given["scenario"], overrides)
+    folder = Path(given["out"]).expanduser() if given["out"] else new_results_folder(scenario.name)
+    prepare_results(folder, scenario, overwrite)
+    out = str(folder.resolve())
+    options = SimOptions(given["scenario"], overrides, out, overwrite, record)
+    return Plan(
+        platoon_graph(scenario, options),
+        _THIS_MACHINE_ONLY,
+        ["report", out, "--overwrite"],
+        config_folder() / "platoon.rviz" if rviz else None,
+    )
+
+
+def vehicle_plan(given: Mapping[str, str]) -> Plan:
+    params_file = Path(given["params_file"] or config_folder() / "vehicle.yaml").expanduser()
+    use_sim_time = _flag(given, "use_sim_time") if given["use_sim_time"] else None
+    return Plan(vehicle_graph(given["namespace"], params_file, use_sim_time))
+
+
+def replay_plan(given: Mapping[str, str]) -> Plan:
+    bag = Path(given["bag"]).expanduser()
+    if not bag.exists():
+        raise InputError(f"bag: {bag} does not exist")
+    options = ReplayOptions.load(
+        {
+            "bag": str(bag),
+            "speed": given["rate"],
+            "loop": _flag(given, "loop"),
+            "bag_namespace": given["bag_namespace"],
+            "msg_files": [path for path in given["msg_files"].split(":") if path],
+        }
+    )
+    fusion = load_fusion_file(Path(given["params_file"]).expanduser())
+    return Plan(replay_graph(fusion, options, parse_attack(given["attack"])), _THIS_MACHINE_ONLY)

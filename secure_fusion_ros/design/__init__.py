@@ -1,0 +1,1 @@
+"""Gains for the controller: its model, their analysis and the solvers."""

@@ -1,0 +1,118 @@
+"""What one might use in place of a secure fusion, to compare it with. Offline only."""
+
+import math
+from collections.abc import Sequence
+
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
+from secure_fusion_ros.fusion.result import Fused, Status
+from secure_fusion_ros.sim.peer_config import PeerConfig
+
+
+def _result(time: int, distance: float, rejected: Sequence[bool]) -> Fused:
+    return Fused(
+        time_ns=time,
+        distance=distance,
+        lower=math.nan,
+        upper=math.nan,
+        status=Status.OK,
+        violation=any(rejected),
+        detected=any(rejected),
+        isolated=rejected,
+        health=[Health.OK] * len(rejected),
+        readings=[math.nan] * len(rejected),
+    )
+
+
+class SingleSensor:
+    """Believes the most accurate sensor."""
+
+    def __init__(self, config: FusionConfig, deviations: Sequence[float]) -> None:
+        self._config, self._chosen = config, deviations.index(min(deviations))
+        self._result: Fused | None = None
+
+    def add(self, reading: Reading, now: int) -> None:
+        if reading.sensor == self._chosen:
+            claim = interpret(reading, self._config.sensor_configs[self._chosen])
+            self._result = _result(now, claim.value, [False] * len(self._config.sensors))
+
+    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
+        """It has no use for one."""
+
+    def poll(self, now: int) -> Fused | None:
+        result, self._result = self._result, None
+        return result
+
+
+class GatedKalman:
+    """A constant-velocity Kalman filter that rejects readings by their Mahalanobis distance.
+
+    It is given what would help it most: each sensor's true standard deviation, the same relative
+    speed as `tracking`, a start from the median, and a restart when all sensors stay rejected.
+    """
+
+    RESTART_AFTER = 0.5
+
+    def __init__(self, config: FusionConfig, deviations: Sequence[float], peer: PeerConfig) -> None:
+        self._config, self._peer = config, peer
+        self._variances = [deviation**2 for deviation in deviations]
+        self._readings: list[Reading] = []
+        self._measured_rate = math.nan
+        self._time = self._accepted_at = NEVER
+        self._gap = self._rate = 0.0
+        self._covariance = (0.0, 0.0, 0.0)
+        self._rejected = [False] * len(deviations)
+
+    def add(self, reading: Reading, now: int) -> None:
+        self._readings.append(reading)
+
+    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
+        self._measured_rate = rate
+
+    def poll(self, now: int) -> Fused | None:
+        sensors = self._config.sensor_configs
+        claims = [(r, interpret(r, sensors[r.sensor])) for r in self._readings]
+        distances = [(r, claim.low) for r, claim in claims if claim.kind is Kind.DISTANCE]
+        self._readings = []
+        if now - self._accepted_at <= self.RESTART_AFTER * SECOND:
+            self._predict((now - self._time) / SECOND)
+        elif distances:
+            self._gap = sorted(distance for _, distance in distances)[len(distances) // 2]
+            self._rate, self._covariance = 0.0, (max(self._variances), 0.0, 100.0)
+        else:
+            return _result(now, math.nan, self._rejected)
+        self._time = now
+        if not math.isnan(self._measured_rate):
+            variance = self._config.range_rate.noise_bound**2 / 3
+            self._correct(self._measured_rate - self._rate, variance, of_rate=True)
+        self._rejected = self._rejected.copy()
+        for reading, distance in distances:
+            age = (now - reading.stamp_ns) / SECOND
+            innovation = distance + (self._rate * age if 0 <= age < 1 else 0.0) - self._gap
+            variance = self._variances[reading.sensor]
+            rejected = innovation**2 > self._peer.gate**2 * (self._covariance[0] + variance)
+            self._rejected[reading.sensor] = rejected
+            if not rejected:
+                self._correct(innovation, variance, of_rate=False)
+                self._accepted_at = now
+        return _result(now, self._gap, self._rejected)
+
+    def _predict(self, dt: float) -> None:
+        gg, gr, rr = self._covariance
+        noise = (self._peer.acceleration_noise * dt) ** 2
+        self._gap += self._rate * dt
+        self._covariance = (
+            gg + 2 * dt * gr + dt**2 * (rr + noise / 4),
+            gr + dt * (rr + noise / 2),
+            rr + noise,
+        )
+
+    def _correct(self, innovation: float, variance: float, of_rate: bool) -> None:
+        gg, gr, rr = self._covariance
+        g, r = (gr, rr) if of_rate else (gg, gr)
+        total = (rr if of_rate else gg) + variance
+        self._gap += g / total * innovation
+        self._rate += r / total * innovation
+        self._covariance = (gg - g * g / total, gr - g * r / total, rr - r * r / total)

@@ -1,0 +1,113 @@
+"""Suite files: which runs to make."""
+
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.files import shipped_or_path
+from secure_fusion_ros.evaluation.campaign import campaign_run
+from secure_fusion_ros.evaluation.run import Run
+from secure_fusion_ros.parameters.groups import Group, flatten, parameter
+from secure_fusion_ros.parameters.yaml_files import read_yaml
+
+FORMAT = 1
+MAX_RUNS = 20_000
+_SECTIONS = ["sensors", "set", "variants"]
+
+
+@dataclass(frozen=True)
+class Sweep(Group):
+    """Every combination of these lists is run."""
+
+    format: int = parameter(FORMAT, "Version of the file format.", minimum=1, maximum=FORMAT)
+    description: str = parameter("", "One line for the report.")
+    scenarios: tuple[str, ...] = parameter(
+        ("highway",), "Shipped names, or files beside the suite."
+    )
+    methods: tuple[str, ...] = parameter(("subset",), "As for `--method`.")
+    attacks: tuple[str, ...] = parameter((), "As for `--attack`. Empty: the scenario's.")
+    v2v_attacks: tuple[str, ...] = parameter((), "As for `--v2v-attack`. Empty: the scenario's.")
+    seeds: tuple[int, ...] = parameter((0,), "One run for each.", minimum=0)
+    random_runs: int = parameter(
+        0,
+        "In place of the lists: this many runs of the random campaign.",
+        minimum=0,
+        maximum=MAX_RUNS,
+    )
+
+    @classmethod
+    def names(cls) -> list[str]:
+        return [*super().names(), *_SECTIONS, "sweeps"]
+
+
+def load_suite(name: str) -> tuple[dict[str, str], list[Run]]:
+    """Each sweep's description by its name, and all runs."""
+    path = shipped_or_path(name, "suites")
+    content = read_yaml(path)
+    descriptions: dict[str, str] = {}
+    runs: list[Run] = []
+    try:
+        sweeps = _section(content.pop("sweeps", None), "sweeps") or {path.stem: {}}
+        for title, own in sweeps.items():
+            values = content | _section(own, f"sweeps.{title}")
+            values["set"] = _section(content.get("set"), "set") | _section(values.get("set"), "set")
+            sections = {key: _section(values.pop(key, None), key) for key in _SECTIONS}
+            sweep = Sweep.load(values)
+            descriptions[str(title)] = sweep.description
+            runs += _runs(str(title), sweep, sections, path.parent, MAX_RUNS - len(runs))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    return descriptions, runs
+
+
+def _section(value: object, name: str) -> dict[str, Any]:
+    if not isinstance(value, dict | None):
+        raise InputError(f"{name}: expected a section with names and values, got {value!r}")
+    return value or {}
+
+
+def _settings(values: Mapping[str, Any]) -> list[str]:
+    return [
+        f"{name}={value if value and isinstance(value, str) else json.dumps(value, default=str)}"
+        for name, value in flatten(values).items()
+    ]
+
+
+def _runs(
+    title: str, sweep: Sweep, sections: Mapping[str, dict[str, Any]], folder: Path, room: int
+) -> Iterator[Run]:
+    variants = sections["variants"] or {"": {}}
+    scenarios = [
+        str((folder / name).resolve()) if name.endswith((".yaml", ".yml")) else name
+        for name in sweep.scenarios
+    ]
+    axes: list[Any] = [
+        scenarios,
+        variants,
+        sweep.methods,
+        sweep.attacks or [""],
+        sweep.v2v_attacks or [""],
+        sweep.seeds,
+    ]
+    count = sweep.random_runs or prod(map(len, axes))
+    if not 0 < count <= room:
+        raise InputError(
+            f"{title}: a suite takes from 1 to {MAX_RUNS} runs; this sweep adds {count}"
+        )
+    if sweep.random_runs:
+        if any(sections.values()) or sweep.changes().keys() - {"random_runs", "description"}:
+            raise InputError(f"{title}: random_runs draws everything, and takes no other setting")
+        yield from (campaign_run(title, seed) for seed in range(count))
+        return
+    sensors = (
+        [f"sensors={json.dumps(sections['sensors'], default=str)}"] if sections["sensors"] else []
+    )
+    for scenario, variant, method, attack, v2v_attack, seed in product(*axes):
+        changes = _section(variants[variant], f"variants.{variant}")
+        settings = (*sensors, *_settings(flatten(sections["set"]) | flatten(changes)))
+        yield Run(title, scenario, str(variant), method, attack, v2v_attack, seed, settings)

@@ -1,0 +1,1 @@
+"""What the nodes need of ROS: ports, parameters, the lifecycle and messages."""

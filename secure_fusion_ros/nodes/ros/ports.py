@@ -1,0 +1,144 @@
+"""A node's topics and timers: their QoS, their time, and what happens when a callback fails."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, ParamSpec, TypeVar
+
+from rclpy.clock import Clock, ClockType
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile, ReliabilityPolicy
+from rclpy.qos_overriding_options import QoSOverridingOptions
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.nodes.ros.messages import Handler, M, Send, message_class
+from secure_fusion_ros.nodes.simulation.lockstep import DATA_QOS, Lockstep, Stage, counting
+
+P = ParamSpec("P")
+Request = TypeVar("Request")
+Response = TypeVar("Response")
+
+DEPTH = 10
+MAX_WARNINGS = 100
+_OVERRIDABLE = QoSOverridingOptions(
+    [
+        QoSPolicyKind.RELIABILITY,
+        QoSPolicyKind.DURABILITY,
+        QoSPolicyKind.HISTORY,
+        QoSPolicyKind.DEPTH,
+    ]
+)
+
+
+class Ports:
+    """Give `lockstep`, a stage and its step function, to work in the simulator's steps."""
+
+    def __init__(
+        self, node: Node, lockstep: tuple[Stage, Callable[[int], None]] | None = None
+    ) -> None:
+        self._node, self._clock = node, node.get_clock()
+        self.open = True
+        """While false, messages and timers are ignored."""
+        self._warned: set[str] = set()
+        self._undo: list[Callable[[], object]] = []
+        self._undiscovered: list[tuple[str, Handler[Any]]] = []
+        self.lockstep = None
+        if lockstep:
+            self.lockstep = Lockstep(node, lockstep[0], self._guarded(lockstep[1]))
+            self._undo.append(partial(node.destroy_publisher, self.lockstep.publisher))
+            self._undo.append(partial(node.destroy_subscription, self.lockstep.subscription))
+
+    def now(self) -> int:
+        return self.lockstep.now if self.lockstep else self._clock.now().nanoseconds
+
+    def warn_once(self, text: str) -> None:
+        if text not in self._warned and len(self._warned) < MAX_WARNINGS:
+            self._warned.add(text)
+            self._node.get_logger().warning(text)
+
+    def publisher(
+        self, kind: type, topic: str, readers: Sequence[Stage] = (), latched: bool = False
+    ) -> Send:
+        """A function that publishes. `readers` are the stages that wait for it in lockstep."""
+        qos = QoSProfile(depth=DEPTH)
+        if latched:
+            qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        elif self.lockstep and readers:
+            qos = DATA_QOS
+        publisher = self._create(self._node.create_publisher, kind, topic, qos)
+        self._undo.append(partial(self._node.destroy_publisher, publisher))
+        if self.lockstep:
+            return counting(publisher.publish, readers, self.lockstep.sent)
+        return publisher.publish
+
+    def subscribe(
+        self, kind: type | str, topic: str, handle: Handler[M], raw: bool = False
+    ) -> None:
+        """`kind` is a message class or its name; if empty, that of the topic's first publisher.
+
+        With `raw`, the handler gets bytes for `common.cdr` to read.
+        """
+        if not kind:
+            if not self._undiscovered:
+                self.every(0.1, self._discover, steady=True)
+            self._undiscovered.append((topic, handle))
+            return
+        kind = message_class(kind) if isinstance(kind, str) else kind
+        guarded = self._guarded(handle)
+        if self.lockstep:
+            callback, qos = self.lockstep.holding(guarded), DATA_QOS
+        else:
+            clock = self._clock
+
+            def callback(message: M) -> None:
+                guarded(message, clock.now().nanoseconds)
+
+            # A best-effort reader matches reliable and best-effort writers alike.
+            qos = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
+        subscription = self._create(
+            partial(self._node.create_subscription, raw=raw), kind, topic, callback, qos
+        )
+        self._undo.append(partial(self._node.destroy_subscription, subscription))
+
+    def every(self, period: float, tick: Callable[[int], None], steady: bool = False) -> None:
+        """Call `tick` with the node's time. A `steady` timer runs even if `/clock` stands still."""
+        guarded = self._guarded(tick)
+        clock = Clock(clock_type=ClockType.STEADY_TIME) if steady else None
+        timer = self._node.create_timer(period, lambda: guarded(self.now()), clock=clock)
+        self._undo.append(partial(self._node.destroy_timer, timer))
+
+    def serve(self, kind: type, name: str, answer: Callable[[Request, Response], Response]) -> None:
+        service = self._node.create_service(kind, name, answer)
+        self._undo.append(partial(self._node.destroy_service, service))
+
+    def close(self) -> None:
+        self.open = False
+        while self._undo:
+            self._undo.pop()()
+
+    def _create(self, create: Callable[..., object], kind: type, topic: str, *more: object) -> Any:
+        try:
+            return create(
+                kind, topic, *more, qos_overriding_options=None if self.lockstep else _OVERRIDABLE
+            )
+        except (InvalidTopicNameException, RuntimeError, ValueError) as error:
+            raise InputError(f"topic '{topic}': {str(error).strip().splitlines()[0]}") from None
+
+    def _discover(self, now: int) -> None:
+        for topic, handle in list(self._undiscovered):
+            for publisher in self._node.get_publishers_info_by_topic(topic)[:1]:
+                self._undiscovered.remove((topic, handle))
+                self.subscribe(publisher.topic_type, topic, handle)
+
+    def _guarded(self, callback: Callable[P, None]) -> Callable[P, None]:
+        def guarded(*arguments: P.args, **named: P.kwargs) -> None:
+            try:
+                if self.open:
+                    callback(*arguments, **named)
+            except InputError as error:
+                self.warn_once(str(error))
+            except Exception:  # A node on a moving vehicle must outlive any one message.
+                self.warn_once(f"a callback failed, which is a bug:\n{traceback.format_exc()}")
+
+        return guarded

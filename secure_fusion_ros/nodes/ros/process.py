@@ -1,0 +1,97 @@
+"""The shell of a node's process: start, spin, and stop cleanly."""
+
+import signal
+import sys
+from collections.abc import Callable
+from typing import NoReturn, TypeVar
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.numbers import clamp
+
+N = TypeVar("N", bound=Node)
+
+IDLE_WAIT = 0.1
+"""Longest wait in the executor, in s, and so the longest that a signal goes unnoticed."""
+
+
+class Spinner:
+    """Runs a node's callbacks until SIGINT or SIGTERM.
+
+    rclpy's own handlers would shut the context down under a callback that is publishing.
+    """
+
+    def __init__(self) -> None:
+        self.stopping = False
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self._stop)
+
+    def _stop(self, *_: object) -> None:
+        self.stopping = True
+
+    def attach(self, node: Node) -> None:
+        self._node = node
+        self._executor = make_executor()
+        self._executor.add_node(node)
+
+    def spin_once(self, timeout: float = IDLE_WAIT) -> None:
+        try:
+            self._executor.spin_once(timeout_sec=clamp(timeout, 0.0, IDLE_WAIT))
+        except Exception as error:  # Such as a message that does not decode.
+            if not rclpy.ok():
+                raise
+            self._node.get_logger().error(f"dropped an event: {error!r}", throttle_duration_sec=5)
+
+    def spin(self) -> None:
+        while not self.stopping:
+            self.spin_once()
+
+    def detach(self) -> None:
+        self._executor.shutdown()
+
+
+def make_executor() -> Executor:
+    """`EventsExecutor`, which needs less than half the CPU, where the distribution has it.
+
+    Spin it with a timeout: in rclpy 9.1.2, its `spin()` without one can hang.
+    """
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def run_node(
+    make_node: Callable[[], N], work: Callable[[N, Spinner], None] | None = None
+) -> NoReturn:
+    """Exit with 0 after a signal or when `work` ends, and with 2 and one message on bad input."""
+    spinner = Spinner()
+    try:
+        try:
+            rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            raise InputError(
+                f"ROS cannot read the arguments or a parameter file: {error}"
+            ) from None
+        node = make_node()
+        spinner.attach(node)
+        if work:
+            work(node, spinner)
+        else:
+            spinner.spin()
+    except (InputError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    # Under `ros2 launch`, Ctrl-C arrives twice; the second must not kill an interpreter that has
+    # already put the default handlers back.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    spinner.detach()
+    node.destroy_node()
+    rclpy.shutdown()
+    sys.exit(0)

@@ -1,0 +1,57 @@
+"""Publishing the busiest messages as CDR bytes; `common.cdr` reads them, and says why."""
+
+from geometry_msgs.msg import AccelStamped, TwistStamped
+from rclpy.serialization import serialize_message
+from sensor_msgs.msg import Range
+
+from secure_fusion_ros.common.cdr import PREAMBLE, read_header
+from secure_fusion_ros.common.float32 import as_float32
+from secure_fusion_ros.common.time import split_time
+from secure_fusion_ros.fusion.readings import MAX_DISTANCE, Reading
+from secure_fusion_ros.nodes.ros.messages import Send
+
+
+class _Sender:
+    """Lets rclpy encode one message, and from then on changes its numbers in place."""
+
+    def __init__(
+        self, send: Send, message: Range | AccelStamped | TwistStamped, frame_id: str
+    ) -> None:
+        message.header.frame_id = frame_id
+        self._send, self._data = send, bytearray(serialize_message(message))
+        self._encoding, _, self._frame_length = read_header(bytes(self._data))
+
+    def _send_at(self, time_ns: int) -> None:
+        self._encoding.stamp.pack_into(self._data, PREAMBLE, *split_time(time_ns))
+        self._send(bytes(self._data))
+
+
+class RangeSender(_Sender):
+    def __init__(self, send: Send, frame_id: str) -> None:
+        super().__init__(send, Range(), frame_id)
+        self._at = self._encoding.range_at(self._frame_length)
+
+    def __call__(
+        self, distance: float, time_ns: int, nearest: float = 0.0, farthest: float = MAX_DISTANCE
+    ) -> None:
+        try:
+            self._encoding.three_floats.pack_into(self._data, self._at, nearest, farthest, distance)
+        except OverflowError:
+            self(as_float32(distance), time_ns, as_float32(nearest), as_float32(farthest))
+        else:
+            self._send_at(time_ns)
+
+    def reading(self, reading: Reading) -> None:
+        self(reading.distance, reading.stamp_ns, reading.min_range, reading.max_range)
+
+
+class ForwardSender(_Sender):
+    """Sends `linear.x` of an `AccelStamped` or a `TwistStamped`."""
+
+    def __init__(self, send: Send, kind: type) -> None:
+        super().__init__(send, kind(), "base_link")
+        self._at = self._encoding.doubles_at(self._frame_length)
+
+    def __call__(self, value: float, time_ns: int) -> None:
+        self._encoding.double.pack_into(self._data, self._at, value)
+        self._send_at(time_ns)

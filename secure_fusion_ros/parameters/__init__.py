@@ -1,0 +1,1 @@
+"""Parameter descriptions, and the YAML files that hold their values."""

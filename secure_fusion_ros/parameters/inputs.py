@@ -1,0 +1,41 @@
+"""Parameters of a number that arrives in any message type."""
+
+from dataclasses import dataclass
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import FieldPath
+from secure_fusion_ros.parameters.groups import Group, parameter
+
+MESSAGE_TYPE = "Such as `geometry_msgs/msg/TwistStamped`. Empty: that of the topic's publisher."
+_USUAL_RATE_FIELDS = [FieldPath("twist.linear.x"), FieldPath("data"), FieldPath("linear.x")]
+
+
+def check_field(name: str, path: str) -> None:
+    """Refuse the parameter `name` unless it is empty or a field path."""
+    try:
+        if path:
+            FieldPath(path)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+@dataclass(frozen=True)
+class RangeRateInput(Group):
+    """An on-board measurement of d(gap)/dt, which is positive while the gap opens."""
+
+    topic: str = parameter("", "Topic, or CSV column, of d(gap)/dt in m/s. Empty: there is none.")
+    message_type: str = parameter("", MESSAGE_TYPE)
+    field: str = parameter("", "Path of the value. Empty: `twist.linear.x`, `data` or `linear.x`.")
+    timeout: float = parameter(0.25, "Age at which it is no longer used.", "s", above=0, maximum=60)
+
+    def validate(self) -> None:
+        check_field("field", self.field)
+
+    def read(self, message: object) -> float:
+        """The rate in `message`; NaN if it holds none."""
+        for path in [FieldPath(self.field)] if self.field else _USUAL_RATE_FIELDS:
+            try:
+                return float(path.get(message))
+            except (AttributeError, LookupError, TypeError, ValueError):
+                continue
+        return float("nan")

@@ -1,0 +1,52 @@
+"""One parameter file can serve all of a vehicle's nodes, under `/**`.
+
+Each node then sees the others' parameters too. It leaves those alone, and still refuses a name
+that nobody knows.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from secure_fusion_ros.parameters.groups import Group, flatten
+
+ROS_NAMES = frozenset({"use_sim_time", "qos_overrides", "start_type_description_service"})
+
+# Lower layers cannot import the nodes' descriptions, so a test holds this list to them.
+_NODE_NAMES = """
+    sensors max_attacked method rules detection_window max_range_rate max_wait bridge_time
+    health_time seed frame_id range_rate
+    kp kd kdd headway standstill_distance tau actuator_delay rate enabled supervisor set_speed
+    acc_headway gap_timeout ride_through stop_deceleration guard_margin limits v2v relative_speed
+    speed_input command_output
+    attack v2v_attack input_prefix
+    bag loop speed msg_files bag_namespace output_prefix
+    autostart lockstep
+"""
+NODE_NAMES = frozenset(_NODE_NAMES.split())
+"""The top-level parameters of all nodes that share a file."""
+
+
+def own_parameters(values: Mapping[str, Any], own: Iterable[str]) -> dict[str, Any]:
+    """`values` without what belongs to ROS or to other nodes. `own` are top-level names."""
+    flat = flatten(values)
+    sensors = flat.get("sensors")
+    sections = {str(name) for name in sensors} if isinstance(sensors, list | tuple) else set()
+    keep = set(own)
+    if "sensors" in keep:
+        keep |= sections
+    drop = (ROS_NAMES | NODE_NAMES | sections) - keep
+    return {name: value for name, value in flat.items() if name.split(".")[0] not in drop}
+
+
+def load_groups(kinds: Sequence[type[Group]], values: Mapping[str, Any]) -> list[Group]:
+    """Load each of one node's groups from its share of `values`.
+
+    A name that nobody knows goes to the first group, which refuses it.
+    """
+    names = [name for kind in kinds for name in kind.names()]
+    rest = own_parameters(values, names)
+    others = []
+    for kind in kinds[1:]:
+        share = {name: rest.pop(name) for name in list(rest) if name.split(".")[0] in kind.names()}
+        others.append(kind.load(share))
+    return [kinds[0].load(rest), *others]

@@ -1,0 +1,78 @@
+"""Users' YAML, in any encoding and within limits."""
+
+import codecs
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from secure_fusion_ros.common.errors import InputError
+
+MAX_YAML_BYTES = 1_000_000
+MAX_YAML_VALUES = 100_000
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, of which PyYAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode) and key.value != "<<":
+                if key.value in seen:
+                    raise yaml.MarkedYAMLError(
+                        problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
+                    )
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+# launch_ros writes the lists of its parameter files with this tag.
+_Loader.yaml_constructors = _Loader.yaml_constructors | {
+    "tag:yaml.org,2002:python/tuple": _Loader.construct_sequence
+}
+
+
+def read_yaml(path: Path) -> dict[Any, Any]:
+    """The mapping in a YAML file, in any encoding that an editor saves."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_YAML_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if len(data) > MAX_YAML_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_YAML_BYTES} bytes")
+    content = parse_yaml(_decoded(data), str(path))
+    if not isinstance(content, dict):
+        raise InputError(f"{path}: expected lines of the form 'name: value'")
+    return content
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    try:
+        content = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        hint = "; the file has no-break spaces, so type those again" * ("\xa0" in text)
+        raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}{hint}") from None
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
+    # A few lines of aliases can stand for billions of values, or for themselves.
+    pending, count = [content], 0
+    while pending:
+        value = pending.pop()
+        count += 1
+        if count > MAX_YAML_VALUES:
+            raise InputError(f"{source}: more than the limit of {MAX_YAML_VALUES} values")
+        if isinstance(value, dict | list):
+            pending.extend(value.values() if isinstance(value, dict) else value)
+    return content
+
+
+def _decoded(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:  # Names and numbers are ASCII; only comments can differ.
+        return data.decode("cp1252", errors="replace")

@@ -1,0 +1,1 @@
+"""A recorded drive through the fusion: calibration, incidents and results."""

@@ -1,0 +1,109 @@
+"""From a stream of results to incidents: which sensor, when, how much, and of what kind."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.health import Health, Record
+from secure_fusion_ros.fusion.result import Fused
+
+ATTACK, SPIKES, SILENT, INVALID, NO_GAP = "attack", "spikes", "silent", "invalid", "no gap"
+MAX_LISTED = 500
+"""Of each kind; the rest are only counted."""
+_ABSENCES = {Health.STALE: SILENT, Health.NEVER_HEARD: SILENT, Health.INVALID: INVALID}
+
+
+@dataclass
+class _Episode:
+    kind: str
+    start: int
+    end: int
+    samples: int = 0
+    sized: int = 0
+    total: float = 0.0
+    peak: float = 0.0
+    blamed: bool = False
+    """Of conflicts: whether a sensor's own incident tells of them."""
+
+
+class Incidents:
+    """Samples of one kind and sensor make one incident while they are under `health_time` apart.
+
+    Outvoted readings are an attack if the sensor's health says so, and else spikes. Conflicts that
+    last while no one sensor stays outvoted, as under a moving attack, are an attack with no sensor.
+    """
+
+    def __init__(self, config: FusionConfig, started: int) -> None:
+        self._config, self._started = config, started
+        self._previous = self._now = started
+        self._pause = config.health_time * SECOND
+        self._open: dict[tuple[int | None, str], _Episode] = {}
+        self._conflicts = Record()
+        self._listed: list[tuple[int | None, _Episode]] = []
+        self.counts: Counter[str] = Counter()
+
+    def add(self, now: int, fused: Fused) -> None:
+        violation, self._previous, self._now = fused.violation, self._now, now
+        if now - self._previous > self._pause:
+            for (_, kind), episode in self._open.items():
+                if kind in (SILENT, NO_GAP) and episode.end == self._previous:
+                    episode.end = now  # A total silence gives no results while it lasts.
+        self._conflicts.add(now, violation, violation, self._config.health_time)
+        # Sensors at different rates are not all there when a recording begins.
+        starting = Health.NEVER_HEARD in fused.health and now < self._started + self._pause
+        for sensor, state in enumerate(fused.health):
+            if fused.isolated[sensor]:
+                episode = self._note(sensor, SPIKES, now, fused.readings[sensor] - fused.distance)
+                if state is Health.ATTACKED:
+                    episode.kind = ATTACK
+            elif state in _ABSENCES and not (starting and state is Health.NEVER_HEARD):
+                self._note(sensor, _ABSENCES[state], now)
+        if math.isnan(fused.distance) and not starting:
+            self._note(None, NO_GAP, now)
+        if violation:
+            episode = self._note(None, "", now)
+            episode.blamed = episode.blamed or Health.ATTACKED in fused.health
+            if self._conflicts.state is Health.ATTACKED:
+                episode.kind = ATTACK
+
+    def _note(self, sensor: int | None, kind: str, now: int, size: float = math.nan) -> _Episode:
+        episode = self._open.get((sensor, kind))
+        # In a slow log, samples are further apart than the pause.
+        if episode is None or (now - episode.end > self._pause and episode.end != self._previous):
+            self._close(sensor, kind)
+            episode = self._open[sensor, kind] = _Episode(kind, now, now)
+        episode.end, episode.samples = now, episode.samples + 1
+        if math.isfinite(size):
+            episode.sized, episode.total = episode.sized + 1, episode.total + size
+            episode.peak = max(episode.peak, size, key=abs)
+        return episode
+
+    def _close(self, sensor: int | None, kind: str) -> None:
+        episode = self._open.pop((sensor, kind), None)
+        if episode is None or not episode.kind:
+            return
+        if sensor is None and episode.kind == ATTACK and episode.blamed:
+            return
+        self.counts[episode.kind] += 1
+        if self.counts[episode.kind] <= MAX_LISTED:
+            self._listed.append((sensor, episode))
+
+    def finish(self) -> list[dict[str, Any]]:
+        """Times are seconds since the first result; `size` is the mean error, in m."""
+        for key in list(self._open):
+            self._close(*key)
+        return [
+            {
+                "sensor": None if sensor is None else self._config.sensors[sensor],
+                "kind": episode.kind,
+                "start": (episode.start - self._started) / SECOND,
+                "end": (episode.end - self._started) / SECOND,
+                "size": episode.total / episode.sized if episode.sized else None,
+                "peak": episode.peak if episode.sized else None,
+                "samples": episode.samples,
+            }
+            for sensor, episode in sorted(self._listed, key=lambda entry: entry[1].start)
+        ]

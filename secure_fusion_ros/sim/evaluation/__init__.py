@@ -1,1 +1,0 @@
-"""Many runs of the simulator: suites, the random campaign, and their scores."""
