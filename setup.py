@@ -30,14 +30,13 @@ setup(
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (SHARE, ["package.xml"]),
-        (f"{SHARE}/launch", glob("launch/*.launch.py")),
+        (f"{SHARE}/launch", glob("launch/*.launch.*")),
         *(
             (f"{SHARE}/{folder}", glob(f"{folder}/*.*"))
             for folder in ["config", "config/scenarios", "config/suites", "config/vehicles"]
         ),
     ],
     install_requires=[
-        "control>=0.9",
         "jinja2",
         "joblib",
         "matplotlib",
@@ -57,7 +56,7 @@ setup(
         "cluster": ["dask[distributed]"],
         "sumo": ["libsumo"],
         # colcon picks pytest as the test runner when it finds it under this name.
-        "test": ["pytest", "pytest-xdist", "mcap"],
+        "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9"],
         "lint": ["ruff", "mypy", "types-PyYAML"],
     },
     entry_points={

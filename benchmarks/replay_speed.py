@@ -13,7 +13,8 @@ from rosbags.highlevel import AnyReader
 
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.bags.writer import BagWriter
-from secure_fusion_ros.logs.source import LogOptions, open_log
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import open_log
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.replay.results import write_replay
 

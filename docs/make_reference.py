@@ -64,6 +64,9 @@ TOPICS = {
         ("in", topics.v2v("in", Signal.COMMAND), ACCEL, "The predecessor's desired acceleration."),
         ("in", topics.v2v("in", Signal.ACCELERATION), ACCEL, "Optional: its measured one."),
         ("in", topics.v2v("in", Signal.SPEED), TWIST, "Its speed."),
+        ("in", "v2v_input.topic", "any", "Optional: a radio's message, in place of those three."),
+        ("in", "command_output.input_topic", "any", "Optional: the stack's own command."),
+        ("out", "command_output.topic", "any", "Optional: the command in the stack's type."),
         (
             "out",
             topics.COMMAND,

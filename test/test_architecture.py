@@ -28,8 +28,7 @@ BASE = {"parameters", "common"}
 STANDS_ALONE = {"cacc", "fusion", "report"}
 """These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
 MAX_MODULES = 16
-ROSDEP_KEYS = {"control": "python-control-pip", "rosbags": "python3-rosbags-pip"}
-OPTIONAL = {"cvxpy", "distributed"}
+OPTIONAL = {"cvxpy", "rosbags", "distributed"}
 PART_OF_ROSBAGS = {"apsw", "backports", "compression", "lz4", "ruamel"}
 
 
@@ -90,7 +89,8 @@ def test_package_xml_names_every_dependency():
     named = {entry.text for entry in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")}
     used = {name[0] for layer in LAYERS for name in imports(layer)}
     used -= {*sys.stdlib_module_names, PACKAGE.name, *OPTIONAL, *PART_OF_ROSBAGS}
-    assert [m for m in used if not {m, f"python3-{m}", ROSDEP_KEYS.get(m)} & named] == []
+    assert [m for m in used if not {m, f"python3-{m}"} & named] == []
+    assert [key for key in named if key.endswith("-pip")] == []
 
 
 def test_the_shared_parameter_names_are_those_of_the_nodes():

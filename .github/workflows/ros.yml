@@ -25,12 +25,9 @@ jobs:
       - name: Install the dependencies
         run: |
           apt-get update && apt-get install -y python3-pip
-          # ROS's own modules are built for NumPy 1; pip must not replace it.
-          echo 'numpy<2' > /tmp/constraints.txt
-          export PIP_CONSTRAINT=/tmp/constraints.txt
           rosdep update --rosdistro ${{ matrix.distro }}
           rosdep install --from-paths src --ignore-src -y --rosdistro ${{ matrix.distro }}
-          python3 -m pip install mcap
+          python3 -m pip install mcap 'rosbags>=0.11.9,<0.12'
       - name: Build and test
         run: |
           source /opt/ros/${{ matrix.distro }}/setup.bash

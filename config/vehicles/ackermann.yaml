@@ -1,4 +1,5 @@
-# cacc_node for a vehicle that takes ackermann_msgs/AckermannDriveStamped. Steering stays at zero.
+# cacc_node for a vehicle that takes ackermann_msgs/AckermannDriveStamped. Steering stays at zero;
+# ackermann_in_line.yaml keeps a stack's steering.
 #
 # `drive.acceleration` is left at zero, which asks for the speed as soon as possible: that field is
 # a limit on the magnitude, not a signed command.

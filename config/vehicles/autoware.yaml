@@ -1,7 +1,5 @@
-# cacc_node in Autoware, ahead of its command gate, which keeps its own limits and the last word.
-#
-# Control also carries steering, which this node leaves at zero. On anything but a straight road,
-# publish to another topic and merge the longitudinal part with your lateral controller's output.
+# cacc_node in line between Autoware's controller and its command gate. Steering stays Autoware's.
+# launch/autoware.launch.xml has the remapping that makes the gate listen to us.
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]
@@ -9,20 +7,25 @@
     radar: {noise_bound: 0.4}
     camera: {noise_bound: 0.6}
 
-    enabled: false          # until cacc/enable is called
+    enabled: false          # Autoware's command passes through until cacc/enable is called
     tau: 0.1
     actuator_delay: 0.2
-    headway: 0.8
     set_speed: 15.0
+    # What the gate lets through up to 20 m/s. At 30 m/s it is 4 m/s^2 and 4 m/s^3.
+    limits: {emergency_deceleration: 5.0, emergency_jerk: 5.0}
+    # With those brakes, this is what it takes to stop behind a car that brakes at 8 m/s^2.
+    headway: 2.0
+    acc_headway: 2.0
 
     speed_input:
       topic: /vehicle/status/velocity_status
       message_type: autoware_vehicle_msgs/msg/VelocityReport
       field: longitudinal_velocity
     command_output:
-      topic: /control/trajectory_follower/control_cmd
+      input_topic: /control/trajectory_follower/control_cmd
+      topic: /secure_fusion/control_cmd
       message_type: autoware_control_msgs/msg/Control
       speed_field: longitudinal.velocity
       acceleration_field: longitudinal.acceleration
       true_fields: [longitudinal.is_defined_acceleration]
-      stamp_fields: [stamp, lateral.stamp, longitudinal.stamp]
+      stamp_fields: [stamp, longitudinal.stamp]

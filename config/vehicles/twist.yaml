@@ -1,4 +1,5 @@
-# cacc_node for a robot that takes geometry_msgs/Twist on cmd_vel. It drives straight ahead.
+# cacc_node for a robot that takes geometry_msgs/Twist on cmd_vel. It drives straight ahead;
+# twist_in_line.yaml keeps a stack's steering.
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]

@@ -1,6 +1,7 @@
 """Each node graph as plain data. Launch files and `secure-fusion live` start what it says."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,15 +32,38 @@ class NodeSpec:
     ends_run: bool = False
     """When this node exits, the others are stopped."""
 
+    @property
+    def name(self) -> str:
+        return within(self.namespace, self.executable)
 
-def platoon_graph(scenario: Scenario, options: SimOptions) -> list[NodeSpec]:
+
+def within(outer: str, name: str) -> str:
+    """The full form of `name` in the namespace `outer`.
+
+    >>> within("/fleet", "car1"), within("/fleet", "/car1"), within("", "")
+    ('/fleet/car1', '/car1', '/')
+    """
+    path = name if name.startswith("/") else f"{outer}/{name}"
+    return "/" + "/".join(filter(None, path.split("/")))
+
+
+def checked_namespace(namespace: str) -> str:
+    if not re.fullmatch(r"/?([A-Za-z_]\w*(/|$))*", namespace, re.ASCII):
+        raise InputError(
+            f"namespace: '{namespace}' is not a ROS namespace; use letters, digits and '_', "
+            "and start each part with a letter"
+        )
+    return namespace
+
+
+def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> list[NodeSpec]:
     if len(scenario.followers) > MAX_LIVE_VEHICLES:
         raise InputError(
             f"vehicles: at most {MAX_LIVE_VEHICLES} can run live; `simulate` takes more"
         )
     if scenario.settings.peer.kind is not PeerKind.NONE:
         raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
-    graph = [NodeSpec("platoon_sim_node", "/", options.changes(), ends_run=True)]
+    graph = [NodeSpec("platoon_sim_node", root, options.changes(), ends_run=True)]
     for follower in scenario.followers:
         fusion = follower.fusion.changes()
         attacks = {"attack": follower.attack.values(), "v2v_attack": follower.v2v_attack.values()}
@@ -48,18 +72,17 @@ def platoon_graph(scenario: Scenario, options: SimOptions) -> list[NodeSpec]:
             ("fusion_node", fusion),
             ("cacc_node", follower.controller.changes()),
         ]:
-            namespace = f"/{follower.namespace}"
+            namespace = within(root, follower.namespace)
             graph.append(NodeSpec(executable, namespace, parameters | {"lockstep": True}))
     return graph
 
 
 def vehicle_graph(namespace: str, params_file: Path, use_sim_time: bool | None) -> list[NodeSpec]:
     """The file is merged and checked here, so that `use_sim_time` wins over any of its sections."""
-    namespace = "/" + namespace.strip("/")
     kinds: dict[str, type[Group]] = {"fusion_node": FusionConfig, "cacc_node": CaccConfig}
     graph = []
     for executable, kind in kinds.items():
-        given = parameters_for(params_file, f"{namespace.rstrip('/')}/{executable}")
+        given = parameters_for(params_file, within(namespace, executable))
         try:
             groups = load_groups([kind, NodeOptions], given)
         except InputError as error:
@@ -68,26 +91,30 @@ def vehicle_graph(namespace: str, params_file: Path, use_sim_time: bool | None) 
             name: value for name, value in given.items() if name.split(".")[0] in ROS_NAMES
         }
         for group in groups:
-            parameters |= group.changes()
+            # What the file sets wins over a global parameter, even if it is our default.
+            stated = {name: value for name, value in group.values().items() if name in given}
+            parameters |= group.changes() | stated
         if use_sim_time is not None:
             parameters["use_sim_time"] = use_sim_time
         graph.append(NodeSpec(executable, namespace, parameters))
     return graph
 
 
-def replay_graph(fusion: FusionConfig, options: ReplayOptions, attack: Attack) -> list[NodeSpec]:
+def replay_graph(
+    fusion: FusionConfig, options: ReplayOptions, attack: Attack, root: str = "/"
+) -> list[NodeSpec]:
     """The player reads the log by `fusion`, and hands on each reading as a plain `Range`."""
     attack.candidates(fusion)
     attacked = attack.kind is not AttackKind.NONE
     options = dataclasses.replace(options, output_prefix=CLEAN if attacked else "")
     downstream = _fed_by_ranges(fusion).changes() | {"use_sim_time": True}
     graph = [
-        NodeSpec("replay_node", "/", fusion.changes() | options.changes(), ends_run=True),
-        NodeSpec("fusion_node", "/", downstream),
+        NodeSpec("replay_node", root, fusion.changes() | options.changes(), ends_run=True),
+        NodeSpec("fusion_node", root, downstream),
     ]
     if attacked:
         graph.append(
-            NodeSpec("attacker_node", "/", downstream | flatten({"attack": attack.values()}))
+            NodeSpec("attacker_node", root, downstream | flatten({"attack": attack.values()}))
         )
     return graph
 

@@ -1,17 +1,30 @@
-"""What each launch file does with its arguments. Plain data, which needs no `launch`."""
+"""What each launch file does with its arguments. Plain data, which needs no `launch`.
 
+Each plan takes the arguments, and the namespace that an including launch file has pushed.
+"""
+
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from secure_fusion_ros.attacks.config import parse_attack
-from secure_fusion_ros.bringup.graph import NodeSpec, platoon_graph, replay_graph, vehicle_graph
+from secure_fusion_ros.bringup.graph import (
+    NodeSpec,
+    checked_namespace,
+    platoon_graph,
+    replay_graph,
+    vehicle_graph,
+    within,
+)
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import config_folder, new_results_folder
+from secure_fusion_ros.common.files import check_output, config_folder, new_results_folder
+from secure_fusion_ros.common.optional import require
 from secure_fusion_ros.fusion.config import load_fusion_file
+from secure_fusion_ros.logs.signatures import is_bag
 from secure_fusion_ros.nodes.ros.options import ReplayOptions, SimOptions
-from secure_fusion_ros.sim.results import prepare_results
+from secure_fusion_ros.sim.results import result_names
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 
@@ -28,6 +41,8 @@ class Plan:
     last_command: Sequence[str] = ()
     """Arguments of `secure-fusion`, to run when the graph has ended well."""
     rviz_config: Path | None = None
+    enclaves: bool = False
+    """Whether each node runs in the security enclave of its own name."""
 
 
 # What is simulated or replayed must not reach a real vehicle.
@@ -53,6 +68,7 @@ VEHICLE_ARGUMENTS = {
     "namespace": Argument("", "Namespace of both nodes and their topics."),
     "params_file": Argument("", "Parameters of both nodes. Empty: config/vehicle.yaml."),
     "use_sim_time": Argument("", "true or false. Empty: as the file says, or false."),
+    "enclaves": Argument("false", "Run each node in its own enclave of `secure-fusion policy`."),
 }
 REPLAY_ARGUMENTS = {
     "bag": Argument(None, "The bag or CSV file to play."),
@@ -65,6 +81,23 @@ REPLAY_ARGUMENTS = {
 }
 
 
+_IN_LAUNCH_TERMS = {
+    r"--out\b": "out:=",
+    r"--overwrite\b": "overwrite:=true",
+    r"--namespace\b": "bag_namespace:=",
+    r"--msg\b": "msg_files:=",
+    r"^speed:": "rate:",
+    r"give --(time|speed)-(column|unit)\b": "say which under 'leader' in a scenario file",
+}
+
+
+def in_launch_terms(message: str) -> str:
+    """An error message, with the command line's options named as launch arguments."""
+    for option, argument in _IN_LAUNCH_TERMS.items():
+        message = re.sub(option, argument, message)
+    return message
+
+
 def _flag(given: Mapping[str, str], name: str) -> bool:
     text = given[name].lower()
     if text not in ("true", "false", "1", "0"):
@@ -72,32 +105,38 @@ def _flag(given: Mapping[str, str], name: str) -> bool:
     return text in ("true", "1")
 
 
-def platoon_plan(given: Mapping[str, str]) -> Plan:
+def platoon_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     overwrite, record, rviz = (_flag(given, name) for name in ("overwrite", "record", "rviz"))
     overrides = tuple(f"{name}={given[name]}" for name in _SCENARIO_ARGUMENTS if given[name])
     scenario = load_scenario(given["scenario"], overrides)
     folder = Path(given["out"]).expanduser() if given["out"] else new_results_folder(scenario.name)
-    prepare_results(folder, scenario, overwrite)
+    check_output(folder, result_names(scenario), overwrite)
+    if record:
+        require("record:=true", "rosbags")
     out = str(folder.resolve())
     options = SimOptions(given["scenario"], overrides, out, overwrite, record)
     return Plan(
-        platoon_graph(scenario, options),
+        platoon_graph(scenario, options, root),
         _THIS_MACHINE_ONLY,
         ["report", out, "--overwrite"],
         config_folder() / "platoon.rviz" if rviz else None,
     )
 
 
-def vehicle_plan(given: Mapping[str, str]) -> Plan:
+def vehicle_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     params_file = Path(given["params_file"] or config_folder() / "vehicle.yaml").expanduser()
     use_sim_time = _flag(given, "use_sim_time") if given["use_sim_time"] else None
-    return Plan(vehicle_graph(given["namespace"], params_file, use_sim_time))
+    namespace = within(root, checked_namespace(given["namespace"]))
+    graph = vehicle_graph(namespace, params_file, use_sim_time)
+    return Plan(graph, enclaves=_flag(given, "enclaves"))
 
 
-def replay_plan(given: Mapping[str, str]) -> Plan:
+def replay_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     bag = Path(given["bag"]).expanduser()
     if not bag.exists():
         raise InputError(f"bag: {bag} does not exist")
+    if is_bag(bag):
+        require("playing a bag", "rosbags")
     options = ReplayOptions.load(
         {
             "bag": str(bag),
@@ -108,4 +147,6 @@ def replay_plan(given: Mapping[str, str]) -> Plan:
         }
     )
     fusion = load_fusion_file(Path(given["params_file"]).expanduser())
-    return Plan(replay_graph(fusion, options, parse_attack(given["attack"])), _THIS_MACHINE_ONLY)
+    return Plan(
+        replay_graph(fusion, options, parse_attack(given["attack"]), root), _THIS_MACHINE_ONLY
+    )

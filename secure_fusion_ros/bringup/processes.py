@@ -118,7 +118,7 @@ class RunningGraph:
 
     def start(self, spec: "NodeSpec") -> subprocess.Popen:
         """Start a node, or start it again."""
-        name = f"{spec.namespace.rstrip('/')}/{spec.executable}"
+        name = spec.name
         path = Path(self._folder.name, name.replace("/", "_") + ".yaml")
         path.write_text(parameter_file(spec.parameters), encoding="utf-8")
         self.processes[name] = start_node(

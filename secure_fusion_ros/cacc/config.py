@@ -6,9 +6,10 @@ from typing import Any
 
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
+from secure_fusion_ros.cacc.stack.config import CommandOutput, SpeedInput, V2VInput
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
-from secure_fusion_ros.parameters.inputs import RangeRateInput, check_field
+from secure_fusion_ros.parameters.inputs import RangeRateInput
 
 
 def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:
@@ -51,47 +52,6 @@ class V2VConfig(Group):
     gap_tolerance: float = _positive(
         1.0, "Largest error of the fused gap, where the fusion publishes no bounds.", "m", 100
     )
-
-
-@dataclass(frozen=True)
-class SpeedInput(Group):
-    """Where our own speed comes from."""
-
-    topic: str = parameter("odom", "Topic of our own speed.")
-    message_type: str = parameter("nav_msgs/msg/Odometry", "Its type.")
-    field: str = parameter("twist.twist.linear.x", "Path of the forward speed.")
-    scale: float = parameter(1.0, "m/s per unit of the field.", above=0)
-    timeout: float = _positive(0.3, "Age at which the controller stops the vehicle.", "s", 10)
-
-    def validate(self) -> None:
-        check_field("field", self.field or "?")
-
-
-@dataclass(frozen=True)
-class CommandOutput(Group):
-    """The command in a vehicle stack's own message, published beside `cmd_accel`."""
-
-    topic: str = parameter("", "Its topic. Empty: there is none.")
-    message_type: str = parameter("", "Its type, such as `geometry_msgs/msg/Twist`.")
-    acceleration_field: str = parameter("", "Path for the desired acceleration.")
-    speed_field: str = parameter("", "Path for the speed that this acceleration leads to.")
-    speed_preview: float = _positive(
-        0.5, "How far ahead that speed lies: the lag of the stack's speed loop.", "s", 5
-    )
-    stamp_fields: tuple[str, ...] = parameter((), "Paths for the time, such as `[header.stamp]`.")
-    true_fields: tuple[str, ...] = parameter((), "Paths of flags to set.")
-
-    def validate(self) -> None:
-        fields = self.acceleration_field or self.speed_field
-        if not bool(self.topic) == bool(self.message_type) == bool(fields):
-            raise InputError(
-                "topic: give it together with message_type and acceleration_field or speed_field"
-            )
-        for name in ("acceleration_field", "speed_field"):
-            check_field(name, getattr(self, name))
-        for name in ("stamp_fields", "true_fields"):
-            for path in getattr(self, name):
-                check_field(name, path or "?")
 
 
 @dataclass(frozen=True)
@@ -142,6 +102,7 @@ class CaccConfig(Group):
     relative_speed: RangeRateInput = group(RangeRateInput)
     speed_input: SpeedInput = group(SpeedInput)
     command_output: CommandOutput = group(CommandOutput)
+    v2v_input: V2VInput = group(V2VInput)
 
     @cached_property
     def gains(self) -> Gains:

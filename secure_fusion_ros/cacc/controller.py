@@ -64,6 +64,9 @@ class CaccController:
             mode, reason, command = Mode.STANDBY, "disabled, or waiting for our own speed", 0.0
             self._bare_command = 0.0
 
+        if mode is not Mode.STANDBY and (ceiling := self._stack_ceiling(now)) < command:
+            command = max(ceiling, -config.limits.emergency_deceleration)
+            supervisor.command = command  # So that our command goes on from here.
         announced = command
         if standby := mode is Mode.STANDBY:
             announced = own.acceleration  # Someone else drives.
@@ -79,6 +82,20 @@ class CaccController:
             v2v=(announced, own.acceleration, own.speed) if own.measured else None,
             v2v_mismatch=supervisor.leads.v2v.trust.mismatch,
         )
+
+    def in_line(self, command: Command, now: int) -> tuple[float, float]:
+        """Acceleration and speed for the stack's message: the stack's own if it brakes harder."""
+        stack, ceiling = self.inputs.stack, self._stack_ceiling(now)
+        if stack is None or ceiling > command.acceleration:
+            return command.acceleration, command.speed
+        return ceiling, command.speed if stack.speed is None else stack.speed
+
+    def _stack_ceiling(self, now: int) -> float:
+        stack, output = self.inputs.stack, self.config.command_output
+        fresh = now - self.inputs.stack_arrival <= output.input_timeout * SECOND
+        if stack is None or not fresh or not output.stack_braking_wins:
+            return math.inf
+        return stack.ceiling(self._own.speed, output.speed_preview)
 
     def _bare_law(self, now: int, dt: float) -> float:
         """The paper's controller. A term whose input is missing is left out."""

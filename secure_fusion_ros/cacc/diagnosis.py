@@ -4,6 +4,7 @@ import math
 
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.diagnosis import Finding, Level
 
 _LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.ERROR}
@@ -23,6 +24,14 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
     checks = {"v2v": supervisor.leads.v2v, "relative speed": supervisor.leads.on_board}
     if not config.relative_speed.topic:
         del checks["relative speed"]
+    late = controller.inputs.v2v[Signal.SPEED].lateness(now, config.v2v.timeout)
+    if late:
+        del checks["v2v"]
+        message = (
+            f"its stamps are {late:.1f} s behind our clock, so it is not used: "
+            "synchronise the two vehicles' clocks, or set v2v_input.use_stamp to false"
+        )
+        found.append(Finding("v2v", Level.WARN, message, {"clock_offset": -late}))
     for name, check in checks.items() if config.supervisor else ():
         if check.trust.mismatch:
             found.append(Finding(name, Level.ERROR, "mismatch with the secured gap", {}))

@@ -33,6 +33,8 @@ class Situation(NamedTuple):
     """Since `needed_deceleration` was last above the emergency threshold."""
     has_target: bool
     cooperative: bool
+    stack_silent: bool
+    """In line only: the stack's own command is missing."""
 
 
 def emergency_threshold(config: CaccConfig) -> float:
@@ -44,6 +46,8 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
     """The next mode, and the reason for it."""
     if not situation.enabled:
         return Mode.STANDBY, "disabled"
+    if mode is Mode.STANDBY and situation.stack_silent:
+        return Mode.STANDBY, "waiting for the stack's command"
     if mode is Mode.STANDBY and (
         not situation.speed_known or 0.0 < situation.gap_missing_for <= config.ride_through
     ):
@@ -59,6 +63,8 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
         )
     ):
         return Mode.EMERGENCY, "the gap needs hard braking"
+    if situation.stack_silent:
+        return Mode.STOP, "the stack's command has stopped"
     if not situation.speed_known:
         return Mode.STOP, "our own speed is stale or invalid"
     if situation.gap_missing_for > config.ride_through or (

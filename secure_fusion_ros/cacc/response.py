@@ -5,7 +5,7 @@ because `cacc_node` loads this at start-up.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from secure_fusion_ros.cacc.law import Gains
 
 Reals = NDArray[np.float64]
-Phasors = NDArray[np.complexfloating[Any, Any]]
+Phasors = NDArray[np.complexfloating]
 
 
 class Response(NamedTuple):

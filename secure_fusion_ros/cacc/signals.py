@@ -4,6 +4,7 @@ import math
 from enum import IntEnum
 from typing import NamedTuple
 
+from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND
 
@@ -33,16 +34,22 @@ class Latest:
         self._limit, self._infinite = limit, infinite
         self.stamps = StampJudge()
         self.value = math.nan
-        self.time = NEVER
+        self.time = self.arrival = NEVER
 
     def set(self, value: float, stamp_ns: int, now: int) -> None:
         if not (-self._limit <= value <= self._limit or (self._infinite and math.isinf(value))):
             value = math.nan
         self.value, self.time = value, self.stamps.time_of(stamp_ns, now)
+        self.arrival = now
 
     def get(self, now: int, timeout: float) -> float:
         """The value, or NaN if it is older than `timeout` seconds."""
         return self.value if now - self.time <= timeout * SECOND else math.nan
+
+    def lateness(self, now: int, timeout: float) -> float | None:
+        """How old, in s, the messages are if they keep coming but are stale when they arrive."""
+        lag = (self.arrival - self.time) / SECOND
+        return lag if lag > timeout and now - self.arrival <= SECOND else None
 
     def age(self, now: int) -> float:
         return (now - self.time) / SECOND
@@ -59,6 +66,13 @@ class Inputs:
         """From an on-board sensor."""
         self.v2v = (Latest(MAX_ACCELERATION), Latest(MAX_ACCELERATION), Latest(MAX_SPEED))
         """By `Signal`."""
+        self.stack: StackCommand | None = None
+        self.stack_arrival = NEVER
+
+    def set_stack(self, command: StackCommand, now: int) -> None:
+        """Take the stack's own command. One that is not finite counts as silence."""
+        if command.is_valid:
+            self.stack, self.stack_arrival = command, now
 
     def named(self) -> dict[str, Latest]:
         inputs = {name: value for name, value in vars(self).items() if isinstance(value, Latest)}

@@ -10,6 +10,7 @@ from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, n
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import SECOND
 
 OPENING_RATE, CLOSING_RATE = 0.1, 0.05
 """How fast the headway moves between that of CACC and that of ACC, in s/s."""
@@ -46,7 +47,7 @@ class Supervisor:
         self._at_rest = False
 
     def step(self, inputs: Inputs, own: OwnMotion, enabled: bool, now: int, dt: float) -> None:
-        config = self.config
+        config, output = self.config, self.config.command_output
         in_emergency = self.mode is Mode.EMERGENCY
         lead = self.leads.update(inputs, own.speed, now, dt, in_emergency) if own.heard else None
         needed = self._needed_deceleration(lead, own) if lead else 0.0
@@ -66,6 +67,7 @@ class Supervisor:
             self._safe_for,
             lead is not None,
             lead is not None and lead.cooperative,
+            bool(output.input_topic) and now - inputs.stack_arrival > output.input_timeout * SECOND,
         )
         engaging = self.mode is Mode.STANDBY
         self.mode, self.reason = next_mode(self.mode, situation, config)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from secure_fusion_ros.cli.terminal import note
 
 if TYPE_CHECKING:
-    from secure_fusion_ros.logs.source import LogOptions
+    from secure_fusion_ros.logs.moments import LogOptions
 
 LOG_HELP = "a ROS 2 bag (folder or file), a ROS 1 bag or a CSV file"
 
@@ -29,7 +29,7 @@ def add_log_arguments(parser: argparse.ArgumentParser, decodes: bool = True) -> 
 
 
 def log_options(args: argparse.Namespace) -> "LogOptions":
-    from secure_fusion_ros.logs.source import LogOptions
+    from secure_fusion_ros.logs.moments import LogOptions
 
     return LogOptions(args.namespace, args.msg, args.time_column)
 

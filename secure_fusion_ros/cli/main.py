@@ -6,7 +6,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.errors import REFUSED, InputError
 
 # Each command's module has `add_arguments(parser)` and `run(args) -> int`. Only the chosen one
 # is imported, and it imports what is slow inside `run`, so that `--help` answers at once.
@@ -19,6 +19,7 @@ COMMANDS = {
     "calibrate": "find offsets, noise bounds and timeouts from a clean drive",
     "replay": "run a bag or CSV file through the fusion",
     "evaluate": "compare methods over attacks, scenarios and seeds",
+    "policy": "write an SROS 2 policy for a vehicle, from its parameter file",
     "report": "make report.html from the saved results of a platoon run",
 }
 
@@ -49,4 +50,4 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
-    return 2
+    return REFUSED

@@ -62,15 +62,15 @@ def overrides(args: argparse.Namespace) -> list[str]:
 
 def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
     """The scenario, and the folder for its results."""
-    from secure_fusion_ros.common.files import new_results_folder
-    from secure_fusion_ros.sim.results import prepare_results
+    from secure_fusion_ros.common.files import new_results_folder, prepare_output
+    from secure_fusion_ros.sim.results import result_names
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
     scenario = load_scenario(args.scenario, overrides(args))
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")
     folder = args.out or new_results_folder(scenario.name)
-    prepare_results(folder, scenario, args.overwrite)
+    prepare_output(folder, result_names(scenario), args.overwrite)
     return scenario, folder
 
 

@@ -3,6 +3,9 @@
 import difflib
 from collections.abc import Callable, Iterable
 
+REFUSED = 2
+"""Exit code of a command or a node that met bad input."""
+
 Warn = Callable[[str], None]
 """Hears of what is wrong with an input that can still be used."""
 

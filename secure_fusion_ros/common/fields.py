@@ -1,5 +1,6 @@
 """Paths such as `objects[0].distance` into a message, be it from rclpy or from a bag."""
 
+import math
 import re
 from typing import Any
 
@@ -23,6 +24,13 @@ class FieldPath:
     def get(self, message: object) -> Any:
         return _follow(message, self.steps)
 
+    def number(self, message: object) -> float:
+        """The field's value; NaN if the message holds no number there."""
+        try:
+            return float(self.get(message))
+        except (AttributeError, LookupError, TypeError, ValueError):
+            return math.nan
+
     def set(self, message: object, value: object) -> None:
         parent, last = _follow(message, self.steps[:-1]), self.steps[-1]
         if isinstance(last, int):
@@ -37,10 +45,15 @@ def _follow(value: Any, steps: list[str | int]) -> Any:
     return value
 
 
+def _stamp(message: object) -> Any:
+    return getattr(getattr(message, "header", message), "stamp", None)
+
+
+def has_stamp(message: object) -> bool:
+    return hasattr(_stamp(message), "nanosec")
+
+
 def stamp_of(message: object) -> int:
     """The stamp of a message in nanoseconds, or 0 if it has none."""
-    stamp: Any = getattr(getattr(message, "header", message), "stamp", None)
-    try:
-        return int(stamp.sec) * SECOND + int(stamp.nanosec)
-    except AttributeError:
-        return 0
+    stamp = _stamp(message)
+    return int(stamp.sec) * SECOND + int(stamp.nanosec) if has_stamp(message) else 0

@@ -37,11 +37,16 @@ def shipped_or_path(name: str, folder: str, relative_to: Path = Path()) -> Path:
     return path
 
 
-def prepare_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
-    """Create `folder`, refusing if that would let us overwrite one of `names` unasked."""
+def check_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    """Refuse if writing `names` into `folder` would overwrite something unasked."""
     for name in names:
         if (folder / name).exists() and not overwrite:
             raise InputError(f"{folder / name} exists: choose another --out, or pass --overwrite")
+
+
+def prepare_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
+    """Create `folder`, unless `check_output` refuses."""
+    check_output(folder, names, overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -70,9 +75,8 @@ def to_json(content: object) -> str:
 
 
 def new_results_folder(name: str) -> Path:
-    """Create `results/<name>-<n>` with the first number that is free."""
+    """`results/<name>-<n>` with the first number that is free. It is not created."""
     number = 1
     while (folder := Path("results", f"{name}-{number}")).exists():
         number += 1
-    folder.mkdir(parents=True)
     return folder

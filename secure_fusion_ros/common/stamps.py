@@ -14,11 +14,13 @@ class StampJudge:
 
     A stamp that is zero, negative or from another clock gives way to the arrival time. A stream
     that was on our clock and falls ever further behind is late, and must keep looking late:
-    otherwise an overloaded machine would pass old data off as new.
+    otherwise an overloaded machine would pass old data off as new. One that falls behind all at
+    once has met a step of a clock, and is judged afresh.
     """
 
     def __init__(self) -> None:
-        self._previous = NEVER
+        self._lag = NEVER
+        """Of the latest stamp that was usable."""
         self.foreign = False
         """Whether the latest stamp was unusable."""
 
@@ -28,9 +30,9 @@ class StampJudge:
             # In the first moments of simulated time, zero is an honest stamp.
             (stamp > 0 or (stamp == 0 and now <= MAX_LEAD_NS))
             and lag >= -MAX_LEAD_NS
-            and (lag <= MAX_LAG_NS or 0 <= stamp - self._previous <= MAX_LAG_NS)
+            and (lag <= MAX_LAG_NS or lag - self._lag <= MAX_LAG_NS)
         ):
-            self._previous = stamp
+            self._lag = lag
             self.foreign = False
             return stamp
         self.foreign = True

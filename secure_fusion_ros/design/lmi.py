@@ -6,14 +6,15 @@ an LMI, its gains are stable, and gamma never rises. The two solvers share no mo
 """
 
 import warnings
-from typing import Any
+from types import ModuleType
+from typing import Any, NamedTuple
 
-import control
 import numpy as np
 
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.response import Reals
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.optional import require
 from secure_fusion_ros.design.model import Setting
 from secure_fusion_ros.design.requirements import LEAST_KDD, Requirements
 
@@ -23,7 +24,16 @@ PATIENCE, PROGRESS = 10, 1e-5
 DISTURBANCES, OUTPUTS = 4, 2
 
 
-def paper_plant(headway: float, tau: float) -> control.StateSpace:
+class Plant(NamedTuple):
+    """A linear system in state space."""
+
+    A: Reals
+    B: Reals
+    C: Reals
+    D: Reals
+
+
+def paper_plant(headway: float, tau: float) -> Plant:
     """The paper's open loop, derived from the vehicle model because its matrices are misprinted.
 
     States: spacing error, speed, acceleration, command. Inputs: the fusion's error, the
@@ -48,7 +58,7 @@ def paper_plant(headway: float, tau: float) -> control.StateSpace:
     ]
     feedthrough = np.zeros((OUTPUTS + 3, DISTURBANCES + 1))
     feedthrough[OUTPUTS:, :3] = np.eye(3)
-    return control.ss(dynamics, inputs, outputs, feedthrough)
+    return Plant(np.array(dynamics), inputs, np.array(outputs), feedthrough)
 
 
 def iterate_lmis(setting: Setting, requirements: Requirements) -> Gains:
@@ -58,7 +68,10 @@ def iterate_lmis(setting: Setting, requirements: Requirements) -> Gains:
             "the lmi solver solves the paper's problem, which has no delay, delay margin or rate; "
             "use the direct solver for these"
         )
-    step = _Step(_cvxpy(), setting, requirements.max_gain)
+    require("the lmi solver", "cvxpy")
+    import cvxpy
+
+    step = _Step(cvxpy, setting, requirements.max_gain)
     kd = min(1.0, requirements.max_gain)
     gains = np.array([[kd / (2 + 2 * setting.tau), kd, LEAST_KDD]])
     lyapunov, balance = step.certificate(gains), 1.0
@@ -76,30 +89,19 @@ def iterate_lmis(setting: Setting, requirements: Requirements) -> Gains:
     return result
 
 
-def _cvxpy() -> Any:
-    try:
-        import cvxpy
-    except ImportError:
-        raise InputError(
-            "the lmi solver needs cvxpy: run `pip install cvxpy`, or install this package with "
-            "its extra [lmi]"
-        ) from None
-    return cvxpy
-
-
 class _Step:
     """One step's LMI, compiled once with the point that it starts from as parameters."""
 
-    def __init__(self, cvxpy: Any, setting: Setting, max_gain: float) -> None:
+    def __init__(self, cvxpy: ModuleType, setting: Setting, max_gain: float) -> None:
         self._cvxpy = cvxpy
         self._plant = plant = paper_plant(setting.headway, setting.tau)
-        self._size = size = plant.nstates + DISTURBANCES + OUTPUTS
+        self._size = size = len(plant.A) + DISTURBANCES + OUTPUTS
         self._feedback = plant.B[:, DISTURBANCES:]
         self._measured = np.hstack([plant.C, plant.D[:, :DISTURBANCES], np.zeros((5, OUTPUTS))])
         self._measured = self._measured[OUTPUTS:]
-        self._states = np.eye(size, plant.nstates)
+        self._states = np.eye(size, len(plant.A))
 
-        self._lyapunov = cvxpy.Variable((plant.nstates, plant.nstates), symmetric=True)
+        self._lyapunov = cvxpy.Variable((len(plant.A), len(plant.A)), symmetric=True)
         self._gains, self._gamma = cvxpy.Variable((1, 3)), cvxpy.Variable()
         self._from_gains, self._from_push = cvxpy.Parameter((1, 3)), cvxpy.Parameter((4, 1))
         self._balance = cvxpy.Parameter(pos=True)

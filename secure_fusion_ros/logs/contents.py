@@ -2,14 +2,18 @@
 
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES
-from secure_fusion_ros.logs.source import BagLog, CsvLog, Log
+from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables import times
 from secure_fusion_ros.logs.tables.cells import METRES, Column
+from secure_fusion_ros.logs.tables.log import CsvLog
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.logs.bags.log import BagLog
 
 INPUT_TYPES = {name: kind.value for kind, name in MESSAGE_TYPES.items()}
 _NUMBERS = re.compile(r"\w+/msg/(Float|U?Int)(16|32|64)")
@@ -52,7 +56,7 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
     return {"messages": total.count, "duration": total.duration, **found}
 
 
-def _topics(log: BagLog, count: Callable[[int], None]) -> dict[str, Any]:
+def _topics(log: "BagLog", count: Callable[[int], None]) -> dict[str, Any]:
     topics = log.bag.topics
     tallies = {name: _Tally() for name in sorted(topics)}
     for topic, time, _ in log.bag.messages(topics):

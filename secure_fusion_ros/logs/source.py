@@ -1,190 +1,20 @@
-"""A bag or a CSV file as the fusion's inputs, in the order of their log times."""
+"""Opening a recorded drive, be it a bag or a CSV file."""
 
-import math
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from itertools import groupby
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, TypeAlias
 
-from secure_fusion_ros.common import cdr
-from secure_fusion_ros.common.errors import InputError, Warn, suggest
-from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.fusion.config import InputType, SensorConfig
-from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES, extractor
-from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.logs.bags.bag import Bag, is_bag
-from secure_fusion_ros.logs.bags.decoding import decoder
-from secure_fusion_ros.logs.bags.storage import Topic
-from secure_fusion_ros.logs.tables import times
-from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Column
-from secure_fusion_ros.logs.tables.table import CsvTable
-from secure_fusion_ros.parameters.inputs import RangeRateInput
+from secure_fusion_ros.common.errors import InputError, Warn
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.signatures import is_bag
+from secure_fusion_ros.logs.tables.log import CsvLog
 
-T = TypeVar("T")
+if TYPE_CHECKING:
+    from secure_fusion_ros.logs.bags.log import BagLog
 
-
-class Sample(NamedTuple):
-    stamp_ns: int
-    value: float
-
-
-@dataclass
-class Moment:
-    """All that was logged at one time."""
-
-    time_ns: int
-    readings: list[Reading] = field(default_factory=list)
-    range_rate: Sample | None = None
-
-
-class LogOptions(NamedTuple):
-    namespace: str = ""
-    """Where in a bag relative topics are."""
-    msg_files: Sequence[Path] = ()
-    time_column: str | None = None
-
-
-class CsvLog:
-    def __init__(self, path: Path, options: LogOptions, warn: Warn) -> None:
-        self.path, self._warn = path, warn
-        self.table = CsvTable(path)
-        self.clock = times.time_column(self.table, options.time_column)
-
-    @property
-    def progress(self) -> float:
-        return self.table.progress
-
-    def column(self, sensor: SensorConfig) -> Column:
-        """The node's own file may name a topic, while the column has the sensor's name."""
-        names = [sensor.topic, sensor.name, sensor.input_topic]
-        found = next((column for name in names if name and (column := self.table.find(name))), None)
-        if found is None:
-            raise InputError(self.table.lacks(sensor.topic or sensor.name))
-        return found
-
-    def moments(self, sensors: Sequence[SensorConfig], rate: RangeRateInput) -> Iterator[Moment]:
-        """One for each time. An empty cell is a missing reading."""
-        table = self.table
-        columns = [self.column(sensor) for sensor in sensors]
-        scales = [
-            sensor.scale if sensor.scale != 1.0 else METRES.get(column.unit, 1.0)
-            for sensor, column in zip(sensors, columns, strict=True)
-        ]
-        rates = table.column(rate.topic) if rate.topic else None
-        rows = times.timed_rows(table, self.clock, self._warn)
-        for time, group in groupby(rows, key=lambda timed: timed[0]):
-            moment = Moment(time)
-            for _, row in group:
-                for index, column in enumerate(columns):
-                    if (value := table.number(row, column)) is not None:
-                        moment.readings.append(Reading(index, time, value * scales[index]))
-                if rates and (value := table.number(row, rates)) is not None:
-                    moment.range_rate = Sample(time, value * METRES_PER_SECOND.get(rates.unit, 1.0))
-            yield moment
-
-
-class BagLog:
-    def __init__(self, path: Path, options: LogOptions, scratch: Path, warn: Warn) -> None:
-        self.path, self.options, self._warn = path, options, warn
-        self.bag = Bag(path, scratch, warn)
-        self._time = 0
-
-    @property
-    def progress(self) -> float:
-        return self.share(self._time)
-
-    def share(self, time: int) -> float:
-        """How much of the recording lies before `time`."""
-        first, last = self.bag.span or (0, 0)
-        return clamp((time - first) / max(last - first, 1), 0.0, 1.0)
-
-    def find(self, name: str) -> Topic | None:
-        """A relative name may stand in any namespace, as long as that leaves one choice."""
-        topics = {"/" + topic.name.lstrip("/"): topic for topic in self.bag.topics.values()}
-        namespace = self.options.namespace.strip("/")
-        exact = name if name.startswith("/") else f"/{namespace}/{name}".replace("//", "/")
-        if exact in topics or name.startswith("/") or namespace:
-            return topics.get(exact)
-        found = [full for full in topics if full.endswith(exact)]
-        if len(found) > 1:
-            raise InputError(
-                f"{self.path}: '{name}' could be {' or '.join(found[:4])}; give --namespace"
-            )
-        return topics[found[0]] if found else None
-
-    def _topic(self, name: str) -> Topic:
-        topic = self.find(name)
-        if topic is None:
-            raise InputError(
-                f"{self.path}: there is no topic '{name}'; {suggest(name, self.bag.topics)}"
-            )
-        return topic
-
-    def moments(self, sensors: Sequence[SensorConfig], rate: RangeRateInput) -> Iterator[Moment]:
-        """One for each log time. No other topic is decoded."""
-        readers: dict[str, list[Callable[[bytes], Reading]]] = {}
-        for index, sensor in enumerate(sensors):
-            topic = self._topic(sensor.input_topic)
-            readers.setdefault(topic.name, []).append(self._reader(index, sensor, topic))
-        rates = self._topic(rate.topic) if rate.topic else None
-        decode_rate = decoder(rates, self.options.msg_files) if rates else None
-        rate_name = rates.name if rates else None
-        if rate_name:
-            readers.setdefault(rate_name, [])
-
-        for time, group in groupby(self.bag.messages(readers), key=lambda raw: raw[1]):
-            self._time, moment = time, Moment(time)
-            for topic, _, data in group:
-                moment.readings += [read(data) for read in readers[topic.name]]
-                if decode_rate and topic.name == rate_name:
-                    message = self._decoded(decode_rate, topic, data)
-                    moment.range_rate = Sample(stamp_of(message), rate.read(message))
-            yield moment
-
-    def _decoded(self, decode: Callable[[bytes], T], topic: Topic, data: bytes) -> T | None:
-        try:
-            return decode(data)
-        except Exception:  # One damaged message must not cost the rest of the drive.
-            self._warn(
-                f"{self.path}: {topic.name} has messages that do not decode; they count as invalid"
-            )
-            return None
-
-    def _reader(self, index: int, sensor: SensorConfig, topic: Topic) -> Callable[[bytes], Reading]:
-        wanted = MESSAGE_TYPES.get(sensor.type, topic.type)
-        if topic.type != wanted:
-            fitting = next(
-                (kind.value for kind, name in MESSAGE_TYPES.items() if name == topic.type), "field"
-            )
-            raise InputError(
-                f"{self.path}: {topic.name} is a {topic.type}; set {sensor.name}.type to {fitting}"
-            )
-        invalid = Reading(index, 0, math.nan)
-        if sensor.type is InputType.RANGE and topic.encoding == "cdr":
-            # Read directly: this takes both layouts of Range, whatever the bag says or omits.
-            def read_range(data: bytes) -> Reading:
-                fields = self._decoded(cdr.read_range, topic, data)
-                return Reading(index, *fields) if fields else invalid
-
-            return read_range
-        decode, extract = decoder(topic, self.options.msg_files), extractor(sensor)
-
-        def read(data: bytes) -> Reading:
-            message = self._decoded(decode, topic, data)
-            try:
-                return Reading(index, stamp_of(message), *extract(message)) if message else invalid
-            except InputError as error:
-                self._warn(f"{self.path}: {error}; such readings count as invalid")
-                return invalid
-
-        return read
-
-
-Log = CsvLog | BagLog
+Log: TypeAlias = "CsvLog | BagLog"
 
 
 @contextmanager
@@ -202,5 +32,7 @@ def open_log(path: Path, options: LogOptions, warn: Warn) -> Iterator[Log]:
     if not is_bag(path):
         yield CsvLog(path, options, warn_once)
         return
+    from secure_fusion_ros.logs.bags.log import BagLog  # Only bags need `rosbags`.
+
     with tempfile.TemporaryDirectory(prefix="secure_fusion_") as scratch:
         yield BagLog(path, options, Path(scratch), warn_once)

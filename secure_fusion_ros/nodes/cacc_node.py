@@ -1,6 +1,7 @@
 """`cacc_node`: the fused gap, our own motion and V2V in; the command and V2V out."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from geometry_msgs.msg import AccelStamped
 from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
@@ -12,17 +13,20 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.cacc.stack_fields import CommandWriter, SpeedReader
+from secure_fusion_ros.cacc.signals import Latest, Signal
+from secure_fusion_ros.cacc.stack.config import V2VInput
+from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
-from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.common.fields import has_stamp, stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
+from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
 from secure_fusion_ros.nodes.ros.messages import ChangeSender, M, message_class
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
+from secure_fusion_ros.nodes.ros.stack_line import StackLine
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
 from secure_fusion_ros.nodes.ros.wire import ForwardSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
@@ -49,18 +53,19 @@ class CaccNode(ManagedNode[CaccConfig]):
     def connect(self, config: CaccConfig, ports: Ports) -> None:
         self._connect_outputs(config, ports)
         speed, rate = config.speed_input, config.relative_speed
-        self._input(Range, topics.FUSED, "gap", read_distance)
-        self._input(Range, topics.LOWER_BOUND, "lower", read_distance)
-        self._input(Range, topics.UPPER_BOUND, "upper", read_distance)
+        fusion = SourceClock(ports.time)  # Shared, so that a gap and its bounds keep one stamp.
+        self._input(Range, topics.FUSED, "gap", read_distance, fusion)
+        self._input(Range, topics.LOWER_BOUND, "lower", read_distance, fusion)
+        self._input(Range, topics.UPPER_BOUND, "upper", read_distance, fusion)
         self._input(Imu, topics.IMU, "acceleration", read_imu)
-        for signal, kind in V2V_TYPES.items():
-            self._input(kind, topics.v2v("in", signal), signal, read_forward)
         kind = message_class(speed.message_type)
         self._input(kind, speed.topic, "speed", _stamped(SpeedReader(speed, kind())), raw=False)
         if rate.topic:
-            self._input(
-                rate.message_type, rate.topic, "relative_speed", _stamped(rate.read), raw=False
-            )
+            read = _stamped(rate.read)
+            self._input(rate.message_type, rate.topic, "relative_speed", read, raw=False)
+        self._connect_v2v(config.v2v_input, ports)
+        if self._stack and config.command_output.input_topic:
+            ports.subscribe(self._stack.kind, config.command_output.input_topic, self._on_stack)
         ports.serve(SetBool, topics.ENABLE, self._on_enable)
         if not ports.lockstep:
             ports.every(1 / config.rate, self.step)
@@ -76,26 +81,60 @@ class CaccNode(ManagedNode[CaccConfig]):
             ChangeSender(ports.publisher(kind, topic, _TO_SIMULATOR, latched=True), kind)
             for kind, topic in [(String, topics.MODE), (Bool, topics.V2V_MISMATCH)]
         )
-        self._stack = None
-        if output := config.command_output.topic:
-            kind = message_class(config.command_output.message_type)
-            self._stack = (
-                ports.publisher(kind, output),
-                CommandWriter(config.command_output, kind()),
-            )
+        output = config.command_output
+        self._stack = StackLine(output, ports) if output.topic else None
+
+    def _connect_v2v(self, source: V2VInput, ports: Ports) -> None:
+        self._radio_clock = SourceClock(ports.time)
+        if source.topic:
+            kind = message_class(source.message_type)
+            ports.subscribe(kind, source.topic, partial(self._on_radio, V2VReader(source, kind())))
+            return
+        for signal, kind in V2V_TYPES.items():
+            ports.subscribe(kind, topics.v2v("in", signal), partial(self._on_v2v, signal), raw=True)
 
     def _input(
-        self, kind: type | str, topic: str, name: str | Signal, read: Read[M], raw: bool = True
+        self,
+        kind: type | str,
+        topic: str,
+        name: str,
+        read: Read[M],
+        clock: SourceClock | None = None,
+        raw: bool = True,
     ) -> None:
+        clock = clock or SourceClock(self.ports.time)
+
         def handle(message: M, now: int) -> None:
-            inputs = self._controller.inputs
-            latest = getattr(inputs, name) if isinstance(name, str) else inputs.v2v[name]
             stamp, value = read(message)
-            latest.set(value, stamp, now)
-            if latest.stamps.foreign and now and (raw or hasattr(message, "header")):
-                self.ports.warn_once(f"{topic}: {FOREIGN_STAMP}")
+            stamp = clock.translate(stamp, now) if raw or has_stamp(message) else now
+            self._take(getattr(self._controller.inputs, name), topic, value, stamp, now)
 
         self.ports.subscribe(kind, topic, handle, raw)
+
+    def _take(self, latest: Latest, topic: str, value: float, stamp: int, now: int) -> None:
+        latest.set(value, stamp, now)
+        if latest.stamps.foreign and now:
+            self.ports.warn_once(f"{topic}: {FOREIGN_STAMP}")
+
+    def _on_v2v(self, signal: Signal, data: bytes, now: int) -> None:
+        stamp, value = read_forward(data)
+        self._take_v2v({signal: value}, topics.v2v("in", signal), stamp, now)
+
+    def _on_radio(self, reader: V2VReader, message: object, now: int) -> None:
+        source = self._controller.config.v2v_input
+        if reader.is_from(source.sender, message):
+            stamp = stamp_of(message) if has_stamp(message) else self.ports.stamp(now)
+            self._take_v2v(reader(message), source.topic, stamp, now)
+
+    def _take_v2v(self, values: dict[Signal, float], topic: str, stamp: int, now: int) -> None:
+        use_stamp = self._controller.config.v2v_input.use_stamp
+        stamp = self._radio_clock.translate(stamp, now) if use_stamp else now
+        for signal, value in values.items():
+            self._take(self._controller.inputs.v2v[signal], topic, value, stamp, now)
+
+    def _on_stack(self, message: object, now: int) -> None:
+        if self._stack:
+            self._stack.take(message, self._controller, self._latest, now)
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled = self._controller.enabled = request.data
@@ -104,13 +143,13 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def step(self, now: int) -> None:
         self._latest = command = self._controller.step(now)
+        stamp = self.ports.stamp(now)
         if command.mode is not Mode.STANDBY:
-            self._command(command.acceleration, now)
+            self._command(command.acceleration, stamp)
             if self._stack:
-                send, write = self._stack
-                send(write(command.acceleration, command.speed, now))
+                self._stack.publish(self._controller, command, now)
         for send_v2v, value in zip(self._v2v, command.v2v or (), strict=False):
-            send_v2v(value, now)
+            send_v2v(value, stamp)
         self._mode(command.mode.value)
         self._mismatch(command.v2v_mismatch)
 

@@ -9,6 +9,7 @@ from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
+from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
@@ -52,6 +53,8 @@ class FusionNode(ManagedNode[FusionConfig]):
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
         )
+        self._sensor_clocks = [SourceClock(ports.time) for _ in config.sensors]
+        self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
             ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
         subscribe_ranges(ports, config, self._on_reading)
@@ -62,10 +65,11 @@ class FusionNode(ManagedNode[FusionConfig]):
 
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
-        self._fusion.add_range_rate(rate, stamp_of(message), now)
+        self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
 
     def _on_reading(self, reading: Reading, now: int) -> None:
-        self._fusion.add(reading, now)
+        stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)
+        self._fusion.add(reading._replace(stamp_ns=stamp), now)
         if not self.ports.lockstep:
             self.step(now)
         channel = self._fusion.channels[reading.sensor]
@@ -76,11 +80,12 @@ class FusionNode(ManagedNode[FusionConfig]):
         fused = self._fusion.poll(now)
         if fused is None:
             return
-        self._gap(fused.distance, fused.time_ns)
+        stamp = self.ports.stamp(fused.time_ns)
+        self._gap(fused.distance, stamp)
         self._latest = fused
         if self._has_bounds:
-            self._lower(fused.lower, fused.time_ns)
-            self._upper(fused.upper, fused.time_ns)
+            self._lower(fused.lower, stamp)
+            self._upper(fused.upper, stamp)
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
 

@@ -9,7 +9,7 @@ from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import new_results_folder
+from secure_fusion_ros.common.files import check_output, new_results_folder
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.options import SimOptions
@@ -21,7 +21,7 @@ from secure_fusion_ros.nodes.simulation.markers import platoon_markers
 from secure_fusion_ros.nodes.simulation.vehicle import SimVehicle
 from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.recording import Bag, record
-from secure_fusion_ros.sim.results import BAG, clear_bag, prepare_results, write_results
+from secure_fusion_ros.sim.results import BAG, clear_bag, result_names, write_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from secure_fusion_ros.sim.trace import Trace
 from secure_fusion_ros.sim.world import World
@@ -36,7 +36,7 @@ class PlatoonSimNode(Node):
         self._options = options = NodeParameters(self, [SimOptions]).get(SimOptions)
         self._scenario = scenario = load_scenario(options.scenario, options.overrides)
         self._folder = Path(options.out) if options.out else new_results_folder(scenario.name)
-        prepare_results(self._folder, scenario, options.overwrite)
+        check_output(self._folder, result_names(scenario), options.overwrite)
         prefer_throughput()
         self._world, self._trace = World(scenario), Trace(scenario)
         self._lost: list[str] = []
@@ -91,6 +91,8 @@ class PlatoonSimNode(Node):
         if not self._await_answers(spinner, timeout):
             return False
 
+        for vehicle in self._vehicles:
+            vehicle.conductor.refuse_strangers()
         trace.add(world)
         if bag:
             parts = zip(self._scenario.followers, trace.observed, rates, world.cars, strict=True)

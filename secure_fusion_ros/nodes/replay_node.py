@@ -12,7 +12,8 @@ from sensor_msgs.msg import Range
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.logs.source import Log, LogOptions, open_log
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import Log, open_log
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.options import ReplayOptions
@@ -69,7 +70,9 @@ class ReplayNode(Node):
             matched = all(
                 publisher.get_subscription_count() for publisher in self._range_publishers
             )
-            if matched and all(self.count_subscribers(topic) for topic in self._topics):
+            if matched and all(
+                self.count_subscribers(self.resolve_topic_name(topic)) for topic in self._topics
+            ):
                 break
             spinner.spin_once()
         for _ in range(10):

@@ -45,6 +45,10 @@ class Description:
         return ", ".join(f"{word} {value:.10g}" for word, value in words if value is not None)
 
 
+class Identifier(str):
+    """The type of a parameter that is a name or a whole number, and is compared as text."""
+
+
 def parameter(default: object, meaning: str, unit: str = "", **limits: Any) -> Any:
     """A field that users can set. `limits` are further fields of `Description`."""
     description = Description(meaning, unit, default=default, **limits)
@@ -182,10 +186,11 @@ def _plain(value: object) -> object:
 
 
 def _checked(name: str, value: object, description: Description) -> object:
-    if value is None:
-        if description.default is not None:
+    # `ros2 param dump` writes what is unset as null, and ROS reads that back as text.
+    if value is None or (value == "null" and description.kind is not str):
+        if description.default not in (None, ()):
             raise InputError(f"{name}: has no value; give one, or leave the name out")
-        return None
+        return description.default
     try:
         return _converted(value, description.kind, description)
     except InputError as error:
@@ -204,6 +209,8 @@ def _converted(value: object, kind: Any, description: Description) -> object:
         return kind(value)
     if kind in (int, float):
         return _number(value, kind, description)
+    if kind is Identifier and type(value) in (int, str):
+        return str(value)
     if not isinstance(value, kind):
         raise InputError(f"expected {'true or false' if kind is bool else 'text'}, got {value!r}")
     return value

@@ -1,5 +1,6 @@
 """Parameters of a number that arrives in any message type."""
 
+import math
 from dataclasses import dataclass
 
 from secure_fusion_ros.common.errors import InputError
@@ -33,9 +34,6 @@ class RangeRateInput(Group):
 
     def read(self, message: object) -> float:
         """The rate in `message`; NaN if it holds none."""
-        for path in [FieldPath(self.field)] if self.field else _USUAL_RATE_FIELDS:
-            try:
-                return float(path.get(message))
-            except (AttributeError, LookupError, TypeError, ValueError):
-                continue
-        return float("nan")
+        paths = [FieldPath(self.field)] if self.field else _USUAL_RATE_FIELDS
+        rates = (path.number(message) for path in paths)
+        return next((rate for rate in rates if not math.isnan(rate)), math.nan)

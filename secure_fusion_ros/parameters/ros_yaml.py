@@ -60,6 +60,16 @@ def parameters_for(path: Path, node: str, required: bool = True) -> dict[str, An
     return {key: value for pattern in chosen for key, value in sections[pattern].items()}
 
 
+def addressed_to(path: Path, node: str) -> set[str]:
+    """The names that a file gives to `node` by its name, rather than to all nodes."""
+    return {
+        name
+        for pattern, values in read_sections(path).items()
+        if matches(pattern, node) and not pattern.endswith("*")
+        for name in values
+    }
+
+
 def read_node_parameters(path: Path, node: str) -> dict[str, Any]:
     """What a file sets for the node called `node`, in whichever namespace the file puts it."""
     sections = read_sections(path)

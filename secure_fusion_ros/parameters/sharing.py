@@ -1,9 +1,10 @@
 """One parameter file can serve all of a vehicle's nodes, under `/**`.
 
 Each node then sees the others' parameters too. It leaves those alone, and still refuses a name
-that nobody knows.
+that nobody knows, unless it plainly belongs to another package.
 """
 
+import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ _NODE_NAMES = """
     health_time seed frame_id range_rate
     kp kd kdd headway standstill_distance tau actuator_delay rate enabled supervisor set_speed
     acc_headway gap_timeout ride_through stop_deceleration guard_margin limits v2v relative_speed
-    speed_input command_output
+    speed_input command_output v2v_input
     attack v2v_attack input_prefix
     bag loop speed msg_files bag_namespace output_prefix
     autostart lockstep
@@ -36,6 +37,29 @@ def own_parameters(values: Mapping[str, Any], own: Iterable[str]) -> dict[str, A
         keep |= sections
     drop = (ROS_NAMES | NODE_NAMES | sections) - keep
     return {name: value for name, value in flat.items() if name.split(".")[0] not in drop}
+
+
+def foreign_names(values: Mapping[str, Any], own: Iterable[str]) -> list[str]:
+    """The dotted names in `values` that are neither ours nor a likely slip for one of ours.
+
+    A stack may give its global parameters, such as `wheel_base`, to every node.
+
+    >>> foreign_names({"headway": 1, "headwy": 1, "wheel_base": 2.7}, [])
+    ['wheel_base']
+    """
+    sensors = values.get("sensors")
+    ours = {*ROS_NAMES, *NODE_NAMES, *own, *map(str, sensors if isinstance(sensors, list) else ())}
+    return [
+        name
+        for name in values
+        if not name.endswith("noise_bound")
+        and not any(_resembles(name.split(".")[0].lower(), known.lower()) for known in ours)
+    ]
+
+
+def _resembles(name: str, known: str) -> bool:
+    alike = difflib.SequenceMatcher(None, name, known).ratio() >= 0.8
+    return sorted(name) == sorted(known) or (alike and abs(len(name) - len(known)) <= 2)
 
 
 def load_groups(kinds: Sequence[type[Group]], values: Mapping[str, Any]) -> list[Group]:

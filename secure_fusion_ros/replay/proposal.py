@@ -6,7 +6,8 @@ from typing import Any
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import InputType, SensorConfig
 from secure_fusion_ros.logs.contents import INPUT_TYPES, may_be_distance
-from secure_fusion_ros.logs.source import CsvLog, Log
+from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
 
 _REFERENCE = re.compile(r"(?<![a-z])(truth|true|reference|ref|groundtruth|gt)(?![a-z])", re.I)

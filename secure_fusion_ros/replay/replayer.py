@@ -10,7 +10,9 @@ from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.result import Fused, Status
-from secure_fusion_ros.logs.source import CsvLog, Log, Moment
+from secure_fusion_ros.logs.moments import Moment
+from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.logs.tables.log import CsvLog
 
 
 class Injected(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import chain
 from pathlib import Path
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 
@@ -16,11 +16,13 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.readings import MAX_DISTANCE
 from secure_fusion_ros.fusion.result import Fused
-from secure_fusion_ros.logs.bags.writer import BagWriter
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.envelope import Envelope
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
 from secure_fusion_ros.replay.replayer import Injected, replay
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.logs.bags.writer import BagWriter
 
 FUSED, BAG = "fused.csv", "bag"
 PROGRESS_EVERY = 1024
@@ -90,7 +92,7 @@ class _Score:
 class _OutputBag:
     """The topics that `fusion_node` would have published."""
 
-    def __init__(self, writer: BagWriter, has_bounds: bool) -> None:
+    def __init__(self, writer: "BagWriter", has_bounds: bool) -> None:
         self._writer, self._has_bounds = writer, has_bounds
         self._detected: bool | None = None
         self._isolated: Sequence[bool] | None = None
@@ -130,6 +132,8 @@ def write_replay(
         )
         bag = None
         if with_bag:
+            from secure_fusion_ros.logs.bags.writer import BagWriter
+
             writer = stack.enter_context(BagWriter(folder / BAG, config.frame_id))
             bag = _OutputBag(writer, config.has_bounds)
         for now, fused, injected in chain([first], results):

@@ -10,7 +10,7 @@ import numpy as np
 import yaml
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import RESULT_FORMAT, prepare_output, to_json
+from secure_fusion_ros.common.files import RESULT_FORMAT, to_json
 from secure_fusion_ros.parameters.groups import nest
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.sim.scenario import Scenario
@@ -25,13 +25,13 @@ def _series_name(vehicle: int) -> str:
     return f"vehicle_{vehicle}.csv" if vehicle else "leader.csv"
 
 
-def prepare_results(folder: Path, scenario: Scenario, overwrite: bool) -> None:
+def result_names(scenario: Scenario) -> list[str]:
     series = map(_series_name, range(len(scenario.followers) + 1))
-    prepare_output(folder, [SUMMARY, REPORT, BAG, LOG, _SCENARIO, _FUSION, *series], overwrite)
+    return [SUMMARY, REPORT, BAG, LOG, _SCENARIO, _FUSION, *series]
 
 
 def clear_bag(folder: Path) -> None:
-    """Remove an earlier recording, once `prepare_results` has allowed it; nothing else there."""
+    """Remove an earlier recording, once `check_output` has allowed it; nothing else there."""
     bag = folder / BAG
     if bag.is_dir():
         for path in [*bag.glob("*.mcap"), *bag.glob("metadata.yaml")]:
@@ -43,6 +43,7 @@ def write_results(
     folder: Path, scenario: Scenario, series: Sequence[Series], summary: Mapping[str, Any]
 ) -> None:
     """Write all but the report. The summary comes last, and so marks a whole result."""
+    folder.mkdir(parents=True, exist_ok=True)
     for vehicle, columns in enumerate(series):
         _write_series(folder / _series_name(vehicle), columns)
     (folder / _SCENARIO).write_text(

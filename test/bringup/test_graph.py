@@ -1,10 +1,12 @@
 """What each launch file would start. This needs no ROS."""
 
 import pytest
+import yaml
 
 from secure_fusion_ros.bringup import launch_plans as plans
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import config_folder
+from secure_fusion_ros.nodes.ros.topics import MARKER_FRAME
 
 
 def given(arguments, **values):
@@ -90,11 +92,13 @@ def test_a_file_keyed_by_the_bare_node_name_is_refused_in_a_namespace(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["vehicle", "vehicles/autoware", "vehicles/ackermann", "vehicles/twist"]
+    "path", [config_folder() / "vehicle.yaml", *sorted(config_folder().glob("vehicles/*"))]
 )
-def test_every_shipped_parameter_file_serves_both_nodes(name):
-    fusion, cacc = vehicle(params_file=config_folder() / f"{name}.yaml").graph
-    assert len(fusion.parameters["sensors"]) == 3 and cacc.parameters["headway"] == 0.8
+def test_every_shipped_parameter_file_serves_both_nodes(path):
+    fusion, cacc = vehicle(params_file=path).graph
+    stated = yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
+    assert len(fusion.parameters["sensors"]) == 3
+    assert cacc.parameters["headway"] == stated["headway"]
 
 
 def test_replay_puts_the_attacker_between_the_player_and_the_fusion(tmp_path):
@@ -111,3 +115,39 @@ def test_replay_puts_the_attacker_between_the_player_and_the_fusion(tmp_path):
         "clean",
         "hide",
     )
+
+
+@pytest.mark.parametrize(
+    ("argument", "expected"), [("", "/fleet"), ("car1", "/fleet/car1"), ("/car1", "/car1")]
+)
+def test_a_pushed_namespace_holds_a_relative_one(argument, expected):
+    plan = plans.vehicle_plan(given(plans.VEHICLE_ARGUMENTS, namespace=argument), "/fleet")
+    assert {spec.namespace for spec in plan.graph} == {expected}
+
+
+def test_a_simulation_moves_into_a_pushed_namespace_whole(tmp_path):
+    plan = plans.platoon_plan(given(plans.PLATOON_ARGUMENTS, vehicles=1, out=tmp_path), "/lab")
+    assert [spec.namespace for spec in plan.graph] == ["/lab", *["/lab/vehicle_1"] * 3]
+
+
+@pytest.mark.parametrize("namespace", ["1-car", "car 1", "a//b", "wägen"])
+def test_a_bad_namespace_is_blamed_and_not_the_file(namespace):
+    with pytest.raises(InputError, match=f"^namespace: '{namespace}' is not a ROS namespace"):
+        vehicle(namespace=namespace)
+
+
+def test_a_plan_creates_no_folder_and_a_refusal_names_launch_arguments(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    platoon()
+    assert list(tmp_path.iterdir()) == []
+    (tmp_path / "summary.json").touch()
+    with pytest.raises(InputError) as refusal:
+        platoon(out=tmp_path)
+    message = plans.in_launch_terms(str(refusal.value))
+    assert "out:=" in message and " --" not in message
+
+
+def test_rviz_has_its_panels_and_follows_the_markers():
+    rviz = yaml.safe_load((config_folder() / "platoon.rviz").read_text())
+    assert {"Displays", "Views"} <= {panel["Name"] for panel in rviz["Panels"]}
+    assert rviz["Visualization Manager"]["Global Options"]["Fixed Frame"] == MARKER_FRAME

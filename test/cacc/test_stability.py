@@ -1,7 +1,6 @@
 import subprocess
 import sys
 
-import control
 import numpy as np
 import pytest
 
@@ -16,6 +15,8 @@ from secure_fusion_ros.design.model import Setting
 from support.bare_law import growth
 
 PAPER, PLOEG, ROBUST = Gains(0.87, 11.1683, 0.0009), Gains(0.2, 0.7, 0), Gains(1.595, 4.849, 0.304)
+
+control = pytest.importorskip("control", reason="python-control gives the independent answers")
 
 
 @pytest.mark.parametrize(

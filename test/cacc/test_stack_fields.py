@@ -5,10 +5,17 @@ from field lists, and a path that such a class lacks is refused just as with the
 """
 
 import pytest
+
+pytest.importorskip("rosbags")
+
+import math
+from types import SimpleNamespace
+
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from secure_fusion_ros.cacc.config import CaccConfig, CommandOutput
-from secure_fusion_ros.cacc.stack_fields import CommandWriter, SpeedReader
+from secure_fusion_ros.cacc.signals import Signal
+from secure_fusion_ros.cacc.stack.fields import CommandFields, SpeedReader, V2VReader
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
@@ -49,9 +56,10 @@ def shipped(name):
     return load_groups([CaccConfig], values)[0]
 
 
-def written(name):
+def written(name, message=None):
     output = shipped(name).command_output
-    return CommandWriter(output, empty(output.message_type))(-1.5, 9.0, 3_000_000_005)
+    message = message or empty(output.message_type)
+    return CommandFields(output, message).written(message, -1.5, 9.0, 3_000_000_005)
 
 
 def test_autoware_reads_the_velocity_report_and_gets_velocity_and_acceleration():
@@ -77,4 +85,39 @@ def test_ackermann_gets_a_stamped_speed():
 def test_a_field_of_the_wrong_type_is_refused():
     kind = "autoware_control_msgs/msg/Control"
     with pytest.raises(InputError, match="'stamp' is not a float field"):
-        CommandWriter(CommandOutput("out", kind, acceleration_field="stamp"), empty(kind))
+        CommandFields(CommandOutput("out", kind, acceleration_field="stamp"), empty(kind))
+
+
+def test_the_steering_of_autoware_and_ackermann_is_left_alone():
+    control = empty("autoware_control_msgs/msg/Control")
+    control.lateral.steering_tire_angle, control.lateral.stamp.sec = 0.25, 2
+    assert written("autoware", control).lateral == control.lateral
+    assert control.longitudinal.velocity == 0.0
+    drive = empty("ackermann_msgs/msg/AckermannDriveStamped")
+    drive.drive.steering_angle = -0.5
+    result = written("ackermann_in_line", drive).drive
+    assert (result.steering_angle, result.speed) == (-0.5, 9.0)
+
+
+def cam(station, speed, acceleration):
+    n = SimpleNamespace
+    vehicle = n(
+        speed=n(speed_value=n(value=speed)),
+        longitudinal_acceleration=n(longitudinal_acceleration_value=n(value=acceleration)),
+    )
+    container = n(high_frequency_container=n(basic_vehicle_container_high_frequency=vehicle))
+    return n(header=n(station_id=n(value=station)), cam=n(cam_parameters=container))
+
+
+def test_a_cam_gives_si_units_and_its_acceleration_stands_in_for_the_command():
+    source = shipped("etsi_cam").v2v_input
+    read = V2VReader(source, cam(0, 0, 0))
+    assert read(cam(7, 2500, -35)) == pytest.approx(
+        {Signal.SPEED: 25.0, Signal.ACCELERATION: -3.5, Signal.COMMAND: -3.5}
+    )
+    assert all(math.isnan(value) for value in read(cam(7, 16383, 161)).values())
+    assert [read.is_from(sender, cam(7, 0, 0)) for sender in ("7", "8", source.sender)] == [
+        True,
+        False,
+        False,
+    ]

@@ -1,7 +1,6 @@
 import math
 from dataclasses import replace
 
-import control
 import numpy as np
 import pytest
 
@@ -10,11 +9,15 @@ from secure_fusion_ros.design.lmi import paper_plant
 from secure_fusion_ros.design.model import Follower, Sensing, Setting, gamma, paper_gamma, peak
 from support.bare_law import follow
 
+control = pytest.importorskip("control", reason="python-control gives the independent answers")
+
 PAPER, ROBUST = Gains(0.87, 11.1683, 0.0009), Gains(1.595, 4.849, 0.304)
 
 
 def closed_loop(gains, headway, tau):
-    return paper_plant(headway, tau).lft(control.ss([], [], [], [list(gains)]), nu=1, ny=3)
+    return control.ss(*paper_plant(headway, tau)).lft(
+        control.ss([], [], [], [list(gains)]), nu=1, ny=3
+    )
 
 
 @pytest.mark.parametrize(

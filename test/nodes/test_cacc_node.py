@@ -21,6 +21,7 @@ class Road:
         self.bench, self.time = bench, 1_700_000_000 * 10**9
         self.gap, self.speed, self.lead_speed, self.odometry = gap, speed, speed, True
         bench.start("cacc_node", parameters, "-p", "use_sim_time:=true")
+        self.stack, self.v2v_lag = None, 0
         self.commands = bench.listen(ACCEL, "cmd_accel")
         self.modes = bench.listen("std_msgs/String", "cacc/mode", LATCHED)
 
@@ -37,8 +38,12 @@ class Road:
             send("odom", make("nav_msgs/Odometry", now, twist__twist__linear__x=self.speed))
         send("imu", make("sensor_msgs/Imu", now))
         if self.lead_speed is not None:
-            send("v2v/in/command", make(ACCEL, now))
-            send("v2v/in/velocity", make(TWIST, now, twist__linear__x=self.lead_speed))
+            send("v2v/in/command", make(ACCEL, now - self.v2v_lag))
+            send(
+                "v2v/in/velocity", make(TWIST, now - self.v2v_lag, twist__linear__x=self.lead_speed)
+            )
+        if self.stack:
+            send(*self.stack)
 
     def until(self, condition):
         return self.bench.wait(condition, self.tick, period=0.005)
@@ -140,3 +145,62 @@ def test_speed_and_command_travel_in_any_message_type(bench):
     bench.wait(lambda: outputs and outputs[-1].pose.position.x == pytest.approx(0.4), tick, 0.005)
     assert outputs[-1].color.r == pytest.approx(10.2)
     assert outputs[-1].frame_locked and outputs[-1].header.stamp.sec >= 1_700_000_000
+
+
+def test_in_line_the_stack_keeps_its_steering_its_braking_and_in_standby_everything(bench):
+    text = (config_folder() / "vehicles/twist_in_line.yaml").read_text()
+    road = Road(bench, text, speed=1.0, gap=math.inf)
+    out, statuses = bench.listen("geometry_msgs/Twist", "cmd_vel"), bench.diagnostics()
+
+    def stack_says(speed, turn):
+        road.stack = "cmd_vel_in", make("geometry_msgs/Twist", linear__x=speed, angular__z=turn)
+
+    def until_out(speed, turn):
+        wanted = pytest.approx((speed, turn), abs=0.005)
+        road.until(lambda: out and (out[-1].linear.x, out[-1].angular.z) == wanted)
+
+    stack_says(3.0, 0.3)
+    until_out(3.0, 0.3)
+    assert all(message == road.stack[1] for message in out)
+    bench.call(SetBool, "cacc/enable", data=True)
+    stack_says(3.0, -0.2)
+    until_out(1.1, -0.2)
+    stack_says(0.5, 0.1)
+    until_out(0.5, 0.1)
+    road.until_command((0.5 - 1.0) / 0.5)
+    road.stack = None
+    road.until_mode("stop")
+    until_out(0.0, 0.1)
+    road.until(lambda: "the stack's command has stopped" in statuses["mode"].message)
+
+
+def test_v2v_comes_from_the_chosen_sender_in_any_message_type(bench):
+    radio = {
+        "topic": "radio",
+        "message_type": "visualization_msgs/Marker",  # For its mix of field types.
+        "sender_field": "id",
+        "sender": 7,
+        "speed": {"field": "type", "scale": 0.01, "unavailable": [16383.0]},
+        "acceleration": {"field": "action", "scale": 0.1},
+        "use_stamp": False,
+    }
+    road = Road(bench, {"headway": 1, "v2v_input": radio})
+    road.lead_speed = None
+    for sender, speed, mode in [
+        (7, 2000, "cacc"),
+        (8, 2000, "acc"),
+        (7, 2000, "cacc"),
+        (7, 16383, "acc"),
+    ]:
+        road.stack = "radio", make("visualization_msgs/Marker", id=sender, type=speed)
+        road.until_mode(mode)
+    road.stack = "radio", make("visualization_msgs/Marker", id=9, type=2000)
+    assert bench.set("cacc_node", "v2v_input.sender", 9).successful
+    road.until_mode("cacc")
+
+
+@pytest.mark.parametrize("lag", [0.5, 2.0])
+def test_diagnostics_name_the_offset_of_the_predecessors_clock(bench, lag):
+    road, statuses = Road(bench, {"headway": 1}), bench.diagnostics()
+    road.v2v_lag = round(lag * 1e9)
+    road.until(lambda: "v2v" in statuses and f"{lag} s behind our clock" in statuses["v2v"].message)

@@ -159,3 +159,14 @@ def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number
     assert live.returncode == 0 and "interrupted after" in output and "Traceback" not in output
     assert len(nodes) == 4 and not any(os.path.exists(f"/proc/{pid}") for pid in nodes)
     assert (out / "report.html").exists()
+
+
+def test_a_simulator_that_meets_another_runs_nodes_says_so(bench):
+    overrides = ("vehicles=1", "duration=60")
+    options = SimOptions(overrides=overrides, out=str(bench.folder / "out"))
+    simulator, *nodes = platoon_graph(load_scenario("paper", overrides), options)
+    for spec in [*nodes, nodes[1]]:
+        bench.start(spec.executable, spec.parameters, "-r", f"__ns:={spec.namespace}")
+    process = bench.start(simulator.executable, simulator.parameters)
+    bench.wait(lambda: process.poll() is not None)
+    assert process.returncode == 2 and "another run's nodes are still there" in bench.log

@@ -5,6 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from secure_fusion_ros.common.files import config_folder
+from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from support.driving import drive, each, first_time
 
 attacks = pytest.mark.parametrize(
@@ -155,3 +157,17 @@ def test_the_papers_gains_diverge_with_a_real_actuator_delay():
         "paper", "vehicle.actuator_delay=0.2", "controller.actuator_delay=0", "vehicles=1"
     )
     assert each(summary, "max_spacing_error")[0] > 10
+
+
+@pytest.mark.parametrize("v2v", ["none", "freeze_speed:start=4", "loss"])
+def test_the_autoware_car_stops_behind_full_braking_within_the_gates_limits(v2v):
+    values = read_node_parameters(config_folder() / "vehicles/autoware.yaml", "cacc_node")
+    assert (values["limits.emergency_deceleration"], values["limits.emergency_jerk"]) == (5, 5)
+    kept = [name for name in values if name.startswith(("limits", "headway", "acc_", "set_"))]
+    summary, _ = drive(
+        "v2v_false",
+        *(f"controller.{name}={values[name]}" for name in kept),
+        *("vehicles=1", "duration=15", "vehicle.max_deceleration=5", f"v2v_attack={v2v}"),
+        *(f"initial_speed={values['set_speed']}", "leader.accelerations=[[5, -8]]"),
+    )
+    assert summary["collisions"] == 0

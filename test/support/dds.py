@@ -42,7 +42,7 @@ class Bench:
         self._log = folder / "nodes.log"
         self._log.touch()
 
-    def start(self, executable, parameters=None, *arguments):
+    def start(self, executable, parameters=None, *arguments, **environment):
         """`parameters` are dotted values, or the text of a file."""
         if parameters:
             path = self.folder / f"{executable}_{len(self._processes)}.yaml"
@@ -51,7 +51,7 @@ class Bench:
             )
             arguments = ["--params-file", str(path), *arguments]
         with self._log.open("ab") as log:
-            environment = {"ROS_LOG_DIR": os.fspath(self.folder)}
+            environment["ROS_LOG_DIR"] = os.fspath(self.folder)
             self._processes.append(
                 start_node(executable, arguments, environment, stdout=log, stderr=log)
             )

@@ -10,26 +10,18 @@ from pathlib import Path
 
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.logs.bags import salvage, sqlite
-from secure_fusion_ros.logs.bags.indexed import MCAP_MAGIC, ROS1_MAGIC, IndexedStorage
-from secure_fusion_ros.logs.bags.storage import ZSTD_MAGIC, Raw, Storage, Topic, zstd
+from secure_fusion_ros.logs.bags.indexed import IndexedStorage
+from secure_fusion_ros.logs.bags.storage import Raw, Storage, Topic, zstd
+from secure_fusion_ros.logs.signatures import (
+    MCAP_MAGIC,
+    METADATA,
+    ROS1_MAGIC,
+    SQLITE_MAGIC,
+    SUFFIXES,
+    ZSTD_MAGIC,
+    head_of,
+)
 from secure_fusion_ros.parameters.yaml_files import read_yaml
-
-METADATA = "metadata.yaml"
-_SUFFIXES = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
-
-
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(16)
-
-
-def is_bag(path: Path) -> bool:
-    """By content, since ROS 2 folders are at times named `*.bag`."""
-    if path.is_dir() or path.name == METADATA or path.name.endswith((*_SUFFIXES, ".bag")):
-        return True
-    return path.is_file() and _head(path).startswith(
-        (sqlite.MAGIC, MCAP_MAGIC, ROS1_MAGIC, ZSTD_MAGIC)
-    )
 
 
 class Bag:
@@ -50,7 +42,7 @@ class Bag:
 
     def _files(self, folder: Path) -> list[Path]:
         present = {
-            file.name: file for file in sorted(folder.iterdir()) if file.name.endswith(_SUFFIXES)
+            file.name: file for file in sorted(folder.iterdir()) if file.name.endswith(SUFFIXES)
         }
         for name in [name for name in present if f"{name}.zstd" in present]:
             del present[f"{name}.zstd"]  # Players leave an unpacked copy beside the packed file.
@@ -90,9 +82,9 @@ class Bag:
         return self._scratch / str(len(list(self._scratch.iterdir())))
 
     def _open(self, original: Path) -> Storage | None:
-        file = self._unpacked(original) if _head(original).startswith(ZSTD_MAGIC) else original
-        head = _head(file)
-        if head.startswith(sqlite.MAGIC):
+        file = self._unpacked(original) if head_of(original).startswith(ZSTD_MAGIC) else original
+        head = head_of(file)
+        if head.startswith(SQLITE_MAGIC):
             file, rescue = self._with_journal(file), salvage.sqlite_messages
         elif head.startswith((MCAP_MAGIC, ROS1_MAGIC)):
             rescue = salvage.mcap_messages if head.startswith(MCAP_MAGIC) else salvage.ros1_messages
@@ -102,7 +94,7 @@ class Bag:
 
         whole = False
         with suppress(Exception):  # Damage takes many forms, and has one cure.
-            if head.startswith(sqlite.MAGIC):
+            if head.startswith(SQLITE_MAGIC):
                 return sqlite.SqliteStorage(file)
             storage = IndexedStorage(file, is_ros1=head.startswith(ROS1_MAGIC))
             if storage.is_sorted:

@@ -15,8 +15,6 @@ from rosbags.rosbag2.storage_mcap import McapReader
 
 from secure_fusion_ros.logs.bags.storage import Raw, Topic
 
-MCAP_MAGIC, ROS1_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V2.0\n"
-
 
 class IndexedStorage:
     def __init__(self, path: Path, is_ros1: bool) -> None:

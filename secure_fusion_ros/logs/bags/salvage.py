@@ -16,8 +16,8 @@ from typing import Any, BinaryIO
 import lz4.frame
 
 from secure_fusion_ros.logs.bags import sqlite
-from secure_fusion_ros.logs.bags.indexed import MCAP_MAGIC, ROS1_MAGIC
 from secure_fusion_ros.logs.bags.storage import Raw, Topic, zstd
+from secure_fusion_ros.logs.signatures import MCAP_MAGIC, ROS1_MAGIC
 
 MAX_RECORD = 1 << 30
 """Bytes. A length beyond this is damage, not data."""

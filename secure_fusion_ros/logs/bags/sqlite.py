@@ -7,8 +7,6 @@ from pathlib import Path
 
 from secure_fusion_ros.logs.bags.storage import Raw, Topic
 
-MAGIC = b"SQLite format 3\0"
-
 
 def connect(path: Path) -> sqlite3.Connection:
     """`immutable` keeps SQLite from creating anything beside the file."""

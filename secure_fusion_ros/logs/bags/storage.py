@@ -9,9 +9,7 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-__all__ = ["ZSTD_MAGIC", "Raw", "Storage", "Topic", "zstd"]
-
-ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+__all__ = ["Raw", "Storage", "Topic", "zstd"]
 
 
 class Topic(NamedTuple):

@@ -11,8 +11,8 @@ from rclpy.parameter import Parameter
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Description, G, Group
-from secure_fusion_ros.parameters.ros_yaml import parameters_for
-from secure_fusion_ros.parameters.sharing import load_groups
+from secure_fusion_ros.parameters.ros_yaml import addressed_to, parameters_for
+from secure_fusion_ros.parameters.sharing import foreign_names, load_groups
 
 
 class NodeParameters:
@@ -33,8 +33,15 @@ class NodeParameters:
             parameters_for(path, node.get_fully_qualified_name(), required=len(files) == 1)
         # rclpy has no public way to see overrides that are not declared, as a misspelt one is not.
         given = {name: _plain(p.value) for name, p in node._parameter_overrides.items()}
+        own = [name for group in groups for name in group.names()]
+        foreign = set(foreign_names(given, own))
+        for path in files:
+            foreign -= addressed_to(path, node.get_fully_qualified_name())
+        if foreign:
+            node.get_logger().warning(f"ignoring unknown parameters: {', '.join(sorted(foreign))}")
         try:
-            self._groups = load_groups(groups, given)
+            ours = {name: value for name, value in given.items() if name not in foreign}
+            self._groups = load_groups(groups, ours)
         except InputError as error:
             raise InputError("".join(f"{path}: " for path in files[-1:]) + str(error)) from None
 

@@ -1,5 +1,6 @@
 """A node's topics and timers: their QoS, their time, and what happens when a callback fails."""
 
+import time
 import traceback
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,6 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile, ReliabilityPo
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.steady_time import SteadyTime
 from secure_fusion_ros.nodes.ros.messages import Handler, M, Send, message_class
 from secure_fusion_ros.nodes.simulation.lockstep import DATA_QOS, Lockstep, Stage, counting
 
@@ -38,6 +40,7 @@ class Ports:
         self, node: Node, lockstep: tuple[Stage, Callable[[int], None]] | None = None
     ) -> None:
         self._node, self._clock = node, node.get_clock()
+        self.time = SteadyTime()
         self.open = True
         """While false, messages and timers are ignored."""
         self._warned: set[str] = set()
@@ -50,7 +53,20 @@ class Ports:
             self._undo.append(partial(node.destroy_subscription, self.lockstep.subscription))
 
     def now(self) -> int:
-        return self.lockstep.now if self.lockstep else self._clock.now().nanoseconds
+        """Simulated time where there is one, and else a time that the wall clock cannot step."""
+        if self.lockstep:
+            return self.lockstep.now
+        if self._clock.ros_time_is_active:
+            return self._clock.now().nanoseconds
+        return self.time.now(time.monotonic_ns(), time.time_ns(), time.monotonic_ns())
+
+    def stamp(self, time_ns: int) -> int:
+        """A time from `now` as others expect it in a message."""
+        return time_ns + self.time.step
+
+    def resolve(self, topic: str) -> str:
+        """The full name, with namespace and remappings."""
+        return self._node.resolve_topic_name(topic)
 
     def warn_once(self, text: str) -> None:
         if text not in self._warned and len(self._warned) < MAX_WARNINGS:
@@ -89,10 +105,9 @@ class Ports:
         if self.lockstep:
             callback, qos = self.lockstep.holding(guarded), DATA_QOS
         else:
-            clock = self._clock
 
             def callback(message: M) -> None:
-                guarded(message, clock.now().nanoseconds)
+                guarded(message, self.now())
 
             # A best-effort reader matches reliable and best-effort writers alike.
             qos = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -104,6 +119,7 @@ class Ports:
     def every(self, period: float, tick: Callable[[int], None], steady: bool = False) -> None:
         """Call `tick` with the node's time. A `steady` timer runs even if `/clock` stands still."""
         guarded = self._guarded(tick)
+        steady = steady or not self._clock.ros_time_is_active
         clock = Clock(clock_type=ClockType.STEADY_TIME) if steady else None
         timer = self._node.create_timer(period, lambda: guarded(self.now()), clock=clock)
         self._undo.append(partial(self._node.destroy_timer, timer))

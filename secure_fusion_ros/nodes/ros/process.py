@@ -10,7 +10,7 @@ from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.errors import REFUSED, InputError
 from secure_fusion_ros.common.numbers import clamp
 
 N = TypeVar("N", bound=Node)
@@ -29,6 +29,8 @@ class Spinner:
         self.stopping = False
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._stop)
+        # The launch files hold Ctrl-C back until here, so that it cannot break into an import.
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
 
     def _stop(self, *_: object) -> None:
         self.stopping = True
@@ -86,7 +88,7 @@ def run_node(
             spinner.spin()
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(REFUSED)
     # Under `ros2 launch`, Ctrl-C arrives twice; the second must not kill an interpreter that has
     # already put the default handlers back.
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -9,6 +9,7 @@ from rclpy.node import Node
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.topics import DIAGNOSTICS
 
 LOOK_PERIOD, REPEAT_PERIOD = 0.2, 1.0
 """In s. Changes are reported as they are seen; the monitors expect a repeat every second."""
@@ -20,9 +21,9 @@ class Reporter:
     def __init__(
         self, node: Node, ports: Ports, diagnose: Callable[[int], Sequence[Finding]]
     ) -> None:
-        self._node, self._diagnose = node, diagnose
+        self._node, self._ports, self._diagnose = node, ports, diagnose
         self._name = node.get_fully_qualified_name().lstrip("/")
-        self._send = ports.publisher(DiagnosticArray, "/diagnostics")
+        self._send = ports.publisher(DiagnosticArray, DIAGNOSTICS)
         self._states: dict[str, tuple[Level, str]] = {}
         self._started = self._sent = time.monotonic()
         ports.every(LOOK_PERIOD, self._look, steady=True)
@@ -44,7 +45,7 @@ class Reporter:
         if findings and (changes or wall - self._sent > REPEAT_PERIOD - LOOK_PERIOD / 2):
             self._sent = wall
             array = DiagnosticArray(status=[self._status(finding) for finding in findings])
-            set_time(array.header.stamp, max(now, 0))
+            set_time(array.header.stamp, max(self._ports.stamp(now), 0))
             self._send(array)
 
     def _log(self, finding: Finding) -> None:

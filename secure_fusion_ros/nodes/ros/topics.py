@@ -14,6 +14,8 @@ COMMAND = "cmd_accel"
 MODE = "cacc/mode"
 V2V_MISMATCH = "cacc/v2v_mismatch"
 ENABLE = "cacc/enable"
+DIAGNOSTICS = "/diagnostics"
+MARKER_FRAME = "platoon"
 
 _V2V = {Signal.COMMAND: "command", Signal.ACCELERATION: "acceleration", Signal.SPEED: "velocity"}
 

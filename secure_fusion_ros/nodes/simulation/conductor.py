@@ -7,11 +7,14 @@ from enum import Enum, auto
 from rclpy.node import Node
 from std_msgs.msg import Int64MultiArray
 
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.nodes.simulation.lockstep import CALL_QOS, REPLY_QOS, REPLY_TOPIC, Stage
 
 _NODES = [Stage.ATTACKER, Stage.FUSION, Stage.CACC]
 SECOND_CHANCE = 1.0
 """How long, in s, a node has to answer a call that asks it to wait for nothing."""
+MAX_ECHOES = 3
+"""A node that is restarted may answer one call again. More shows that there are two of it."""
 
 
 class Presence(Enum):
@@ -37,6 +40,8 @@ class Conductor:
         self._presence = [Presence.PRESENT] * len(_NODES)
         self._now = self._stage = 0
         self._since, self._reminded = 0.0, False
+        self._answered: dict[int, int] = {}
+        self._echoes = [0] * len(_NODES)
         self.sent = [0] * len(Stage)
         """Messages for each stage in this step. Those that came for us are taken off."""
 
@@ -68,6 +73,14 @@ class Conductor:
             self._announce(self._name(self._stage), False)
             self._go_on(self._stage + 1)
 
+    def refuse_strangers(self) -> None:
+        for stage, echoes in enumerate(self._echoes):
+            if echoes > MAX_ECHOES:
+                raise InputError(
+                    f"two nodes answer as {self._name(stage)}: another run's nodes are still "
+                    "there. Stop them, or use another ROS_DOMAIN_ID"
+                )
+
     def _name(self, stage: int) -> str:
         return f"{self._namespace}/{Stage(stage).name.lower()}_node"
 
@@ -88,7 +101,12 @@ class Conductor:
         if len(reply.data) != 2 + len(Stage) or reply.data[1] not in _NODES:
             return
         now, stage, *counts = reply.data
+        if now == self._answered.get(stage):
+            self._echoes[stage] += 1
+        elif now == self._now:
+            self._answered[stage] = now
         if self._presence[stage] is Presence.DEAD:
+            self._echoes[stage] = 0
             self._presence[stage] = Presence.RETURNING
             self._announce(self._name(stage), True)
         elif (now, stage) == (self._now, self._stage):

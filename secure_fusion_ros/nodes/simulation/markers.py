@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from visualization_msgs.msg import Marker, MarkerArray
 
 from secure_fusion_ros.nodes.ros.messages import set_time
+from secure_fusion_ros.nodes.ros.topics import MARKER_FRAME
 from secure_fusion_ros.sim.trace import Observed
 from secure_fusion_ros.sim.vehicle import Vehicle
 from secure_fusion_ros.sim.world import World
 
-FRAME = "platoon"
 GREY, BLUE, ORANGE, WHITE = (0.6, 0.65, 0.7), (0.0, 0.45, 0.7), (0.84, 0.37, 0.0), (1.0, 1.0, 1.0)
 
 
@@ -39,7 +39,7 @@ def platoon_markers(
 
 def _marker(group: str, number: int, shape: int, colour: Sequence[float], now: int) -> Marker:
     marker = Marker(ns=group, id=number, type=shape)
-    marker.header.frame_id = FRAME
+    marker.header.frame_id = MARKER_FRAME
     set_time(marker.header.stamp, now)
     marker.color.r, marker.color.g, marker.color.b = colour
     marker.color.a = 1.0

@@ -1,0 +1,1 @@
+"""Between the controller and the messages of a vehicle's own stack and radio."""

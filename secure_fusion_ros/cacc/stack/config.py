@@ -1,0 +1,98 @@
+"""Where in a stack's own messages the controller's inputs and its command are."""
+
+from dataclasses import dataclass
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.parameters.groups import Group, Identifier, group, parameter
+from secure_fusion_ros.parameters.inputs import check_field
+
+
+@dataclass(frozen=True)
+class SpeedInput(Group):
+    """Where our own speed comes from."""
+
+    topic: str = parameter("odom", "Topic of our own speed.")
+    message_type: str = parameter("nav_msgs/msg/Odometry", "Its type.")
+    field: str = parameter("twist.twist.linear.x", "Path of the forward speed.")
+    scale: float = parameter(1.0, "m/s per unit of the field.", above=0)
+    timeout: float = parameter(
+        0.3, "Age at which the controller stops the vehicle.", "s", above=0, maximum=10
+    )
+
+    def validate(self) -> None:
+        check_field("field", self.field or "?")
+
+
+@dataclass(frozen=True)
+class CommandOutput(Group):
+    """The command in a vehicle stack's own message, published beside `cmd_accel`."""
+
+    topic: str = parameter("", "Its topic. Empty: there is none.")
+    message_type: str = parameter("", "Its type, such as `geometry_msgs/msg/Twist`.")
+    acceleration_field: str = parameter("", "Path for the desired acceleration.")
+    speed_field: str = parameter("", "Path for the speed that this acceleration leads to.")
+    speed_preview: float = parameter(
+        0.5,
+        "How far ahead that speed lies: the lag of the stack's speed loop.",
+        "s",
+        above=0,
+        maximum=5,
+    )
+    stamp_fields: tuple[str, ...] = parameter((), "Paths for the time, such as `[header.stamp]`.")
+    true_fields: tuple[str, ...] = parameter((), "Paths of flags to set.")
+    input_topic: str = parameter(
+        "", "In line: the stack's own command, whose other fields are passed on. Empty: none."
+    )
+    input_timeout: float = parameter(
+        0.5, "Silence on that topic after which the vehicle is stopped.", "s", above=0, maximum=60
+    )
+    stack_braking_wins: bool = parameter(True, "In line: obey the stack when it brakes harder.")
+
+    def validate(self) -> None:
+        fields = self.acceleration_field or self.speed_field
+        if not bool(self.topic) == bool(self.message_type) == bool(fields):
+            raise InputError(
+                "topic: give it together with message_type and acceleration_field or speed_field"
+            )
+        if self.input_topic and self.topic in ("", self.input_topic):
+            raise InputError("input_topic: needs a topic to publish on, other than itself")
+        for name in ("acceleration_field", "speed_field"):
+            check_field(name, getattr(self, name))
+        for name in ("stamp_fields", "true_fields"):
+            for path in getattr(self, name):
+                check_field(name, path or "?")
+
+
+@dataclass(frozen=True)
+class V2VField(Group):
+    field: str = parameter("", "Path of the value.")
+    scale: float = parameter(1.0, "m/s or m/s² per unit of the field.", above=0)
+    unavailable: tuple[float, ...] = parameter((), "Values of the field that mean there is none.")
+
+    def validate(self) -> None:
+        check_field("field", self.field)
+
+
+@dataclass(frozen=True)
+class V2VInput(Group):
+    """The predecessor's motion in a radio's own message, in place of `v2v/in/...`."""
+
+    topic: str = parameter("", "Its topic. Empty: V2V comes on `v2v/in/...`.")
+    message_type: str = parameter("", "Its type.")
+    sender_field: str = parameter("", "Path of the sender's id. Empty: every message counts.")
+    sender: Identifier = parameter("", "The predecessor's id in that field.", changeable=True)
+    use_stamp: bool = parameter(True, "False: use the arrival time, also for `v2v/in/...`.")
+    speed: V2VField = group(V2VField)
+    acceleration: V2VField = group(V2VField)
+    command: V2VField = group(V2VField)
+
+    def validate(self) -> None:
+        moves = self.speed.field and (self.acceleration.field or self.command.field)
+        if not bool(self.topic) == bool(self.message_type) == bool(moves):
+            raise InputError(
+                "topic: give it together with message_type, speed.field, and acceleration.field "
+                "or command.field"
+            )
+        if self.sender and not self.sender_field:
+            raise InputError("sender: needs sender_field, which says where a message names it")
+        check_field("sender_field", self.sender_field)

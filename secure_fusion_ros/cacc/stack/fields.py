@@ -1,0 +1,99 @@
+"""Reading and writing the configured fields of a stack's own messages, which are duck-typed."""
+
+import copy
+import math
+from numbers import Real
+
+from secure_fusion_ros.cacc.signals import Signal
+from secure_fusion_ros.cacc.stack.config import CommandOutput, SpeedInput, V2VField, V2VInput
+from secure_fusion_ros.cacc.stack.in_line import StackCommand
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import FieldPath
+from secure_fusion_ros.common.time import SECOND
+
+
+def _checked(name: str, text: str, example: object, kind: type | None) -> FieldPath:
+    """The path `text`, if it leads to a `kind` in `example`. `None` stands for a time."""
+    path = FieldPath(text)
+    try:
+        value = path.get(example)
+    except (AttributeError, LookupError, TypeError):
+        raise InputError(f"{name}: {type(example).__name__} has no field '{text}'") from None
+    if not (isinstance(value, kind) if kind else hasattr(value, "nanosec")):
+        raise InputError(f"{name}: '{text}' is not a {kind.__name__ if kind else 'time'} field")
+    return path
+
+
+def _readable(name: str, text: str, example: object, kind: type = Real) -> FieldPath:
+    # An empty message's lists have nothing to check against.
+    return FieldPath(text) if "[" in text else _checked(name, text, example, kind)
+
+
+class SpeedReader:
+    def __init__(self, config: SpeedInput, example: object) -> None:
+        """Refuses a path that `example`, an empty message, shows to be wrong."""
+        self._path = _readable("speed_input.field", config.field, example)
+        self._scale = config.scale
+
+    def __call__(self, message: object) -> float:
+        return self._path.number(message) * self._scale
+
+
+class V2VReader:
+    """Where a message has no command, its measured acceleration stands in."""
+
+    def __init__(self, config: V2VInput, example: object) -> None:
+        self._fields: dict[Signal, tuple[FieldPath, V2VField]] = {}
+        for signal in Signal:
+            name = signal.name.lower()
+            if (source := getattr(config, name)).field:
+                path = _readable(f"v2v_input.{name}.field", source.field, example)
+                self._fields[signal] = path, source
+        self._sender = None
+        if config.sender_field:
+            self._sender = _readable("v2v_input.sender_field", config.sender_field, example, object)
+
+    def is_from(self, sender: str, message: object) -> bool:
+        return self._sender is None or str(self._sender.get(message)) == sender
+
+    def __call__(self, message: object) -> dict[Signal, float]:
+        values = dict.fromkeys(Signal, math.nan)
+        for signal, (path, source) in self._fields.items():
+            if (value := path.number(message)) not in source.unavailable:
+                values[signal] = value * source.scale
+        if math.isnan(values[Signal.COMMAND]):
+            values[Signal.COMMAND] = values[Signal.ACCELERATION]
+        return values
+
+
+class CommandFields:
+    """The longitudinal fields of the stack's command. No other field is ever touched."""
+
+    def __init__(self, config: CommandOutput, example: object) -> None:
+        def path(name: str, text: str, kind: type | None) -> FieldPath:
+            return _checked(f"command_output.{name}", text, example, kind)
+
+        self._acceleration, self._speed = (
+            path(name, text, float) if (text := getattr(config, name)) else None
+            for name in ("acceleration_field", "speed_field")
+        )
+        self._stamps = [path("stamp_fields", text, None) for text in config.stamp_fields]
+        self._flags = [path("true_fields", text, bool) for text in config.true_fields]
+
+    def read(self, message: object) -> StackCommand:
+        return StackCommand(
+            acceleration=self._acceleration.number(message) if self._acceleration else None,
+            speed=self._speed.number(message) if self._speed else None,
+        )
+
+    def written(self, message: object, acceleration: float, speed: float, stamp_ns: int) -> object:
+        """A copy of `message` with our command in it."""
+        message = copy.deepcopy(message)
+        for path, value in [(self._acceleration, acceleration), (self._speed, speed)]:
+            if path:
+                path.set(message, float(value))
+        for flag in self._flags:
+            flag.set(message, True)
+        for stamp in (path.get(message) for path in self._stamps):
+            stamp.sec, stamp.nanosec = divmod(stamp_ns, SECOND)
+        return message

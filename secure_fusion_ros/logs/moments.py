@@ -1,0 +1,29 @@
+"""What bags and CSV files both give, and how to read them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from secure_fusion_ros.fusion.readings import Reading
+
+
+class Sample(NamedTuple):
+    stamp_ns: int
+    value: float
+
+
+@dataclass
+class Moment:
+    """All that was logged at one time."""
+
+    time_ns: int
+    readings: list[Reading] = field(default_factory=list)
+    range_rate: Sample | None = None
+
+
+class LogOptions(NamedTuple):
+    namespace: str = ""
+    """Where in a bag relative topics are."""
+    msg_files: Sequence[Path] = ()
+    time_column: str | None = None

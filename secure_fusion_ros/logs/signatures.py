@@ -1,0 +1,23 @@
+"""How to tell a bag from a table, without the library that reads bags."""
+
+from pathlib import Path
+
+METADATA = "metadata.yaml"
+SUFFIXES = (".db3", ".mcap", ".db3.zstd", ".mcap.zstd")
+SQLITE_MAGIC = b"SQLite format 3\0"
+MCAP_MAGIC = b"\x89MCAP0\r\n"
+ROS1_MAGIC = b"#ROSBAG V2.0\n"
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+
+
+def head_of(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def is_bag(path: Path) -> bool:
+    """By content, since ROS 2 folders are at times named `*.bag`."""
+    if path.is_dir() or path.name == METADATA or path.name.endswith((*SUFFIXES, ".bag")):
+        return True
+    magics = (SQLITE_MAGIC, MCAP_MAGIC, ROS1_MAGIC, ZSTD_MAGIC)
+    return path.is_file() and head_of(path).startswith(magics)
