@@ -1,5 +1,6 @@
 """A node graph as `launch` actions. Only the launch files import this."""
 
+import signal
 import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
@@ -15,7 +16,7 @@ from launch.actions import (
     RegisterEventHandler,
     Shutdown,
 )
-from launch.event_handlers import OnProcessExit
+from launch.event_handlers import OnProcessExit, OnShutdown
 from launch.events.process import ProcessExited
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
@@ -39,12 +40,15 @@ def describe(
     arguments: Mapping[str, Argument], make_plan: Callable[[Mapping[str, str], str], Plan]
 ) -> LaunchDescription:
     def actions(context: LaunchContext) -> list[Action]:
+        restore = _leave_ctrl_c_to_launch()
         settings = context.launch_configurations
         root = within("/", settings.get("ros_namespace", ""))
         try:
             plan = make_plan({name: settings[name] for name in arguments}, root)
         except InputError as error:
+            restore()
             raise InputError(in_launch_terms(str(error))) from None
+        context.register_event_handler(OnShutdown(on_shutdown=lambda *_: restore()))
         result = [action for spec in plan.graph for action in _actions(spec, plan, context)]
         return result + (
             _rviz(plan.rviz_config, plan.environment, context) if plan.rviz_config else []
@@ -55,6 +59,20 @@ def describe(
         for name, (default, meaning) in arguments.items()
     ]
     return LaunchDescription([*declarations, OpaqueFunction(function=actions)])
+
+
+def _leave_ctrl_c_to_launch() -> Callable[[], None]:
+    """Keep Python from raising `KeyboardInterrupt`, and give the function that undoes this.
+
+    `launch` hears of the signal by itself. The exception would hit it while it starts a process,
+    and it would then wait for that process for ever.
+    """
+    previous = signal.signal(signal.SIGINT, lambda *_: None)
+
+    def restore() -> None:
+        signal.signal(signal.SIGINT, previous)
+
+    return restore
 
 
 @cache
