@@ -122,7 +122,7 @@ class SensorAttacker:
             case AttackKind.FALSE_STAMPS:
                 stamp = rng.choice([0, -SECOND, *(stamp + nanoseconds(s) for s in STAMP_SHIFTS)])
             case AttackKind.GHOST:
-                distance = size - self._fusion.sensor_configs[sensor].offset
+                distance = self._fusion.sensor_configs[sensor].reading(size)
             case AttackKind.HIDE:
                 distance = math.inf
         return [reading._replace(stamp_ns=stamp, distance=distance)] * copies
@@ -132,14 +132,14 @@ class SensorAttacker:
         for reading in readings:
             gaps.pop(reading.sensor, None)
             if math.isfinite(reading.distance):
-                gaps[reading.sensor] = reading.distance + sensors[reading.sensor].offset
+                gaps[reading.sensor] = sensors[reading.sensor].gap(reading.distance)
         lies = {}
         if targets and self.attack.kind is AttackKind.WORST_CASE:
             lies = worst_lies(gaps, targets, self._fusion, self.attack.size)
         elif gaps:
             lies = dict.fromkeys(targets, sum(gaps.values()) / len(gaps) + self.attack.size)
         return [
-            r._replace(distance=lies[r.sensor] - sensors[r.sensor].offset)
+            r._replace(distance=sensors[r.sensor].reading(lies[r.sensor]))
             if self.attacked[r.sensor] and lies
             else r
             for r in readings

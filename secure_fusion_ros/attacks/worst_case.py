@@ -24,8 +24,8 @@ def worst_lies(
     honest = {sensor: gap for sensor, gap in clean.items() if sensor not in liars}
     if not honest:
         return {}
-    bound = [CAUTION * (sensor.noise_bound or 0.0) for sensor in fusion.sensor_configs]
     base = sum(honest.values()) / len(honest)
+    bound = [CAUTION * sensor.bound_at(sign * base) for sensor in fusion.sensor_configs]
 
     def lies(limits: Sequence[float], share: float = 1.0) -> list[float]:
         return [base + share * (limit - base) for limit in limits]

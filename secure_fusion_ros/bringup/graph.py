@@ -12,7 +12,9 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig, InputType
 from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions
+from secure_fusion_ros.nodes.ros.topics import ODOMETRY
 from secure_fusion_ros.parameters.groups import Group, flatten
+from secure_fusion_ros.parameters.inputs import OdometryInput
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.parameters.ros_yaml import parameters_for
 from secure_fusion_ros.parameters.sharing import ROS_NAMES, load_groups
@@ -120,11 +122,17 @@ def replay_graph(
 
 
 def _fed_by_ranges(fusion: FusionConfig) -> FusionConfig:
-    plain = {"topic": "", "type": InputType.RANGE, "field": "", "message_type": "", "scale": 1.0}
-    sensors = tuple(dataclasses.replace(sensor, **plain) for sensor in fusion.sensor_configs)  # type: ignore[arg-type]
+    plain: dict[str, Any] = {"topic": "", "type": InputType.RANGE, "field": "", "message_type": ""}
+    sensors = tuple(
+        dataclasses.replace(s, scale=1.0 if s.type is InputType.FIELD else s.scale, **plain)
+        for s in fusion.sensor_configs
+    )
+    odometry = fusion.odometry
+    if odometry.topic:
+        odometry = OdometryInput(topic=ODOMETRY, timeout=odometry.timeout)
     rate = fusion.range_rate
     if rate.topic:
         rate = dataclasses.replace(
             rate, topic=RANGE_RATE_TOPIC, message_type=RANGE_RATE_TYPE, field=""
         )
-    return dataclasses.replace(fusion, sensor_configs=sensors, range_rate=rate)
+    return dataclasses.replace(fusion, sensor_configs=sensors, range_rate=rate, odometry=odometry)

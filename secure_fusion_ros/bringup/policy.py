@@ -76,8 +76,12 @@ def _full_name(enclave: Enclave, namespace: str, name: str) -> str:
 def _fusion(name: str, config: FusionConfig) -> Enclave:
     return Enclave(
         name,
-        publishes=[*_FUSED, topics.DETECTED, topics.ISOLATED],
-        subscribes=[*(s.input_topic for s in config.sensor_configs), config.range_rate.topic],
+        publishes=[*_FUSED, topics.FUSED_RATE, topics.DETECTED, topics.ISOLATED],
+        subscribes=[
+            *(s.input_topic for s in config.sensor_configs),
+            config.range_rate.topic,
+            config.odometry.topic,
+        ],
     )
 
 
@@ -116,7 +120,11 @@ def _surroundings(namespace: str, fusion: FusionConfig, cacc: CaccConfig) -> lis
         *(Enclave(named(f"{s.name}_driver"), [s.input_topic]) for s in fusion.sensor_configs),
         Enclave(named("range_rate_driver"), [fusion.range_rate.topic, cacc.relative_speed.topic]),
         Enclave(named("imu_driver"), [topics.IMU]),
-        Enclave(named("vehicle"), [cacc.speed_input.topic], [topics.COMMAND, output.topic]),
+        Enclave(
+            named("vehicle"),
+            [cacc.speed_input.topic, fusion.odometry.topic],
+            [topics.COMMAND, output.topic],
+        ),
         Enclave(named("radio"), _v2v_inputs(cacc), _v2v("out")),
         Enclave(named("stack"), [output.input_topic]),
         Enclave(named("operator"), subscribes=[*_FUSED, *states], calls=[topics.ENABLE]),

@@ -53,7 +53,6 @@ def campaign_run(sweep: str, seed: int) -> Run:
         f"initial_speed={speed}",
         f"controller.headway={headway}",
         f"sensors={{{', '.join(sensors)}}}",
-        "fusion.max_range_rate=15",
         f"v2v.rate={rng.choice([10, 25, 50])}",
         f"v2v.delay={between(0, 0.06)}",
         f"v2v.loss={between(0, 0.1)}",

@@ -28,6 +28,8 @@ class Fusion(Protocol):
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None: ...
 
+    def add_own_speed(self, speed: float, now: int) -> None: ...
+
     def poll(self, now: int) -> Fused | None: ...
 
 
@@ -72,6 +74,8 @@ class OnBoard:
         fusion, seen = self._fusion, self._seen
         if self._follower.fusion.range_rate.topic:
             fusion.add_range_rate(sensed.range_rate, now, now)
+        if self._follower.fusion.odometry.topic:
+            fusion.add_own_speed(sensed.speed, now)
         for reading in seen.readings:
             fusion.add(reading, now)
         if fused := fusion.poll(now):
@@ -119,7 +123,7 @@ def simulate(
             sensed = car.sense(now)
             stack.step(sensed, now)
             if bag:
-                record(bag, follower, now, seen.readings, sensed.range_rate, car.gap)
+                record(bag, follower, now, seen.readings, sensed, car.gap)
         trace.add(world)
         world.advance([s.command for s in observed], [s.packet for s in observed])
         if progress and world.step % 200 == 0:

@@ -1,7 +1,7 @@
 """What one might use in place of a secure fusion, to compare it with. Offline only."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -9,6 +9,10 @@ from secure_fusion_ros.fusion.health import Health
 from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.sim.peer_config import PeerConfig
+
+Deviation = Callable[[float], float]
+"""A sensor's standard deviation at a gap."""
+USUAL_GAP = 30.0
 
 
 def _result(time: int, distance: float, rejected: Sequence[bool]) -> Fused:
@@ -29,8 +33,9 @@ def _result(time: int, distance: float, rejected: Sequence[bool]) -> Fused:
 class SingleSensor:
     """Believes the most accurate sensor."""
 
-    def __init__(self, config: FusionConfig, deviations: Sequence[float]) -> None:
-        self._config, self._chosen = config, deviations.index(min(deviations))
+    def __init__(self, config: FusionConfig, deviations: Sequence[Deviation]) -> None:
+        usual = [deviation(USUAL_GAP) for deviation in deviations]
+        self._config, self._chosen = config, usual.index(min(usual))
         self._result: Fused | None = None
 
     def add(self, reading: Reading, now: int) -> None:
@@ -39,6 +44,9 @@ class SingleSensor:
             self._result = _result(now, claim.value, [False] * len(self._config.sensors))
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
+        """It has no use for one."""
+
+    def add_own_speed(self, speed: float, now: int) -> None:
         """It has no use for one."""
 
     def poll(self, now: int) -> Fused | None:
@@ -55,9 +63,11 @@ class GatedKalman:
 
     RESTART_AFTER = 0.5
 
-    def __init__(self, config: FusionConfig, deviations: Sequence[float], peer: PeerConfig) -> None:
+    def __init__(
+        self, config: FusionConfig, deviations: Sequence[Deviation], peer: PeerConfig
+    ) -> None:
         self._config, self._peer = config, peer
-        self._variances = [deviation**2 for deviation in deviations]
+        self._deviations = deviations
         self._readings: list[Reading] = []
         self._measured_rate = math.nan
         self._time = self._accepted_at = NEVER
@@ -71,6 +81,9 @@ class GatedKalman:
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         self._measured_rate = rate
 
+    def add_own_speed(self, speed: float, now: int) -> None:
+        """It has no use for one."""
+
     def poll(self, now: int) -> Fused | None:
         sensors = self._config.sensor_configs
         claims = [(r, interpret(r, sensors[r.sensor])) for r in self._readings]
@@ -80,7 +93,8 @@ class GatedKalman:
             self._predict((now - self._time) / SECOND)
         elif distances:
             self._gap = sorted(distance for _, distance in distances)[len(distances) // 2]
-            self._rate, self._covariance = 0.0, (max(self._variances), 0.0, 100.0)
+            widest = max(deviation(self._gap) for deviation in self._deviations)
+            self._rate, self._covariance = 0.0, (widest**2, 0.0, 100.0)
         else:
             return _result(now, math.nan, self._rejected)
         self._time = now
@@ -89,9 +103,9 @@ class GatedKalman:
             self._correct(self._measured_rate - self._rate, variance, of_rate=True)
         self._rejected = self._rejected.copy()
         for reading, distance in distances:
-            age = (now - reading.stamp_ns) / SECOND
+            age = (now - reading.stamp_ns) / SECOND + sensors[reading.sensor].latency
             innovation = distance + (self._rate * age if 0 <= age < 1 else 0.0) - self._gap
-            variance = self._variances[reading.sensor]
+            variance = self._deviations[reading.sensor](max(self._gap, 0.0)) ** 2
             rejected = innovation**2 > self._peer.gate**2 * (self._covariance[0] + variance)
             self._rejected[reading.sensor] = rejected
             if not rejected:

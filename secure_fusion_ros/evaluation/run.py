@@ -126,7 +126,9 @@ def _is_guaranteed(scenario: Scenario) -> bool:
         and (settings.cut_in.time is None or scenario.sensors_in_step)
         and all(
             model.distribution is Distribution.UNIFORM
-            and not model.spike_probability
+            and not (model.spike_probability or model.miss_probability)
+            and model.noise_fraction <= told.noise_fraction
+            and (model.scale, model.stamp_delay) == (told.scale, told.latency)
             and model.noise <= (told.noise_bound or 0.0)
             for model, told in zip(models, fusion.sensor_configs, strict=True)
         )

@@ -3,9 +3,11 @@
 import math
 
 from secure_fusion_ros.common.stamps import StampJudge
-from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
+from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.config import SensorConfig
 from secure_fusion_ros.fusion.health import Health, Record
+from secure_fusion_ros.fusion.intervals import Interval
+from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
 from secure_fusion_ros.fusion.vote import Ballot
 
@@ -20,6 +22,8 @@ class Channel:
         self.claim = Claim(Kind.INVALID)
         self.time = NEVER
         """When the held reading was measured."""
+        self.stamp = NEVER
+        """The time that it came with, or else that of its arrival."""
         self.count = 0
         self.is_new = False
         """Whether the held reading has yet to be judged."""
@@ -27,12 +31,13 @@ class Channel:
     @property
     def expiry(self) -> int:
         """When the held reading turns stale."""
-        return self.time + nanoseconds(self.config.timeout) + 1
+        return self.stamp + nanoseconds(self.config.timeout) + 1
 
     def accept(self, reading: Reading, now: int) -> None:
         """Hold `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
         self.count += 1
-        self.time = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
+        self.stamp = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
+        self.time = self.stamp - nanoseconds(self.config.latency)
         self.claim = interpret(reading, self.config)
         self.is_new = True
 
@@ -44,9 +49,25 @@ class Channel:
             return Health.INVALID
         return Health.OK if self.claim.kind is Kind.DISTANCE else Health.OUT_OF_SPAN
 
-    def ballot(self, time: int, max_range_rate: float) -> Ballot:
+    def ballot(self, time: int, motion: Motion) -> Ballot:
         """The held claim as a vote on the gap at `time`."""
-        ageing = max_range_rate / SECOND * abs(time - self.time)
-        bound = (self.config.noise_bound or 0.0) + self.claim.rounding + ageing
-        interval = (self.claim.low - bound, self.claim.high + bound)
-        return Ballot(self.index, self.claim, bound, interval)
+        claim, fraction = self.claim, self.config.noise_fraction
+        shift, slack = motion.drift(self.time, time)
+        noise = (self.config.noise_bound or 0.0) + claim.rounding
+        # The gaps at which the reading is within its bound. The bound goes by the gap, and not
+        # by the reading, so a liar cannot choose it.
+        low, high = (claim.low - noise) / (1 + fraction), (claim.high + noise) / (1 - fraction)
+        return Ballot(
+            sensor=self.index,
+            claim=claim,
+            value=claim.low + shift,
+            interval=(low + shift - slack, high + shift + slack),
+            bound=noise + slack,
+            fraction=fraction,
+        )
+
+    def is_blind_to(self, gaps: Interval) -> bool:
+        """Whether the gap may be where this sensor reads anything, as sonars and infrared do."""
+        farthest = self.config.max_range
+        beyond = farthest is not None and self.config.gap(farthest) < gaps[1] < math.inf
+        return self.claim.kind is Kind.DISTANCE and (beyond or gaps[0] < self.claim.blind_below)

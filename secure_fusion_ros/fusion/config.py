@@ -19,11 +19,17 @@ from secure_fusion_ros.parameters.groups import (
     nest,
     parameter,
 )
-from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, RangeRateInput, check_field
+from secure_fusion_ros.parameters.inputs import (
+    MESSAGE_TYPE,
+    OdometryInput,
+    RangeRateInput,
+    check_field,
+)
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
-from secure_fusion_ros.parameters.sharing import NODE_NAMES, own_parameters
+from secure_fusion_ros.parameters.sharing import RESERVED_NAMES, own_parameters
 
 MAX_SENSORS = 32
+MAX_NOISE_FRACTION = 0.9
 
 
 class Method(Enum):
@@ -48,7 +54,10 @@ class InputType(Enum):
 
 @dataclass(frozen=True)
 class SensorConfig(Group):
-    """One range sensor. Its span and its markers are in its own terms, before `offset`."""
+    """One range sensor. Its span and its markers are in its own terms, before `offset`.
+
+    They are also before `scale`, except for a `field`, whose `scale` makes metres of it.
+    """
 
     name: str = ""
     topic: str = parameter("", "Empty: `range/<name>`, and in a CSV file the column `<name>`.")
@@ -80,7 +89,7 @@ class SensorConfig(Group):
     use_stamp: bool = parameter(True, "False: ignore its stamps and use the arrival time.")
     field: str = parameter("", "Type `field`: path of the distance, such as `objects[0].distance`.")
     message_type: str = parameter("", f"Type `field`. {MESSAGE_TYPE}")
-    scale: float = parameter(1.0, "Type `field`: metres per unit of the field.", above=0)
+    scale: float = parameter(1.0, "The reading is multiplied by this, before `offset`.", above=0)
     angle_min: float = parameter(
         -0.1, "Type `laser_scan`: start of the sector.", "rad", minimum=-7, maximum=7
     )
@@ -98,10 +107,41 @@ class SensorConfig(Group):
         "Scans and clouds: take the n-th nearest return, so that stray ones do not count.",
         minimum=1,
     )
+    noise_fraction: float = parameter(
+        0.0,
+        "Growth of the error with distance: it is at most `noise_bound` plus this times the gap.",
+        minimum=0,
+        maximum=MAX_NOISE_FRACTION,
+        changeable=True,
+    )
+    latency: float = parameter(
+        0.0,
+        "How much older than its stamp a reading is.",
+        "s",
+        minimum=0,
+        maximum=5,
+        changeable=True,
+    )
 
     @property
     def input_topic(self) -> str:
         return self.topic or f"range/{self.name}"
+
+    @cached_property
+    def _remaining_scale(self) -> float:
+        return 1.0 if self.type is InputType.FIELD else self.scale
+
+    def gap(self, reading: float) -> float:
+        """What a reading in the sensor's own terms says of the gap."""
+        return reading * self._remaining_scale + self.offset
+
+    def reading(self, gap: float) -> float:
+        """The inverse of `gap`."""
+        return (gap - self.offset) / self._remaining_scale
+
+    def bound_at(self, gap: float) -> float:
+        """The largest error of an honest reading of `gap`."""
+        return (self.noise_bound or 0.0) + self.noise_fraction * max(gap, 0.0)
 
     def validate(self) -> None:
         if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:
@@ -113,8 +153,8 @@ class SensorConfig(Group):
             raise InputError("box_min: must be [x, y, z], each less than its twin in box_max")
         if (self.type is InputType.FIELD) != bool(self.field):
             raise InputError("field: 'type: field' needs a field path, and no other type takes one")
-        if self.type is not InputType.FIELD and (self.scale != 1.0 or self.message_type):
-            raise InputError("type: only 'type: field' takes a scale or a message_type")
+        if self.type is not InputType.FIELD and self.message_type:
+            raise InputError("type: only 'type: field' takes a message_type")
         check_field("field", self.field)
 
 
@@ -146,9 +186,10 @@ class FusionConfig(Group):
     detection_window: int = parameter(
         10, "Clean samples in a row that end an alarm.", minimum=1, changeable=True
     )
-    max_range_rate: float = parameter(
-        10.0,
-        "Fastest change of the gap: the rate at which an ageing reading's bound grows.",
+    max_range_rate: float | None = parameter(
+        None,
+        "A fixed limit on how fast the gap changes, by which an ageing reading's bound grows. "
+        "Unset: the gap's own history and `odometry` set that limit.",
         "m/s",
         minimum=0,
         maximum=1000,
@@ -181,6 +222,21 @@ class FusionConfig(Group):
     range_rate: RangeRateConfig = group(RangeRateConfig)
     sensor_configs: tuple[SensorConfig, ...] = ()
     """In the order of `sensors`."""
+    max_range_acceleration: float = parameter(
+        12.0,
+        "Largest difference between our acceleration and that of the car ahead.",
+        "m/s²",
+        above=0,
+        maximum=1000,
+        changeable=True,
+    )
+    alarm_samples: int = parameter(
+        5,
+        "Interval rules: the alarm starts once conflicting samples lead clean ones by this many.",
+        minimum=1,
+        changeable=True,
+    )
+    odometry: OdometryInput = group(OdometryInput)
 
     @classmethod
     def load(cls, values: Mapping[str, Any], **fixed: Any) -> "FusionConfig":
@@ -191,7 +247,7 @@ class FusionConfig(Group):
         configs = [load_section(SensorConfig, n, given.pop(n, None), name=n) for n in names]
         for key, value in given.items():
             if key not in cls.names() and isinstance(value, dict):
-                hint = suggest(key, [*names, "range_rate"])
+                hint = suggest(key, [*names, "range_rate", "odometry"])
                 raise InputError(f"{key}: this section is not named in 'sensors'; {hint}")
         return super().load(given, sensor_configs=tuple(configs), **fixed)
 
@@ -233,7 +289,7 @@ def _sensor_names(names: object) -> list[str]:
     for name in names:
         if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
             raise InputError(f"sensors: {name!r} must be a letter, then letters, digits or '_'")
-        if name in NODE_NAMES:
+        if name in RESERVED_NAMES:
             raise InputError(f"sensors: '{name}' is the name of a parameter; choose another")
         if names.count(name) > 1:
             raise InputError(f"sensors: '{name}' is named twice")

@@ -43,7 +43,7 @@ class Diagnosis:
             notes.append(fused.status.value + (f" ({absent})" if absent else ""))
         if fused.detected:
             notes.append("attack detected")
-        if tracker and tracker.distrusts_rate(fused.time_ns):
+        if tracker and not tracker.rate_track.is_trusted(fused.time_ns):
             notes.append("the readings contradict the relative speed, which is not used")
         if config.method is Method.MEAN:
             notes.append("method mean gives no protection")
@@ -61,7 +61,7 @@ class Diagnosis:
         channel, state = self._fusion.channels[index], fused.health[index]
         values = {
             "state": state.value,
-            "age": (now - channel.time) / SECOND if channel.count else math.inf,
+            "age": (now - channel.stamp) / SECOND if channel.count else math.inf,
             "rate": self._rates[index],
             "residual": fused.readings[index] - fused.distance,
             "outvoted_share": channel.record.share,

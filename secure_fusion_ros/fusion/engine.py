@@ -7,7 +7,9 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.estimator import Estimator
 from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.intervals import hull
 from secure_fusion_ros.fusion.judge import Judge
+from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.fusion.rounds import Rounds
@@ -34,15 +36,16 @@ class SecureFusion:
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take over new values of the parameters that are `changeable`."""
-        self.config = self._judge.config = config
-        self.estimator = Estimator(config)
+        self.config = self._judge.config = self._motion.config = config
+        self.estimator = Estimator(config, self.channels, self._motion)
         for channel, sensor in zip(self.channels, config.sensor_configs, strict=True):
             channel.config = sensor
 
     def _restart(self, now: int) -> None:
         config = self.config
         self.channels = [Channel(*sensor) for sensor in enumerate(config.sensor_configs)]
-        self.estimator = Estimator(config)
+        self._motion: Motion = Motion(config)
+        self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels)
         patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))
         self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
@@ -65,6 +68,16 @@ class SecureFusion:
         if tracker := self.estimator.tracker:
             tracker.add_rate(rate, stamp_ns, now)
 
+    def add_own_speed(self, speed: float, now: int) -> None:
+        """Our own speed, in m/s. It limits how fast the gap to a new target can be closing."""
+        self._follow_clock(now)
+        self._motion.add_own_speed(speed, now)
+
+    @property
+    def range_rate(self) -> float:
+        """d(gap)/dt at the last result, in m/s. NaN unless `tracking` knows it."""
+        return self.estimator.tracker.follower.range_rate if self.estimator.tracker else math.nan
+
     @property
     def deadline(self) -> int:
         """When `poll` will give a result even if nothing more is added.
@@ -83,12 +96,9 @@ class SecureFusion:
         self._follow_clock(now)
         time = self._close_round(now)
         states = [channel.availability(now) for channel in self.channels]
-        ballots, readings = [], [math.nan] * len(states)
-        for channel, state in zip(self.channels, states, strict=True):
-            if state in (Health.OK, Health.OUT_OF_SPAN):
-                ballots.append(channel.ballot(time, self.config.max_range_rate))
-                readings[channel.index] = channel.claim.value
-        vote = Vote(ballots, self.config)
+        voters = [c for c in self.channels if states[c.index] in (Health.OK, Health.OUT_OF_SPAN)]
+        readings = [c.claim.value if c in voters else math.nan for c in self.channels]
+        vote = self._vote(voters, states, time)
         estimate = self.estimator.estimate(vote, time)
         verdict = self._judge.verdict(vote, estimate.pieces, states, now)
         lower, upper = estimate.bounds
@@ -103,6 +113,25 @@ class SecureFusion:
             isolated=verdict.isolated,
             health=verdict.health,
             readings=readings,
+        )
+
+    def _vote(self, voters: list[Channel], states: list[Health], time: int) -> Vote:
+        """A sensor that is outvoted inside its own blind zone is out of span, and no liar."""
+        vote = Vote([channel.ballot(time, self._motion) for channel in voters], self.config)
+        if not vote.pieces:
+            if vote.conflicts:  # As after a cut-in, when the history is that of another car.
+                self._motion.forget()
+            return vote
+        bounds = hull(vote.pieces)
+        if math.isfinite(bounds[0]):
+            self._motion.observe(time, bounds)
+        else:
+            self._motion.forget()
+        blind = {s for s in vote.outvoted(vote.pieces) if self.channels[s].is_blind_to(bounds)}
+        for sensor in blind:
+            states[sensor] = Health.OUT_OF_SPAN
+        return (
+            Vote([b for b in vote.ballots if b.sensor not in blind], self.config) if blind else vote
         )
 
     def _close_round(self, now: int) -> int:

@@ -1,10 +1,10 @@
 """Detection and isolation: whether a round shows an attack, and whose."""
 
-import math
 import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from secure_fusion_ros.fusion.alarm import Alarm
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Rules
 from secure_fusion_ros.fusion.health import Health
@@ -28,9 +28,7 @@ class Judge:
     def __init__(self, config: FusionConfig, channels: Sequence[Channel]) -> None:
         self.config, self._channels = config, channels
         self._rng = random.Random(config.seed)
-        self._clean_samples = math.inf
-        self._speakers: set[int] = set()
-        """The sensors heard since the last sample that counted."""
+        self._alarm = Alarm()
 
     def verdict(
         self, vote: Vote, pieces: list[Interval], states: list[Health], now: int
@@ -56,24 +54,31 @@ class Judge:
         outvoted, proven = outvoted | impossible, proven | impossible
 
         health = list(states)
-        for sensor in impossible.union(ballot.sensor for ballot in vote.ballots):
+        present = impossible.union(ballot.sensor for ballot in vote.ballots)
+        new = {sensor for sensor in present if self._channels[sensor].is_new}
+        for sensor in present:
             channel, is_outvoted = self._channels[sensor], sensor in outvoted
-            if channel.is_new:
-                channel.is_new = False
-                self._speakers.add(sensor)
-                if pieces or is_outvoted:  # Without a quorum, nothing speaks for a reading either.
-                    channel.record.add(now, is_outvoted, sensor in proven, self.config.health_time)
+            channel.is_new = False
+            # Without a quorum, nothing speaks for a reading either.
+            if sensor in new and (pieces or is_outvoted):
+                channel.record.add(now, is_outvoted, sensor in proven, self.config.health_time)
             if channel.record.state is not Health.OK:
                 health[sensor] = channel.record.state
             elif is_outvoted and states[sensor] is Health.OUT_OF_SPAN:
                 health[sensor] = Health.OK
+        conflict = violation and not self._only_missed(outvoted, health)
+        self._alarm.update(self.config, conflict, new, present)
         isolated = [channel.index in outvoted for channel in self._channels]
-        return Verdict(violation, self._alarm(violation), isolated, health)
+        return Verdict(violation, self._alarm.is_on, isolated, health)
 
-    def _alarm(self, violation: bool) -> bool:
-        # A clean sample counts only once an honest sensor has had a part in it, so that a flood
-        # cannot flush the window.
-        if violation or len(self._speakers) > self.config.tolerated:
-            self._clean_samples = 0 if violation else self._clean_samples + 1
-            self._speakers.clear()
-        return self._clean_samples < self.config.detection_window
+    def _only_missed(self, outvoted: set[int], health: Sequence[Health]) -> bool:
+        """Detectors miss a target for a few frames on end. That is an attack only if it lasts."""
+        return (
+            bool(outvoted)
+            and self.config.rules is Rules.INTERVAL
+            and all(
+                self._channels[sensor].claim.kind is Kind.BEYOND
+                and health[sensor] is not Health.ATTACKED
+                for sensor in outvoted
+            )
+        )

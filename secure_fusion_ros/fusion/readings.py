@@ -13,7 +13,7 @@ ROUNDING = 2.0**-22
 
 
 class Reading(NamedTuple):
-    """One message of one sensor, in metres and before its offset."""
+    """One message of one sensor, in metres and before its scale and offset."""
 
     sensor: int
     """Index into `FusionConfig.sensors`."""
@@ -39,6 +39,8 @@ class Claim(NamedTuple):
     low: float = math.nan
     high: float = math.nan
     rounding: float = 0.0
+    blind_below: float = -math.inf
+    """Nearer gaps are in the sensor's blind zone, where it may read anything."""
 
     @property
     def value(self) -> float:
@@ -51,7 +53,7 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     value, nearest, farthest = reading.distance, reading.min_range, reading.max_range
     if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_DISTANCE):
         nearest, farthest = 0.0, math.inf
-    claimed_farthest, offset = farthest, sensor.offset
+    claimed_farthest = farthest
     if sensor.min_range is not None:
         nearest = sensor.min_range
     if sensor.max_range is not None:
@@ -60,30 +62,30 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     if _is_among(value, sensor.no_target_values) or (
         sensor.no_target_at_max and _is_among(value, (farthest, claimed_farthest))
     ):
-        return _beyond(farthest, offset)
-    size = abs(value)
-    if not size <= MAX_DISTANCE:
-        if value == math.inf:
-            return _beyond(farthest, offset)
-        if value == -math.inf:
-            return _too_close(nearest, offset)
-        return Claim(Kind.INVALID if math.isnan(value) else Kind.IMPOSSIBLE)
-    if value > farthest:
-        return _beyond(farthest, offset)
-    if value < nearest and nearest > 0.0:
-        return _too_close(nearest, offset)
-    gap = value + offset
-    return Claim(Kind.DISTANCE, gap, gap, ROUNDING * (size + abs(offset) + 1.0))
+        return _beyond(farthest, sensor)
+    if math.isnan(value):
+        return Claim(Kind.INVALID)
+    if math.isfinite(value) and abs(value) > MAX_DISTANCE:
+        return Claim(Kind.IMPOSSIBLE)
+    if value == math.inf or value > farthest:
+        return _beyond(farthest, sensor)
+    if value == -math.inf or (value < nearest and nearest > 0.0):
+        edge = sensor.gap(nearest)
+        return Claim(Kind.TOO_CLOSE, -math.inf, edge, _rounding(edge, sensor))
+    gap = sensor.gap(value)
+    blind_below = sensor.gap(nearest) if nearest > 0.0 else -math.inf
+    return Claim(Kind.DISTANCE, gap, gap, _rounding(gap, sensor) + ROUNDING, blind_below)
 
 
-def _beyond(farthest: float, offset: float) -> Claim:
+def _beyond(farthest: float, sensor: SensorConfig) -> Claim:
     if farthest > MAX_DISTANCE:
         return Claim(Kind.BEYOND, math.inf, math.inf)
-    return Claim(Kind.BEYOND, farthest + offset, math.inf, ROUNDING * (farthest + abs(offset)))
+    edge = sensor.gap(farthest)
+    return Claim(Kind.BEYOND, edge, math.inf, _rounding(edge, sensor))
 
 
-def _too_close(nearest: float, offset: float) -> Claim:
-    return Claim(Kind.TOO_CLOSE, -math.inf, nearest + offset, ROUNDING * (nearest + abs(offset)))
+def _rounding(gap: float, sensor: SensorConfig) -> float:
+    return ROUNDING * (abs(gap - sensor.offset) + abs(sensor.offset))
 
 
 def _is_among(value: float, markers: tuple[float, ...]) -> bool:

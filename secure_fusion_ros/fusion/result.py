@@ -32,9 +32,9 @@ class Fused(NamedTuple):
     violation: bool
     """Whether this sample shows an attack."""
     detected: bool
-    """True from a violation until a whole window is clean."""
+    """The alarm: true from lasting violations until a whole window is clean."""
     isolated: Sequence[bool]
     """Which readings of this sample were outvoted."""
     health: Sequence[Health]
     readings: Sequence[float]
-    """With offsets; `±Inf` out of span; NaN if missing, stale or invalid."""
+    """With scales and offsets; `±Inf` out of span; NaN if missing, stale or invalid."""

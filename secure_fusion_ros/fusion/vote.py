@@ -19,10 +19,16 @@ class Ballot(NamedTuple):
 
     sensor: int
     claim: Claim
-    bound: float
-    """How far the gap can be from an honest claim, in m."""
+    value: float
+    """Its distance, carried to the instant of the vote."""
     interval: Interval
     """The gaps that it vouches for."""
+    bound: float
+    fraction: float
+
+    def bound_at(self, gap: float) -> float:
+        """How far an honest `value` can be from the gap, in m."""
+        return self.bound + self.fraction * max(gap, 0.0)
 
 
 class Vote:
@@ -36,7 +42,7 @@ class Vote:
         self.ballots, self.quorum = ballots, config.quorum
         self.measuring = [ballot for ballot in ballots if ballot.claim.kind is Kind.DISTANCE]
         """The ballots with a distance. The others are out of span."""
-        self._measured = [ballot.claim.low for ballot in self.measuring]
+        self._measured = [ballot.value for ballot in self.measuring]
         self.distances = self._measured if len(ballots) >= self.quorum else None
         """The readings to fuse: none for "no target", `None` if there is no quorum."""
         self.pieces: list[Interval] = []
@@ -92,9 +98,11 @@ class Vote:
 
     def by_paper(self, rng: random.Random) -> tuple[bool, set[int]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""
-        readings, bounds = self._measured, [ballot.bound for ballot in self.ballots]
+        readings = self._measured
         if not len(readings) == len(self.ballots) >= self.quorum:
             return self.conflicts, self.outvoted(self.pieces)
+        gap = hull(self.pieces)[1] if self.pieces else statistics.median(readings)
+        bounds = [ballot.bound_at(gap) for ballot in self.ballots]
         members = members_of(readings, search(sorted(readings), self.quorum).members)
         flags = paper_rules.isolate(readings, bounds, members, rng)
         isolated = {ballot.sensor for ballot, flag in zip(self.ballots, flags, strict=True) if flag}

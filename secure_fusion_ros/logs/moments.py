@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 
 class Sample(NamedTuple):
@@ -20,6 +21,7 @@ class Moment:
     time_ns: int
     readings: list[Reading] = field(default_factory=list)
     range_rate: Sample | None = None
+    ego: EgoMotion | None = None
 
 
 class LogOptions(NamedTuple):

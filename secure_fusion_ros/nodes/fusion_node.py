@@ -1,7 +1,9 @@
 """`fusion_node`: range topics in; the fused gap, its bounds and the attack flags out."""
 
+import math
 from collections.abc import Sequence
 
+from geometry_msgs.msg import TwistStamped
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, UInt8MultiArray
 
@@ -10,7 +12,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
-from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
@@ -21,7 +23,7 @@ from secure_fusion_ros.nodes.ros.messages import ChangeSender
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
-from secure_fusion_ros.nodes.ros.wire import RangeSender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
 
 MIN_POLL_PERIOD = 0.005
@@ -53,6 +55,9 @@ class FusionNode(ManagedNode[FusionConfig]):
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
         )
+        self._rate = ForwardSender(ports.publisher(TwistStamped, topics.FUSED_RATE), TwistStamped)
+        if config.odometry.topic:
+            ports.subscribe(config.odometry.message_type, config.odometry.topic, self._on_odometry)
         self._sensor_clocks = [SourceClock(ports.time) for _ in config.sensors]
         self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
@@ -66,6 +71,12 @@ class FusionNode(ManagedNode[FusionConfig]):
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
+
+    def _on_odometry(self, message: object, now: int) -> None:
+        motion = self._fusion.config.odometry.read(message)
+        if math.isnan(motion.speed):
+            self.ports.warn_once("odometry.speed_field: the message has no number there")
+        self._fusion.add_own_speed(motion.speed, now)
 
     def _on_reading(self, reading: Reading, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)
@@ -88,6 +99,8 @@ class FusionNode(ManagedNode[FusionConfig]):
             self._upper(fused.upper, stamp)
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
+        if self._fusion.config.method is Method.TRACKING:
+            self._rate(self._fusion.range_rate, stamp)
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         return self._diagnosis.findings(self._latest, now) if self._latest else []

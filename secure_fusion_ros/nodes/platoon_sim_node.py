@@ -83,11 +83,11 @@ class PlatoonSimNode(Node):
         clock = Clock()
         set_time(clock.clock, world.now)
         self._clock_publisher.publish(clock)
-        rates = []
+        sensing = []
         for vehicle, car in zip(self._vehicles, world.cars, strict=True):
             sensed = car.sense(world.now)
             vehicle.begin(sensed, car.gap, world.now)
-            rates.append(sensed.range_rate)
+            sensing.append(sensed)
         if not self._await_answers(spinner, timeout):
             return False
 
@@ -95,9 +95,9 @@ class PlatoonSimNode(Node):
             vehicle.conductor.refuse_strangers()
         trace.add(world)
         if bag:
-            parts = zip(self._scenario.followers, trace.observed, rates, world.cars, strict=True)
-            for follower, seen, rate, car in parts:
-                record(bag, follower, world.now, seen.readings, rate, car.gap)
+            parts = zip(self._scenario.followers, trace.observed, sensing, world.cars, strict=True)
+            for follower, seen, sensed, car in parts:
+                record(bag, follower, world.now, seen.readings, sensed, car.gap)
         every = max(1, round(self._scenario.settings.rate / MARKER_RATE))
         if world.step % every == 0 and self._markers.get_subscription_count():
             sensors = list(self._scenario.sensors)

@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import Path
 
 from geometry_msgs.msg import TwistStamped
+from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Range
@@ -20,6 +21,7 @@ from secure_fusion_ros.nodes.ros.options import ReplayOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.process import Spinner, run_node
 from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
+from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
 
 CLOCK_STEP_NS = SECOND // 100
@@ -43,8 +45,16 @@ class ReplayNode(Node):
             RangeSender(publisher.publish, name)
             for publisher, name in zip(self._range_publishers, self._config.sensors, strict=True)
         ]
+        if self._config.odometry.topic:
+            self._odometry = self.create_publisher(Odometry, topics.ODOMETRY, 100)
         rates = self.create_publisher(TwistStamped, RANGE_RATE_TOPIC, 100)
         self._rate = ForwardSender(rates.publish, TwistStamped)
+
+    def _publish_odometry(self, ego: EgoMotion, now: int) -> None:
+        message = Odometry()
+        set_time(message.header.stamp, now)
+        message.twist.twist.linear.x, message.twist.twist.angular.z = ego
+        self._odometry.publish(message)
 
     def run(self, spinner: Spinner) -> None:
         options = self._options
@@ -81,7 +91,7 @@ class ReplayNode(Node):
 
     def _play(self, log: Log, spinner: Spinner) -> None:
         config, speed = self._config, self._options.speed
-        moments = log.moments(config.sensor_configs, config.range_rate)
+        moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
         opening = next(moments, None)
         if opening is None:
             raise InputError(f"{log.path}: the sensors' topics hold no messages")
@@ -97,6 +107,8 @@ class ReplayNode(Node):
                 self._tick(clock + shift)
             if spinner.stopping:
                 return
+            if ego := moment.ego:
+                self._publish_odometry(ego, now + shift)
             if rate := moment.range_rate:
                 self._rate(rate.value, rate.stamp_ns + shift)
             for reading in moment.readings:

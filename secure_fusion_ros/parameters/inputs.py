@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath
@@ -37,3 +39,34 @@ class RangeRateInput(Group):
         paths = [FieldPath(self.field)] if self.field else _USUAL_RATE_FIELDS
         rates = (path.number(message) for path in paths)
         return next((rate for rate in rates if not math.isnan(rate)), math.nan)
+
+
+class EgoMotion(NamedTuple):
+    speed: float
+    """Forwards, in m/s."""
+    yaw_rate: float
+    """To the left, in rad/s; NaN if unknown."""
+
+
+@dataclass(frozen=True)
+class OdometryInput(Group):
+    """Our own motion, as the fusion may know it."""
+
+    topic: str = parameter("", "Topic of our own speed and yaw rate. Empty: there is none.")
+    message_type: str = parameter("nav_msgs/msg/Odometry", "Its type.")
+    speed_field: str = parameter("twist.twist.linear.x", "Path of the forward speed, in m/s.")
+    yaw_rate_field: str = parameter("twist.twist.angular.z", "Path of the yaw rate, in rad/s.")
+    timeout: float = parameter(0.5, "Age at which it is no longer used.", "s", above=0, maximum=60)
+
+    def validate(self) -> None:
+        check_field("speed_field", self.speed_field or "?")
+        check_field("yaw_rate_field", self.yaw_rate_field)
+
+    @cached_property
+    def _paths(self) -> list[FieldPath | None]:
+        return [
+            FieldPath(text) if text else None for text in (self.speed_field, self.yaw_rate_field)
+        ]
+
+    def read(self, message: object) -> EgoMotion:
+        return EgoMotion(*(path.number(message) if path else math.nan for path in self._paths))

@@ -18,12 +18,15 @@ _NODE_NAMES = """
     health_time seed frame_id range_rate
     kp kd kdd headway standstill_distance tau actuator_delay rate enabled supervisor set_speed
     acc_headway gap_timeout ride_through stop_deceleration guard_margin limits v2v relative_speed
-    speed_input command_output v2v_input
+    speed_input command_output
     attack v2v_attack input_prefix
     bag loop speed msg_files bag_namespace output_prefix
     autostart lockstep
 """
-NODE_NAMES = frozenset(_NODE_NAMES.split())
+RESERVED_NAMES = frozenset(_NODE_NAMES.split())
+"""No sensor can be called so. This list is closed: a stored file may use any other name."""
+_LATER_NAMES = "v2v_input max_range_acceleration alarm_samples odometry"
+NODE_NAMES = RESERVED_NAMES.union(_LATER_NAMES.split())
 """The top-level parameters of all nodes that share a file."""
 
 

@@ -14,7 +14,7 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
 from secure_fusion_ros.fusion.readings import Kind, interpret
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.parameters.inputs import RangeRateInput
+from secure_fusion_ros.parameters.inputs import OdometryInput, RangeRateInput
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.replay import noise
 from secure_fusion_ros.replay.replayer import replay
@@ -103,7 +103,7 @@ def _tracks(
     """Each sensor's distances by measurement time, and its latency."""
     rows, judges = [array("d") for _ in sensors], [StampJudge() for _ in sensors]
     started, count = None, 0
-    for index, moment in enumerate(log.moments(sensors, RangeRateInput())):
+    for index, moment in enumerate(log.moments(sensors, RangeRateInput(), OdometryInput())):
         now, readings = moment.time_ns, moment.readings
         started = now if started is None else started
         for reading in readings:

@@ -47,6 +47,8 @@ class Replayer:
             yield Result(due, late)
         if rate := moment.range_rate:
             fusion.add_range_rate(rate.value, rate.stamp_ns, now)
+        if moment.ego:
+            fusion.add_own_speed(moment.ego.speed, now)
         for reading in moment.readings:
             fusion.add(reading, now)
         if self._row_by_row:
@@ -68,7 +70,7 @@ def replay(
 ) -> Iterator[Result]:
     row_by_row = isinstance(log, CsvLog)
     replayer = Replayer(config, row_by_row)
-    moments = log.moments(config.sensor_configs, config.range_rate)
+    moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
     if attacker:
         yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
     else:

@@ -49,6 +49,8 @@ def _error_bound(scenario: Scenario, fusion: FusionConfig) -> float | None:
     """What the method promises, where the sensors are in step and no reading ages."""
     if scenario.method not in _BOUND_FACTORS or not scenario.sensors_in_step:
         return None
+    if any(sensor.noise_fraction for sensor in fusion.sensor_configs):
+        return None
     largest = max(sensor.noise_bound or 0.0 for sensor in fusion.sensor_configs)
     return round(_BOUND_FACTORS[scenario.method] * largest, 9) or None
 

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
+from secure_fusion_ros.sim.world import Sensed
 
 TRUE_GAP_TOPIC = "truth/gap"
 
@@ -22,13 +23,17 @@ class Bag(Protocol):
 
     def write_rate(self, topic: str, time_ns: int, stamp_ns: int, value: float) -> None: ...
 
+    def write_odometry(self, topic: str, time_ns: int, speed: float, yaw_rate: float) -> None: ...
+
 
 def record(
-    bag: Bag, follower: Follower, now: int, readings: Sequence[Reading], rate: float, gap: float
+    bag: Bag, follower: Follower, now: int, readings: Sequence[Reading], sensed: Sensed, gap: float
 ) -> None:
     """Write what one follower's fusion was given in one step, attacks included, and the truth."""
     prefix = f"/{follower.namespace}/"
-    bag.write_rate(prefix + RANGE_RATE_TOPIC, now, now, rate)
+    bag.write_rate(prefix + RANGE_RATE_TOPIC, now, now, sensed.range_rate)
+    if follower.fusion.odometry.topic:
+        bag.write_odometry(prefix + follower.fusion.odometry.topic, now, sensed.speed, 0.0)
     for reading in readings:
         topic = prefix + follower.fusion.sensor_configs[reading.sensor].input_topic
         bag.write_range(

@@ -12,7 +12,7 @@ from secure_fusion_ros.attacks.config import Attack, V2VAttack
 from secure_fusion_ros.cacc.config import CaccConfig, Limits
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND, nanoseconds
-from secure_fusion_ros.fusion.config import FusionConfig, InputType
+from secure_fusion_ros.fusion.config import MAX_NOISE_FRACTION, FusionConfig, InputType
 from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace
 from secure_fusion_ros.parameters.groups import (
     Group,
@@ -22,6 +22,7 @@ from secure_fusion_ros.parameters.groups import (
     nest,
     parameter,
 )
+from secure_fusion_ros.parameters.inputs import OdometryInput
 from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.link import LinkModel
 from secure_fusion_ros.sim.peer_config import PeerConfig, PeerKind
@@ -32,6 +33,7 @@ FORMAT = 1
 MAX_SAMPLES = 5_000_000
 """Steps times vehicles. The results of a run are held in memory."""
 RANGE_RATE_TOPIC, RANGE_RATE_TYPE = "range_rate", "geometry_msgs/msg/TwistStamped"
+ODOMETRY_TOPIC = "odom"
 _SECTIONS = ["sensors", "fusion", "controller"]
 
 
@@ -218,6 +220,9 @@ def _fusion(
     told: dict[str, Any] = {"sensors": list(sensors), "max_wait": 0.0, "seed": 1000 * settings.seed}
     for name, model in sensors.items():
         told[f"{name}.noise_bound"] = model.noise * settings.bound_factor
+        fraction = min(model.noise_fraction * settings.bound_factor, MAX_NOISE_FRACTION)
+        told[f"{name}.noise_fraction"] = fraction
+        told[f"{name}.scale"], told[f"{name}.latency"] = model.scale, model.stamp_delay
         told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
     if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
         told["range_rate.topic"] = RANGE_RATE_TOPIC
@@ -228,6 +233,8 @@ def _fusion(
         raise InputError("fusion.sensors: leave this out; the scenario's 'sensors' give the names")
     if fusion.range_rate.topic not in ("", RANGE_RATE_TOPIC):
         raise InputError(f"fusion.range_rate.topic: the simulator's is '{RANGE_RATE_TOPIC}'")
+    if fusion.odometry not in (OdometryInput(), OdometryInput(topic=ODOMETRY_TOPIC)):
+        raise InputError(f"fusion.odometry: the simulator's is {{topic: {ODOMETRY_TOPIC}}}")
     for sensor in fusion.sensor_configs:
         if sensor.topic or sensor.type is not InputType.RANGE:
             raise InputError(f"fusion.{sensor.name}: a simulated sensor takes no topic and no type")

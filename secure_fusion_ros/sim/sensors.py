@@ -1,4 +1,4 @@
-"""Honest range sensors: noise, spikes, span, rate and latency."""
+"""Honest range sensors: noise, slow errors, spikes, misses, span, rate and latency."""
 
 import math
 import random
@@ -8,7 +8,8 @@ from enum import Enum
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.common.time import SECOND, nanoseconds
+from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
+from secure_fusion_ros.fusion.config import MAX_NOISE_FRACTION
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.parameters.groups import Group, parameter
 
@@ -39,15 +40,31 @@ class SensorModel(Group):
     latency: float = parameter(0.0, "From measuring to delivering.", "s", minimum=0, maximum=5)
     min_range: float = parameter(0.0, "Below this it reports `-Inf`.", "m", minimum=0)
     max_range: float | None = parameter(None, "Beyond this it reports `+Inf`.", "m", above=0)
+    noise_fraction: float = parameter(
+        0.0, "This times the gap adds to `noise`.", minimum=0, maximum=MAX_NOISE_FRACTION
+    )
+    correlation_time: float = parameter(
+        0.0, "How slowly the noise changes. 0: anew for each reading.", "s", minimum=0
+    )
+    scale: float = parameter(1.0, "It reports the gap divided by this.", minimum=0.1, maximum=10)
+    stamp_delay: float = parameter(
+        0.0, "The part of `latency` that its stamps hide; the fusion's `latency`.", "s", minimum=0
+    )
+    miss_probability: float = parameter(
+        0.0, "Share of readings that say no target.", minimum=0, maximum=1
+    )
 
-    @property
-    def deviation(self) -> float:
+    def deviation(self, gap: float) -> float:
         """Standard deviation of the noise, spikes aside."""
-        return self.noise / (math.sqrt(3) if self.distribution is Distribution.UNIFORM else 3)
+        return (self.noise + self.noise_fraction * gap) / (
+            math.sqrt(3) if self.distribution is Distribution.UNIFORM else 3
+        )
 
     def validate(self) -> None:
         if self.min_range and self.min_range >= (self.max_range or 0.0):
             raise InputError("min_range: needs a max_range above it")
+        if self.stamp_delay > self.latency:
+            raise InputError("stamp_delay: is a part of latency, and cannot exceed it")
 
 
 class Metronome:
@@ -68,15 +85,15 @@ class Sensor:
     def __init__(self, index: int, model: SensorModel, rng: random.Random) -> None:
         self._index, self._model, self._rng = index, model, rng
         self._metronome = Metronome(model.rate)
-        self._latency_ns = nanoseconds(model.latency)
+        self._latency_ns = nanoseconds(model.latency) - nanoseconds(model.stamp_delay)
+        """From the stamp to the delivery."""
+        self._slow, self._slow_time = 0.0, NEVER
         self._span = as_float32(model.min_range), as_float32(model.max_range or 0.0)
         self._on_the_way: deque[Reading] = deque()
 
     def read(self, gap: float, now: int) -> Reading | None:
         """Call this at every step; it gives the reading that is delivered now, if any."""
         reading = self._measure(gap, now) if self._metronome.ticks(now) else None
-        if not self._latency_ns:
-            return reading
         on_the_way = self._on_the_way
         if reading:
             on_the_way.append(reading)
@@ -85,15 +102,25 @@ class Sensor:
 
     def _measure(self, gap: float, now: int) -> Reading:
         model, rng = self._model, self._rng
-        if model.distribution is Distribution.UNIFORM:
-            value = gap + model.noise * (2.0 * rng.random() - 1.0)
-        else:
-            value = gap + rng.gauss(0.0, model.noise / 3)
+        value = gap + self._noise(model.noise + model.noise_fraction * max(gap, 0.0), now)
         if model.spike_probability and rng.random() < model.spike_probability:
             value += rng.uniform(-model.spike_size, model.spike_size)
+        value /= model.scale
         nearest, farthest = self._span
-        if farthest and value > farthest:
+        missed = model.miss_probability and rng.random() < model.miss_probability
+        if missed or (farthest and value > farthest):
             value = math.inf
         elif nearest and value < nearest:
             value = -math.inf
-        return Reading(self._index, now, as_float32(value), nearest, farthest)
+        stamp = now + nanoseconds(model.stamp_delay)
+        return Reading(self._index, stamp, as_float32(value), nearest, farthest)
+
+    def _noise(self, bound: float, now: int) -> float:
+        model, rng = self._model, self._rng
+        is_uniform = model.distribution is Distribution.UNIFORM
+        if not model.correlation_time:
+            return bound * (2.0 * rng.random() - 1.0) if is_uniform else rng.gauss(0.0, bound / 3)
+        kept = math.exp(-(now - self._slow_time) / SECOND / model.correlation_time)
+        self._slow = kept * self._slow + rng.gauss(0.0, math.sqrt(1 - kept**2))
+        self._slow_time = now
+        return bound * (math.erf(self._slow / math.sqrt(2)) if is_uniform else self._slow / 3)

@@ -49,9 +49,11 @@ def test_tracking_is_no_worse_than_the_paper_with_gaussian_noise_and_loose_bound
     assert run(attack, method="tracking", **settings)[0] <= run(attack, **settings)[0]
 
 
-def test_tracking_with_a_false_relative_speed_is_the_memoryless_interval():
+def test_tracking_with_a_false_relative_speed_is_no_worse_than_the_memoryless_interval():
     tracked = run("gaussian", method="tracking", rate_error=2.0, samples=2000)
-    assert tracked == pytest.approx(run("gaussian", method="interval", samples=2000), abs=0.003)
+    memoryless = run("gaussian", method="interval", samples=2000)
+    assert tracked[0] <= memoryless[0]
+    assert tracked[1:] == pytest.approx(memoryless[1:], abs=0.003)
 
 
 def test_tracking_convicts_a_bias_that_is_seldom_outvoted_without_it():

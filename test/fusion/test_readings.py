@@ -165,7 +165,7 @@ def test_a_lasting_attack_latches_and_clears_with_hysteresis():
 
 
 def test_the_alarm_lasts_until_a_whole_window_is_clean():
-    fusion = make(detection_window=4)
+    fusion = make(detection_window=4, alarm_samples=1)
     lies = [0, 9, 0, 0, 0, 9, 0, 0, 0, 0, 0]
     alarms = [feed(fusion, [20.0, 20.0 + x, 20.0], k / 20).detected for k, x in enumerate(lies)]
     assert alarms == [False] + [True] * 8 + [False] * 2

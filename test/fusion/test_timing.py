@@ -91,7 +91,11 @@ def test_a_flood_is_one_vote_and_cannot_drive_the_output_rate():
 
 def test_a_flood_cannot_flush_the_alarm():
     flood = stream(2, 2000, lambda time: 50.0 if 0.1 <= time < 0.2 else 20.0, 2.0)
-    alarmed = [now for now, fused in play(make(), honest((10, 10)) + flood) if fused.detected]
+    alarmed = [
+        now
+        for now, fused in play(make(alarm_samples=1), honest((10, 10)) + flood)
+        if fused.detected
+    ]
     assert max(alarmed) >= at(0.2 + 9 / 10 - 0.1)  # Ten samples of the honest sensors.
 
 

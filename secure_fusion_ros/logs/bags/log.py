@@ -1,7 +1,9 @@
 """A bag as the fusion's inputs, in the order of their log times."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
@@ -17,9 +19,11 @@ from secure_fusion_ros.logs.bags.bag import Bag
 from secure_fusion_ros.logs.bags.decoding import decoder
 from secure_fusion_ros.logs.bags.storage import Topic
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
-from secure_fusion_ros.parameters.inputs import RangeRateInput
+from secure_fusion_ros.parameters.inputs import OdometryInput, RangeRateInput
 
 T = TypeVar("T")
+Reader = Callable[[bytes, Moment], None]
+"""Adds what a message says to the moment."""
 
 
 class BagLog:
@@ -59,26 +63,46 @@ class BagLog:
             )
         return topic
 
-    def moments(self, sensors: Sequence[SensorConfig], rate: RangeRateInput) -> Iterator[Moment]:
+    def moments(
+        self, sensors: Sequence[SensorConfig], rate: RangeRateInput, odometry: OdometryInput
+    ) -> Iterator[Moment]:
         """One for each log time. No other topic is decoded."""
-        readers: dict[str, list[Callable[[bytes], Reading]]] = {}
+        readers: dict[str, list[Reader]] = defaultdict(list)
+        if odometry.topic:
+            topic = self._topic(odometry.topic)
+            readers[topic.name].append(self._ego_reader(odometry, topic))
+        if rate.topic:
+            topic = self._topic(rate.topic)
+            readers[topic.name].append(self._rate_reader(rate, topic))
         for index, sensor in enumerate(sensors):
             topic = self._topic(sensor.input_topic)
-            readers.setdefault(topic.name, []).append(self._reader(index, sensor, topic))
-        rates = self._topic(rate.topic) if rate.topic else None
-        decode_rate = decoder(rates, self.options.msg_files) if rates else None
-        rate_name = rates.name if rates else None
-        if rate_name:
-            readers.setdefault(rate_name, [])
+            readers[topic.name].append(partial(_add_reading, self._reader(index, sensor, topic)))
 
         for time, group in groupby(self.bag.messages(readers), key=lambda raw: raw[1]):
             self._time, moment = time, Moment(time)
             for topic, _, data in group:
-                moment.readings += [read(data) for read in readers[topic.name]]
-                if decode_rate and topic.name == rate_name:
-                    message = self._decoded(decode_rate, topic, data)
-                    moment.range_rate = Sample(stamp_of(message), rate.read(message))
+                for read in readers[topic.name]:
+                    read(data, moment)
             yield moment
+
+    def _ego_reader(self, source: OdometryInput, topic: Topic) -> Reader:
+        decode = decoder(topic, self.options.msg_files)
+
+        def read(data: bytes, moment: Moment) -> None:
+            moment.ego = source.read(self._decoded(decode, topic, data))
+            if math.isnan(moment.ego.speed):
+                self._warn(f"odometry.speed_field: {topic.name} has no number there")
+
+        return read
+
+    def _rate_reader(self, source: RangeRateInput, topic: Topic) -> Reader:
+        decode = decoder(topic, self.options.msg_files)
+
+        def read(data: bytes, moment: Moment) -> None:
+            message = self._decoded(decode, topic, data)
+            moment.range_rate = Sample(stamp_of(message), source.read(message))
+
+        return read
 
     def _decoded(self, decode: Callable[[bytes], T], topic: Topic, data: bytes) -> T | None:
         try:
@@ -117,3 +141,7 @@ class BagLog:
                 return invalid
 
         return read
+
+
+def _add_reading(read: Callable[[bytes], Reading], data: bytes, moment: Moment) -> None:
+    moment.readings.append(read(data))

@@ -15,6 +15,8 @@ from secure_fusion_ros.common.time import split_time
 _CDR = b"\x00\x01\x00\x00"
 _STAMP = struct.Struct("<4siI")
 _TWIST = struct.Struct("<6d")
+_ODOMETRY = struct.Struct("<I4x I4x 48xd 288x d32xd 288x")
+"""Two empty frame ids, the pose with its covariance, and the twist with its covariance."""
 _UNSET = interfaces.QosTime(0, 0)
 _LATCHED = interfaces.Qos(
     interfaces.QosHistory.KEEP_LAST,
@@ -84,6 +86,11 @@ class BagWriter:
         """A `geometry_msgs/TwistStamped` with `value`, in m/s, as `twist.linear.x`."""
         data = _header(stamp_ns) + self._twist_frame + _TWIST.pack(value, 0, 0, 0, 0, 0)
         self._write(topic, "geometry_msgs/msg/TwistStamped", time_ns, data)
+
+    def write_odometry(self, topic: str, time_ns: int, speed: float, yaw_rate: float) -> None:
+        """A `nav_msgs/Odometry` with no frames and no pose."""
+        body = _ODOMETRY.pack(1, 1, 1.0, speed, yaw_rate)
+        self._write(topic, "nav_msgs/msg/Odometry", time_ns, _header(time_ns) + body)
 
     def write_flag(self, topic: str, time_ns: int, value: bool) -> None:
         """A latched `std_msgs/Bool`."""

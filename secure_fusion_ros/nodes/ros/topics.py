@@ -5,6 +5,7 @@ from secure_fusion_ros.cacc.signals import Signal
 FUSED = "fused/range"
 LOWER_BOUND = "fused/lower_bound"
 UPPER_BOUND = "fused/upper_bound"
+FUSED_RATE = "fused/range_rate"
 DETECTED = "attack/detected"
 ISOLATED = "attack/isolated"
 ATTACKED = "truth/attacked"

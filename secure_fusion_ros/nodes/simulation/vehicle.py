@@ -62,7 +62,8 @@ class SimVehicle:
         # The pose stays empty: two poses would give the true gap away.
         self._odometry, self._imu = Odometry(child_frame_id="base_link"), Imu()
         self._imu.header.frame_id = "base_link"
-        self._send_odometry = self._publisher(Odometry, topics.ODOMETRY, [Stage.CACC])
+        readers = [Stage.CACC, Stage.FUSION] if fusion.odometry.topic else [Stage.CACC]
+        self._send_odometry = self._publisher(Odometry, topics.ODOMETRY, readers)
         self._send_imu = self._publisher(Imu, topics.IMU, [Stage.CACC])
 
     def _connect_answers(self) -> None:
