@@ -7,11 +7,11 @@
     # --- fusion_node ---
     sensors: [lidar, radar, camera]
     max_attacked: 1         # how many may lie or fail at once; less than half
-    method: subset          # subset | median | interval | tracking | mean (unprotected)
-    max_range_rate: 10.0    # m/s; the fastest that the gap can change
+    method: tracking        # tracking | subset (the paper's) | median | interval
+    odometry: {topic: odom} # optional: our own speed and yaw rate
 
     # Each reads sensor_msgs/Range from range/<name> unless `topic` and `type` say otherwise.
-    # `secure-fusion calibrate` finds offset, noise_bound and timeout from a clean drive.
+    # `secure-fusion calibrate` finds scale, offset, latency, bounds and timeout from a clean drive.
     lidar:
       noise_bound: 0.2      # m; the largest error of an honest reading
       timeout: 0.25         # s
@@ -19,6 +19,7 @@
       noise_bound: 0.4
     camera:
       noise_bound: 0.6
+      noise_fraction: 0.0   # this times the gap adds to the bound
 
     # --- cacc_node ---
     # The default gains suit a lag of 0.1 s and up to 0.2 s of delay.

@@ -27,6 +27,7 @@ TOPICS = {
     "fusion_node": [
         ("in", SENSOR, RANGE, "One for each sensor; `topic` and `type` change it."),
         ("in", "range_rate.topic", "any", "Optional d(gap)/dt, for `tracking`."),
+        ("in", "odometry.topic", "nav_msgs/Odometry", "Optional own speed and yaw rate."),
         (
             "out",
             topics.FUSED,
@@ -36,11 +37,12 @@ TOPICS = {
         ),
         ("out", topics.LOWER_BOUND, RANGE, "With the same stamp. Needs noise bounds."),
         ("out", topics.UPPER_BOUND, RANGE, "The true gap lies between the two."),
+        ("out", topics.FUSED_RATE, TWIST, "With `tracking`: d(gap)/dt, or NaN until it is known."),
         (
             "out",
             topics.DETECTED,
             FLAG,
-            "Latched. True from a violation until a whole window is clean.",
+            "Latched. True from lasting conflicts until a whole window is clean.",
         ),
         (
             "out",

@@ -17,7 +17,7 @@ _HOMES = {
     "Command": "cacc.controller",
     "Fused": "fusion.result",
     "FusionConfig": "fusion.config",
-    "Health": "fusion.health",
+    "Health": "fusion.detection.health",
     "InputError": "common.errors",
     "Mode": "cacc.modes",
     "Reading": "fusion.readings",

@@ -24,6 +24,12 @@ def data():
     return DATA
 
 
+@pytest.fixture(scope="session")
+def cases():
+    """Small synthetic logs, each of a kind that goes wrong in the field."""
+    return Path(__file__).with_name("cases")
+
+
 @pytest.fixture
 def cli(capsys):
     """Run `secure-fusion`; gives its exit code, standard output and standard error."""

@@ -3,6 +3,7 @@
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]
+    method: tracking
     lidar: {noise_bound: 0.2}
     radar: {noise_bound: 0.4}
     camera: {noise_bound: 0.6}

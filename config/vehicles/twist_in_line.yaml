@@ -3,6 +3,7 @@
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]
+    method: tracking
     lidar: {noise_bound: 0.05}
     radar: {noise_bound: 0.1}
     camera: {noise_bound: 0.15}

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from secure_fusion_ros.fusion import paper_rules
 from secure_fusion_ros.fusion.config import FusionConfig, Method, Rules
+from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.subset import search
 
 CAUTION = 0.999

@@ -25,7 +25,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--attack", metavar="SPEC", help="inject one, such as bias:targets=radar,start=10"
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="of that attack")
-    parser.add_argument("--fail-on-attack", action="store_true", help="exit with 1 if one is found")
+    parser.add_argument(
+        "--fail-on-attack",
+        action="store_true",
+        help="exit with 1 if one is found, and with 2 if a sensor could not be checked",
+    )
     parser.add_argument(
         "--bag", action="store_true", help="also write the outputs to OUT/bag, as MCAP"
     )
@@ -43,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     config = load_fusion_file(args.config)
     if args.fail_on_attack and not config.has_bounds:
         raise InputError(
-            f"{args.config}: --fail-on-attack needs noise bounds; `calibrate` finds them"
+            f"{args.config}: --fail-on-attack needs noise bounds, or nothing could be checked; "
+            "`calibrate` finds them"
         )
     attack = parse_attack(args.attack) if args.attack else None
     if attack:
@@ -76,6 +81,10 @@ def run(args: argparse.Namespace) -> int:
         ]
         overall = {"format": files.RESULT_FORMAT, "attack_found": found, "logs": logs}
         (out / SUMMARY).write_text(files.to_json(overall), encoding="utf-8")
+    if args.fail_on_attack and not found:
+        for summary in summaries:
+            for name, reason in summary["unchecked"].items():
+                raise InputError(f"{summary['log']}: {name} could not be checked: {reason}")
     return int(found and args.fail_on_attack)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from secure_fusion_ros.evaluation.offline import simulate
-from secure_fusion_ros.fusion import paper_rules
+from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.subset import subset_fusion
 from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.scenario import Scenario

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.sim.peer_config import PeerConfig

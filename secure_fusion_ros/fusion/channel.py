@@ -5,7 +5,7 @@ import math
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.config import SensorConfig
-from secure_fusion_ros.fusion.health import Health, Record
+from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
@@ -68,6 +68,8 @@ class Channel:
 
     def is_blind_to(self, gaps: Interval) -> bool:
         """Whether the gap may be where this sensor reads anything, as sonars and infrared do."""
-        farthest = self.config.max_range
-        beyond = farthest is not None and self.config.gap(farthest) < gaps[1] < math.inf
-        return self.claim.kind is Kind.DISTANCE and (beyond or gaps[0] < self.claim.blind_below)
+        config, (low, high) = self.config, gaps
+        beyond = config.max_range is not None and config.gap(config.max_range) < high < math.inf
+        # A blind zone that only its own messages claim gets no benefit of the doubt.
+        gap = (low + high) / 2 if config.min_range is None else low
+        return self.claim.kind is Kind.DISTANCE and (beyond or gap < self.claim.blind_below)

@@ -5,8 +5,8 @@ import math
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import Method
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.health import Health
 from secure_fusion_ros.fusion.result import Fused, Status
 
 _LEVELS = {Health.OK: Level.OK, Health.OUT_OF_SPAN: Level.OK, Health.ATTACKED: Level.ERROR}

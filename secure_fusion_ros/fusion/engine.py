@@ -5,10 +5,10 @@ import math
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.detection.judge import Judge
 from secure_fusion_ros.fusion.estimator import Estimator
-from secure_fusion_ros.fusion.health import Health
 from secure_fusion_ros.fusion.intervals import hull
-from secure_fusion_ros.fusion.judge import Judge
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.health import Health
 
 
 class Status(Enum):

@@ -6,8 +6,8 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion import paper_rules
 from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
 from secure_fusion_ros.fusion.intervals import Interval, hull, overlap, touches
 from secure_fusion_ros.fusion.readings import Claim, Kind

@@ -70,9 +70,8 @@ def addressed_to(path: Path, node: str) -> set[str]:
     }
 
 
-def read_node_parameters(path: Path, node: str) -> dict[str, Any]:
-    """What a file sets for the node called `node`, in whichever namespace the file puts it."""
-    sections = read_sections(path)
+def node_patterns(path: Path, sections: Mapping[str, object], node: str) -> list[str]:
+    """The sections of a file that are for the node called `node`, in whichever namespace."""
     own = [pattern for pattern in sections if pattern.endswith(f"/{node}")]
     namespaces = [pattern for pattern in own if "*" not in pattern]
     if len(namespaces) > 1:
@@ -80,13 +79,25 @@ def read_node_parameters(path: Path, node: str) -> dict[str, Any]:
     chosen = [pattern for pattern in sections if pattern.endswith("*") or pattern in own]
     if not chosen and len(sections) != 1:
         raise InputError(f"{path}: no section for '/**' or '{node}'")
-    return {k: v for pattern in chosen or sections for k, v in sections[pattern].items()}
+    return chosen or list(sections)
+
+
+def read_node_parameters(path: Path, node: str) -> dict[str, Any]:
+    """What a file sets for the node called `node`."""
+    sections = read_sections(path)
+    patterns = node_patterns(path, sections, node)
+    return {name: value for pattern in patterns for name, value in sections[pattern].items()}
+
+
+def sections_file(sections: Mapping[str, Mapping[str, Any]]) -> str:
+    """The text of a parameter file, from the dotted values under each node pattern."""
+    content = {pattern: {"ros__parameters": nest(values)} for pattern, values in sections.items()}
+    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
 
 
 def parameter_file(values: Mapping[str, Any]) -> str:
     """The text of a parameter file that gives dotted `values` to any node."""
-    content = {"/**": {"ros__parameters": nest(values)}}
-    return yaml.dump(content, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
+    return sections_file({"/**": values})
 
 
 class _Dumper(yaml.SafeDumper):

@@ -7,7 +7,7 @@ from typing import Any
 
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.health import Health, Record
+from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.result import Fused
 
 ATTACK, SPIKES, SILENT, INVALID, NO_GAP = "attack", "spikes", "silent", "invalid", "no gap"

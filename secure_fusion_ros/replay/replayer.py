@@ -27,6 +27,7 @@ class Result(NamedTuple):
     time_ns: int
     """The log's time when the node would have published it."""
     fused: Fused
+    range_rate: float
     injected: Injected | None = None
 
 
@@ -44,7 +45,7 @@ class Replayer:
         while not self._idle and (due := fusion.deadline) < now:
             late = fusion.fuse(due)
             self._idle, self._unfused = late.status is Status.TOO_FEW, False
-            yield Result(due, late)
+            yield Result(due, late, fusion.range_rate)
         if rate := moment.range_rate:
             fusion.add_range_rate(rate.value, rate.stamp_ns, now)
         if moment.ego:
@@ -52,17 +53,17 @@ class Replayer:
         for reading in moment.readings:
             fusion.add(reading, now)
         if self._row_by_row:
-            yield Result(now, fusion.fuse(now))
+            yield Result(now, fusion.fuse(now), fusion.range_rate)
         elif moment.readings:
             fused = fusion.poll(now)
             self._idle, self._unfused = False, fused is None
             if fused:
-                yield Result(now, fused)
+                yield Result(now, fused, fusion.range_rate)
 
     def finish(self) -> Iterator[Result]:
         if self._unfused:
             due = self.fusion.deadline
-            yield Result(due, self.fusion.fuse(due))
+            yield Result(due, self.fusion.fuse(due), self.fusion.range_rate)
 
 
 def replay(

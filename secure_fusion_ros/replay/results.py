@@ -13,13 +13,15 @@ from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.readings import MAX_DISTANCE
-from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.replay.coverage import Coverage
 from secure_fusion_ros.replay.envelope import Envelope
+from secure_fusion_ros.replay.evidence import Evidence
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
-from secure_fusion_ros.replay.replayer import Injected, replay
+from secure_fusion_ros.replay.replayer import Result, replay
+from secure_fusion_ros.replay.score import Score
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.writer import BagWriter
@@ -34,71 +36,43 @@ class _Series:
     def __init__(self, file: TextIO, config: FusionConfig, started: int) -> None:
         self._file, self._started, self._sensors = file, started, config.sensors
         flags = [f"isolated_{name}" for name in config.sensors]
-        file.write(",".join(["time", "fused", "lower", "upper", "attack", *flags]) + "\n")
+        self._has_rate = config.method is Method.TRACKING
+        names = ["time", "fused", "lower", "upper", "attack", *flags]
+        file.write(",".join(names + ["range_rate"] * self._has_rate) + "\n")
         self._envelope = Envelope(1 + len(flags))
-        self.samples = self.without_gap = self.violations = 0
+        self.samples = self.without_gap = self.violations = self.alarms = 0
 
-    def add(self, now: int, fused: Fused) -> None:
+    def add(self, result: Result) -> None:
+        now, fused = result.time_ns, result.fused
+        rate = f",{result.range_rate:.9g}" if self._has_rate else ""
         sign, (seconds, rest) = "-" * (fused.time_ns < 0), divmod(abs(fused.time_ns), SECOND)
         flags = ",".join("1" if flag else "0" for flag in [fused.detected, *fused.isolated])
         # Nine digits carry a float32 whole.
         gaps = f"{fused.distance:.9g},{fused.lower:.9g},{fused.upper:.9g}"
-        self._file.write(f"{sign}{seconds}.{rest:09d},{gaps},{flags}\n")
+        self._file.write(f"{sign}{seconds}.{rest:09d},{gaps},{flags}{rate}\n")
         self._envelope.add((now - self._started) / SECOND, [fused.distance, *fused.readings])
         self.samples += 1
         self.without_gap += math.isnan(fused.distance)
         self.violations += fused.violation
+        self.alarms += fused.detected
 
     def finish(self) -> dict[str, np.ndarray]:
         return self._envelope.curves(["fused", *(f"reading_{name}" for name in self._sensors)])
 
 
-class _Score:
-    """An injected attack against what the fusion made of it."""
-
-    def __init__(self, started: int) -> None:
-        self._started = started
-        self._attacked = self._rightly = self._wrongly = 0
-        self._began: int | None = None
-        self._noticed: int | None = None
-        self._shift = 0.0
-
-    def add(self, now: int, fused: Fused, injected: Injected) -> None:
-        clean = injected.clean
-        for attacked, isolated in zip(injected.attacked, fused.isolated, strict=True):
-            self._attacked += attacked
-            self._rightly += attacked and isolated
-            self._wrongly += isolated and not attacked
-        if self._began is None and self._attacked:
-            self._began = now
-        if self._began is not None and self._noticed is None and fused.violation:
-            self._noticed = now
-        if clean and self._shift < abs(fused.distance - clean.distance) < np.inf:
-            self._shift = abs(fused.distance - clean.distance)
-
-    def finish(self) -> dict[str, Any]:
-        began, noticed, isolated = self._began, self._noticed, self._rightly + self._wrongly
-        return {
-            "start": None if began is None else (began - self._started) / SECOND,
-            "detection_delay": None
-            if began is None or noticed is None
-            else (noticed - began) / SECOND,
-            "isolation_precision": self._rightly / isolated if isolated else None,
-            "isolation_recall": self._rightly / self._attacked if self._attacked else None,
-            "max_shift": self._shift,
-        }
-
-
 class _OutputBag:
     """The topics that `fusion_node` would have published."""
 
-    def __init__(self, writer: "BagWriter", has_bounds: bool) -> None:
-        self._writer, self._has_bounds = writer, has_bounds
+    def __init__(self, writer: "BagWriter", config: FusionConfig) -> None:
+        self._writer, self._has_bounds = writer, config.has_bounds
+        self._has_rate = config.method is Method.TRACKING
         self._detected: bool | None = None
         self._isolated: Sequence[bool] | None = None
 
-    def add(self, now: int, fused: Fused) -> None:
-        writer = self._writer
+    def add(self, result: Result) -> None:
+        writer, now, fused = self._writer, result.time_ns, result.fused
+        if self._has_rate:
+            writer.write_rate("/fused/range_rate", now, fused.time_ns, result.range_rate)
         ranges = {"range": fused.distance, "lower_bound": fused.lower, "upper_bound": fused.upper}
         for name, value in list(ranges.items())[: 3 if self._has_bounds else 1]:
             writer.write_range(f"/fused/{name}", now, fused.time_ns, value, 0.0, MAX_DISTANCE)
@@ -125,7 +99,8 @@ def write_replay(
         raise InputError(f"{log.path}: the sensors' topics hold no messages")
     started = now = first.time_ns
     incidents = Incidents(config, started)
-    score = _Score(started)
+    score = Score(started)
+    evidence, coverage = Evidence(config), Coverage(config)
     with ExitStack() as stack:
         series = _Series(
             stack.enter_context((folder / FUSED).open("w", encoding="utf-8")), config, started
@@ -135,17 +110,25 @@ def write_replay(
             from secure_fusion_ros.logs.bags.writer import BagWriter
 
             writer = stack.enter_context(BagWriter(folder / BAG, config.frame_id))
-            bag = _OutputBag(writer, config.has_bounds)
-        for now, fused, injected in chain([first], results):
-            series.add(now, fused)
+            bag = _OutputBag(writer, config)
+        for result in chain([first], results):
+            now, fused, injected = result.time_ns, result.fused, result.injected
+            series.add(result)
+            evidence.add((now - started) / SECOND, fused)
+            coverage.add(fused)
             incidents.add(now, fused)
             if injected:
                 score.add(now, fused, injected)
             if bag:
-                bag.add(now, fused)
+                bag.add(result)
             if series.samples % PROGRESS_EVERY == 0:
                 progress(log.progress)
     curves, listed = series.finish(), incidents.finish()
+    attacks = [incident for incident in listed if incident["kind"] == ATTACK]
+    for incident in attacks:
+        incident["innocent_explanations"] = evidence.explanations(incident)
+    for name in {incident["sensor"] for incident in attacks} - {None}:
+        curves |= {f"evidence/{name}/{key}": each for key, each in evidence.about(name).items()}
     summary = {
         "format": RESULT_FORMAT,
         "log": str(log.path),
@@ -157,6 +140,8 @@ def write_replay(
         "samples": series.samples,
         "samples_without_gap": series.without_gap,
         "samples_with_conflict": series.violations,
+        "samples_with_alarm": series.alarms,
+        "unchecked": coverage.unchecked(),
         "attack_found": incidents.counts[ATTACK] > 0,
         "incident_counts": dict(incidents.counts),
         "incidents": listed,

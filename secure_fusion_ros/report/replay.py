@@ -20,26 +20,40 @@ COLOURS = {
 }
 """In the order of drawing, so that an attack lies on top."""
 WHOLE = "(fusion)"
+MAX_EVIDENCE = 8
 
 
 def _cell(value: float | None, form: str) -> str:
     return "-" if value is None else format(value, form)
 
 
+def _explanations(summary: Summary, sensor: str | None = None) -> list[str]:
+    """Each once, in the order of the incidents."""
+    chosen = [i for i in summary["incidents"] if sensor in (None, i["sensor"])]
+    return list(dict.fromkeys(text for i in chosen for text in i.get("innocent_explanations", ())))
+
+
 def verdict(summary: Summary) -> Verdict:
     attacks = [incident for incident in summary["incidents"] if incident["kind"] == "attack"]
-    counts = summary["incident_counts"]
+    counts, unchecked = summary["incident_counts"], summary["unchecked"]
     if attacks:
         who = ", ".join(dict.fromkeys(attack["sensor"] or "changing sensors" for attack in attacks))
         headline = f"Attack on {who}, first at {attacks[0]['start']:.2f} s."
-    elif not summary["has_bounds"]:
-        headline = "Not judged: finding attacks needs noise bounds, which `calibrate` gives."
+    elif len(unchecked) == len(summary["sensors"]):
+        headline = "Nothing could be checked."
+    elif unchecked:
+        headline = f"No attack found, but {', '.join(unchecked)} could not be checked."
     else:
         headline = "No attack found" + (", but other incidents." if counts else ".")
     details = [
         f"{summary['samples']} results over {summary['duration']:.1f} s by method "
         f"{summary['method']}; {summary['samples_without_gap']} had no gap."
     ]
+    for reason in dict.fromkeys(unchecked.values()):
+        names = ", ".join(name for name, why in unchecked.items() if why == reason)
+        details.append(f"Not checked: {names}, because {reason}.")
+    if explanations := _explanations(summary):
+        details.append(f"This may be innocent. {' '.join(explanations[:3])}")
     if counts:
         details.append(
             "Incidents: " + ", ".join(f"{n} × {kind}" for kind, n in counts.items()) + "."
@@ -53,7 +67,7 @@ def verdict(summary: Summary) -> Verdict:
             f"The injected attack was {outcome}. Isolation precision {precision}, recall {recall}; "
             f"it moved the gap by up to {score['max_shift']:.2f} m."
         )
-    good = summary["has_bounds"] and not attacks and "no gap" not in counts
+    good = not unchecked and not attacks and "no gap" not in counts
     return Verdict(good, headline, details)
 
 
@@ -108,6 +122,23 @@ def _readings(summary: Summary, curves: Mapping[str, np.ndarray]) -> Figure:
     return figure
 
 
+def _evidence(summary: Summary, name: str, curves: Mapping[str, np.ndarray]) -> Section:
+    time, error, bound, closing = (
+        curves[f"evidence/{name}/{key}"] for key in ("time", "error", "bound", "closing")
+    )
+    figure, (over_time, over_speed) = style.panels(2, height=2.4, share_x=False)
+    over_time.fill_between(time, -bound, bound, color=style.MUTED, alpha=0.3, label="its bound")
+    over_time.plot(time, error, ".", ms=3, color=style.ALARM, label="reading less fused gap")
+    over_time.set(xlabel="time since the start, s", ylabel="error, m")
+    style.legend(over_time)
+    over_speed.plot(closing, error, ".", ms=3, color=style.ALARM)
+    over_speed.set(xlabel="closing speed, m/s", ylabel="error, m")
+    text = (
+        " ".join(_explanations(summary, name)[:5]) or "No innocent explanation that we know fits."
+    )
+    return Section(f"Evidence against {name}", text, figure=figure)
+
+
 def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, np.ndarray]) -> None:
     table = incident_table(summary, most=200)
     total = sum(summary["incident_counts"].values())
@@ -119,6 +150,8 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, np.nd
             figure=_readings(summary, curves),
         ),
     ]
+    accused = [name for name in summary["sensors"] if f"evidence/{name}/time" in curves]
+    sections += [_evidence(summary, name, curves) for name in accused[:MAX_EVIDENCE]]
     if table.rows:
         sections.append(
             Section("Incidents", f"{len(table.rows)} of {total}, attacks first.", table)

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.health import Health
 from support.fusing import feed, make
 from support.statistics import EXAMPLE_2, EXAMPLE_3, SAMPLES, run
 

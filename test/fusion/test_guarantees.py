@@ -6,7 +6,7 @@ import random
 import pytest
 
 from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.readings import Reading
 from support.fusing import PROTECTED, START, at, feed, make, play
 

@@ -7,8 +7,8 @@ from itertools import permutations
 import pytest
 
 from secure_fusion_ros.common.diagnosis import Level
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
-from secure_fusion_ros.fusion.health import Health
 from secure_fusion_ros.fusion.result import Status
 from support.fusing import PROTECTED, at, feed, make
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Status
 from support.fusing import PROTECTED, START, at, feed, make, play, stream

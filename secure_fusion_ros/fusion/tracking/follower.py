@@ -84,7 +84,8 @@ class Follower:
 
     def measure(self, ballots: Sequence[Ballot], has_rate: bool) -> None:
         """Take each new reading that fits the prediction."""
-        for ballot in self._best_first(ballots):
+        ranked = self._best_first(ballots)
+        for ballot in ranked:
             channel, residuals = self._channels[ballot.sensor], self._residuals[ballot.sensor]
             if not channel.is_new:
                 continue
@@ -97,7 +98,9 @@ class Follower:
             else:
                 gate = bound + GATE * math.sqrt(variance)
             if abs(error) <= gate and ballot.sensor not in self._suspects:
-                self._filter.correct(row, ballot.claim.low, even_variance(bound))
+                # Bounds are seldom filled. The best sensor shows by how much, for all alike.
+                share = self._residuals[ranked[0].sensor].variance
+                self._filter.correct(row, ballot.claim.low, share * bound**2)
 
     def _lasting(self, ballots: Sequence[Ballot], has_rate: bool) -> list[Lasting]:
         found = []

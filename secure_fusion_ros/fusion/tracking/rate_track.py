@@ -28,6 +28,8 @@ class RateTrack:
         self._config, self._stamps = config, StampJudge()
         self._measured, self._measured_at = math.nan, NEVER
         self._time = self._contradicted_at = self._distrust_until = NEVER
+        self.confirmations = 0
+        """How often the readings have agreed with it since they last did not."""
         self.rate: Rate | None = None
         """At the instant that the track was last carried to."""
         self.interval: Interval | None = None
@@ -42,10 +44,6 @@ class RateTrack:
 
     def is_trusted(self, time: int) -> bool:
         return time >= self._distrust_until
-
-    def is_established(self, time: int) -> bool:
-        """Whether it has agreed with the readings for a while."""
-        return self.is_trusted(time) and time >= self._contradicted_at + DISTRUST_NS // 10
 
     @property
     def is_in_use(self) -> bool:
@@ -68,6 +66,7 @@ class RateTrack:
     def begin(self, interval: Interval) -> None:
         if self._contradicted_at == NEVER:
             self._contradicted_at = self._time  # A new source has yet to prove itself.
+        self.confirmations = self.confirmations + 1 if self.interval else 0
         self.interval = interval
 
     def contradict(self) -> None:

@@ -28,6 +28,11 @@ class Residuals:
             self._total += ((error - self.long_mean) ** 2 - self._total) / LONG_MEMORY
 
     @property
+    def variance(self) -> float:
+        """Between that of a bound of six standard deviations, and that of a filled one."""
+        return clamp(self._total, 1 / 36, 1 / 3)
+
+    @property
     def gate(self) -> float:
         """For one reading. At least half the bound, which leaves room for slow honest errors."""
         return clamp(SIGMAS * math.sqrt(self._fast), 0.5, 1.0)

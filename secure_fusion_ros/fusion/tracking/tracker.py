@@ -53,15 +53,19 @@ class Tracker:
         follower.advance(time)
         if vote.ambiguous:
             track.interval = None
-        if (carried := track.interval) and self._looks_like_spikes(carried, vote, time):
+        carried = track.interval
+        is_spike = carried is not None and self._looks_like_spikes(carried, vote)
+        if carried and is_spike and track.is_in_use:
             follower.measure(vote.measuring, track.is_in_use)
             bounds = min(bounds[0], carried[0]), max(bounds[1], carried[1])
             return Tracked(follower.fenced(carried, time), bounds, vote.pieces)
 
-        pieces = self._narrowed(vote, time)
+        pieces = vote.nearest
+        if not is_spike:
+            pieces = self._narrowed(vote, time)
+            self._counts = [channel.count for channel in self._channels]
         possible = hull(clipped(pieces, self._aged(time)) or pieces)
         self._vouched, self._vouched_at = hull(vote.nearest), time
-        self._counts = [channel.count for channel in self._channels]
         fence = track.interval if track.interval and track.is_in_use else possible
         agreeing = [ballot for ballot in vote.measuring if touches(ballot.interval, pieces)]
         follower.follow(agreeing, fence, time, track.is_in_use)
@@ -90,9 +94,9 @@ class Tracker:
         shift, slack = self._motion.drift(self._vouched_at, time)
         return self._vouched[0] + shift - slack, self._vouched[1] + shift + slack
 
-    def _looks_like_spikes(self, carried: Interval, vote: Vote, time: int) -> bool:
+    def _looks_like_spikes(self, carried: Interval, vote: Vote) -> bool:
         """Whether a quorum has just left a sound track by a little, and not all sensors have."""
-        if touches(carried, vote.nearest) or not self.rate_track.is_established(time):
+        if touches(carried, vote.nearest) or self.rate_track.confirmations < SPIKE_READINGS:
             return False
         readings = min(
             self._channels[b.sensor].count - self._counts[b.sensor] for b in vote.ballots

@@ -4,10 +4,10 @@ import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion.alarm import Alarm
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Rules
-from secure_fusion_ros.fusion.health import Health
+from secure_fusion_ros.fusion.detection.alarm import Alarm
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.readings import Kind
 from secure_fusion_ros.fusion.vote import Vote

@@ -1,0 +1,131 @@
+"""The KITTI drives, each scored with parameters that `calibrate` found on the other four.
+
+Usage: real_drives.py FOLDER [--no-reference], where FOLDER holds the `*_gaps.csv` tables.
+"""
+
+import dataclasses
+import math
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from secure_fusion_ros.attacks.config import parse_attack
+from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.cli.terminal import print_table
+from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
+from secure_fusion_ros.fusion.config import FusionConfig, Method, SensorConfig
+from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import open_log
+from secure_fusion_ros.replay.calibration.calibrate import calibrate
+from secure_fusion_ros.replay.calibration.parameter_file import starting_point
+from secure_fusion_ros.replay.calibration.tracks import Drive
+from secure_fusion_ros.replay.incidents import ATTACK, Incidents
+from secure_fusion_ros.sim.peer_config import PeerConfig
+
+SENSORS = ["lidar", "stereo", "mono"]
+METHODS = ["single", "median", "kalman", "tracking"]
+ATTACKS = {
+    "clean": "none",
+    "ramp of 0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=0.5",
+    "ramp of -0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=-0.5",
+    "+2 m on the lidar": "bias:targets=lidar,magnitude=2",
+    "+20 m on the lidar": "bias:targets=lidar,magnitude=20",
+    "+20 m on the stereo camera": "bias:targets=stereo,magnitude=20",
+}
+
+
+class Score(NamedTuple):
+    errors: np.ndarray
+    """For each frame behind a car; NaN where there was no gap."""
+    alarm: float
+    bounds_held: float
+    named: list[str]
+
+
+def ignore(warning: str) -> None:
+    pass
+
+
+def calibrated(paths: list[Path], with_reference: bool = True) -> FusionConfig:
+    reference = SensorConfig(name="reference", topic="truth") if with_reference else None
+    with ExitStack() as stack:
+        logs = [stack.enter_context(open_log(path, LogOptions(), ignore)) for path in paths]
+        start = starting_point({"sensors": SENSORS})
+        return calibrate([Drive(log, reference) for log in logs], start, False, ignore).config
+
+
+def make(method: str, config: FusionConfig) -> SecureFusion | GatedKalman | SingleSensor:
+    """The peers take a third of each calibrated bound as the standard deviation.
+
+    The Kalman filter's acceleration noise is the best of 2, 4 and 8 m/s² on these very drives.
+    """
+    deviations = [lambda gap, s=sensor: s.bound_at(gap) / 3 for sensor in config.sensor_configs]
+    if method == "single":
+        return SingleSensor(config, deviations)
+    if method == "kalman":
+        return GatedKalman(config, deviations, PeerConfig(acceleration_noise=4.0))
+    return SecureFusion(dataclasses.replace(config, method=Method(method)))
+
+
+def score(path: Path, config: FusionConfig, method: str, attack: str) -> Score:
+    """An attack begins when the first car is seen."""
+    table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    behind_car = np.char.startswith(table["lead"], "Car")
+    start = table["time"][behind_car][0]
+    attacker = SensorAttacker(dataclasses.replace(parse_attack(attack), start=start), config, 0)
+    fusion, incidents, rows = make(method, config), Incidents(config, 0), []
+    with open_log(path, LogOptions(), ignore) as log:
+        for moment in log.moments(config.sensor_configs, config.range_rate, config.odometry):
+            now = moment.time_ns
+            for reading in attacker.corrupt(moment.readings, now):
+                fusion.add(reading, now)
+            fused = fusion.fuse(now) if isinstance(fusion, SecureFusion) else fusion.poll(now)
+            if fused:
+                incidents.add(now, fused)
+                rows.append([fused.distance, fused.lower, fused.upper, fused.detected])
+            else:
+                rows.append([math.nan, math.nan, math.nan, False])
+    gaps, lower, upper, alarm = np.array(rows)[behind_car].T
+    truth = table["truth"][behind_car]
+    held = ((lower <= truth) & (truth <= upper))[~np.isnan(lower)]
+    named = [i["sensor"] or "unnamed" for i in incidents.finish() if i["kind"] == ATTACK]
+    return Score(
+        gaps - truth, alarm.mean(), held.mean() if len(held) else math.nan, sorted(set(named))
+    )
+
+
+def rms(scores: list[Score]) -> float:
+    return float(np.sqrt(np.nanmean(np.concatenate([each.errors for each in scores]) ** 2)))
+
+
+def leave_one_out(folder: Path, with_reference: bool = True) -> dict[Path, FusionConfig]:
+    paths = sorted(folder.glob("*_gaps.csv"))
+    return {path: calibrated([p for p in paths if p != path], with_reference) for path in paths}
+
+
+def main(folder: Path, with_reference: bool) -> None:
+    configs = leave_one_out(folder, with_reference)
+    for title, attack in ATTACKS.items():
+        scores = {m: [score(*drive, m, attack) for drive in configs.items()] for m in METHODS}
+        rows = [
+            [
+                path.name[:4],
+                *(f"{rms([scores[method][index]]):.2f}" for method in METHODS),
+                f"{ours.alarm:.1%}",
+                f"{ours.bounds_held:.1%}",
+                f"{np.isnan(ours.errors).mean():.1%}",
+                ", ".join(ours.named) or "-",
+            ]
+            for index, (path, ours) in enumerate(zip(configs, scores["tracking"], strict=True))
+        ]
+        rows.append(["all", *(f"{rms(scores[method]):.2f}" for method in METHODS)])
+        print(f"\n{title}: RMS error in m, and the flags of tracking")
+        print_table(["drive", *METHODS, "alarm", "bounds held", "no gap", "attack on"], rows)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), "--no-reference" not in sys.argv)

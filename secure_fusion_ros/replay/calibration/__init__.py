@@ -1,0 +1,1 @@
+"""From clean drives to the parameters of `fusion_node`."""
