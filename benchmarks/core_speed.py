@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
+from math import cos, sin
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,8 +13,11 @@ import numpy as np
 from secure_fusion_ros import FusionConfig, Reading, SecureFusion, subset_fusion
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.evaluation.offline import simulate
-from secure_fusion_ros.fusion.config import InputType, Method, SensorConfig
-from secure_fusion_ros.fusion.inputs.extraction import extractor
+from secure_fusion_ros.fusion.config import Method
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 
@@ -85,15 +89,47 @@ def cloud_against_numpy() -> None:
     fields = [SimpleNamespace(name=name, offset=4 * i, datatype=7) for i, name in enumerate("xyz")]
     layout = {"height": 1, "width": len(points), "point_step": 16, "row_step": points.nbytes}
     cloud = SimpleNamespace(fields=fields, is_bigendian=False, data=points.tobytes(), **layout)
-    extract = extractor(SensorConfig(type=InputType.POINT_CLOUD, min_returns=1))
+    mount = {"x": 1.0, "y": 0.2, "yaw": 0.1, "pitch": 0.02}
+    reader = in_a_bend(type="point_cloud", min_returns=1, mount=mount)
 
     def bare() -> float:
         x, y, z, _ = np.frombuffer(cloud.data, np.float32).reshape(-1, 4).T
-        return x[(x > 0) & (x <= 200) & (y >= -1) & (y <= 1) & (z >= -0.5) & (z <= 2)].min()
+        x, z = x * cos(0.02) + z * sin(0.02), z * cos(0.02) - x * sin(0.02)
+        x, y = x * cos(0.1) - y * sin(0.1) + 1.0, x * sin(0.1) + y * cos(0.1) + 0.2
+        beside = np.abs(y - (x * x + y * y) / 600)
+        return x[(x > 0) & (x <= 200) & (beside <= 1) & (z >= -0.5) & (z <= 2)].min()
 
-    assert extract(cloud)[0] == bare()
-    plain, ours = race(bare, partial(extract, cloud), turns=200)
-    print(f"\na cloud of 100,000 points: {ours / plain:.2f} times the time of a bare box filter\n")
+    assert np.isclose(reader.read(cloud, 0).distance, bare(), atol=1e-4)
+    plain, ours = race(bare, partial(reader.read, cloud, 0), turns=200)
+    print(
+        f"\na cloud of 100,000 points, with a mount and a bend: {ours / plain:.2f} times bare NumPy"
+    )
+
+
+def in_a_bend(**settings: object) -> SensorReader:
+    path = OwnPath(OdometryInput(topic="odom"))
+    path.add(EgoMotion(30.0, 0.1), 0)
+    return SensorReader(0, SensorConfig.load(settings), path)
+
+
+def list_against_numpy() -> None:
+    points = np.random.default_rng(0).uniform([0, -30], [150, 30], (100, 2)).tolist()
+    size = SimpleNamespace(x=4.0)
+    tracks = [SimpleNamespace(position=SimpleNamespace(x=x, y=y), size=size) for x, y in points]
+    reader, message = (
+        in_a_bend(type="objects", mount={"x": 1.0, "yaw": 0.1}),
+        SimpleNamespace(tracks=tracks),
+    )
+
+    def bare() -> float:
+        x, y, length = np.array([(t.position.x, t.position.y, t.size.x) for t in tracks]).T
+        x, y = x * cos(0.1) - y * sin(0.1) + 1.0, x * sin(0.1) + y * cos(0.1)
+        x -= length / 2
+        return x[(x > 0) & (np.abs(y - (x * x + y * y) / 600) <= 1.5)].min()
+
+    assert np.isclose(reader.read(message, 0).distance, bare())
+    plain, ours = race(bare, partial(reader.read, message, 0), turns=2000)
+    print(f"a list of 100 objects, with a mount and a bend: {ours / plain:.2f} times bare NumPy\n")
 
 
 def simulator() -> None:
@@ -114,4 +150,5 @@ if __name__ == "__main__":
     subset_against_enumeration()
     growth_with_sensors()
     cloud_against_numpy()
+    list_against_numpy()
     simulator()

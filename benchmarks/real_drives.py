@@ -8,6 +8,7 @@ import math
 import sys
 from contextlib import ExitStack
 from pathlib import Path
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +17,14 @@ from secure_fusion_ros.attacks.config import parse_attack
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
-from secure_fusion_ros.fusion.config import FusionConfig, Method, SensorConfig
+from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import open_log
+from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.replay.calibration.calibrate import calibrate
 from secure_fusion_ros.replay.calibration.parameter_file import starting_point
 from secure_fusion_ros.replay.calibration.tracks import Drive
@@ -107,6 +112,41 @@ def leave_one_out(folder: Path, with_reference: bool = True) -> dict[Path, Fusio
     return {path: calibrated([p for p in paths if p != path], with_reference) for path in paths}
 
 
+def from_lists(configs: dict[Path, FusionConfig], method: str) -> tuple[float, float]:
+    """From the object lists: the share of frames behind a car whose gap is missing or wrong, and
+    the share of frames with no vehicle ahead that show one within 60 m."""
+    wrong, shown = [], []
+    for path, config in configs.items():
+        table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
+        objects_path = path.with_name(path.name.replace("gaps", "objects"))
+        objects = np.genfromtxt(
+            objects_path, delimiter=",", names=True, dtype=None, encoding="utf-8"
+        )
+        fusion = SecureFusion(dataclasses.replace(config, method=Method(method)))
+        own = OwnPath(config.odometry)
+        readers = [
+            SensorReader(i, SensorConfig(n, type=InputType.OBJECTS), own)
+            for i, n in enumerate(SENSORS)
+        ]
+        for row in table:
+            now = round(row["time"] * 1e9)
+            own.add(EgoMotion(row["speed"], row["yaw_rate"]), now)
+            for name, reader in zip(SENSORS, readers, strict=True):
+                seen = objects[(objects["time"] == row["time"]) & (objects["sensor"] == name)]
+                poses = [
+                    SimpleNamespace(position=SimpleNamespace(x=o["x"], y=o["y"])) for o in seen
+                ]
+                fusion.add(
+                    reader.read(SimpleNamespace(poses=poses), now)._replace(stamp_ns=now), now
+                )
+            gap = fusion.fuse(now).distance
+            if row["lead"].startswith("Car"):
+                wrong.append(not abs(gap - row["truth"]) <= max(2.0, 0.2 * row["truth"]))
+            elif not row["lead"]:
+                shown.append(gap < 60.0)
+    return float(np.mean(wrong)), float(np.mean(shown))
+
+
 def main(folder: Path, with_reference: bool) -> None:
     configs = leave_one_out(folder, with_reference)
     for title, attack in ATTACKS.items():
@@ -125,6 +165,12 @@ def main(folder: Path, with_reference: bool) -> None:
         rows.append(["all", *(f"{rms(scores[method]):.2f}" for method in METHODS)])
         print(f"\n{title}: RMS error in m, and the flags of tracking")
         print_table(["drive", *METHODS, "alarm", "bounds held", "no gap", "attack on"], rows)
+    print("\nFrom the object lists")
+    rows = [
+        [m, *(f"{share:.1%}" for share in from_lists(configs, m))]
+        for m in ("subset", "median", "tracking")
+    ]
+    print_table(["method", "missing or wrong", "a lead where there is none"], rows)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.evaluation.suite import Sweep
-from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions, SimOptions
 from secure_fusion_ros.parameters.groups import REQUIRED, Description

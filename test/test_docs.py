@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from secure_fusion_ros.fusion.config import load_fusion_file
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -21,3 +23,9 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_the_example_of_three_sensors_is_a_valid_file(tmp_path):
+    (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/targets.md").read_text("utf-8"), re.S)
+    (tmp_path / "car.yaml").write_text(text, "utf-8")
+    assert load_fusion_file(tmp_path / "car.yaml").sensors == ("radar", "lidar", "camera")

@@ -10,7 +10,8 @@ from typing import Any
 from secure_fusion_ros.attacks.config import Attack, AttackKind
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.fusion.config import FusionConfig, InputType
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions
 from secure_fusion_ros.nodes.ros.topics import ODOMETRY
 from secure_fusion_ros.parameters.groups import Group, flatten
@@ -122,11 +123,7 @@ def replay_graph(
 
 
 def _fed_by_ranges(fusion: FusionConfig) -> FusionConfig:
-    plain: dict[str, Any] = {"topic": "", "type": InputType.RANGE, "field": "", "message_type": ""}
-    sensors = tuple(
-        dataclasses.replace(s, scale=1.0 if s.type is InputType.FIELD else s.scale, **plain)
-        for s in fusion.sensor_configs
-    )
+    sensors = tuple(map(_as_range, fusion.sensor_configs))
     odometry = fusion.odometry
     if odometry.topic:
         odometry = OdometryInput(topic=ODOMETRY, timeout=odometry.timeout)
@@ -136,3 +133,11 @@ def _fed_by_ranges(fusion: FusionConfig) -> FusionConfig:
             rate, topic=RANGE_RATE_TOPIC, message_type=RANGE_RATE_TYPE, field=""
         )
     return dataclasses.replace(fusion, sensor_configs=sensors, range_rate=rate, odometry=odometry)
+
+
+def _as_range(sensor: SensorConfig) -> SensorConfig:
+    """Without what the player has applied already."""
+    kept = "noise_bound noise_fraction offset latency timeout use_stamp min_range max_range"
+    names = [*kept.split(), "no_target_values", "no_target_at_max"]
+    names += ["scale"] * (sensor.type is not InputType.FIELD) + ["mount"] * (not sensor.sees_shapes)
+    return SensorConfig(sensor.name, **{name: getattr(sensor, name) for name in names})

@@ -2,6 +2,9 @@
 
 import math
 import re
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
@@ -20,9 +23,9 @@ class FieldPath:
         self.steps: list[str | int] = [
             name or int(index) for name, index in re.findall(r"(\w+)|\[(-?\d+)\]", text)
         ]
-
-    def get(self, message: object) -> Any:
-        return _follow(message, self.steps)
+        self.get: Callable[[object], Any] = (
+            partial(_follow, steps=self.steps) if "[" in text else attrgetter(text)
+        )
 
     def number(self, message: object) -> float:
         """The field's value; NaN if the message holds no number there."""

@@ -4,8 +4,8 @@ import math
 
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, nanoseconds
-from secure_fusion_ros.fusion.config import SensorConfig
 from secure_fusion_ros.fusion.detection.health import Health, Record
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.subset import check_redundancy, check_subset_count
 from secure_fusion_ros.parameters.groups import (
     REQUIRED,
@@ -20,16 +21,13 @@ from secure_fusion_ros.parameters.groups import (
     parameter,
 )
 from secure_fusion_ros.parameters.inputs import (
-    MESSAGE_TYPE,
     OdometryInput,
     RangeRateInput,
-    check_field,
 )
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from secure_fusion_ros.parameters.sharing import RESERVED_NAMES, own_parameters
 
 MAX_SENSORS = 32
-MAX_NOISE_FRACTION = 0.9
 
 
 class Method(Enum):
@@ -43,119 +41,6 @@ class Method(Enum):
 class Rules(Enum):
     INTERVAL = "interval"
     PAPER = "paper"
-
-
-class InputType(Enum):
-    RANGE = "range"
-    LASER_SCAN = "laser_scan"
-    POINT_CLOUD = "point_cloud"
-    FIELD = "field"
-
-
-@dataclass(frozen=True)
-class SensorConfig(Group):
-    """One range sensor. Its span and its markers are in its own terms, before `offset`.
-
-    They are also before `scale`, except for a `field`, whose `scale` makes metres of it.
-    """
-
-    name: str = ""
-    topic: str = parameter("", "Empty: `range/<name>`, and in a CSV file the column `<name>`.")
-    type: InputType = parameter(InputType.RANGE, "Kind of message.")
-    noise_bound: float | None = parameter(
-        None,
-        "Largest error of an honest reading. Bounds and flags need it for every sensor.",
-        "m",
-        above=0,
-        maximum=1000,
-        changeable=True,
-    )
-    offset: float = parameter(
-        0.0, "Added to the reading.", "m", minimum=-1000, maximum=1000, changeable=True
-    )
-    timeout: float = parameter(
-        0.25, "Age at which a reading is stale.", "s", above=0, maximum=3600, changeable=True
-    )
-    min_range: float | None = parameter(
-        None, "Nearest gap that it can see. Unset: as its messages say.", "m", minimum=0
-    )
-    max_range: float | None = parameter(
-        None, "Farthest gap that it can see. Unset: as its messages say.", "m", above=0
-    )
-    no_target_values: tuple[float, ...] = parameter(
-        (), "Readings that mean no target, such as `[0.0, 252.0]`. `+Inf` always does."
-    )
-    no_target_at_max: bool = parameter(False, "A reading of exactly `max_range` means no target.")
-    use_stamp: bool = parameter(True, "False: ignore its stamps and use the arrival time.")
-    field: str = parameter("", "Type `field`: path of the distance, such as `objects[0].distance`.")
-    message_type: str = parameter("", f"Type `field`. {MESSAGE_TYPE}")
-    scale: float = parameter(1.0, "The reading is multiplied by this, before `offset`.", above=0)
-    angle_min: float = parameter(
-        -0.1, "Type `laser_scan`: start of the sector.", "rad", minimum=-7, maximum=7
-    )
-    angle_max: float = parameter(
-        0.1, "Type `laser_scan`: end of the sector.", "rad", minimum=-7, maximum=7
-    )
-    box_min: tuple[float, ...] = parameter(
-        (0.0, -1.0, -0.5), "Type `point_cloud`: least x, y, z in the cloud's frame.", "m"
-    )
-    box_max: tuple[float, ...] = parameter(
-        (200.0, 1.0, 2.0), "Type `point_cloud`: greatest x, y, z. The gap is along x.", "m"
-    )
-    min_returns: int = parameter(
-        3,
-        "Scans and clouds: take the n-th nearest return, so that stray ones do not count.",
-        minimum=1,
-    )
-    noise_fraction: float = parameter(
-        0.0,
-        "Growth of the error with distance: it is at most `noise_bound` plus this times the gap.",
-        minimum=0,
-        maximum=MAX_NOISE_FRACTION,
-        changeable=True,
-    )
-    latency: float = parameter(
-        0.0,
-        "How much older than its stamp a reading is.",
-        "s",
-        minimum=0,
-        maximum=5,
-        changeable=True,
-    )
-
-    @property
-    def input_topic(self) -> str:
-        return self.topic or f"range/{self.name}"
-
-    @cached_property
-    def _remaining_scale(self) -> float:
-        return 1.0 if self.type is InputType.FIELD else self.scale
-
-    def gap(self, reading: float) -> float:
-        """What a reading in the sensor's own terms says of the gap."""
-        return reading * self._remaining_scale + self.offset
-
-    def reading(self, gap: float) -> float:
-        """The inverse of `gap`."""
-        return (gap - self.offset) / self._remaining_scale
-
-    def bound_at(self, gap: float) -> float:
-        """The largest error of an honest reading of `gap`."""
-        return (self.noise_bound or 0.0) + self.noise_fraction * max(gap, 0.0)
-
-    def validate(self) -> None:
-        if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:
-            raise InputError("min_range: must be less than max_range")
-        if self.angle_min >= self.angle_max:
-            raise InputError("angle_min: must be less than angle_max")
-        corners = zip(self.box_min, self.box_max, strict=False)
-        if not len(self.box_min) == len(self.box_max) == 3 or any(a >= b for a, b in corners):
-            raise InputError("box_min: must be [x, y, z], each less than its twin in box_max")
-        if (self.type is InputType.FIELD) != bool(self.field):
-            raise InputError("field: 'type: field' needs a field path, and no other type takes one")
-        if self.type is not InputType.FIELD and self.message_type:
-            raise InputError("type: only 'type: field' takes a message_type")
-        check_field("field", self.field)
 
 
 @dataclass(frozen=True)

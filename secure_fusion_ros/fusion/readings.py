@@ -4,7 +4,7 @@ import math
 from enum import Enum
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 
 MAX_DISTANCE = 1e6
 """No sensor on a vehicle measures this many metres."""

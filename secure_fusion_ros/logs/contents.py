@@ -6,16 +6,17 @@ from typing import TYPE_CHECKING, Any
 
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES
+from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables import times
 from secure_fusion_ros.logs.tables.cells import METRES, Column
 from secure_fusion_ros.logs.tables.log import CsvLog
+from secure_fusion_ros.logs.tables.object_rows import lists_objects
+from secure_fusion_ros.logs.tables.table import CsvTable
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.log import BagLog
 
-INPUT_TYPES = {name: kind.value for kind, name in MESSAGE_TYPES.items()}
 _NUMBERS = re.compile(r"\w+/msg/(Float|U?Int)(16|32|64)")
 _NO_DISTANCES = {"speed", "velocity", "vel", "rate", "accel", "acceleration", "index", "id", "seq"}
 _PROGRESS_EVERY = 4096
@@ -41,6 +42,12 @@ class _Tally:
 
 def may_be_distance(column: Column) -> bool:
     return column.unit in (*METRES, "") and not _NO_DISTANCES.intersection(column.words)
+
+
+def _serves_as(table: CsvTable, column: Column) -> str | None:
+    if lists_objects(table) and column.name in ("x", "y"):
+        return "objects"
+    return "range" if may_be_distance(column) else None
 
 
 def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[str, Any]:
@@ -86,9 +93,7 @@ def _columns(log: CsvLog, warn: Warn, count: Callable[[int], None]) -> dict[str,
                 tally.add(time)
     return {
         "columns": [
-            tally.entry(
-                c.title, kinds[c], "range" if kinds[c] == "number" and may_be_distance(c) else None
-            )
+            tally.entry(c.title, kinds[c], _serves_as(table, c) if kinds[c] == "number" else None)
             for c, tally in tallies.items()
         ]
     }

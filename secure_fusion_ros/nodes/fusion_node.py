@@ -1,6 +1,5 @@
 """`fusion_node`: range topics in; the fused gap, its bounds and the attack flags out."""
 
-import math
 from collections.abc import Sequence
 
 from geometry_msgs.msg import TwistStamped
@@ -56,13 +55,11 @@ class FusionNode(ManagedNode[FusionConfig]):
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
         )
         self._rate = ForwardSender(ports.publisher(TwistStamped, topics.FUSED_RATE), TwistStamped)
-        if config.odometry.topic:
-            ports.subscribe(config.odometry.message_type, config.odometry.topic, self._on_odometry)
         self._sensor_clocks = [SourceClock(ports.time) for _ in config.sensors]
         self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
             ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
-        subscribe_ranges(ports, config, self._on_reading)
+        subscribe_ranges(ports, config, self._on_reading, take_speed=self._on_speed)
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
         if not config.has_bounds:
@@ -72,11 +69,8 @@ class FusionNode(ManagedNode[FusionConfig]):
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
 
-    def _on_odometry(self, message: object, now: int) -> None:
-        motion = self._fusion.config.odometry.read(message)
-        if math.isnan(motion.speed):
-            self.ports.warn_once("odometry.speed_field: the message has no number there")
-        self._fusion.add_own_speed(motion.speed, now)
+    def _on_speed(self, speed: float, now: int) -> None:
+        self._fusion.add_own_speed(speed, now)
 
     def _on_reading(self, reading: Reading, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)

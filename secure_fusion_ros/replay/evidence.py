@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.result import Fused
 
 MAX_SAMPLES = 4000

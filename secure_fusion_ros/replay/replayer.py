@@ -1,7 +1,7 @@
 """A log through the fusion, exactly as `fusion_node` would have run on it."""
 
 import dataclasses
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from secure_fusion_ros.attacks.sensors import SensorAttacker
@@ -67,11 +67,16 @@ class Replayer:
 
 
 def replay(
-    log: Log, config: FusionConfig, warn: Warn, attacker: SensorAttacker | None = None
+    log: Log,
+    config: FusionConfig,
+    warn: Warn,
+    attacker: SensorAttacker | None = None,
+    watch: Callable[[Moment], Moment] = lambda moment: moment,
 ) -> Iterator[Result]:
+    """`watch` sees each moment on its way into the fusion."""
     row_by_row = isinstance(log, CsvLog)
     replayer = Replayer(config, row_by_row)
-    moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
+    moments = map(watch, log.moments(config.sensor_configs, config.range_rate, config.odometry))
     if attacker:
         yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
     else:

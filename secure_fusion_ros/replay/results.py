@@ -22,6 +22,7 @@ from secure_fusion_ros.replay.evidence import Evidence
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
 from secure_fusion_ros.replay.replayer import Result, replay
 from secure_fusion_ros.replay.score import Score
+from secure_fusion_ros.replay.snapshots import Snapshots
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.writer import BagWriter
@@ -91,9 +92,10 @@ def write_replay(
     attacker: SensorAttacker | None = None,
     with_bag: bool = False,
     progress: Callable[[float], None] = lambda share: None,
-) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+) -> tuple[dict[str, Any], dict[str, Any]]:
     """Write `fused.csv` and, if asked, a bag. Gives the summary, and the curves for the report."""
-    results = replay(log, config, warn, attacker)
+    snapshots = Snapshots(config)
+    results = replay(log, config, warn, attacker, snapshots.watch)
     first = next(results, None)
     if first is None:
         raise InputError(f"{log.path}: the sensors' topics hold no messages")
@@ -116,6 +118,7 @@ def write_replay(
             series.add(result)
             evidence.add((now - started) / SECOND, fused)
             coverage.add(fused)
+            snapshots.add(now - started, fused)
             incidents.add(now, fused)
             if injected:
                 score.add(now, fused, injected)
@@ -147,4 +150,4 @@ def write_replay(
         "incidents": listed,
         "injected_attack": score.finish() if attacker else None,
     }
-    return summary, curves
+    return summary, {**curves, "snapshots": snapshots.finish()}

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from secure_fusion_ros.report import style
+from secure_fusion_ros.report.from_above import from_above
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
 
 Summary = Mapping[str, Any]
@@ -104,7 +104,7 @@ def _timeline(summary: Summary) -> Figure:
     return figure
 
 
-def _readings(summary: Summary, curves: Mapping[str, np.ndarray]) -> Figure:
+def _readings(summary: Summary, curves: Mapping[str, Any]) -> Figure:
     figure, (plot,) = style.panels(height=3.6)
     for index, name in enumerate(summary["sensors"]):
         plot.plot(
@@ -122,7 +122,7 @@ def _readings(summary: Summary, curves: Mapping[str, np.ndarray]) -> Figure:
     return figure
 
 
-def _evidence(summary: Summary, name: str, curves: Mapping[str, np.ndarray]) -> Section:
+def _evidence(summary: Summary, name: str, curves: Mapping[str, Any]) -> Section:
     time, error, bound, closing = (
         curves[f"evidence/{name}/{key}"] for key in ("time", "error", "bound", "closing")
     )
@@ -139,7 +139,7 @@ def _evidence(summary: Summary, name: str, curves: Mapping[str, np.ndarray]) -> 
     return Section(f"Evidence against {name}", text, figure=figure)
 
 
-def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, np.ndarray]) -> None:
+def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any]) -> None:
     table = incident_table(summary, most=200)
     total = sum(summary["incident_counts"].values())
     sections = [
@@ -150,6 +150,12 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, np.nd
             figure=_readings(summary, curves),
         ),
     ]
+    if curves["snapshots"]:
+        text = (
+            "Dots are each sensor's objects as logged. A ring marks the rear of the one it chose."
+        )
+        figure = from_above(summary["sensors"], curves["snapshots"])
+        sections.append(Section("From above", text, figure=figure))
     accused = [name for name in summary["sensors"] if f"evidence/{name}/time" in curves]
     sections += [_evidence(summary, name, curves) for name in accused[:MAX_EVIDENCE]]
     if table.rows:

@@ -12,7 +12,8 @@ from secure_fusion_ros.attacks.config import Attack, V2VAttack
 from secure_fusion_ros.cacc.config import CaccConfig, Limits
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND, nanoseconds
-from secure_fusion_ros.fusion.config import MAX_NOISE_FRACTION, FusionConfig, InputType
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
 from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace
 from secure_fusion_ros.parameters.groups import (
     Group,

@@ -9,7 +9,7 @@ from enum import Enum
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
-from secure_fusion_ros.fusion.config import MAX_NOISE_FRACTION
+from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.parameters.groups import Group, parameter
 

@@ -4,17 +4,28 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from rosbags.typesys import Stores, get_typestore
+from scipy.spatial.transform import Rotation
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.fusion.config import SensorConfig
-from secure_fusion_ros.fusion.inputs.extraction import extractor
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
 
 TYPES = get_typestore(Stores.ROS2_HUMBLE).types
 INF, NAN = math.inf, math.nan
 
 
+def read(message, bend=None, **settings):
+    """`bend` is the radius of our path, to the left."""
+    path = OwnPath(OdometryInput(topic="odom" if bend else ""))
+    if bend:
+        path.add(EgoMotion(20.0, 20.0 / bend), 0)
+    return SensorReader(0, SensorConfig.load(settings, name="front"), path).read(message, 0)
+
+
 def distance(message, **settings):
-    return extractor(SensorConfig(name="front", **settings))(message)[0]
+    return read(message, **settings).distance
 
 
 def scan(beams, fill=30.0, first=-180, step=1):
@@ -42,7 +53,7 @@ def cloud(points, kind="<f4", rows=1, padding=0):
 
 def test_humbles_range_without_variance_is_read():
     message = TYPES["sensor_msgs/msg/Range"](None, 0, 0.1, 0.2, 5.0, 3.5)
-    assert extractor(SensorConfig())(message) == (3.5, 0.2, 5.0)
+    assert read(message)[2:] == (3.5, 0.2, 5.0)
 
 
 @pytest.mark.parametrize(
@@ -98,3 +109,48 @@ def test_a_field_is_followed_and_scaled_and_an_empty_list_is_no_target():
     assert distance(SimpleNamespace(objects=[]), **settings) == INF
     with pytest.raises(InputError, match="objects"):
         distance(SimpleNamespace(tracks=[]), **settings)
+
+
+@pytest.mark.parametrize("point", [(NAN, NAN, NAN), (0, 0, 0)])
+@pytest.mark.parametrize("mount", [{}, {"x": 1.5, "z": 0.6}])
+def test_a_blind_cloud_is_invalid(point, mount):
+    assert math.isnan(distance(cloud([point] * 50), type="point_cloud", mount=mount))
+
+
+@pytest.mark.parametrize("yaw", [0.0, math.pi, math.pi / 2, -0.3])
+@pytest.mark.parametrize("pitch", [0.0, math.radians(1), math.radians(-8)])
+def test_a_mounted_lidar_sees_the_car_and_not_the_ground(yaw, pitch):
+    ground = [(x, y, 0.0) for x in range(2, 80) for y in (-0.5, 0, 0.5)]
+    car = [(30.0, y, z) for y in (-0.5, 0, 0.5) for z in (0.5, 1.0)]
+    mount = {"x": -2.0, "y": 0.4, "z": 0.6, "yaw": yaw, "pitch": pitch}
+    points = (
+        Rotation.from_euler("ZY", [yaw, pitch])
+        .inv()
+        .apply(np.array(ground + car) - [-2.0, 0.4, 0.6])
+    )
+    assert distance(cloud(points), type="point_cloud", mount=mount) == pytest.approx(30, abs=1e-3)
+
+
+def on_arc(radius, along, left=0.0):
+    angle = along / radius
+    return (radius - left) * math.sin(angle), radius - (radius - left) * math.cos(angle)
+
+
+@pytest.mark.parametrize("radius", [300.0, -300.0, 150.0])
+@pytest.mark.parametrize("yaw", [0.0, math.pi])
+def test_in_a_bend_scans_and_clouds_see_the_car_and_not_the_guard_rail(radius, yaw):
+    rail = [on_arc(radius, s, side) for s in np.arange(1, 90, 0.05) for side in (-2.2, 2.2)]
+    car = [on_arc(radius, 40, left) for left in np.linspace(-0.9, 0.9, 40)]
+    points, expected = np.array(rail + car), pytest.approx(on_arc(radius, 40)[0], abs=0.5)
+    message = cloud([(x * math.cos(yaw), y * math.cos(yaw), 0.5) for x, y in points])
+    assert distance(message, bend=radius, type="point_cloud", mount={"yaw": yaw}) == expected
+    ranges = np.full(1440, np.inf, np.float32)
+    beams = np.round(np.degrees(np.arctan2(points[:, 1], points[:, 0]) - yaw) * 4).astype(int)
+    np.minimum.at(ranges, beams % 1440, np.hypot(*points.T))
+    message = scan({}, first=0, step=0.25)
+    message.ranges = ranges
+    assert distance(message, bend=radius, type="laser_scan", mount={"yaw": yaw}) == expected
+
+
+def test_a_single_beam_counts_from_its_mount():
+    assert SensorConfig.load({"mount.x": -1.5}).gap(20.0) == 18.5

@@ -246,3 +246,34 @@ def test_a_signal_while_publishing_ends_it_with_exit_code_0(bench, number):
     process.send_signal(number)
     bench.wait(lambda: process.poll() is not None, send, period=0.001)
     assert process.returncode == 0
+
+
+@pytest.mark.parametrize("source", ["kitti", "comma"])
+def test_real_object_lists_give_a_gap_in_the_live_node(bench, data, source):
+    from support.objects import comma_lists, kitti_lists
+
+    if source == "kitti":
+        lists, _, gaps = kitti_lists(data, "0004")
+        frame, (speed, yaw_rate, truth) = lists[60:63], gaps[["speed", "yaw_rate", "truth"]][20]
+    else:
+        frame, speed, yaw_rate, truth = comma_lists(data)[:1], 20.0, 0.0, 29.3
+    names = {topic.split("/")[1]: topic for _, topic, _ in frame}
+    sensors = {name: {"type": "objects", "topic": topic} for name, topic in names.items()}
+    bench.start("fusion_node", {"sensors": list(names), "odometry.topic": "odom", **sensors})
+    fused = bench.listen("sensor_msgs/Range", "fused/range")
+
+    def send():
+        now = bench.now()
+        twist = {
+            "twist__twist__linear__x": float(speed),
+            "twist__twist__angular__z": float(yaw_rate),
+        }
+        bench.send("odom", make("nav_msgs/Odometry", now, **twist))
+        for _, topic, points in frame:
+            poses = [
+                make("geometry_msgs/Pose", position__x=float(x), position__y=float(y))
+                for x, y in points
+            ]
+            bench.send(topic, make("geometry_msgs/PoseArray", now, poses=poses))
+
+    bench.wait(lambda: fused and fused[-1].range == pytest.approx(truth, rel=0.2), send)

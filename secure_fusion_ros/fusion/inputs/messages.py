@@ -12,12 +12,6 @@ class Measurement(NamedTuple):
     max_range: float = 0.0
 
 
-class Range(Protocol):
-    range: float
-    min_range: float
-    max_range: float
-
-
 class LaserScan(Protocol):
     angle_min: float
     angle_increment: float

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
@@ -12,8 +11,14 @@ from secure_fusion_ros.common import cdr
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.fusion.config import InputType, SensorConfig
-from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES, extractor
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import (
+    INPUT_TYPES,
+    MESSAGE_TYPES,
+    SensorReader,
+    WorldFrameError,
+)
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.logs.bags.bag import Bag
 from secure_fusion_ros.logs.bags.decoding import decoder
@@ -68,15 +73,16 @@ class BagLog:
     ) -> Iterator[Moment]:
         """One for each log time. No other topic is decoded."""
         readers: dict[str, list[Reader]] = defaultdict(list)
+        path = OwnPath(odometry)
         if odometry.topic:
             topic = self._topic(odometry.topic)
-            readers[topic.name].append(self._ego_reader(odometry, topic))
+            readers[topic.name].append(self._ego_reader(odometry, topic, path))
         if rate.topic:
             topic = self._topic(rate.topic)
             readers[topic.name].append(self._rate_reader(rate, topic))
         for index, sensor in enumerate(sensors):
             topic = self._topic(sensor.input_topic)
-            readers[topic.name].append(partial(_add_reading, self._reader(index, sensor, topic)))
+            readers[topic.name].append(self._reader(index, sensor, topic, path))
 
         for time, group in groupby(self.bag.messages(readers), key=lambda raw: raw[1]):
             self._time, moment = time, Moment(time)
@@ -85,11 +91,12 @@ class BagLog:
                     read(data, moment)
             yield moment
 
-    def _ego_reader(self, source: OdometryInput, topic: Topic) -> Reader:
+    def _ego_reader(self, source: OdometryInput, topic: Topic, path: OwnPath) -> Reader:
         decode = decoder(topic, self.options.msg_files)
 
         def read(data: bytes, moment: Moment) -> None:
             moment.ego = source.read(self._decoded(decode, topic, data))
+            path.add(moment.ego, moment.time_ns)
             if math.isnan(moment.ego.speed):
                 self._warn(f"odometry.speed_field: {topic.name} has no number there")
 
@@ -113,35 +120,30 @@ class BagLog:
             )
             return None
 
-    def _reader(self, index: int, sensor: SensorConfig, topic: Topic) -> Callable[[bytes], Reading]:
-        wanted = MESSAGE_TYPES.get(sensor.type, topic.type)
-        if topic.type != wanted:
-            fitting = next(
-                (kind.value for kind, name in MESSAGE_TYPES.items() if name == topic.type), "field"
-            )
+    def _reader(self, index: int, sensor: SensorConfig, topic: Topic, path: OwnPath) -> Reader:
+        if topic.type != MESSAGE_TYPES.get(sensor.type, topic.type):
+            fitting = INPUT_TYPES.get(topic.type, "field")
             raise InputError(
                 f"{self.path}: {topic.name} is a {topic.type}; set {sensor.name}.type to {fitting}"
             )
         invalid = Reading(index, 0, math.nan)
         if sensor.type is InputType.RANGE and topic.encoding == "cdr":
             # Read directly: this takes both layouts of Range, whatever the bag says or omits.
-            def read_range(data: bytes) -> Reading:
+            def read_range(data: bytes, moment: Moment) -> None:
                 fields = self._decoded(cdr.read_range, topic, data)
-                return Reading(index, *fields) if fields else invalid
+                moment.readings.append(Reading(index, *fields) if fields else invalid)
 
             return read_range
-        decode, extract = decoder(topic, self.options.msg_files), extractor(sensor)
+        decode, reader = decoder(topic, self.options.msg_files), SensorReader(index, sensor, path)
 
-        def read(data: bytes) -> Reading:
+        def read(data: bytes, moment: Moment) -> None:
             message = self._decoded(decode, topic, data)
             try:
-                return Reading(index, stamp_of(message), *extract(message)) if message else invalid
+                moment.add(reader.read(message, moment.time_ns) if message else invalid, reader)
+            except WorldFrameError as error:
+                raise InputError(f"{self.path}: {error}") from None
             except InputError as error:
                 self._warn(f"{self.path}: {error}; such readings count as invalid")
-                return invalid
+                moment.readings.append(invalid)
 
         return read
-
-
-def _add_reading(read: Callable[[bytes], Reading], data: bytes, moment: Moment) -> None:
-    moment.readings.append(read(data))

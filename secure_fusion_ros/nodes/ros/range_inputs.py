@@ -1,4 +1,4 @@
-"""Subscribing to range sensors of any input type."""
+"""Subscribing to range sensors of any input type, and to the odometry that bends their path."""
 
 import math
 from collections.abc import Callable
@@ -6,9 +6,10 @@ from collections.abc import Callable
 from secure_fusion_ros.common.cdr import read_range
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.fusion.config import FusionConfig, InputType, SensorConfig
-from secure_fusion_ros.fusion.inputs.extraction import MESSAGE_TYPES, extractor
-from secure_fusion_ros.fusion.inputs.messages import Measurement
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import InputType
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, SensorReader
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import Handler
@@ -17,31 +18,49 @@ from secure_fusion_ros.nodes.ros.ports import Ports
 OnReading = Callable[[Reading, int], None]
 
 
-def subscribe_ranges(ports: Ports, config: FusionConfig, take: OnReading, prefix: str = "") -> None:
+def subscribe_ranges(
+    ports: Ports,
+    config: FusionConfig,
+    take: OnReading,
+    prefix: str = "",
+    take_speed: Callable[[float, int], None] | None = None,
+) -> None:
+    source, path = config.odometry, OwnPath(config.odometry)
+
+    def on_odometry(message: object, now: int) -> None:
+        ego = source.read(message)
+        if math.isnan(ego.speed):
+            ports.warn_once("odometry.speed_field: the message has no number there")
+        path.add(ego, now)
+        if take_speed:
+            take_speed(ego.speed, now)
+
+    if source.topic and (take_speed or any(s.sees_shapes for s in config.sensor_configs)):
+        ports.subscribe(source.message_type, source.topic, on_odometry)
     for index, sensor in enumerate(config.sensor_configs):
         kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
         topic = topics.prefixed(prefix, sensor.input_topic)
         if sensor.type is InputType.RANGE:
             ports.subscribe(kind, topic, _range_handler(index, take), raw=True)
         else:
-            ports.subscribe(kind, topic, _extracting_handler(ports, index, sensor, take))
+            reader = SensorReader(index, sensor, path)
+            ports.subscribe(kind, topic, _reading_handler(ports, index, reader, take))
 
 
 def _range_handler(index: int, take: OnReading) -> Handler[bytes]:
     return lambda data, now: take(Reading(index, *read_range(data)), now)
 
 
-def _extracting_handler(
-    ports: Ports, index: int, sensor: SensorConfig, take: OnReading
+def _reading_handler(
+    ports: Ports, index: int, reader: SensorReader, take: OnReading
 ) -> Handler[object]:
-    extract = extractor(sensor)
-
     def handle(message: object, now: int) -> None:
         try:
-            measurement = extract(message)
+            reading = reader.read(message, now)
         except InputError as error:
             ports.warn_once(str(error))
-            measurement = Measurement(math.nan)
-        take(Reading(index, stamp_of(message), *measurement), now)
+            reading = Reading(index, stamp_of(message), math.nan)
+        if reading:
+            take(reading, now)
 
     return handle

@@ -8,12 +8,8 @@ from typing import Any
 import numpy as np
 
 from secure_fusion_ros.common.errors import InputError, Warn
-from secure_fusion_ros.fusion.config import (
-    MAX_NOISE_FRACTION,
-    FusionConfig,
-    InputType,
-    SensorConfig,
-)
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType, SensorConfig
 from secure_fusion_ros.replay.calibration.checking import Check, check, is_held_out
 from secure_fusion_ros.replay.calibration.consensus import against_consensus
 from secure_fusion_ros.replay.calibration.fitting import MIN_BOUND, Fit, Shape, fit

@@ -96,8 +96,8 @@ def independent_samples(errors: np.ndarray) -> float:
 
 def fit(track: Track, reference: Track) -> Fit:
     """Fit all terms, and then drop the doubtful ones, one at a time."""
-    terms = [0, _LATENCY, *([_SCALE] if _varies(reference) else [])]
-    doubt = 0.0
+    terms = [0] + [_LATENCY] * _accelerates(reference) + [_SCALE] * _varies(reference)
+    doubt = math.inf
     while True:
         result, errors = _fit_terms(track, reference, terms)
         doubt = errors.get(_LATENCY, doubt)
@@ -115,6 +115,15 @@ def _varies(track: Track) -> bool:
         return False
     steps, bends = (np.median(np.abs(np.diff(values, order))) for order in (1, 2))
     return bool(values.std() > max(5 * steps, 10 * bends))
+
+
+def _accelerates(track: Track) -> bool:
+    """Whether the gap's rate changes by far more than this track's noise would make it."""
+    rates = _rates(track, track.times)
+    steps = np.abs(np.diff(rates))
+    if np.isfinite(steps).sum() < MIN_SAMPLES:
+        return False
+    return bool(np.nanstd(rates) > 3 * np.nanmedian(steps))
 
 
 def _fit_terms(track: Track, reference: Track, terms: list[int]) -> tuple[Fit, dict[int, float]]:

@@ -1,18 +1,24 @@
 """Which of a log's topics or columns look like range sensors, and which like the truth."""
 
 import re
+from itertools import islice
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.fusion.config import InputType, SensorConfig
-from secure_fusion_ros.logs.contents import INPUT_TYPES, may_be_distance
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
+from secure_fusion_ros.logs.contents import may_be_distance
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables.log import CsvLog
+from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
+from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
 
 _REFERENCE = re.compile(r"(?<![a-z])(truth|true|reference|ref|groundtruth|gt)(?![a-z])", re.I)
 _OURS = re.compile(r"(^|/)(fused|clean)/")
-_GENERIC = {"range", "scan", "points", "cloud", "data"}
+_GENERIC = {"range", "scan", "points", "cloud", "data", "objects", "tracks", "detections", "output"}
+_ODOMETRY = "nav_msgs/msg/Odometry"
+MAX_ROWS_SEARCHED = 100_000
 
 
 def _candidates(log: Log) -> dict[str, str]:
@@ -60,6 +66,8 @@ def find_reference(log: Log, name: str | None, sensors: list[SensorConfig]) -> S
 
 def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     """Parameters that name every likely sensor."""
+    if isinstance(log, CsvLog) and lists_objects(log.table):
+        return _object_sensors(log.table)
     candidates = {
         title: kind
         for title, kind in _candidates(log).items()
@@ -80,6 +88,25 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
         values[f"{name}.type"] = kind
         if not (isinstance(log, CsvLog) and _is_named(log, title, name)):
             values[f"{name}.topic"] = title
+    if not isinstance(log, CsvLog) and set(candidates.values()) - {InputType.RANGE.value}:
+        odometry = [name for name, topic in log.bag.topics.items() if topic.type == _ODOMETRY]
+        if len(odometry) == 1:
+            values["odometry.topic"] = odometry[0]
+    return values
+
+
+def _object_sensors(table: CsvTable) -> dict[str, Any]:
+    """One for each name in the column that says whose row it is."""
+    column = owner_column(table)
+    owners = {"objects"}
+    if column:
+        rows = islice(table.rows(lambda warning: None), MAX_ROWS_SEARCHED)
+        owners = {cells[column.index].strip() for _, cells in rows} - {""}
+    values: dict[str, Any] = {"sensors": [_name(owner) for owner in sorted(owners)]}
+    for name, owner in zip(values["sensors"], sorted(owners), strict=True):
+        values |= {f"{name}.type": InputType.OBJECTS.value, f"{name}.topic": owner}
+    if table.find("speed") and table.find("yaw_rate"):
+        values["odometry.topic"] = "speed"
     return values
 
 

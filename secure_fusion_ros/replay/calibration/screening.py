@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.fusion.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.replay.calibration.fitting import MIN_SAMPLES
 from secure_fusion_ros.replay.calibration.tracks import Track
 

@@ -10,7 +10,8 @@ import numpy as np
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.config import FusionConfig, SensorConfig
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.readings import Kind, interpret
 from secure_fusion_ros.logs.source import Log
 

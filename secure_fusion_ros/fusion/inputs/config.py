@@ -1,0 +1,205 @@
+"""The parameters of one range sensor."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.parameters.groups import Group, group, parameter
+from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
+
+MAX_NOISE_FRACTION = 0.9
+USUAL_SECTOR = (-0.1, 0.1)
+USUAL_BOX = ((0.0, -1.0, -0.5), (200.0, 1.0, 2.0))
+OBJECT_FIELDS = "x y range azimuth length score valid id count".split()  # noqa: SIM905
+
+
+class InputType(Enum):
+    RANGE = "range"
+    LASER_SCAN = "laser_scan"
+    POINT_CLOUD = "point_cloud"
+    FIELD = "field"
+    OBJECTS = "objects"
+
+
+class Reference(Enum):
+    CENTRE = "centre"
+    REAR = "rear"
+
+
+@dataclass(frozen=True)
+class Mount(Group):
+    """Where a sensor sits, seen from the point on the vehicle from which the gap is measured."""
+
+    x: float = parameter(0.0, "Forwards.", "m", minimum=-100, maximum=100)
+    y: float = parameter(0.0, "To the left.", "m", minimum=-100, maximum=100)
+    z: float | None = parameter(
+        None, "Clouds: height above the road, from which the box then counts.", "m", minimum=0
+    )
+    yaw: float = parameter(0.0, "Turned to the left.", "rad", minimum=-7, maximum=7)
+    pitch: float = parameter(0.0, "Tilted down.", "rad", minimum=-1.5, maximum=1.5)
+
+
+@dataclass(frozen=True)
+class SensorConfig(Group):
+    """One range sensor. Its span and its markers are in its own terms, before `offset`.
+
+    They are also before `scale`, except for a `field`, whose `scale` makes metres of it.
+    """
+
+    name: str = ""
+    topic: str = parameter("", "Empty: `range/<name>`, and in a CSV file the column `<name>`.")
+    type: InputType = parameter(InputType.RANGE, "Kind of message.")
+    noise_bound: float | None = parameter(
+        None,
+        "Largest error of an honest reading. Bounds and flags need it for every sensor.",
+        "m",
+        above=0,
+        maximum=1000,
+        changeable=True,
+    )
+    offset: float = parameter(
+        0.0, "Added to the reading.", "m", minimum=-1000, maximum=1000, changeable=True
+    )
+    timeout: float = parameter(
+        0.25, "Age at which a reading is stale.", "s", above=0, maximum=3600, changeable=True
+    )
+    min_range: float | None = parameter(
+        None, "Nearest gap that it can see. Unset: as its messages say.", "m", minimum=0
+    )
+    max_range: float | None = parameter(
+        None, "Farthest gap that it can see. Unset: as its messages say.", "m", above=0
+    )
+    no_target_values: tuple[float, ...] = parameter(
+        (), "Readings that mean no target, such as `[0.0, 252.0]`. `+Inf` always does."
+    )
+    no_target_at_max: bool = parameter(False, "A reading of exactly `max_range` means no target.")
+    use_stamp: bool = parameter(True, "False: ignore its stamps and use the arrival time.")
+    field: str = parameter(
+        "", "Type `field`: path of the distance. Type `objects`: path of the list."
+    )
+    message_type: str = parameter("", f"Types `field` and `objects`. {MESSAGE_TYPE}")
+    scale: float = parameter(1.0, "The reading is multiplied by this, before `offset`.", above=0)
+    angle_min: float = parameter(
+        USUAL_SECTOR[0], "Type `laser_scan`: start of the sector.", "rad", minimum=-7, maximum=7
+    )
+    angle_max: float = parameter(
+        USUAL_SECTOR[1], "Type `laser_scan`: end of the sector.", "rad", minimum=-7, maximum=7
+    )
+    box_min: tuple[float, ...] = parameter(
+        USUAL_BOX[0],
+        "Type `point_cloud`: least x, y, z, after `mount`. y counts from our path.",
+        "m",
+    )
+    box_max: tuple[float, ...] = parameter(
+        USUAL_BOX[1], "Type `point_cloud`: greatest x, y, z. The gap is along x.", "m"
+    )
+    min_returns: int = parameter(
+        3,
+        "Scans and clouds: take the n-th nearest return, so that stray ones do not count.",
+        minimum=1,
+    )
+    noise_fraction: float = parameter(
+        0.0,
+        "Growth of the error with distance: it is at most `noise_bound` plus this times the gap.",
+        minimum=0,
+        maximum=MAX_NOISE_FRACTION,
+        changeable=True,
+    )
+    latency: float = parameter(
+        0.0,
+        "How much older than its stamp a reading is.",
+        "s",
+        minimum=0,
+        maximum=5,
+        changeable=True,
+    )
+    mount: Mount = group(Mount)
+    corridor: float | None = parameter(
+        None,
+        "How far to either side of our path a target may be. Unset: 1.5 for objects, else 1.",
+        "m",
+        above=0,
+        maximum=100,
+    )
+    object_x: str = parameter("", "Type `objects`: path, in an object, of its position forwards.")
+    object_y: str = parameter("", "Path of its position to the left.")
+    object_range: str = parameter("", "In place of those two: path of its distance.")
+    object_azimuth: str = parameter("", "Path of its bearing.")
+    position_scale: float = parameter(1.0, "Metres per unit of positions and lengths.", above=0)
+    azimuth_scale: float = parameter(
+        1.0, "Radians to the left per unit; -0.01745 for degrees clockwise."
+    )
+    object_length: str = parameter("", "Path of its length.")
+    object_reference: Reference = parameter(
+        Reference.CENTRE, "What the position is of. From a centre, half the length is taken off."
+    )
+    object_score: str = parameter("", "Path of its score.")
+    min_score: float | None = parameter(None, "Objects with a lower score do not count.")
+    object_valid: str = parameter("", "Path of its validity flag or status.")
+    invalid_values: tuple[float, ...] = parameter((0.0,), "Values there that make it not count.")
+    object_count: str = parameter("", "Path, in the message, of how much of the list is in use.")
+    object_id: str = parameter(
+        "", "For a sensor that sends one message for each object: path of its id."
+    )
+
+    @property
+    def input_topic(self) -> str:
+        return self.topic or f"range/{self.name}"
+
+    @property
+    def sees_shapes(self) -> bool:
+        """Whether its messages hold points or objects, among which the target must be chosen."""
+        return self.type not in (InputType.RANGE, InputType.FIELD)
+
+    @cached_property
+    def _line(self) -> tuple[float, float]:
+        """Slope and intercept of `gap`. Points and objects have passed the mount already."""
+        slope, mount = 1.0 if self.type is InputType.FIELD else self.scale, self.mount
+        if self.sees_shapes:
+            return slope, self.offset
+        return slope * math.cos(mount.yaw) * math.cos(mount.pitch), self.offset + mount.x
+
+    def gap(self, reading: float) -> float:
+        """What a reading in the sensor's own terms says of the gap."""
+        slope, intercept = self._line
+        return reading * slope + intercept
+
+    def reading(self, gap: float) -> float:
+        """The inverse of `gap`."""
+        slope, intercept = self._line
+        return (gap - intercept) / slope
+
+    def bound_at(self, gap: float) -> float:
+        """The largest error of an honest reading of `gap`."""
+        return (self.noise_bound or 0.0) + self.noise_fraction * max(gap, 0.0)
+
+    def validate(self) -> None:
+        if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:
+            raise InputError("min_range: must be less than max_range")
+        if self.angle_min >= self.angle_max:
+            raise InputError("angle_min: must be less than angle_max")
+        corners = zip(self.box_min, self.box_max, strict=False)
+        if not len(self.box_min) == len(self.box_max) == 3 or any(a >= b for a, b in corners):
+            raise InputError("box_min: must be [x, y, z], each less than its twin in box_max")
+        if not self.sees_shapes and math.cos(self.mount.yaw) < 0.5:
+            raise InputError("mount.yaw: a single beam must point ahead to see the gap")
+        has_paths = self.type in (InputType.FIELD, InputType.OBJECTS)
+        if (self.field and not has_paths) or (self.type is InputType.FIELD and not self.field):
+            raise InputError(
+                "field: 'type: field' needs a field path, and 'type: objects' may have one"
+            )
+        if self.message_type and not has_paths:
+            raise InputError("type: only 'type: field' and 'type: objects' take a message_type")
+        check_field("field", self.field)
+        self._validate_objects()
+
+    def _validate_objects(self) -> None:
+        given = {name for name in OBJECT_FIELDS if getattr(self, f"object_{name}")}
+        if given and self.type is not InputType.OBJECTS:
+            raise InputError(f"object_{min(given)}: only 'type: objects' takes this")
+        if given & {"x", "y", "range", "azimuth"} not in (set(), {"x", "y"}, {"range", "azimuth"}):
+            raise InputError("object_x: give it with object_y, or object_range with object_azimuth")
+        if self.object_id and self.field:
+            raise InputError("object_id: is for a sensor with no list, so leave it or 'field' out")

@@ -1,0 +1,61 @@
+"""Where we are about to drive: an arc from our own speed and yaw rate."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.inputs.config import Mount
+from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
+
+Metres = TypeVar("Metres", float, np.ndarray)
+
+SMOOTHING = 0.1
+"""In s. The yaw rate also holds every small correction of the steering."""
+LEAST_SPEED = 1.0
+"""Below this many m/s, a yaw rate says little of the path."""
+MAX_CURVATURE = 0.2
+
+
+class OwnPath:
+    """All sensors share this, and nothing else. It is straight without fresh odometry."""
+
+    def __init__(self, odometry: OdometryInput) -> None:
+        self.is_configured = bool(odometry.topic)
+        self._timeout = odometry.timeout * SECOND
+        self._curvature = self._speed = 0.0
+        self._time = NEVER
+
+    def add(self, ego: EgoMotion, now: int) -> None:
+        if not math.isfinite(ego.speed):
+            return
+        yaw_rate = ego.yaw_rate if math.isfinite(ego.yaw_rate) and ego.speed >= 0.0 else 0.0
+        measured = clamp(yaw_rate / max(ego.speed, LEAST_SPEED), -MAX_CURVATURE, MAX_CURVATURE)
+        kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self._is_fresh(now) else 0.0
+        self._curvature = measured + kept * (self._curvature - measured)
+        self._speed, self._time = ego.speed, now
+
+    def _is_fresh(self, now: int) -> bool:
+        return 0 <= now - self._time <= self._timeout
+
+    def curvature(self, now: int) -> float:
+        """In 1/m, positive to the left."""
+        return self._curvature if self._is_fresh(now) else 0.0
+
+    def speed(self, now: int) -> float:
+        return self._speed if self._is_fresh(now) else 0.0
+
+
+def beside(x: Metres, y: Metres, curvature: float) -> Metres:
+    """How far to the left of the arc a point lies. It is exact on the arc, and close near it."""
+    return y - curvature / 2 * (x * x + y * y) if curvature else y
+
+
+def mounted(x: np.ndarray, y: np.ndarray, mount: Mount) -> tuple[np.ndarray, np.ndarray]:
+    """Level points, from a sensor's axes to the vehicle's."""
+    if mount.yaw:
+        cos, sin = math.cos(mount.yaw), math.sin(mount.yaw)
+        x, y = cos * x - sin * y, sin * x + cos * y
+    return (x + mount.x, y + mount.y) if mount.x or mount.y else (x, y)

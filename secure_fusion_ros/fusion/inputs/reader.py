@@ -1,0 +1,88 @@
+"""From a message to one reading. Messages are duck-typed: rclpy's and a bag's serve alike."""
+
+import math
+from typing import Any
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import FieldPath, stamp_of
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.layouts import KNOWN, Layout
+from secure_fusion_ros.fusion.inputs.messages import Measurement
+from secure_fusion_ros.fusion.inputs.objects import ObjectReader
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.returns import from_cloud, from_scan
+from secure_fusion_ros.fusion.readings import Reading
+
+MESSAGE_TYPES = {
+    InputType.RANGE: "sensor_msgs/msg/Range",
+    InputType.LASER_SCAN: "sensor_msgs/msg/LaserScan",
+    InputType.POINT_CLOUD: "sensor_msgs/msg/PointCloud2",
+}
+INPUT_TYPES = {name: kind.value for kind, name in MESSAGE_TYPES.items()}
+INPUT_TYPES |= dict.fromkeys(KNOWN, InputType.OBJECTS.value)
+"""The `type` that reads each message type with no further parameter."""
+WORLD_FRAMES = frozenset(
+    {"map", "odom", "odom_combined", "world", "earth", "utm", "enu", "ned", "camera_init"}
+)
+
+
+class WorldFrameError(InputError):
+    """No later message of this sensor will be any better."""
+
+
+class SensorReader:
+    """Reads one sensor's messages. It shares only `path` with the other sensors."""
+
+    def __init__(
+        self, index: int, sensor: SensorConfig, path: OwnPath, layout: Layout | None = None
+    ) -> None:
+        self._index, self._sensor, self._path = index, sensor, path
+        self._field = FieldPath(sensor.field) if sensor.type is InputType.FIELD else None
+        is_list = sensor.type is InputType.OBJECTS
+        self.objects = ObjectReader(sensor, path, layout) if is_list else None
+
+    def read(self, message: object, now: int) -> Reading | None:
+        """`None` while a list is incomplete.
+
+        It raises `InputError`, and nothing else, for a message that it cannot read. Callers count
+        that as a reading of NaN.
+        """
+        if self._sensor.type in (InputType.OBJECTS, InputType.POINT_CLOUD):
+            self._refuse_world_frame(message)
+        try:
+            if self.objects is None:
+                return Reading(self._index, stamp_of(message), *self._measure(message, now))
+            cycle = self.objects.cycle(message, stamp_of(message), now)
+            if cycle is None:
+                return None
+            return Reading(self._index, cycle.stamp_ns, self.objects.gap(cycle.objects, now))
+        except (AttributeError, ArithmeticError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"{self._sensor.name}: cannot read its message: {error}") from None
+
+    def _measure(self, message: Any, now: int) -> Measurement:
+        sensor, curvature = self._sensor, self._path.curvature(now)
+        if self._field:
+            return _from_field(self._field, sensor.scale, message)
+        if sensor.type is InputType.LASER_SCAN:
+            return from_scan(sensor, message, curvature if self._path.is_configured else None)
+        if sensor.type is InputType.POINT_CLOUD:
+            return from_cloud(sensor, message, curvature)
+        return Measurement(message.range, message.min_range, message.max_range)
+
+    def _refuse_world_frame(self, message: object) -> None:
+        frame = str(getattr(getattr(message, "header", None), "frame_id", ""))
+        if frame.rpartition("/")[2].lower() in WORLD_FRAMES:
+            raise WorldFrameError(
+                f"{self._sensor.name}: its messages are in the world frame '{frame}', which says "
+                "nothing of the gap; use a topic in a frame that is fixed to the vehicle"
+            )
+
+
+def _from_field(path: FieldPath, scale: float, message: object) -> Measurement:
+    try:
+        value = path.get(message)
+    except IndexError:  # An empty list of objects is how such sensors say that the road is clear.
+        return Measurement(math.inf)
+    if isinstance(value, str | bytes | bool):
+        raise TypeError(f"'{path.text}' is not a number")
+    return Measurement(float(value) * scale)

@@ -1,0 +1,90 @@
+"""A table with one row for each object, as one sensor's lists."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from types import SimpleNamespace
+
+from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.logs.moments import Moment
+from secure_fusion_ros.logs.tables.cells import METRES, Column
+from secure_fusion_ros.logs.tables.table import CsvTable, Row
+
+_OWNERS = ("sensor", "topic", "source")
+_FLAGS = {"true": 1.0, "false": 0.0}
+
+
+def owner_column(table: CsvTable) -> Column | None:
+    """The one that says which sensor a row is of."""
+    return next(filter(None, map(table.find, _OWNERS)), None)
+
+
+def lists_objects(table: CsvTable) -> bool:
+    return bool(table.find("x") and table.find("y"))
+
+
+class ObjectRows:
+    """The `object_...` parameters name columns. A row with no position is an empty list."""
+
+    def __init__(self, table: CsvTable, index: int, sensor: SensorConfig, path: OwnPath) -> None:
+        self._table, self._sensor, self._owner = table, sensor, owner_column(table)
+        usual = Layout(
+            x="x",
+            y="y",
+            length="length" if table.find("length") else "",
+            score="score" if table.find("score") else "",
+        )
+        titles = asdict(replace(configured(sensor, usual), field="", count=""))
+        self._columns = {name: table.column(title) for name, title in titles.items() if title}
+        layout = Layout("objects", **{name: name for name in self._columns})
+        self._reader = SensorReader(index, sensor, path, layout)
+        self._others: set[str] = set()
+        self._is_heard = False
+
+    def add(self, rows: Sequence[Row], moment: Moment) -> None:
+        """Take rows that were logged together."""
+        objects = [self._object(row) for row in rows if self._is_ours(row)]
+        messages: list[SimpleNamespace] = [each for each in objects if each]
+        if objects and "id" not in self._columns:
+            messages = [SimpleNamespace(objects=messages)]
+        for message in messages:
+            message.stamp = SimpleNamespace(sec=0, nanosec=moment.time_ns)
+            moment.add(self._reader.read(message, moment.time_ns), self._reader)
+
+    def finish(self) -> None:
+        if not self._is_heard and self._owner:
+            name = self._sensor.topic or self._sensor.name
+            raise InputError(
+                f"{self._table.path}: no row has '{name}' under '{self._owner.title}'; "
+                + suggest(name, sorted(self._others))
+            )
+
+    def _is_ours(self, row: Row) -> bool:
+        owner = row[1][self._owner.index].strip() if self._owner else self._sensor.name
+        if owner in (self._sensor.name, self._sensor.input_topic):
+            self._is_heard = True
+            return True
+        if not self._is_heard and len(self._others) < 20:
+            self._others.add(owner)
+        return False
+
+    def _object(self, row: Row) -> SimpleNamespace | None:
+        values: dict[str, object] = {}
+        for name, column in self._columns.items():
+            cell = row[1][column.index].strip()
+            if name == "id":
+                values[name] = cell
+                continue
+            value = (
+                _FLAGS[cell.lower()] if cell.lower() in _FLAGS else self._table.number(row, column)
+            )
+            if value is None and name in ("x", "range"):
+                return None
+            unit = math.pi / 180 if column.unit in ("deg", "°") else METRES.get(column.unit, 1.0)
+            scale = self._sensor.azimuth_scale if name == "azimuth" else self._sensor.position_scale
+            values[name] = math.nan if value is None else value * (unit if abs(scale) == 1 else 1.0)
+        return SimpleNamespace(**values)

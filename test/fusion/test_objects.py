@@ -1,0 +1,154 @@
+"""Which object is the car ahead."""
+
+import math
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
+from support.objects import thing
+
+POINTS = [(50.0, 0.0), (10.0, 3.5), (22.0, -0.5), (-8.0, 0.0)]
+
+
+def at(path, x, y, **more):
+    return thing(**{f"{path}__x": x, f"{path}__y": y}, **more)
+
+
+KINDS = {
+    "RadarTracks": ("tracks", lambda x, y: at("position", x, y, size__x=4.0), 20),
+    "RadarScan": (
+        "returns",
+        lambda x, y: thing(range=math.hypot(x, y), azimuth=math.atan2(y, x)),
+        22,
+    ),
+    "Detection3DArray": (
+        "detections",
+        lambda x, y: at("bbox__center__position", x, y, bbox__size__x=4.0, results=[]),
+        20,
+    ),
+    "DetectedObjects": (
+        "objects",
+        lambda x, y: at(
+            "kinematics__pose_with_covariance__pose__position", x, y, shape__dimensions__x=4.0
+        ),
+        20,
+    ),
+    "ObjectArray": (
+        "objects",
+        lambda x, y: at("pose__position", x, y, shape__dimensions=[4.0, 2.0]),
+        20,
+    ),
+    "ObjectArray with no shape": (
+        "objects",
+        lambda x, y: at("pose__position", x, y, shape__dimensions=[]),
+        22,
+    ),
+    "PoseArray": ("poses", lambda x, y: at("position", x, y), 22),
+}
+
+
+class Sensor:
+    def __init__(self, **settings):
+        self.path = OwnPath(OdometryInput(topic="odom"))
+        self.reader = SensorReader(
+            0, SensorConfig.load({"type": "objects", **settings}, name="radar"), self.path
+        )
+
+    def read(self, message, time=0.0):
+        reading = self.reader.read(message, round(time * 1e9))
+        return reading and reading.distance
+
+    def see(self, points, time=0.0, yaw_rate=0.0):
+        self.path.add(EgoMotion(25.0, yaw_rate), round(time * 1e9))
+        return self.read(thing(poses=[at("position", x, y) for x, y in points]), time)
+
+
+@pytest.mark.parametrize(("field", "make", "expected"), KINDS.values(), ids=KINDS)
+def test_known_types_need_no_paths(field, make, expected):
+    sensor = Sensor()
+    assert sensor.read(thing(**{field: []})) == math.inf
+    assert sensor.read(thing(**{field: [make(*p) for p in POINTS]})) == pytest.approx(expected)
+    assert sensor.read(thing(**{field: []})) == math.inf
+
+
+def test_a_radar_that_reports_the_rear_face_from_a_turned_mount():
+    tracks = [at("position", -0.5, -22.0, size__x=1.8)]
+    sensor = Sensor(object_reference="rear", mount={"x": 1.0, "yaw": math.pi / 2})
+    assert sensor.read(thing(tracks=tracks)) == pytest.approx(23)
+
+
+def test_any_type_with_scores_flags_units_and_a_count():
+    rows = [(900, 1, 0), (1200, 0, 99), (3000, 3, 60), (500, 1, 99)]
+    items = [thing(d=d, side=0, state=state, p=p) for d, state, p in rows]
+    paths = {"x": "d", "y": "side", "valid": "state", "score": "p", "count": "used"}
+    settings = {f"object_{name}": path for name, path in paths.items()}
+    sensor = Sensor(field="list.items", min_score=50, position_scale=0.01, **settings)
+    assert sensor.read(thing(list__items=items, used=3)) == pytest.approx(30)
+
+
+def test_one_message_for_each_track_gives_one_reading_for_each_cycle():
+    sensor = Sensor(
+        object_id="id",
+        object_range="range",
+        object_azimuth="angle",
+        azimuth_scale=-math.pi / 180,
+        object_valid="status",
+    )
+    gaps = [
+        sensor.read(
+            thing(id=n, range=distance, angle=angle, status=status), cycle * 0.05 + n / 1000
+        )
+        for cycle in range(4)
+        for n, (distance, angle, status) in enumerate([(9, 20, 1), (0.1, 0, 0), (30 - cycle, 0, 1)])
+    ]
+    assert [gap for gap in gaps if gap is not None] == [30, 29, 28]
+
+
+def test_objects_without_positions_are_no_clear_road():
+    assert math.isnan(Sensor().see([(math.nan, math.nan)] * 3))
+    assert Sensor().see([(math.nan, 0.0), (20.0, 0.0)]) == 20
+
+
+@pytest.mark.parametrize(
+    ("message", "words"),
+    [
+        (thing(header__frame_id="map", poses=[]), "world frame 'map'"),
+        (thing(header__frame_id="car1/odom", poses=[]), "world frame"),
+        (thing(things=[]), "set 'field'"),
+        (thing(objects=[thing(dx=1.0)]), "set object_x"),
+    ],
+)
+def test_what_cannot_be_read_says_why(message, words):
+    with pytest.raises(InputError, match=words):
+        Sensor().read(message)
+
+
+@pytest.mark.parametrize("radius", [300, -300, 500])
+@pytest.mark.parametrize("gap", [25, 40, 60])
+def test_the_lead_is_kept_through_a_bends_entry_and_exit(radius, gap):
+    along = np.arange(0, 700, 0.25)
+    curvature = np.where((along > 100) & (along < 400), 1 / radius, 0.0)
+    heading = np.cumsum(curvature) * 0.25
+    road, sensor = np.cumsum(np.exp(1j * heading)) * 0.25, Sensor()
+    for step in range(240):
+        here = step * 10
+        lead = (road[here + gap * 4] - road[here]) / np.exp(1j * heading[here])
+        seen = sensor.see([(lead.real, lead.imag)], step / 10, 25 * curvature[here])
+        assert seen == pytest.approx(gap, abs=0.5)
+
+
+def test_a_cut_in_is_taken_at_once_and_a_car_that_leaves_is_let_go():
+    sensor = Sensor()
+    for step in range(100):
+        time = step / 10
+        left = max(3.5 - time, 0.0) if time < 5 else min(time - 5, 3.5)
+        seen = sensor.see([(60.0, 0.0), (20.0, left)], time)
+        if time < 2 or time > 7.9:
+            assert seen == 60
+        elif time < 7:
+            assert seen == 20

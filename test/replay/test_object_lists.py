@@ -1,0 +1,96 @@
+"""From logged object lists to a gap, by YAML alone."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.fusion.config import load_fusion_file
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
+from support.bags import replayed, save_csv
+from support.objects import comma_lists, kitti_lists, save_lists
+
+NAMES = ["lidar", "stereo", "mono"]
+
+
+def config(folder, names=NAMES, bound=1.0, **more):
+    sensors = {
+        n: {"type": "objects", "topic": f"/{n}/objects", "noise_bound": bound} for n in names
+    }
+    (folder / "params.yaml").write_text(parameter_file({"sensors": names, **sensors, **more}))
+    return folder / "params.yaml"
+
+
+def three_cars(frames=100):
+    rng = np.random.default_rng(0)
+    cars = np.array([(30.0, 0.2), (12.0, 3.5), (55.0, 0.0)])
+    return [
+        (k / 10, f"/{n}/objects", cars + rng.uniform(-0.1, 0.1, (3, 2)))
+        for k in range(frames)
+        for n in NAMES
+    ]
+
+
+@pytest.mark.parametrize("attack", ["ghost", "hide"])
+def test_an_attack_on_a_list_is_outvoted_and_shown_from_above(cli, tmp_path, attack):
+    bag = save_lists(tmp_path / "bag", three_cars())
+    summary, table, _ = replayed(
+        cli, bag, config(tmp_path), "--attack", f"{attack}:targets=stereo,start=2"
+    )
+    assert table["fused"] == pytest.approx(30, abs=0.1)
+    assert [(i["sensor"], i["kind"]) for i in summary["incidents"]] == [("stereo", "attack")]
+    assert "From above" in (tmp_path / "out/report.html").read_text()
+
+
+def test_inspect_and_calibrate_propose_lists_in_bags_and_tables(cli, tmp_path):
+    bag = save_lists(tmp_path / "bag", three_cars(), [(k / 10, 20.0, 0.0) for k in range(100)])
+    rows = [
+        [time, topic, *point, 20, 0] for time, topic, points in three_cars() for point in points
+    ]
+    table = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y", "speed", "yaw_rate"])
+    for log in (bag, table):
+        assert " objects " in cli("inspect", log)[1].replace("\n", " \n")
+        assert cli("calibrate", log, "--out", tmp_path / "found.yaml", "--overwrite")[0] == 0
+        found = load_fusion_file(tmp_path / "found.yaml")
+        assert set(found.sensors) == set(NAMES) and found.odometry.topic
+        assert replayed(cli, log, tmp_path / "found.yaml")[1]["fused"] == pytest.approx(
+            30, abs=0.15
+        )
+
+
+def test_a_list_in_a_world_frame_is_refused(cli, tmp_path):
+    bag = save_lists(tmp_path / "bag", three_cars(), frame="map")
+    code, _, error = cli("calibrate", bag, "--out", tmp_path / "found.yaml")
+    assert code == 2 and "world frame 'map'" in error
+
+
+def test_the_comma_radar_from_a_bag_and_from_a_table(cli, data, tmp_path):
+    lists, params = comma_lists(data), config(tmp_path, ["radar"])
+    _, from_bag, _ = replayed(cli, save_lists(tmp_path / "bag", lists), params)
+    times, tracks = (np.load(data / "comma2k19/radar" / name) for name in ("t", "value"))
+    rows = np.column_stack([times - times[0], tracks[:, :2]]).tolist()
+    _, from_table, _ = replayed(cli, save_csv(tmp_path / "a.csv", rows, ["time", "x", "y"]), params)
+    nearest = [min((x for x, y in points if abs(y) <= 1.5), default=np.inf) for *_, points in lists]
+    assert np.isclose(from_bag["fused"], nearest).mean() > 0.95
+    assert (
+        np.isclose(
+            np.interp([t for t, *_ in lists], from_table["time"], from_table["fused"]),
+            from_bag["fused"],
+        ).mean()
+        > 0.98
+    )
+
+
+def test_the_kitti_lists_from_a_bag(cli, data, tmp_path):
+    lists, motion, gaps = kitti_lists(data, "0011")
+    params = config(tmp_path, bound=3.0, method="tracking", odometry={"topic": "/odom"})
+    _, table, _ = replayed(cli, save_lists(tmp_path / "bag", lists, motion), params)
+    behind = np.char.startswith(gaps["lead"], "Car")
+    assert table["fused"][behind] == pytest.approx(gaps["truth"][behind], abs=2, rel=0.2)
+
+
+def test_few_frames_behind_a_real_car_have_a_missing_or_wrong_gap(data):
+    benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/real_drives.py"))
+    configs = benchmark["leave_one_out"](data / "kitti-lead")
+    assert benchmark["from_lists"](configs, "median")[0] <= 0.04
