@@ -43,7 +43,7 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
         return sum(vehicle[name] for vehicle in vehicles)
 
     def known(name: str) -> list[float]:
-        return [v[name] for v in vehicles if v[name] is not None and v[name] == v[name]]
+        return [v[name] for v in vehicles if v[name] is not None and not math.isnan(v[name])]
 
     error, bound = max(known("max_fusion_error"), default=None), summary["error_bound"]
     exceeded = error is not None and bound is not None and error > bound * (1 + 1e-4)

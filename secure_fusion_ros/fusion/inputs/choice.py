@@ -17,6 +17,8 @@ MAX_HOLD = 4.0
 """In s: the longest that we wait to reach that bend ourselves."""
 SAME_OBJECT = (3.0, 1.0)
 """How far, forwards and sideways in m, an object may be from where it last was."""
+LONGEST = 12.0
+"""In m: the most between an object's position and its rear."""
 MEMORY = 0.3
 """In s: how long a lead that is missing from the list is looked for."""
 
@@ -36,16 +38,22 @@ class LeadChoice:
         self._lead: Target | None = None
         self._seen_at = self._in_path_at = NEVER
 
-    def within_reach(self, x: np.ndarray, y: np.ndarray, curvature: float) -> np.ndarray:
-        """Where the lead can be: on our arc, straight ahead as the bend ends, or in a new bend."""
-        reach = self.corridor + HYSTERESIS + TIGHTEST_BEND * x * x / 2
-        offsets = beside(x, y, curvature)
-        return (x > 0) & ((np.abs(offsets) <= reach) | (offsets * y < 0) | (np.abs(y) <= reach))
+    def worth_a_look(self, x: np.ndarray, y: np.ndarray, curvature: float) -> np.ndarray:
+        """Those in the corridor or about as far as the lead, whatever their lengths."""
+        found = np.abs(beside(x, y, curvature)) <= self.corridor + HYSTERESIS
+        if self._lead:
+            found |= np.abs(x - self._lead.x) <= LONGEST
+        return found & (x > 0)
+
+    def _is_explained(self, target: Target, curvature: float) -> bool:
+        """Whether it is on our arc, straight ahead as the bend ends, or in a new bend."""
+        reach = self.corridor + HYSTERESIS + TIGHTEST_BEND * target.x**2 / 2
+        offset = beside(*target, curvature)
+        return offset * target.y < 0 or min(abs(offset), abs(target.y)) <= reach
 
     def choose(
         self, targets: Sequence[Target], curvature: float, speed: float, now: int
     ) -> Target | None:
-        """`targets` are those within reach."""
         candidates = [
             t
             for t in targets
@@ -55,7 +63,7 @@ class LeadChoice:
         if kept and abs(beside(*kept, curvature)) > self.corridor + HYSTERESIS:
             # If it has entered or left a bend, our yaw rate shows that by the time we get there.
             hold = min(kept.x / speed, MAX_HOLD) if speed > 0.0 else 0.0
-            if now - self._in_path_at > hold * SECOND:
+            if now - self._in_path_at > hold * SECOND or not self._is_explained(kept, curvature):
                 kept = None
         lead = min([*candidates, *([kept] if kept else [])], default=None)
         if lead:

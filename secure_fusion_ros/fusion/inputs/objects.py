@@ -66,7 +66,7 @@ class ObjectReader:
         curvature, layout = self._own_path.curvature(now), self._layout or Layout()
         with np.errstate(all="ignore"):
             x, y = self._positions(objects, layout)
-            near = self._choice.within_reach(x, y, curvature)
+            near = self._choice.worth_a_look(x, y, curvature)
         targets = [
             Target(max(float(x[i]) - self._to_rear(objects[i], layout), 0.0), float(y[i]))
             for i in np.flatnonzero(near).tolist()
