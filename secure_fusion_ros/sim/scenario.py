@@ -40,11 +40,19 @@ _SECTIONS = ["sensors", "fusion", "controller"]
 
 @dataclass(frozen=True)
 class CutIn(Group):
-    """A car moves in ahead of a follower, and then drives as that follower's predecessor does."""
+    """A car moves in ahead of a follower. With a longer gap, the car ahead has moved out."""
 
     time: float | None = parameter(None, "When. Unset: never.", "s", minimum=0)
     vehicle: int = parameter(1, "Ahead of which follower.", minimum=1)
     gap: float = parameter(6.0, "The gap that it leaves.", "m", above=0)
+    speed: float | None = parameter(
+        None,
+        "Its steady speed; V2V still comes from the old predecessor. Unset: it drives as that "
+        "predecessor does.",
+        "m/s",
+        minimum=0,
+        maximum=100,
+    )
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.leader import leader_commands
 from secure_fusion_ros.sim.link import Link
-from secure_fusion_ros.sim.scenario import Follower, Scenario
+from secure_fusion_ros.sim.scenario import CutIn, Follower, Scenario
 from secure_fusion_ros.sim.sensors import Sensor
-from secure_fusion_ros.sim.vehicle import Vehicle
+from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 
 Packet = tuple[float, float, float]
 
@@ -43,9 +43,11 @@ class Car:
         if follower.number == 1 and settings.initial_gap is not None:
             gap = settings.initial_gap
         position = ahead.position - gap - follower.model.length
-        self.vehicle = Vehicle(follower.model, position, speed, scenario.step_ns / SECOND)
+        self._dt = scenario.step_ns / SECOND
+        self.vehicle = Vehicle(follower.model, position, speed, self._dt)
         self.link = Link(settings.v2v, rng("v2v"))
         self._ahead = ahead
+        self._intruder: Vehicle | None = None
         self._taken = follower.model.length
         """How much of the distance between the two rear bumpers is not gap."""
         self._sensors = [
@@ -54,13 +56,22 @@ class Car:
         ]
         self._rate_error = settings.range_rate_error
         self._rate_noise, self._draw = settings.range_rate_noise, rng("range rate").random
+        self._odometry_rng = rng("odometry")
 
     @property
     def gap(self) -> float:
         return self._ahead.position - self.vehicle.position - self._taken
 
-    def cut_in(self, gap: float) -> None:
-        self._taken += self.gap - gap
+    def cut_in(self, cut_in: CutIn) -> None:
+        self._taken += self.gap - cut_in.gap
+        if cut_in.speed is not None:
+            position = self._ahead.position
+            self._ahead = self._intruder = Vehicle(VehicleModel(), position, cut_in.speed, self._dt)
+
+    def step(self, command: float | None) -> None:
+        self.vehicle.step(command)
+        if self._intruder:
+            self._intruder.step(0.0)
 
     def sense(self, now: int) -> Sensed:
         """Call this once in each step."""
@@ -68,7 +79,17 @@ class Car:
         error = self._rate_error + self._rate_noise * (2.0 * self._draw() - 1.0)
         rate = self._ahead.speed - vehicle.speed + error
         readings = [reading for sensor in self._sensors if (reading := sensor.read(gap, now))]
-        return Sensed(readings, rate, vehicle.speed, vehicle.acceleration, self.link.receive(now))
+        return Sensed(readings, rate, self._odometry(), self._imu(), self.link.receive(now))
+
+    def _odometry(self) -> float:
+        model = self.vehicle.model
+        noise = model.odometry_noise * self._odometry_rng.uniform(-1.0, 1.0)
+        return model.odometry_scale * self.vehicle.speed + noise
+
+    def _imu(self) -> float:
+        model = self.vehicle.model
+        gravity = model.slope_deceleration if model.imu_gravity else 0.0
+        return model.imu_scale * (self.vehicle.acceleration + gravity) + model.imu_bias
 
 
 class World:
@@ -85,7 +106,7 @@ class World:
         speed = _first_given(settings.initial_speed, first)
         leader_speed = _first_given(settings.initial_leader_speed, first, speed)
         unlimited = dataclasses.replace(
-            settings.vehicle, max_acceleration=None, max_deceleration=None
+            settings.vehicle.undisturbed(), max_acceleration=None, max_deceleration=None
         )
         self.leader = ahead = Vehicle(unlimited, 0.0, leader_speed, dt)
         self.cars: list[Car] = []
@@ -110,13 +131,13 @@ class World:
         leader.step(command)
         for car, own_command, own_packet in zip(self.cars, commands, packets, strict=True):
             car.link.send(packet, now)
-            car.vehicle.step(own_command)
+            car.step(own_command)
             packet = own_packet
         self.step += 1
         self.now += self._step_ns
         cut_in = self._cut_in
         if cut_in and self.now >= (cut_in.time or 0.0) * SECOND:
-            self.cars[cut_in.vehicle - 1].cut_in(cut_in.gap)
+            self.cars[cut_in.vehicle - 1].cut_in(cut_in)
             self._cut_in = None
 
 

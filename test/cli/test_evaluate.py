@@ -11,7 +11,7 @@ from secure_fusion_ros.sim.scenario_file import load_scenario
 SUITE = """
 methods: [mean, kalman, interval]
 attacks: [none, "bias:magnitude=9,start=1"]
-set: {vehicles: 1, duration: 2}
+set: {vehicles: 1, duration: 2, fusion.alarm_samples: 1}
 sensors: {left: {noise: 0.1}, middle: {noise: 0.2, rate: 25}, right: {noise: 0.3}}
 variants:
   "=1+1 <b>$x^$": {sensors.*.noise: 0.3, description: "it's mine"}
