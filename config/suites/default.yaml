@@ -35,6 +35,7 @@ sweeps:
       - hide:start=5
       - collude:start=5
       - worst_case:start=5
+      - brake:start=5
 
   noise:
     description: Noise that is not uniform, and bounds that are wrong.

@@ -28,6 +28,7 @@ class AttackKind(Enum):
     COLLUDE = "collude"
     WORST_CASE = "worst_case"
     MAJORITY = "majority"
+    BRAKE = "brake"
 
 
 class V2VAttackKind(Enum):
@@ -61,6 +62,11 @@ EFFECTS: dict[Enum, tuple[float | None, str]] = {
         "detection; this sign gives the direction",
     ),
     AttackKind.MAJORITY: (10.0, "has N - q sensors agree on a gap this many m too far"),
+    AttackKind.BRAKE: (
+        2.0,
+        "has q sensors, which know the method and all readings, feign a braking leader: every so "
+        "many s they sweep from the farthest undetected gap to the nearest",
+    ),
     V2VAttackKind.LOSS: (1.0, "drops messages with this probability"),
     V2VAttackKind.DELAY: (0.5, "holds messages back for this many s"),
     V2VAttackKind.FREEZE_SPEED: (None, "repeats one speed, and claims no acceleration"),
@@ -76,6 +82,7 @@ _LIMITS = {
     "delay": (0, 60),
     "replay": (0, 60),
     "flood": (1, 200),
+    "brake": (0.01, 60),
 }
 
 
@@ -141,6 +148,7 @@ class Attack(Scheduled):
         usual = {
             AttackKind.COLLUDE: max(fusion.tolerated, 1),
             AttackKind.WORST_CASE: max(fusion.tolerated, 1),
+            AttackKind.BRAKE: max(fusion.tolerated, 1),
             AttackKind.MAJORITY: fusion.quorum,
         }.get(self.kind, 1)
         count = self.count or (len(pool) if self.targets and not self.moving else usual)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from secure_fusion_ros.attacks.config import Attack, AttackKind
 from secure_fusion_ros.attacks.tape import Tape
-from secure_fusion_ros.attacks.worst_case import worst_lies
+from secure_fusion_ros.attacks.worst_case import braking_lies, worst_lies
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.readings import Reading
@@ -15,7 +15,7 @@ INVALID_VALUES = (math.nan, math.inf, -math.inf, 1e39, -1e39, -5.0)
 STAMP_SHIFTS = (-1e6, -5.0, -0.2, 0.15, 5.0, 1e6)
 FLOOD_BIAS = 5.0
 _TAPED = (AttackKind.DELAY, AttackKind.REPLAY)
-_CONCERTED = (AttackKind.COLLUDE, AttackKind.MAJORITY, AttackKind.WORST_CASE)
+_CONCERTED = (AttackKind.COLLUDE, AttackKind.MAJORITY, AttackKind.WORST_CASE, AttackKind.BRAKE)
 
 
 class SensorAttacker:
@@ -136,6 +136,9 @@ class SensorAttacker:
         lies = {}
         if targets and self.attack.kind is AttackKind.WORST_CASE:
             lies = worst_lies(gaps, targets, self._fusion, self.attack.size)
+        elif targets and self.attack.kind is AttackKind.BRAKE:
+            phase = (self._now - self._began) / SECOND / self.attack.size % 1.0
+            lies = braking_lies(gaps, targets, self._fusion, phase)
         elif gaps:
             lies = dict.fromkeys(targets, sum(gaps.values()) / len(gaps) + self.attack.size)
         return [

@@ -55,3 +55,15 @@ def worst_lies(
             key=lambda trial: search(sorted([*honest.values(), *trial]), fusion.quorum).estimate,
         )
     return {liar: sign * gap for liar, gap in zip(liars, best, strict=True)}
+
+
+def braking_lies(
+    gaps: Mapping[int, float], liars: Sequence[int], fusion: FusionConfig, phase: float
+) -> dict[int, float]:
+    """Lies that feign a braking leader.
+
+    As `phase` goes from 0 to 1, they fall along a parabola from the farthest gap that goes
+    undetected to the nearest.
+    """
+    far, near = (worst_lies(gaps, liars, fusion, direction) for direction in (1.0, -1.0))
+    return {liar: far[liar] + (near[liar] - far[liar]) * phase**2 for liar in far}

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "suite",
         nargs="?",
         default="default",
-        help="default, campaign, hidden_braking, or a YAML file",
+        help="default, calm, euro_ncap, un_r157, campaign, hidden_braking, or a YAML file",
     )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
@@ -29,10 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common import files
+    from secure_fusion_ros.evaluation.run import fingerprint
     from secure_fusion_ros.evaluation.suite import load_suite
     from secure_fusion_ros.evaluation.sweep import read_journal, score_all
     from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
-    from secure_fusion_ros.report.evaluation import score_table, verdict, write_evaluation_report
+    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
     from secure_fusion_ros.sim.results import REPORT, SUMMARY
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
@@ -48,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     folder = args.out or files.new_results_folder(title)
     files.prepare_output(folder, [SUMMARY, REPORT, ROWS], args.overwrite)
     journal = folder / JOURNAL
-    if finished := len(read_journal(journal)):
+    if finished := len(read_journal(journal).keys() & map(fingerprint, scenarios)):
         note(f"Resuming: {finished} runs are already in {journal}")
     try:
         with progress(f"{len(runs)} runs", len(runs)) as show:
@@ -67,9 +68,9 @@ def run(args: argparse.Namespace) -> int:
     write_evaluation_report(folder / REPORT, title, descriptions, rows)
     journal.unlink()
     for name in descriptions:
-        table = score_table([row for row in rows if row["sweep"] == name])
-        print(f"\n{name}")
-        print_table(table.header, table.rows)
+        for subject, table in score_tables([row for row in rows if row["sweep"] == name]).items():
+            print(f"\n{name}: {subject}")
+            print_table(table.header, table.rows)
     result = verdict(rows)
     print("", result.headline, *result.details, f"Report: {folder / REPORT}", sep="\n")
     return 0

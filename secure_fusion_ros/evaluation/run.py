@@ -11,12 +11,15 @@ from typing import Any
 import numpy as np
 
 from secure_fusion_ros.attacks.config import AttackKind
+from secure_fusion_ros.evaluation import careful_driver
+from secure_fusion_ros.evaluation.comfort import comfortable_share
 from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.fusion.config import Method, Rules
 from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.sensors import Distribution
 from secure_fusion_ros.sim.trace import Series
+from secure_fusion_ros.sim.truth import truth_of
 from secure_fusion_ros.sim.vehicle import Vehicle
 
 REACTION_TIME = 0.5
@@ -104,12 +107,40 @@ def score(scenario: Scenario) -> dict[str, Any]:
         "max_spacing_error": max(each("max_spacing_error"), default=None),
         "collisions": summary["collisions"],
         "avoidable_collisions": _avoidable_collisions(scenario, series),
+        "needless_brakings": total("needless_brakings"),
+        "max_needless_deceleration": max(each("max_needless_deceleration")),
+        "needless_emergencies": total("needless_emergencies"),
+        "v2v_disbelieved_time": total("v2v_disbelieved_time"),
+        "comfortable_share": min(
+            comfortable_share(car["speed"], car["acceleration"], 1 / scenario.settings.rate)
+            for car in series[1:]
+        ),
+        **_against_careful_driver(scenario, series),
         "emergency_time": sum(v["time_in_mode"].get("emergency", 0.0) for v in vehicles),
         "rms_jerk": max(each("rms_jerk"), default=None),
         "max_deceleration": max(each("max_deceleration")),
         "string_growth": max((b / a for a, b in pairwise(rms)), default=None)
         if min(rms) > 0
         else None,
+    }
+
+
+def _against_careful_driver(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
+    """The driver takes vehicle 1's place and first speed, at the start or else at the cut-in."""
+    if not scenario.settings.peer.careful_driver:
+        return dict.fromkeys(["careful_driver_min_gap", "careful_driver_collisions", "passed"])
+    car = series[1]
+    start = int(np.argmax(truth_of(scenario, scenario.followers[0], series).after_cut_in))
+    gap = careful_driver.least_gap(
+        time=car["time"][start:] - car["time"][start],
+        lead_position=(car["position"] + car["gap"])[start:] - car["position"][start],
+        speed=float(car["speed"][0]),
+        cut_in=start > 0 and car["gap"][start] < car["gap"][start - 1],
+    )
+    return {
+        "careful_driver_min_gap": gap,
+        "careful_driver_collisions": int(gap < COLLISION_GAP),
+        "passed": bool(car["gap"].min() >= COLLISION_GAP or gap < COLLISION_GAP),
     }
 
 

@@ -16,7 +16,12 @@ from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
 Row = Mapping[str, Any]
 AXES = ["scenario", "variant", "attack", "v2v_attack"]
 MAX_CASES, MAX_LISTED = 60, 500
-_COLUMNS: dict[str, tuple[str, Callable[[list[float]], float], str]] = {
+NO_APPROVAL = (
+    "This is a simulation modelled on the protocols, along the lane only. It is no approval."
+)
+Columns = dict[str, tuple[str, Callable[[list[float]], float], str]]
+"""By a row's key: the title, how several runs are reduced to one value, and its format."""
+_FUSION: Columns = {
     "rms_error": ("RMS error, m", fmean, ".3f"),
     "max_error": ("max error, m", max, ".2f"),
     "bounds_held": ("bounds held", fmean, ".2%"),
@@ -24,12 +29,24 @@ _COLUMNS: dict[str, tuple[str, Callable[[list[float]], float], str]] = {
     "false_alarms": ("false alarms", sum, ".0f"),
     "isolation_precision": ("precision", fmean, ".1%"),
     "isolation_recall": ("recall", fmean, ".1%"),
-    "min_gap": ("least gap, m", min, ".1f"),
-    "max_spacing_error": ("spacing error, m", max, ".2f"),
-    "collisions": ("collisions", sum, ".0f"),
-    "rms_jerk": ("RMS jerk, m/s³", fmean, ".2f"),
-    "string_growth": ("string growth", fmean, ".2f"),
 }
+_DRIVING: Columns = {
+    "collisions": ("collisions", sum, ".0f"),
+    "needless_brakings": ("needless\nbrakings", sum, ".0f"),
+    "max_needless_deceleration": ("hardest\nneedless, m/s²", max, ".1f"),
+    "needless_emergencies": ("needless\nemergencies", sum, ".0f"),
+    "v2v_disbelieved_time": ("honest V2V\ndisbelieved, s", sum, ".1f"),
+    "min_gap": ("least\ngap, m", min, ".1f"),
+    "max_spacing_error": ("spacing\nerror, m", max, ".2f"),
+    "rms_jerk": ("RMS jerk,\nm/s³", fmean, ".2f"),
+    "comfortable_share": ("within\nISO 15622", fmean, ".1%"),
+    "string_growth": ("string\ngrowth", fmean, ".2f"),
+}
+_PROTOCOL: Columns = {
+    "passed": ("passed", fmean, ".0%"),
+    "careful_driver_collisions": ("careful driver's\ncollisions", sum, ".0f"),
+}
+_COLUMNS = _FUSION | _DRIVING | _PROTOCOL
 
 
 def _grouped(rows: Sequence[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
@@ -40,7 +57,7 @@ def _grouped(rows: Sequence[Row], key: Callable[[Row], str]) -> dict[str, list[R
 
 
 def _reduced(rows: Sequence[Row], name: str) -> float:
-    values = [row[name] for row in rows if row[name] is not None]
+    values = [row[name] for row in rows if row.get(name) is not None]
     return _COLUMNS[name][1](values) if values else np.nan
 
 
@@ -62,17 +79,29 @@ def _case_of(rows: Sequence[Row]) -> Callable[[Row], str]:
     return case
 
 
-def score_table(rows: Sequence[Row]) -> Table:
-    """One line for each method; for each case if there is only one method."""
+def _judged(rows: Sequence[Row]) -> list[Row]:
+    """The runs that were held against the careful driver."""
+    return [row for row in rows if row.get("passed") is not None]
+
+
+def score_tables(rows: Sequence[Row]) -> dict[str, Table]:
+    """By subject. One line for each method; for each case if there is only one method."""
     by_method = len({row["method"] for row in rows}) > 1
     groups = _grouped(rows, (lambda row: row["method"]) if by_method else _case_of(rows))
-    lines = [
-        [name, *(_text(_reduced(group, column), column) for column in _COLUMNS)]
-        for name, group in groups.items()
-    ]
-    return Table(
-        ["method" if by_method else "case", *(title for title, *_ in _COLUMNS.values())], lines
-    )
+
+    def table(columns: Columns) -> Table:
+        lines = [
+            [name, *(_text(_reduced(group, column), column) for column in columns)]
+            for name, group in groups.items()
+        ]
+        titles = [title for title, *_ in columns.values()]
+        return Table(["method" if by_method else "case", *titles], lines)
+
+    if _judged(rows):  # One car without V2V, whose gap the protocol sets.
+        left_out = ("v2v_disbelieved_time", "max_spacing_error", "string_growth")
+        driving = {name: column for name, column in _DRIVING.items() if name not in left_out}
+        return {"driving": table(_PROTOCOL | driving)}
+    return {"driving": table(_DRIVING), "fusion": table(_FUSION)}
 
 
 def heat_map(rows: Sequence[Row]) -> Figure:
@@ -127,7 +156,41 @@ def verdict(rows: Sequence[Row]) -> Verdict:
             f"{count('collisions', others)} had a collision."
         )
     headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
-    return Verdict(not any(counts), headline if guaranteed else "No run had a guarantee.", details)
+    if not guaranteed:
+        headline = "No run had a guarantee."
+    needless = sum(map(_braked_needlessly, guaranteed))
+    if needless:
+        headline += f" {needless} protected runs braked needlessly."
+    details += [
+        f"{label} runs: {_needless_text(group)}"
+        for label, group in [("Protected", guaranteed), ("Other", others)]
+        if group
+    ]
+    judged = _judged(rows)
+    failed = len(judged) - count("passed", judged)
+    if judged:
+        headline = f"{len(judged) - failed} of {len(judged)} runs passed. {headline}"
+        details.append(
+            "A run passes unless it has a collision where UN R157's careful driver has none. We "
+            f"collided in {count('collisions', judged)} runs, and that driver in "
+            f"{count('careful_driver_collisions', judged)}. {NO_APPROVAL}"
+        )
+    return Verdict(not (any(counts) or needless or failed), headline, details)
+
+
+def _braked_needlessly(row: Row) -> bool:
+    return bool(row.get("needless_brakings") or row.get("needless_emergencies"))
+
+
+def _needless_text(rows: Sequence[Row]) -> str:
+    def text(name: str) -> str:
+        return _text(_reduced(rows, name), name)
+
+    return (
+        f"{text('collisions')} collisions, {text('needless_brakings')} needless brakings (at most "
+        f"{text('max_needless_deceleration')} m/s²) and {text('needless_emergencies')} needless "
+        f"emergencies. Honest V2V was not believed for {text('v2v_disbelieved_time')} s."
+    )
 
 
 def write_evaluation_report(
@@ -136,11 +199,20 @@ def write_evaluation_report(
     sections = []
     for name, sweep in _grouped(rows, lambda row: row["sweep"]).items():
         compares = len({row["method"] for row in sweep}) > 1
-        legend = " Bold is the best of a line, and × marks a collision." if compares else ""
-        text = f"{descriptions[name]} {len(sweep)} runs.{legend}"
-        sections.append(
-            Section(name, text, score_table(sweep), heat_map(sweep) if compares else None)
-        )
+        tables = score_tables(sweep)
+        text = f"{descriptions[name]} {len(sweep)} runs."
+        sections.append(Section(f"{name}: driving", text, tables["driving"]))
+        if "fusion" in tables:
+            legend = "Bold is the best of a line, and × marks a collision." if compares else ""
+            figure = heat_map(sweep) if compares else None
+            sections.append(Section(f"{name}: fusion", legend, tables["fusion"], figure))
+    if failed := [row for row in _judged(rows) if not row["passed"]]:
+        names = ("min_gap", "careful_driver_min_gap")
+        lines = [
+            [*(f"{row[name]:.3g}" for name in names), row["command"]] for row in failed[:MAX_LISTED]
+        ]
+        header = ["least gap, m", "careful driver's, m", "command"]
+        sections.append(Section("Runs that failed", table=Table(header, lines)))
     worst = sorted((row for row in rows if row["collisions"]), key=lambda row: row["min_gap"] or 0)
     if worst:
         lines = [[f"{row['min_gap']:.3g}", row["command"]] for row in worst[:MAX_LISTED]]
@@ -148,4 +220,12 @@ def write_evaluation_report(
         sections.append(
             Section("Runs with a collision", text, Table(["least gap, m", "command"], lines))
         )
+    if needless := list(filter(_braked_needlessly, rows)):
+        needless.sort(key=lambda row: -row["max_needless_deceleration"])
+        lines = [
+            [f"{row['max_needless_deceleration']:.1f}", row["command"]]
+            for row in needless[:MAX_LISTED]
+        ]
+        table = Table(["hardest, m/s²", "command"], lines)
+        sections.append(Section("Runs with needless braking", table=table))
     write_page(path, f"Evaluation: {title}", verdict(rows), sections)

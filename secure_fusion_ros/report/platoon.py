@@ -42,6 +42,9 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
     def total(name: str) -> int:
         return sum(vehicle[name] for vehicle in vehicles)
 
+    scores_needless = "needless_brakings" in vehicles[0]  # Older results do not.
+    needless = scores_needless and total("needless_brakings") + total("needless_emergencies") > 0
+
     def known(name: str) -> list[float]:
         return [v[name] for v in vehicles if v[name] is not None and not math.isnan(v[name])]
 
@@ -57,6 +60,14 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
         f"Least gap {_number(min(known('min_gap'), default=None))} m. Largest fusion error "
         f"{_number(error)} m" + (f", against a bound of {bound:g} m." if bound else ".")
     ]
+    if scores_needless:
+        hardest = max(known("max_needless_deceleration"), default=0.0)
+        details.append(
+            f"Collisions: {collisions}. Needless brakings: {total('needless_brakings')}"
+            + (f", at up to {_number(hardest, 1)} m/s²" if hardest else "")
+            + f". Needless emergencies: {total('needless_emergencies')}. Honest V2V was not "
+            f"believed for {total('v2v_disbelieved_time'):.1f} s."
+        )
     if outside:
         details.append(f"The true gap lay outside the published bounds in {outside} samples.")
     if total("attacked_samples") or total("isolated_wrongly"):
@@ -72,19 +83,25 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
         details.append(f"These nodes stopped answering: {', '.join(summary['lost_nodes'])}.")
     if not summary["complete"]:
         details.append(f"The run was interrupted after {summary['duration']:g} s.")
-    return Verdict(not (collisions or exceeded or outside), headline + ".", details)
+    headline += ". There was needless braking." if needless else "."
+    return Verdict(not (collisions or exceeded or outside or needless), headline, details)
 
 
 def vehicle_table(summary: Mapping[str, Any]) -> Table:
     columns = {
         "min_gap": "least gap\nm",
+        "needless_brakings": "needless\nbrakings",
         "max_spacing_error": "max spacing\nerror, m",
         "max_fusion_error": "max fusion\nerror, m",
         "max_speed": "top speed\nm/s",
         "rms_acceleration": "RMS accel.\nm/s²",
     }
     named = [("leader", summary["leader"]), *((v["vehicle"], v) for v in summary["vehicles"])]
-    rows = [[name, *(_number(values.get(key)) for key in columns)] for name, values in named]
+    digits = {key: 0 if key == "needless_brakings" else 2 for key in columns}
+    rows = [
+        [name, *(_number(values.get(key), digits[key]) for key in columns)]
+        for name, values in named
+    ]
     return Table(["vehicle", *columns.values()], rows)
 
 

@@ -8,8 +8,10 @@ import numpy as np
 
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.sim.needless import onsets, score_needless
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import MODES, Series
+from secure_fusion_ros.sim.truth import truth_of
 
 COLLISION_GAP = 0.4
 """A gap under this many metres counts as a collision."""
@@ -21,10 +23,11 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
     settings, fusion = scenario.settings, scenario.followers[0].fusion
     dt = 1 / settings.rate
     vehicles = [
-        {"vehicle": number, **_motion(columns, dt), **_driving(columns, dt)}
+        {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
+        | score_needless(columns, truth_of(scenario, follower, series), follower, dt)
         | _fusion(columns)
         | _flags(columns, fusion.sensors)
-        for number, columns in enumerate(series[1:], start=1)
+        for follower, columns in zip(scenario.followers, series[1:], strict=True)
     ]
     return {
         "format": RESULT_FORMAT,
@@ -63,10 +66,6 @@ def _largest(values: np.ndarray) -> float:
     return float(np.max(np.abs(values))) if len(values) else math.nan
 
 
-def _onsets(flags: np.ndarray) -> np.ndarray:
-    return np.diff(flags.astype(int), prepend=0) > 0
-
-
 def _motion(columns: Series, dt: float) -> dict[str, float]:
     speed = columns["speed"]
     return {
@@ -85,7 +84,7 @@ def _driving(columns: Series, dt: float) -> dict[str, Any]:
         "rms_jerk": _rms(np.diff(columns["acceleration"]) / dt),
         "time_in_mode": {name: float(np.sum(mode == name)) * dt for name in MODES if name in mode},
         "mode_changes": int(np.sum(mode[1:] != mode[:-1])),
-        "v2v_alarms": int(_onsets(columns["v2v_mismatch"]).sum()),
+        "v2v_alarms": int(onsets(columns["v2v_mismatch"]).sum()),
     }
 
 
@@ -116,7 +115,7 @@ def _flags(columns: Series, sensors: Sequence[str]) -> dict[str, Any]:
         delay = float(noticed[0] - began) if len(noticed) else None
     return {
         "detection_delay": delay,
-        "false_alarms": int(np.sum(_onsets(alarm) & ~under_attack)),
+        "false_alarms": int(np.sum(onsets(alarm) & ~under_attack)),
         "attacked_samples": int(attacked.sum()),
         "isolated_rightly": int(np.sum(isolated & attacked)),
         "isolated_wrongly": int(np.sum(isolated & ~attacked)),

@@ -21,3 +21,8 @@ class PeerConfig(Group):
     acceleration_noise: float = parameter(
         2.0, "Kalman: standard deviation of the gap's acceleration.", "m/s²", above=0
     )
+    careful_driver: bool = parameter(
+        False,
+        "True: `evaluate` fails a run in which vehicle 1 collides and UN R157's careful driver "
+        "does not.",
+    )

@@ -145,3 +145,14 @@ def test_v2v_attacks(text, commands, speeds):
 def test_a_bad_attack_is_refused_with_the_cause(text, message):
     with pytest.raises(InputError, match=message):
         parse_attack(text).candidates(config())
+
+
+def test_the_brake_attack_falls_from_the_far_to_the_near_edge_again_and_again():
+    seconds = delivered("brake:magnitude=4,start=1", 7)
+    errors = np.array([[r.distance - 20 - t for r in second] for t, second in enumerate(seconds)])
+    assert not errors[:, 1:].any()
+    # Two bounds of 0.2 m leave 0.4 m to either side undetected.
+    assert np.abs(errors).max() < 0.4
+    far = errors[1, 0]
+    assert far > 0
+    assert errors[:, 0] == pytest.approx(far * np.array([0, 1, 7 / 8, 1 / 2, -1 / 8, 1, 7 / 8]))

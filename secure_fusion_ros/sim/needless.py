@@ -1,0 +1,81 @@
+"""Braking and distrust that the true motion did not call for. docs/scenarios.md has the rule."""
+
+import numpy as np
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.sim.scenario import Follower
+from secure_fusion_ros.sim.trace import Series
+from secure_fusion_ros.sim.truth import Truth
+
+MEMORY, PREVIEW = 2.0, 1.0
+"""A reason to brake counts for so many s after it, and before it, since V2V announces braking."""
+SETTLING_TIME = 3.0
+"""Braking is called for if it restores the wanted gap, or the set speed, in so many s."""
+FACTOR, MARGIN = 1.5, 1.0
+"""Braking is needless beyond FACTOR times what was called for, plus MARGIN m/s²."""
+PAUSE = 1.0
+"""Needless braking counts as a new event after so many s without any."""
+LEAST_ROOM = 0.1
+"""In m. Keeps the deceleration finite inside the standstill distance."""
+
+
+def score_needless(
+    columns: Series, truth: Truth, follower: Follower, dt: float
+) -> dict[str, float]:
+    controller = follower.controller
+    memory, preview = round(MEMORY / dt), round(PREVIEW / dt)
+    recovery = memory + round(controller.v2v.recovery_time / dt)
+
+    without_v2v = _recent_max(truth.v2v_unusable, recovery)
+    with np.errstate(over="ignore", invalid="ignore"):  # An unstable run may diverge.
+        called_for = _called_for(columns, truth, controller, without_v2v)
+        padded = np.append(called_for, np.zeros(preview))
+        allowed = FACTOR * _recent_max(padded, memory + preview)[preview:] + MARGIN
+    braking = -columns["acceleration"] - max(follower.model.slope_deceleration, 0.0)
+    needless = braking > allowed
+    emergencies = onsets(columns["mode"] == Mode.EMERGENCY.value)
+    disbelieved = (columns["v2v_mismatch"] > 0) & ~_recent_max(truth.v2v_false, recovery)
+    return {
+        "needless_brakings": int(onsets(_recent_max(needless, round(PAUSE / dt))).sum()),
+        "max_needless_deceleration": float(braking[needless].max(initial=0.0)),
+        "needless_emergencies": int(
+            np.sum(emergencies & (allowed < controller.limits.deceleration))
+        ),
+        "v2v_disbelieved_time": float(disbelieved.sum()) * dt,
+    }
+
+
+def onsets(flags: np.ndarray) -> np.ndarray:
+    return np.diff(flags.astype(int), prepend=0) > 0
+
+
+def _called_for(
+    columns: Series, truth: Truth, controller: CaccConfig, without_v2v: np.ndarray
+) -> np.ndarray:
+    """The deceleration, in m/s², that each step gave reason for."""
+    speed, room = columns["speed"], columns["gap"] - controller.standstill_distance
+    closing = speed - truth.lead_speed
+    to_match_speed = np.maximum(closing, 0.0) ** 2 / (2 * np.maximum(room, LEAST_ROOM))
+
+    long_headway = max(controller.headway, controller.acc_headway)
+    headway = np.where(without_v2v, long_headway, controller.headway)
+    shortfall = headway * speed - (room - closing * SETTLING_TIME)
+    to_restore_gap = 2 * shortfall / SETTLING_TIME**2
+    to_set_speed = (speed - controller.set_speed) / SETTLING_TIME
+    to_settle = np.minimum(np.maximum(to_restore_gap, to_set_speed), controller.limits.deceleration)
+    return np.maximum(-truth.lead_acceleration, 0.0) + np.maximum(to_match_speed, to_settle)
+
+
+def _recent_max(values: np.ndarray, steps: int) -> np.ndarray:
+    """The maximum of each value and the `steps` before it.
+
+    >>> _recent_max(np.array([0, 5, 0, 0, 0, 0, 1]), 3).tolist()
+    [0, 5, 5, 5, 5, 0, 1]
+    """
+    result, covered = values.copy(), 0
+    while covered < steps:
+        shift = min(covered + 1, steps - covered)
+        result[shift:] = np.maximum(result[shift:], result[:-shift])
+        covered += shift
+    return result
