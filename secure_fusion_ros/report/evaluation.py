@@ -158,21 +158,21 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
     if not guaranteed:
         headline = "No run had a guarantee."
-    needless = sum(map(_braked_needlessly, guaranteed))
+    judged = _judged(rows)
+    needless = sum(map(_braked_needlessly, guaranteed + _judged(others)))
     if needless:
-        headline += f" {needless} protected runs braked needlessly."
+        headline += f" Runs with needless braking: {needless}."
     details += [
         f"{label} runs: {_needless_text(group)}"
         for label, group in [("Protected", guaranteed), ("Other", others)]
         if group
     ]
-    judged = _judged(rows)
     failed = len(judged) - count("passed", judged)
     if judged:
         headline = f"{len(judged) - failed} of {len(judged)} runs passed. {headline}"
         details.append(
-            "A run passes unless it has a collision where UN R157's careful driver has none. We "
-            f"collided in {count('collisions', judged)} runs, and that driver in "
+            "A run passes unless it has a collision where UN R157's careful driver has none. The "
+            f"controller collided in {count('collisions', judged)} runs, and that driver in "
             f"{count('careful_driver_collisions', judged)}. {NO_APPROVAL}"
         )
     return Verdict(not (any(counts) or needless or failed), headline, details)
