@@ -38,6 +38,12 @@ TOPICS = {
         ),
         ("out", topics.LOWER_BOUND, RANGE, "With the same stamp. Needs noise bounds."),
         ("out", topics.UPPER_BOUND, RANGE, "The true gap lies between the two."),
+        (
+            "out",
+            topics.WIDEST_BOUNDS,
+            RANGE,
+            "How far apart lying sensors could put those two. `NaN` without a quorum.",
+        ),
         ("out", topics.FUSED_RATE, TWIST, "With `tracking`: d(gap)/dt, or NaN until it is known."),
         (
             "out",
@@ -55,8 +61,9 @@ TOPICS = {
     ],
     "cacc_node": [
         ("in", topics.FUSED, RANGE, "The gap."),
-        ("in", topics.LOWER_BOUND, RANGE, "Optional, for the braking guard."),
-        ("in", topics.UPPER_BOUND, RANGE, "Optional, for the check of V2V."),
+        ("in", topics.LOWER_BOUND, RANGE, "Optional, unless `safety` is `proven`."),
+        ("in", topics.UPPER_BOUND, RANGE, "Likewise."),
+        ("in", topics.WIDEST_BOUNDS, RANGE, "Optional; it sets the provable headway."),
         ("in", topics.ODOMETRY, "nav_msgs/Odometry", "Own speed; `speed_input` changes it."),
         (
             "in",
@@ -79,7 +86,19 @@ TOPICS = {
         ("out", "v2v/out/...", "as the inputs", "For the follower."),
         ("out", topics.MODE, "std_msgs/String", "Latched; see [the modes](vehicle.md#modes)."),
         ("out", topics.V2V_MISMATCH, FLAG, "Latched. True while V2V contradicts the gap."),
-        (*DIAGNOSTICS, "The mode with its reason, and the state of V2V."),
+        (
+            "out",
+            topics.PROOF,
+            "std_msgs/String",
+            "Latched. `holds`, `off`, or [why it does not hold](proof.md#when-it-does-not-hold).",
+        ),
+        (
+            "out",
+            topics.PROOF_MARGIN,
+            "std_msgs/Float64",
+            "With `proven`: the least gap that can follow, in m. Negative: too close.",
+        ),
+        (*DIAGNOSTICS, "The mode with its reason, V2V, the IMU, and the provable headway."),
         ("service", topics.ENABLE, "std_srvs/SetBool", "False: go to `standby`."),
     ],
     "attacker_node": [

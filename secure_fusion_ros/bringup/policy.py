@@ -13,6 +13,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.parameters.sharing import own_parameters
 
+_CACC_STATES = [topics.MODE, topics.V2V_MISMATCH, topics.PROOF, topics.PROOF_MARGIN]
 _FUSED = [topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND]
 _EVERY_NODE_PUBLISHES = ["/rosout", "/parameter_events"]
 _EVERY_NODE_SERVES = """
@@ -76,7 +77,13 @@ def _full_name(enclave: Enclave, namespace: str, name: str) -> str:
 def _fusion(name: str, config: FusionConfig) -> Enclave:
     return Enclave(
         name,
-        publishes=[*_FUSED, topics.FUSED_RATE, topics.DETECTED, topics.ISOLATED],
+        publishes=[
+            *_FUSED,
+            topics.WIDEST_BOUNDS,
+            topics.FUSED_RATE,
+            topics.DETECTED,
+            topics.ISOLATED,
+        ],
         subscribes=[
             *(s.input_topic for s in config.sensor_configs),
             config.range_rate.topic,
@@ -98,8 +105,14 @@ def _cacc(name: str, config: CaccConfig) -> Enclave:
     motion = [config.speed_input.topic, topics.IMU, config.relative_speed.topic]
     return Enclave(
         name,
-        publishes=[topics.COMMAND, output.topic, topics.MODE, topics.V2V_MISMATCH, *_v2v("out")],
-        subscribes=[*_FUSED, *motion, *_v2v_inputs(config), output.input_topic],
+        publishes=[topics.COMMAND, output.topic, *_CACC_STATES, *_v2v("out")],
+        subscribes=[
+            *_FUSED,
+            topics.WIDEST_BOUNDS,
+            *motion,
+            *_v2v_inputs(config),
+            output.input_topic,
+        ],
         serves=[topics.ENABLE],
     )
 
@@ -111,8 +124,7 @@ def _surroundings(namespace: str, fusion: FusionConfig, cacc: CaccConfig) -> lis
     output = cacc.command_output
     states = [
         topics.DIAGNOSTICS,
-        topics.MODE,
-        topics.V2V_MISMATCH,
+        *_CACC_STATES,
         topics.DETECTED,
         topics.ISOLATED,
     ]

@@ -1,9 +1,11 @@
 """The parameters of the controller: those of `cacc_node` and of a scenario's `controller`."""
 
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from typing import Any
 
+from secure_fusion_ros.cacc.kinematics import GRAVITY
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
 from secure_fusion_ros.cacc.stack.config import CommandOutput, SpeedInput, V2VInput
@@ -14,6 +16,11 @@ from secure_fusion_ros.parameters.inputs import RangeRateInput
 
 def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:
     return parameter(default, meaning, unit, above=0, maximum=maximum, **more)
+
+
+class Safety(Enum):
+    REACTIVE = "reactive"
+    PROVEN = "proven"
 
 
 @dataclass(frozen=True)
@@ -51,6 +58,12 @@ class V2VConfig(Group):
     )
     gap_tolerance: float = _positive(
         1.0, "Largest error of the fused gap, where the fusion publishes no bounds.", "m", 100
+    )
+    scale_tolerance: float = parameter(
+        0.02,
+        "Share of our speed that adds to `speed_tolerance`: the two cars' wheel speeds differ.",
+        minimum=0,
+        maximum=0.2,
     )
 
 
@@ -103,12 +116,38 @@ class CaccConfig(Group):
     speed_input: SpeedInput = group(SpeedInput)
     command_output: CommandOutput = group(CommandOutput)
     v2v_input: V2VInput = group(V2VInput)
+    safety: Safety = parameter(
+        Safety.REACTIVE,
+        "`reactive` brakes for what it sees. `proven` also keeps the distance that rules out a "
+        "collision (docs/proof.md).",
+    )
+    lead_deceleration: float = _positive(
+        8.0, "The hardest braking of the car ahead that `proven` covers.", "m/s²", 12
+    )
+    odometry_error: float = parameter(
+        0.01, "Largest share by which our own speed is off.", minimum=0, maximum=0.2
+    )
+    max_slope: float = parameter(
+        0.0,
+        "Steepest downgrade that `proven` covers before it is measured, such as 0.06 for 6 %.",
+        minimum=0,
+        maximum=0.3,
+    )
+
+    @property
+    def margin(self) -> float:
+        """The gap, in m, that hard braking must leave."""
+        return min(self.guard_margin, self.standstill_distance / 2)
 
     @cached_property
     def gains(self) -> Gains:
         return Gains(self.kp, self.kd, self.kdd)
 
     def validate(self) -> None:
+        if self.safety is Safety.PROVEN and not self.supervisor:
+            raise InputError("safety: `proven` needs the supervisor")
+        if GRAVITY * self.max_slope >= self.limits.emergency_deceleration:
+            raise InputError("max_slope: limits.emergency_deceleration cannot stop a car on it")
         if not is_stable(self.gains, self.headway, self.tau, self.actuator_delay, self.rate):
             raise InputError(
                 f"kp, kd, kdd: these gains are unstable at {self.rate:g} Hz with tau {self.tau:g} s"

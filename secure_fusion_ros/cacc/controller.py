@@ -4,11 +4,13 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.kinematics import REST_SPEED
 from secure_fusion_ros.cacc.law import approach, demand, spacing_error
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.cacc.supervisor import REST_SPEED, Supervisor
+from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
+from secure_fusion_ros.cacc.supervisor import Supervisor
 from secure_fusion_ros.common.time import SECOND
 
 MAX_STEP = 0.5
@@ -42,7 +44,9 @@ class CaccController:
     def _restart(self) -> None:
         self.inputs = Inputs()
         self.supervisor = Supervisor(self.config)
-        self._own = OwnMotion(self.config)
+        self.own = OwnMotion(self.config)
+        self._speed = SpeedCommand(self.config.command_output)
+        self._driving = False
         self._time: int | None = None
         self._bare_command = 0.0
 
@@ -53,8 +57,8 @@ class CaccController:
             self._restart()
         dt = 1 / config.rate if self._time is None else min((now - self._time) / SECOND, MAX_STEP)
         self._time = now
-        own, supervisor = self._own, self.supervisor
-        own.update(self.inputs, now, dt)
+        own, supervisor = self.own, self.supervisor
+        own.update(self.inputs, self._driving and self.enabled, now, dt)
         if config.supervisor:
             supervisor.step(self.inputs, own, self.enabled, now, dt)
             mode, reason, command = supervisor.mode, supervisor.reason, supervisor.command
@@ -67,18 +71,20 @@ class CaccController:
         if mode is not Mode.STANDBY and (ceiling := self._stack_ceiling(now)) < command:
             command = max(ceiling, -config.limits.emergency_deceleration)
             supervisor.command = command  # So that our command goes on from here.
-        announced = command
-        if standby := mode is Mode.STANDBY:
-            announced = own.acceleration  # Someone else drives.
-        elif config.supervisor and own.speed < REST_SPEED and command < 0.0:
+        achieved = supervisor.acceleration if config.supervisor else command
+        if not self._driving:
+            self._speed.restart(own.speed)
+        self._driving = mode is not Mode.STANDBY
+        announced = achieved if self._driving else own.acceleration
+        if self._driving and config.supervisor and own.speed < REST_SPEED and achieved < 0.0:
             announced = 0.0  # Holding the brakes is no reason for the follower to brake.
-        own.commanded(0.0 if standby else command, now)
-        speed = own.speed + command * config.command_output.speed_preview
+        own.driveline.commanded(command if self._driving else 0.0, now)
+        set_speed = config.set_speed if config.supervisor else math.inf
         return Command(
             mode=mode,
             reason=reason,
             acceleration=command,
-            speed=max(0.0, speed),
+            speed=self._speed.step(achieved, own.speed, set_speed, dt),
             v2v=(announced, own.acceleration, own.speed) if own.measured else None,
             v2v_mismatch=supervisor.leads.v2v.trust.mismatch,
         )
@@ -95,11 +101,11 @@ class CaccController:
         fresh = now - self.inputs.stack_arrival <= output.input_timeout * SECOND
         if stack is None or not fresh or not output.stack_braking_wins:
             return math.inf
-        return stack.ceiling(self._own.speed, output.speed_preview)
+        return stack.ceiling(self.own.speed, output.speed_preview)
 
     def _bare_law(self, now: int, dt: float) -> float:
         """The paper's controller. A term whose input is missing is left out."""
-        config, inputs, own = self.config, self.inputs, self._own
+        config, inputs, own = self.config, self.inputs, self.own
         timeout, (commands, accelerations, speeds) = config.v2v.timeout, inputs.v2v
         gap = inputs.gap.get(now, config.gap_timeout)
         error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)

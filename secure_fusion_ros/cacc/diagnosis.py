@@ -2,8 +2,11 @@
 
 import math
 
+from secure_fusion_ros.cacc.config import Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.proof.monitor import Proof
+from secure_fusion_ros.cacc.proof.price import provable_spacing
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.diagnosis import Finding, Level
 
@@ -21,6 +24,7 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
         level = Level.WARN
     found = [Finding("mode", level, f"{command.mode.value}: {command.reason}", values)]
 
+    found += _own_inputs(controller) + _proof(controller)
     checks = {"v2v": supervisor.leads.v2v, "relative speed": supervisor.leads.on_board}
     if not config.relative_speed.topic:
         del checks["relative speed"]
@@ -40,3 +44,29 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
                 Finding(name, Level.OK, "in use" if check.trust.trusted else "not in use", {})
             )
     return found
+
+
+def _own_inputs(controller: CaccController) -> list[Finding]:
+    if not (controller.config.supervisor and controller.own.imu.failed):
+        return []
+    message = (
+        "it contradicts the odometry and is left out: check that its x axis points forwards, "
+        "and that gravity is removed"
+    )
+    return [Finding("imu", Level.WARN, message, {})]
+
+
+def _proof(controller: CaccController) -> list[Finding]:
+    config, own, proof = controller.config, controller.own, controller.supervisor.proof
+    values, advice = {}, ""
+    if proof.sight:
+        _, headway = provable_spacing(config, proof.sight, own.speed, own.disturbance)
+        values["provable_headway"] = headway
+        advice = f"; a headway of {headway:.2f} s can be proven at this speed"
+    if config.safety is not Safety.PROVEN:
+        return [Finding("proof", Level.OK, f"off{advice}", values)] if proof.sight else []
+    values["margin"] = proof.margin
+    if proof.state in (Proof.HOLDS, Proof.OFF):
+        return [Finding("proof", Level.OK, proof.state.value + advice, values)]
+    message = f"does not hold at present: {proof.state.value}{advice}"
+    return [Finding("proof", Level.WARN, message, values)]

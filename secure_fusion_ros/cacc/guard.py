@@ -7,13 +7,7 @@ claimed or seen; it does not keep the distance for braking that has not begun.
 
 import math
 
-
-def _travel(speed: float, acceleration: float, duration: float) -> tuple[float, float]:
-    """Distance and final speed of a car that does not reverse."""
-    final = speed + acceleration * duration
-    if final < 0.0:
-        return speed * speed / (-2 * acceleration), 0.0
-    return (speed + final) / 2 * duration, final
+from secure_fusion_ros.cacc.kinematics import Motion
 
 
 def needed_deceleration(
@@ -31,8 +25,8 @@ def needed_deceleration(
     >>> needed_deceleration(50.0, 20.0, 0.0, 0.0, 0.0, reaction_time=0.5)
     5.0
     """
-    ours, speed = _travel(speed, acceleration, reaction_time)
-    theirs, lead_speed = _travel(lead_speed, -lead_deceleration, reaction_time)
+    ours, speed = Motion(0.0, speed).after(acceleration, reaction_time)
+    theirs, lead_speed = Motion(0.0, lead_speed).after(-lead_deceleration, reaction_time)
     room += theirs - ours
     closing = speed - lead_speed
     if speed == 0.0:

@@ -25,7 +25,13 @@ class Situation(NamedTuple):
 
     enabled: bool
     speed_known: bool
+    speed_fault: str
+    """Why the odometry is no longer believed, if so."""
+    lacks_bounds: bool
+    """`safety: proven` only: the fusion has published no bounds yet."""
     gap_missing_for: float
+    target_vanished: bool
+    """The fusion says "no target", while a car is still remembered."""
     inputs_good_for: float
     """For how long both speed and gap have been there."""
     needed_deceleration: float
@@ -55,6 +61,11 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
             Mode.STANDBY,
             "waiting for the gap" if situation.speed_known else "waiting for our own speed",
         )
+    if mode is Mode.STANDBY and situation.lacks_bounds:
+        return (
+            Mode.STANDBY,
+            "`safety: proven` needs the fusion's bounds: give each sensor a noise_bound",
+        )
     if situation.safe_for == 0.0 or (
         mode is Mode.EMERGENCY
         and (
@@ -66,8 +77,10 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
     if situation.stack_silent:
         return Mode.STOP, "the stack's command has stopped"
     if not situation.speed_known:
-        return Mode.STOP, "our own speed is stale or invalid"
-    if situation.gap_missing_for > config.ride_through or (
+        return Mode.STOP, situation.speed_fault or "our own speed is stale or invalid"
+    if situation.target_vanished and situation.gap_missing_for > config.ride_through + CALM_TIME:
+        return Mode.STOP, "the car close ahead has vanished: if it is gone, disable and enable"
+    if (situation.gap_missing_for > config.ride_through and not situation.target_vanished) or (
         mode is Mode.STOP and situation.inputs_good_for < CALM_TIME
     ):
         return Mode.STOP, "the fused gap is stale or invalid"

@@ -1,50 +1,99 @@
-"""Our own speed, acceleration and jerk, with a model to stand in for what is not measured."""
+"""Our own motion, with a model to stand in for what is not measured."""
 
 import math
 from collections import deque
 
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.driveline import Driveline
+from secure_fusion_ros.cacc.kinematics import REST_SPEED
 from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.own_checks import ImuCheck, OdometryCheck
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.common.time import nanoseconds
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import SECOND
 
-CORRECTION_TIME = 0.5
-"""How quickly the measured speed corrects the modelled acceleration, in s."""
+CORRECTION_TIME, DISTURBANCE_TIME = 0.5, 1.0
+"""How quickly the measured speed corrects the modelled acceleration, and the command, in s."""
+MAX_DISTURBANCE = 2.5
+"""In m/s²: a slope of 15 %, with idle creep or drag on top."""
 
 
 class OwnMotion:
     def __init__(self, config: CaccConfig) -> None:
         self._config = config
-        self._delay_ns = nanoseconds(config.actuator_delay)
-        self._pending: deque[tuple[int, float]] = deque()
-        self._driveline_input = self._driveline = self._disturbance = 0.0
-        self._previous = math.nan
-        self.speed = self.acceleration = self.jerk = 0.0
+        self.driveline = Driveline(config.tau, config.actuator_delay)
+        self.odometry, self.imu = OdometryCheck(), ImuCheck()
+        self.speed = self.acceleration = self.jerk = self.odometer = 0.0
         self.heard = self.measured = False
         """Whether `speed` is measured. If not, it is reckoned from the last one that was."""
+        self.disturbance = 0.0
+        """The lasting acceleration that our commands do not explain: slope, drag, weak brakes."""
+        self._correction = 0.0
+        self._previous = math.nan
+        self._log: deque[tuple[int, float, float]] = deque()
+        """Time, odometer and speed of the recent steps."""
 
-    def commanded(self, command: float, now: int) -> None:
-        self._pending.append((now + self._delay_ns, command))
+    def odometer_at(self, time: int) -> float:
+        step = next((step for step in reversed(self._log) if step[0] <= time), self._log[0])
+        then, odometer, speed = step
+        return odometer + speed * (time - then) / SECOND
 
-    def update(self, inputs: Inputs, now: int, dt: float) -> None:
-        timeout = self._config.speed_input.timeout
+    def update(self, inputs: Inputs, driving: bool, now: int, dt: float) -> None:
+        """`driving`: whether the vehicle is meant to follow our commands."""
+        config, timeout = self._config, self._config.speed_input.timeout
         speed = inputs.speed.get(now, timeout)
         acceleration = inputs.acceleration.get(now, timeout)
-        while self._pending and self._pending[0][0] < now:
-            self._driveline_input = self._pending.popleft()[1]
-        self._driveline = approach(self._driveline, self._driveline_input, self._config.tau, dt)
+        modelled = self.driveline.advance(now, dt)
+        if config.supervisor:
+            speed = self._checked_speed(speed, inputs.speed.age(now), driving, dt)
 
         was_measured, self.measured = self.measured, not math.isnan(speed)
-        self.heard = self.heard or self.measured
+        if self.measured and was_measured and dt > 0.0:
+            self._learn(speed, acceleration, modelled, dt)
+        if not (driving and self.measured):
+            self.disturbance = 0.0
+        if config.supervisor:
+            acceleration = self.imu.checked(acceleration)
         if math.isnan(acceleration):
-            # Differencing the speed would be noisy, and filtering that would add lag to the loop.
-            # The driveline model has neither fault; the speed only corrects it for slope and drag.
-            if self.measured and was_measured and dt > 0.0:
-                unexplained = (speed - self.speed) / dt - self._driveline
-                self._disturbance = approach(self._disturbance, unexplained, CORRECTION_TIME, dt)
-            acceleration = self._driveline + (self._disturbance if self.measured else 0.0)
-        self.speed = speed if self.measured else max(0.0, self.speed + acceleration * dt)
+            acceleration = self._modelled_acceleration()
+
+        speed = speed if self.measured else max(0.0, self.speed + acceleration * dt)
+        self.odometer += (self.speed + speed) / 2 * dt if self.heard else 0.0
+        self.speed, self.heard = speed, self.heard or self.measured
+        self._log.append((now, self.odometer, speed))
+        while self._log[0][0] < now - 2 * config.gap_timeout * SECOND:
+            self._log.popleft()
         if dt > 0.0:
             self.jerk = 0.0 if math.isnan(self._previous) else (acceleration - self._previous) / dt
             self._previous = acceleration
         self.acceleration = acceleration
+
+    def _checked_speed(self, speed: float, age: float, driving: bool, dt: float) -> float:
+        """The speed by now, or NaN if it is not believed."""
+        if speed > REST_SPEED:
+            speed = max(speed + self.acceleration * age, 0.0)
+        if not driving:
+            self.odometry = OdometryCheck()
+            return speed
+        full_ahead = self.driveline.acceleration > 0.95 * self._config.limits.acceleration
+        return self.odometry.checked(speed, full_ahead, dt)
+
+    def _is_held(self, speed: float) -> bool:
+        return self._config.supervisor and speed < REST_SPEED and self.driveline.acceleration < 0.0
+
+    def _learn(self, speed: float, acceleration: float, modelled: float, dt: float) -> None:
+        change = speed - self.speed
+        if not math.isnan(acceleration):
+            self.imu.compare(acceleration, change, dt)
+        if self._is_held(speed):
+            return  # Brakes at rest show nothing of the road.
+        unexplained = (change - modelled) / dt
+        self._correction = approach(self._correction, unexplained, CORRECTION_TIME, dt)
+        disturbance = approach(self.disturbance, unexplained, DISTURBANCE_TIME, dt)
+        self.disturbance = clamp(disturbance, -MAX_DISTURBANCE, MAX_DISTURBANCE)
+
+    def _modelled_acceleration(self) -> float:
+        """Differencing the speed would be noisy, and filtering that would add lag to the loop."""
+        if self._is_held(self.speed):
+            return 0.0
+        return self.driveline.acceleration + (self._correction if self.measured else 0.0)

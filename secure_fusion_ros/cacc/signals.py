@@ -60,6 +60,8 @@ class Inputs:
         self.gap = Latest(MAX_GAP, infinite=True)
         self.lower = Latest(MAX_GAP, infinite=True)
         self.upper = Latest(MAX_GAP, infinite=True)
+        self.widest = Latest(MAX_GAP, infinite=True)
+        """How wide lying sensors could make the bounds. NaN without a quorum."""
         self.speed = Latest(MAX_SPEED)
         self.acceleration = Latest(MAX_ACCELERATION)
         self.relative_speed = Latest(MAX_SPEED)
@@ -68,6 +70,16 @@ class Inputs:
         """By `Signal`."""
         self.stack: StackCommand | None = None
         self.stack_arrival = NEVER
+
+    def bounds(self) -> tuple[float, float] | None:
+        """The fusion's bounds of the newest gap, if both have come."""
+        low, high = self.lower.value, self.upper.value
+        if self.lower.time == self.upper.time == self.gap.time and max(low, 0.0) <= high:
+            return max(low, 0.0), high
+        return None
+
+    def has_lower_bound(self) -> bool:
+        return self.lower.time == self.gap.time and self.lower.value < math.inf
 
     def set_stack(self, command: StackCommand, now: int) -> None:
         """Take the stack's own command. One that is not finite counts as silence."""

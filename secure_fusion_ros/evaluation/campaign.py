@@ -8,7 +8,8 @@ from secure_fusion_ros.evaluation.run import Run
 ALL_HEARD = 0.1
 """Seconds by which every sensor has delivered a reading."""
 _METHODS = ["subset", "median", "interval", "tracking"]
-_ATTACKS = [kind.value for kind in AttackKind if kind not in (AttackKind.NONE, AttackKind.MAJORITY)]
+_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY, AttackKind.BRAKE)
+_ATTACKS = [kind.value for kind in AttackKind if kind not in _LEFT_OUT]
 _MAGNITUDES = {
     "gaussian": (0.3, 10),
     "bias": (-5, 5),

@@ -87,6 +87,8 @@ class OnBoard:
             inputs.gap.set(seen.fused, time, now)
             inputs.lower.set(seen.lower, time, now)
             inputs.upper.set(seen.upper, time, now)
+            if isinstance(fusion, SecureFusion) and fusion.config.has_bounds:
+                inputs.widest.set(as_float32(fusion.widest_bounds), time, now)
 
     def _control(self, sensed: Sensed, now: int) -> None:
         inputs, seen = self._controller.inputs, self._seen
@@ -100,6 +102,8 @@ class OnBoard:
         seen.mode, seen.v2v_mismatch = command.mode.value, command.v2v_mismatch
         seen.command = None if command.mode is Mode.STANDBY else command.acceleration
         seen.packet = command.v2v
+        proof = self._controller.supervisor.proof
+        seen.proof, seen.margin = proof.state.value, proof.margin
 
 
 def simulate(

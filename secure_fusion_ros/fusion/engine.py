@@ -44,6 +44,8 @@ class SecureFusion:
     def _restart(self, now: int) -> None:
         config = self.config
         self.channels = [Channel(*sensor) for sensor in enumerate(config.sensor_configs)]
+        self.widest_bounds = math.nan
+        """How wide lying sensors could have made the last bounds, in m. NaN without a quorum."""
         self._motion: Motion = Motion(config)
         self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels)
@@ -102,6 +104,7 @@ class SecureFusion:
         estimate = self.estimator.estimate(vote, time)
         verdict = self._judge.verdict(vote, estimate.pieces, states, now)
         lower, upper = estimate.bounds
+        self.widest_bounds = vote.widest()
         return Fused(
             time_ns=time,
             distance=0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance,

@@ -39,7 +39,7 @@ class Vote:
     """
 
     def __init__(self, ballots: list[Ballot], config: FusionConfig) -> None:
-        self.ballots, self.quorum = ballots, config.quorum
+        self.ballots, self.quorum, self._tolerated = ballots, config.quorum, config.tolerated
         self.measuring = [ballot for ballot in ballots if ballot.claim.kind is Kind.DISTANCE]
         """The ballots with a distance. The others are out of span."""
         self._measured = [ballot.value for ballot in self.measuring]
@@ -91,6 +91,17 @@ class Vote:
         if method is Method.MEDIAN:
             return statistics.median(distances)
         return sum(hull(self.nearest)) / 2
+
+    def widest(self) -> float:
+        """How far apart lying sensors could put the bounds' two ends. NaN without a quorum.
+
+        Of the 2q + 1 best sensors, at least one honest one vouches for any gap that a quorum does.
+        """
+        if not self.pieces:
+            return math.nan
+        gap = self.pieces[0][0] if math.isfinite(self.pieces[0][0]) else 0.0
+        bounds = sorted(ballot.bound_at(gap) for ballot in self.ballots)
+        return 2 * bounds[: 2 * self._tolerated + 1][-1]
 
     def outvoted(self, pieces: Sequence[Interval]) -> set[int]:
         """The interval rule: a sensor is wrong if it misses every gap that is still possible."""

@@ -6,10 +6,10 @@ from functools import partial
 from geometry_msgs.msg import AccelStamped
 from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from sensor_msgs.msg import Imu, Range
-from std_msgs.msg import Bool, String
+from std_msgs.msg import Bool, Float64, String
 from std_srvs.srv import SetBool
 
-from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.modes import Mode
@@ -57,6 +57,7 @@ class CaccNode(ManagedNode[CaccConfig]):
         self._input(Range, topics.FUSED, "gap", read_distance, fusion)
         self._input(Range, topics.LOWER_BOUND, "lower", read_distance, fusion)
         self._input(Range, topics.UPPER_BOUND, "upper", read_distance, fusion)
+        self._input(Range, topics.WIDEST_BOUNDS, "widest", read_distance, fusion)
         self._input(Imu, topics.IMU, "acceleration", read_imu)
         kind = message_class(speed.message_type)
         self._input(kind, speed.topic, "speed", _stamped(SpeedReader(speed, kind())), raw=False)
@@ -77,10 +78,15 @@ class CaccNode(ManagedNode[CaccConfig]):
             ForwardSender(ports.publisher(kind, topics.v2v("out", signal), _TO_SIMULATOR), kind)
             for signal, kind in V2V_TYPES.items()
         ]
-        self._mode, self._mismatch = (
+        self._mode, self._mismatch, self._proof = (
             ChangeSender(ports.publisher(kind, topic, _TO_SIMULATOR, latched=True), kind)
-            for kind, topic in [(String, topics.MODE), (Bool, topics.V2V_MISMATCH)]
+            for kind, topic in [
+                (String, topics.MODE),
+                (Bool, topics.V2V_MISMATCH),
+                (String, topics.PROOF),
+            ]
         )
+        self._send_margin = ports.publisher(Float64, topics.PROOF_MARGIN, _TO_SIMULATOR)
         output = config.command_output
         self._stack = StackLine(output, ports) if output.topic else None
 
@@ -152,6 +158,10 @@ class CaccNode(ManagedNode[CaccConfig]):
             send_v2v(value, stamp)
         self._mode(command.mode.value)
         self._mismatch(command.v2v_mismatch)
+        proof = self._controller.supervisor.proof
+        self._proof(proof.state.value)
+        if self._controller.config.safety is Safety.PROVEN:
+            self._send_margin(Float64(data=proof.margin))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         return findings(self._controller, self._latest, now) if self._latest else []

@@ -50,6 +50,8 @@ class FusionNode(ManagedNode[FusionConfig]):
             )
             for topic in (topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND)
         )
+        send = ports.publisher(Range, topics.WIDEST_BOUNDS, [Stage.CACC])
+        self._widest = RangeSender(send, config.frame_id)
         self._detected, self._isolated = (
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
@@ -91,6 +93,7 @@ class FusionNode(ManagedNode[FusionConfig]):
         if self._has_bounds:
             self._lower(fused.lower, stamp)
             self._upper(fused.upper, stamp)
+            self._widest(self._fusion.widest_bounds, stamp)
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
         if self._fusion.config.method is Method.TRACKING:

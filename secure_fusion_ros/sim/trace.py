@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.scenario import Scenario
@@ -29,6 +30,8 @@ _SCALARS = [
     "lower",
     "upper",
     "attack",
+    "proof_holds",
+    "proof_margin",
 ]
 
 
@@ -45,6 +48,8 @@ class Observed:
     upper: float = math.nan
     mode: str = Mode.STANDBY.value
     v2v_mismatch: bool = False
+    proof: str = Proof.OFF.value
+    margin: float = math.nan
     # The rest is of the present step only.
     readings: list[Reading] = field(default_factory=list)
     command: float | None = None
@@ -84,6 +89,8 @@ class Trace:
                     seen.lower,
                     seen.upper,
                     seen.detected,
+                    seen.proof == Proof.HOLDS.value,
+                    seen.margin,
                     *readings,
                     *seen.attacked,
                     *seen.isolated,

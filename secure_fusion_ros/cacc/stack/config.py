@@ -48,6 +48,11 @@ class CommandOutput(Group):
     )
     stack_braking_wins: bool = parameter(True, "In line: obey the stack when it brakes harder.")
 
+    @property
+    def is_speed_only(self) -> bool:
+        """Whether the vehicle is driven by a speed, through a speed loop of its own."""
+        return bool(self.speed_field) and not self.acceleration_field
+
     def validate(self) -> None:
         fields = self.acceleration_field or self.speed_field
         if not bool(self.topic) == bool(self.message_type) == bool(fields):

@@ -8,7 +8,7 @@ from geometry_msgs.msg import AccelStamped, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, Range
-from std_msgs.msg import Bool, String, UInt8MultiArray
+from std_msgs.msg import Bool, Float64, String, UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_range
@@ -81,6 +81,8 @@ class SimVehicle:
             (Bool, topics.DETECTED, "detected"),
             (String, topics.MODE, "mode"),
             (Bool, topics.V2V_MISMATCH, "v2v_mismatch"),
+            (String, topics.PROOF, "proof"),
+            (Float64, topics.PROOF_MARGIN, "margin"),
         ]:
             self._subscribe(kind, topic, partial(self._on_state, name), raw=False)
 
@@ -115,10 +117,10 @@ class SimVehicle:
         if len(out) == len(Signal):
             self._seen.packet = out[Signal.COMMAND], out[Signal.ACCELERATION], out[Signal.SPEED]
 
-    def _on_state(self, name: str, message: Bool | String | UInt8MultiArray) -> None:
+    def _on_state(self, name: str, message: Bool | Float64 | String | UInt8MultiArray) -> None:
         state, sensors = message.data, len(self._follower.fusion.sensors)
-        if isinstance(state, bool) or (
-            state in MODES if isinstance(state, str) else len(state) == sensors
+        if isinstance(state, bool | float) or (
+            state in MODES or name == "proof" if isinstance(state, str) else len(state) == sensors
         ):
             setattr(self._seen, name, state)
 

@@ -2,9 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import V2VConfig
 from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.lead.trail import MAX_ACCELERATION
+from secure_fusion_ros.cacc.signals import Inputs, Signal
 from secure_fusion_ros.common.numbers import clamp
 
 Interval = tuple[float, float]
@@ -13,13 +16,20 @@ RESPONSE_TIME = 1.0
 """No driveline is taken to be slower than this, lag and delay together, in s."""
 ACCELERATION_TOLERANCE = 1.0
 """How far a vehicle may miss its own command, in m/s²."""
-MAX_CLAIM = 12.0
 GAP_SLACK = 0.1
 """Added to the gap's bounds, in m: pitch, bends, and the timing of the speeds."""
 MAX_PENALTY = 32
 
 
-@dataclass(slots=True)
+class Claims(NamedTuple):
+    """What the predecessor says of itself."""
+
+    command: float
+    acceleration: float
+    speed: float
+
+
+@dataclass(frozen=True)
 class GapBounds:
     """The true gap lay between `low` and `high`, `age` seconds ago."""
 
@@ -31,7 +41,7 @@ class GapBounds:
         """Where it can be by now, if its rate is now within `rate`."""
         age = self.age
         least, most = (rate[0] * age, rate[1] * age) if age >= 0 else (rate[1] * age, rate[0] * age)
-        slack = GAP_SLACK + MAX_CLAIM * age * age / 2
+        slack = GAP_SLACK + MAX_ACCELERATION * age * age / 2
         return self.low + least - slack, self.high + most + slack
 
 
@@ -92,9 +102,9 @@ class RateCheck:
         self.trust = Trust(config.recovery_time)
 
     @property
-    def tolerance(self) -> float:
-        """Halved after a mismatch, so that a lie held at the threshold stays caught."""
-        return self._config.speed_tolerance / (2 if self.trust.mismatch else 1)
+    def _leniency(self) -> float:
+        """Halves the tolerances after a mismatch, so a lie held at the threshold stays caught."""
+        return 0.5 if self.trust.mismatch else 1.0
 
     def interrupt(self) -> None:
         """The source is silent, or the target has changed."""
@@ -102,7 +112,7 @@ class RateCheck:
         self.trust.interrupt()
 
     def update(self, rate: Interval, gap: GapBounds, dt: float, contradicted: bool = False) -> None:
-        tolerance = self.tolerance
+        tolerance = self._config.speed_tolerance * self._leniency
         rate = (rate[0] - tolerance, rate[1] + tolerance)
         self.trust.update(self._gap.contradicts(rate, dt, gap.now(rate)) or contradicted, dt)
 
@@ -113,19 +123,36 @@ class V2VCheck(RateCheck):
     def __init__(self, config: V2VConfig) -> None:
         super().__init__(config)
         self._speed = Integral()
-        self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
+        self.accelerations = (-MAX_ACCELERATION, MAX_ACCELERATION)
         """What its recent commands can have made of its acceleration."""
 
     def interrupt(self) -> None:
         super().interrupt()
         self._speed = Integral()
-        self.accelerations = (-MAX_CLAIM, MAX_CLAIM)
+        self.accelerations = (-MAX_ACCELERATION, MAX_ACCELERATION)
 
-    def check(
+    def believed(
+        self, inputs: Inputs, own_speed: float, gap: GapBounds, now: int, dt: float
+    ) -> Claims | None:
+        """The newest claims, if they are fresh and plausible."""
+        claims = Claims(*(signal.get(now, self._config.timeout) for signal in inputs.v2v))
+        if math.isnan(claims.command) or math.isnan(claims.speed):
+            self.interrupt()
+            return None
+        age = inputs.v2v[Signal.SPEED].age(now)
+        self._check(claims.command, claims.speed, age, own_speed, gap, dt)
+        if not self.trust.trusted:
+            return None
+        least, most = self.accelerations
+        if least - ACCELERATION_TOLERANCE <= claims.acceleration <= most + ACCELERATION_TOLERANCE:
+            return claims
+        return claims._replace(acceleration=claims.command)
+
+    def _check(
         self, command: float, speed: float, age: float, own_speed: float, gap: GapBounds, dt: float
     ) -> None:
         """`speed` is `age` seconds old."""
-        command = clamp(command, -MAX_CLAIM, MAX_CLAIM)
+        command = clamp(command, -MAX_ACCELERATION, MAX_ACCELERATION)
         least, most = self.accelerations
         least = min(command, approach(least, command, RESPONSE_TIME, dt))
         most = max(command, approach(most, command, RESPONSE_TIME, dt))
@@ -141,4 +168,6 @@ class V2VCheck(RateCheck):
             dt,
             (slowest - tolerance, fastest + tolerance),
         )
-        self.update((slowest - own_speed, fastest - own_speed), gap, dt, disobeys)
+        mismatch = self._config.scale_tolerance * abs(own_speed) * self._leniency
+        rate = (slowest - own_speed - mismatch, fastest - own_speed + mismatch)
+        self.update(rate, gap, dt, disobeys)

@@ -1,0 +1,182 @@
+"""One estimate of the car ahead, from the most useful sources that are still believed."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.lead.guided import GuidedPosition
+from secure_fusion_ros.cacc.lead.observer import LeadObserver
+from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
+from secure_fusion_ros.cacc.lead.trail import Sighting
+from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import SECOND
+
+CLAIM_TIME = 0.2
+"""Braking that V2V claims is averaged over this many s, so that one odd sample is no emergency."""
+
+
+class Threat(NamedTuple):
+    """A motion of the car ahead, for the braking guard."""
+
+    speed: float
+    deceleration: float
+
+
+@dataclass(frozen=True)
+class Lead:
+    gap: float
+    lower_bound: float
+    speed: float
+    acceleration: float
+    feedforward: float
+    """Its command; 0 without V2V."""
+    cooperative: bool
+    """Whether V2V is believed."""
+    certain: bool
+    """False while the gap is only reckoned, or the speed of a new target is not yet known."""
+    confirmed: bool
+    """False while it is so far that one sensor alone could have made it up."""
+    seen: Threat
+    """The mildest motion that the bounds leave open."""
+    claimed: Threat | None
+    """What a believed source says."""
+
+
+_TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, Threat(0.0, 0.0), None)
+
+
+class LeadEstimator:
+    def __init__(self, config: CaccConfig) -> None:
+        self.config = config
+        self.v2v = V2VCheck(config.v2v)
+        self.on_board = RateCheck(config.v2v)
+        self.unseen_for = 0.0
+        """For how long, in s, the car ahead has only been remembered."""
+        self._observer: LeadObserver | None = None
+        self._guided: GuidedPosition | None = None
+        self._sighting: Sighting | None = None
+        self._lead: Lead | None = None
+        self._claimed_braking = self._below = 0.0
+        self._confirmed = True
+
+    def forget(self) -> None:
+        self._observer = self._guided = self._sighting = self._lead = None
+        self.unseen_for = 0.0
+        self.v2v.interrupt()
+        self.on_board.interrupt()
+
+    def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
+        """The car ahead, or `None` if the road is clear."""
+        gap = inputs.gap.get(now, self.config.gap_timeout)
+        if gap == -math.inf:
+            self.forget()
+            self._lead = _TOO_NEAR
+        elif gap == math.inf and self._can_be_gone():
+            self.forget()
+        self.unseen_for = self.unseen_for + dt if self._lead and not gap < math.inf else 0.0
+        if math.isfinite(gap) or self._observer:
+            self._lead = self._estimate(inputs, own, gap, now, dt)
+        return self._lead
+
+    def _can_be_gone(self) -> bool:
+        """No car vanishes for a moment, and one that stands close ahead does not vanish at all."""
+        config, lead = self.config, self._lead
+        if lead is None:
+            return True
+        stands_close = lead.gap < 2 * config.standstill_distance and lead.speed < max(
+            config.v2v.speed_tolerance, self._observer.speed_doubt if self._observer else 0.0
+        )
+        return self.unseen_for >= config.ride_through and not stands_close
+
+    def _estimate(self, inputs: Inputs, own: OwnMotion, gap: float, now: int, dt: float) -> Lead:
+        bounds, previous = GapBounds(), self._sighting
+        if math.isfinite(gap):
+            newest = self._observe(inputs, own, max(gap, 0.0))
+            bounds = GapBounds(newest.low, newest.high, inputs.gap.age(now))
+        observer, sighting = self._observer, self._sighting
+        assert observer is not None and sighting is not None
+        position, speed, acceleration = observer.at(now)
+        seen = self._seen(observer, speed, acceleration)
+
+        claims = self.v2v.believed(inputs, own.speed, bounds, now, dt)
+        told_speed = self._told_speed(inputs, own, bounds, claims, now, dt)
+        braking = max(-min(claims.command, claims.acceleration), 0.0) if claims else 0.0
+        self._claimed_braking = approach(self._claimed_braking, braking, CLAIM_TIME, dt)
+        if told_speed is None:
+            self._guided = None
+        else:
+            guided = self._guided = self._guided or GuidedPosition(position - told_speed * dt)
+            guided.advance(told_speed, self.config.v2v.scale_tolerance * abs(own.speed), dt)
+            if previous and sighting.time_ns > previous.time_ns:
+                guided.correct(sighting, gap, (sighting.time_ns - previous.time_ns) / SECOND, now)
+            position, speed = guided.position, guided.speed
+
+        gap_now = position - own.odometer
+        return Lead(
+            gap=gap_now,
+            lower_bound=min(gap_now, observer.at(now)[0] - own.odometer - self._below),
+            speed=max(speed, 0.0),
+            acceleration=claims.acceleration if claims else acceleration,
+            feedforward=claims.command if claims else 0.0,
+            cooperative=claims is not None,
+            certain=math.isfinite(gap) and (told_speed is not None or not observer.trail.is_young),
+            confirmed=self._confirmed,
+            seen=seen,
+            claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
+        )
+
+    def _observe(self, inputs: Inputs, own: OwnMotion, gap: float) -> Sighting:
+        """Where the fusion gives no two bounds, the configured tolerance stands in for them."""
+        config, tolerance = self.config, self.config.v2v.gap_tolerance
+        low, high = inputs.bounds() or (gap - tolerance, gap + tolerance)
+        self._confirmed = high < math.inf
+        if not self._confirmed:
+            low, high = gap - tolerance, gap + tolerance
+        time, last = inputs.gap.time, self._sighting
+        sighting = Sighting(time, low, high, own.odometer_at(time))
+        if last and (time < last.time_ns or sighting[:3] == last[:3]):
+            return sighting
+        gap = clamp(gap, low, high)
+        if self._observer and not self._observer.correct(sighting, gap, 2 * tolerance):
+            self.forget()  # After a cut-in, V2V may no longer come from the car ahead.
+        if self._observer is None:
+            self._observer = LeadObserver(sighting, gap, own.speed, config.odometry_error)
+        self._sighting = sighting
+        lower = inputs.lower.value if self._confirmed and inputs.has_lower_bound() else gap
+        self._below = max(self._observer.position - sighting.odometer - lower, 0.0)
+        return sighting
+
+    @staticmethod
+    def _seen(observer: LeadObserver, speed: float, acceleration: float) -> Threat:
+        """While a steady speed explains all the bounds, the fastest such speed is assumed."""
+        if not observer.trail.shows_manoeuvre:
+            return Threat(max(observer.trail.steady_speeds[1], 0.0), 0.0)
+        return Threat(
+            max(speed + observer.speed_doubt, 0.0),
+            max(-acceleration - observer.acceleration_doubt, 0.0),
+        )
+
+    def _told_speed(
+        self,
+        inputs: Inputs,
+        own: OwnMotion,
+        bounds: GapBounds,
+        claims: Claims | None,
+        now: int,
+        dt: float,
+    ) -> float | None:
+        """The speed of the car ahead by an on-board sensor, or else by V2V, if one is believed."""
+        source = self.config.relative_speed
+        if source.topic:
+            measured = inputs.relative_speed.get(now, source.timeout)
+            if math.isnan(measured):
+                self.on_board.interrupt()
+            else:
+                self.on_board.update((measured, measured), bounds, dt)
+            if self.on_board.trust.trusted:
+                return own.speed + measured
+        return claims.speed if claims else None

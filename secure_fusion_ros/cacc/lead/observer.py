@@ -1,0 +1,89 @@
+"""The motion of the car ahead, from the secured gap and our own travel alone.
+
+The observer is slow, so that nothing inside the bounds unsettles it. Once the bounds prove a
+manoeuvre, it is also pushed back inside them at once. Both speeds follow from their width.
+"""
+
+import math
+
+from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.lead.trail import MAX_ACCELERATION, Sighting, Trail
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import SECOND
+
+CALM_JERK = 1.2
+"""An error as large as the bounds are wide looks like about this much jerk, in m/s³."""
+MAX_BANDWIDTH = 2.5
+"""In rad/s, however narrow the bounds are."""
+WIDTH_TIME = 1.0
+"""The usual width of the bounds is their mean over about this many s."""
+
+
+class LeadObserver:
+    """The state is that at the last sighting. `position` is on the scale of our odometer."""
+
+    def __init__(self, first: Sighting, gap: float, speed: float, odometry_error: float) -> None:
+        self._odometry_error = odometry_error
+        self.trail = Trail(first, odometry_error)
+        self.position, self.speed, self.acceleration = first.odometer + gap, speed, 0.0
+        self._width = first.width
+
+    @property
+    def bandwidth(self) -> float:
+        return (CALM_JERK / max(self._width, CALM_JERK / MAX_BANDWIDTH**3)) ** (1 / 3)
+
+    @property
+    def speed_doubt(self) -> float:
+        """About as far as errors inside the bounds can move `speed`."""
+        return self._width / 2 * self.bandwidth
+
+    @property
+    def acceleration_doubt(self) -> float:
+        return self.speed_doubt * self.bandwidth
+
+    def at(self, time_ns: int) -> tuple[float, float, float]:
+        """Position, speed and acceleration. A car that brakes to rest does not go on backwards."""
+        elapsed = max(time_ns - self.trail.last.time_ns, 0) / SECOND
+        speed = self.speed + self.acceleration * elapsed
+        if speed < 0.0 and self.acceleration < 0.0:
+            return self.position + self.speed / 2 * elapsed, min(self.speed, 0.0), 0.0
+        return self.position + (self.speed + speed) / 2 * elapsed, speed, self.acceleration
+
+    def correct(self, sighting: Sighting, gap: float, least_jump: float) -> bool:
+        """Take a sighting, and the fused gap in it. False if it is of another car."""
+        elapsed = (sighting.time_ns - self.trail.last.time_ns) / SECOND
+        self.position, self.speed, self.acceleration = self.at(sighting.time_ns)
+        predicted = self.position - sighting.odometer
+        outside = clamp(predicted, sighting.low, sighting.high) - predicted
+        if not self.trail.extend(sighting):
+            if abs(outside) > least_jump:
+                return False
+            self.trail = Trail(sighting, self._odometry_error)
+            self.position, predicted = self.position + outside, predicted + outside
+        self._width = approach(self._width, sighting.width, WIDTH_TIME, elapsed)
+
+        if self.trail.shows_manoeuvre:
+            self._push(outside)
+            predicted += outside
+        self._pull(gap - predicted, elapsed)
+        if self.trail.is_young and not self.trail.shows_manoeuvre:
+            self.speed = clamp(self.speed, *self.trail.steady_speeds)
+        return True
+
+    def _push(self, distance: float) -> None:
+        """Move by `distance`, as if the acceleration had changed a moment ago."""
+        moment = math.sqrt(2 * self._width / (MAX_ACCELERATION / 2)) or math.inf
+        self._move(distance, 2 * distance / moment, 2 * distance / moment**2)
+
+    def _pull(self, error: float, elapsed: float) -> None:
+        """The steady-state Kalman filter for white jerk, whose poles are Butterworth's."""
+        bandwidth = self.bandwidth
+        step = approach(0.0, error, 1 / (2 * bandwidth), elapsed)
+        self._move(step, step * bandwidth, step * bandwidth**2 / 2)
+
+    def _move(self, distance: float, speed: float, acceleration: float) -> None:
+        self.position += distance
+        self.speed += speed
+        self.acceleration = clamp(
+            self.acceleration + acceleration, -MAX_ACCELERATION, MAX_ACCELERATION
+        )

@@ -1,0 +1,1 @@
+"""`safety: proven`. docs/proof.md has the claim and its proof."""

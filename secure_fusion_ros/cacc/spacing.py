@@ -1,0 +1,44 @@
+"""The gap that we aim for, and how it moves from one value to another."""
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.lead.estimator import Lead
+from secure_fusion_ros.common.numbers import clamp
+
+OPENING_RATE, CLOSING_RATE = 0.1, 0.05
+"""How fast the headway changes, in s/s."""
+BACK_OFF_SPEED, BACK_OFF_TIME = 0.8, 0.9
+"""While it opens, the law is asked to fall back by up to this many m/s, within about this many s.
+Left to the spacing error, that would begin seconds later, although the gap is shortest now."""
+
+
+class Spacing:
+    def __init__(self, config: CaccConfig) -> None:
+        self.headway, self.at_rest = config.headway, config.standstill_distance
+        self.back_off = 0.0
+
+    def move(
+        self,
+        config: CaccConfig,
+        lead: Lead | None,
+        speed: float,
+        least: tuple[float, float],
+        engaging: bool,
+        dt: float,
+    ) -> None:
+        """`least` is the distance at rest and the headway that must be kept in any mode."""
+        self.at_rest, least_headway = least
+        shortest = max(config.headway, least_headway)
+        longest = max(shortest, config.acc_headway)
+        back_off = 0.0
+        if lead is None:
+            self.headway = longest
+        elif engaging:
+            present = (lead.gap - self.at_rest) / speed if speed > 1.0 else 0.0
+            self.headway = clamp(present, config.headway, longest)
+        else:
+            change = (shortest if lead.cooperative else longest) - self.headway
+            self.headway += clamp(change, -CLOSING_RATE * dt, OPENING_RATE * dt)
+            if not lead.cooperative and change > OPENING_RATE * dt:
+                back_off = min(OPENING_RATE * speed, BACK_OFF_SPEED)
+        self.back_off = approach(self.back_off, back_off, BACK_OFF_TIME, dt)
