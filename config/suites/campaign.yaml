@@ -1,3 +1,5 @@
 format: 1
-description: Random sensors, speeds, headways, braking, cut-ins, sensor attacks and V2V faults.
-random_runs: 5000
+description: >-
+  With `safety: proven`: random sensors, speeds, slopes, braking, standing cars, cut-ins, sensor
+  attacks and V2V faults.
+random_runs: 10000

@@ -22,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="default",
         help="default, calm, euro_ncap, un_r157, campaign, hidden_braking, or a YAML file",
     )
+    parser.add_argument(
+        "--first-seed", type=int, metavar="N", help="start the campaign at this seed"
+    )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add_output_arguments(parser)
@@ -39,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.jobs is not None and (args.jobs < 1 or args.scheduler):
         raise InputError("--jobs: must be at least 1, and does not go with --scheduler")
-    descriptions, runs = load_suite(args.suite)
+    descriptions, runs = load_suite(args.suite, args.first_seed)
     read_trace = functools.cache(read_leader_trace)
     try:
         scenarios = [load_scenario(run.scenario, run.overrides, read_trace) for run in runs]

@@ -19,6 +19,7 @@ COMMANDS = {
     "calibrate": "find offsets, noise bounds and timeouts from a clean drive",
     "replay": "run a bag or CSV file through the fusion",
     "evaluate": "compare methods over attacks, scenarios and seeds",
+    "headway": "show the headway that rules out a collision, from a parameter file",
     "policy": "write an SROS 2 policy for a vehicle, from its parameter file",
     "report": "make report.html from the saved results of a platoon run",
 }

@@ -5,11 +5,16 @@ import random
 from secure_fusion_ros.attacks.config import AttackKind, V2VAttackKind
 from secure_fusion_ros.evaluation.run import Run
 
-ALL_HEARD = 0.1
+ALL_HEARD = 0.2
 """Seconds by which every sensor has delivered a reading."""
 _METHODS = ["subset", "median", "interval", "tracking"]
-_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY, AttackKind.BRAKE)
+_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY)
 _ATTACKS = [kind.value for kind in AttackKind if kind not in _LEFT_OUT]
+_ROAD_SENSORS = (
+    "lidar: {noise: 0.15, rate: 10, latency: 0.1, max_range: 100}, "
+    "radar: {noise: 0.6, rate: 14, latency: 0.08, max_range: 200}, "
+    "camera: {noise: 2.0, rate: 20, latency: 0.06, max_range: 80}"
+)
 _MAGNITUDES = {
     "gaussian": (0.3, 10),
     "bias": (-5, 5),
@@ -22,6 +27,7 @@ _MAGNITUDES = {
     "ghost": (0.5, 30),
     "collude": (-3, 3),
     "worst_case": (-1, 1),
+    "brake": (0.5, 4),
     "loss": (0.3, 1),
     "speed_offset": (-5, 5),
     "feedforward": (-6, 6),
@@ -30,54 +36,66 @@ _MAGNITUDES = {
 
 def campaign_run(sweep: str, seed: int) -> Run:
     """The run with this seed. docs/results.md lists the ranges."""
-    rng = random.Random(f"campaign {seed}")
-
-    def between(low: float, high: float) -> float:
-        return round(rng.uniform(low, high), 2)
-
-    def attack(kind: str, start: float, **more: object) -> str:
-        size = {"magnitude": between(*_MAGNITUDES[kind])} if kind in _MAGNITUDES else {}
-        return f"{kind}:" + ",".join(
-            f"{k}={v}" for k, v in (size | {"start": start} | more).items()
-        )
-
-    speed, headway, event = between(5, 35), between(0.6, 1.4), between(5, 7)
-    count, in_step = rng.randint(3, 7), rng.random() < 0.5
-    sensors = []
-    for index in range(count):
-        rate, latency = rng.choice([10, 20, 33, 50]), between(0, 0.06)
-        timing = "" if in_step else f", rate: {rate}, latency: {latency}"
-        sensors.append(f"s{index}: {{noise: {between(0.05, 0.8)}{timing}}}")
+    draw = _Draw(f"campaign {seed}")
+    speed, headway, event = draw.between(5, 35), draw.between(0.6, 1.4), draw.between(5, 7)
+    count, sensors = _sensors(draw)
+    grade = draw.between(-0.1, 0.1) if draw.random() < 0.3 else 0.0
     settings = [
         "vehicles=2",
         "duration=16",
         f"initial_speed={speed}",
-        f"controller.headway={headway}",
-        f"sensors={{{', '.join(sensors)}}}",
-        f"v2v.rate={rng.choice([10, 25, 50])}",
-        f"v2v.delay={between(0, 0.06)}",
-        f"v2v.loss={between(0, 0.1)}",
+        f"controller={{safety: proven, headway: {headway}, max_slope: {max(-grade, 0.0)}}}",
+        f"vehicle.grade={grade}",
+        f"vehicle.odometry_scale={round(draw.uniform(0.99, 1.01), 3)}",
+        f"sensors={{{sensors}}}",
+        f"v2v.rate={draw.choice([10, 25, 50])}",
+        f"v2v.delay={draw.between(0, 0.06)}",
+        f"v2v.loss={draw.between(0, 0.1)}",
         "leader.speeds=[]",
+        *_event(draw, speed, headway, event),
     ]
-    # A jump of the gap breaks the premise of ageing readings, so cut-ins go with sensors in step.
-    if in_step and speed > 10 and rng.random() < 0.3:
-        settings.append(f"cut_in={{time: {event}, gap: {between(3, 0.5 * headway * speed + 2)}}}")
-    else:
-        settings.append(f"leader.accelerations=[[1, {between(0, 1)}], [{event}, {-between(1, 8)}]]")
-
-    liars = {"count": rng.randint(1, (count - 1) // 2), "moving": "true"}
-    dwell = rng.choice([0, 0.5, 100])
-    v2v_kind = rng.choice([kind.value for kind in V2VAttackKind])
-    method, kind = rng.choice(_METHODS), rng.choice(_ATTACKS)
+    liars = {"count": draw.randint(1, (count - 1) // 2), "moving": "true"}
+    dwell = draw.choice([0, 0.5, 100])
     # Until its first reading arrives, a sensor is missing, and so already counts as one of the q.
-    start = max(between(0, event), ALL_HEARD)
+    start = max(draw.between(0, event), ALL_HEARD)
+    attack = draw.attack(draw.choice(_ATTACKS), start, dwell=dwell, **liars)
+    v2v_kind = draw.choice([kind.value for kind in V2VAttackKind])
+    v2v_attack = draw.attack(v2v_kind, draw.between(event - 4, event + 1))
     return Run(
-        sweep,
-        "highway",
-        "",
-        method,
-        attack(kind, start, dwell=dwell, **liars),
-        attack(v2v_kind, between(event - 4, event + 1)),
-        seed,
-        tuple(settings),
+        sweep, "highway", "", draw.choice(_METHODS), attack, v2v_attack, seed, tuple(settings)
     )
+
+
+class _Draw(random.Random):
+    def between(self, low: float, high: float) -> float:
+        return round(self.uniform(low, high), 2)
+
+    def attack(self, kind: str, start: float, **more: object) -> str:
+        size = {"magnitude": self.between(*_MAGNITUDES[kind])} if kind in _MAGNITUDES else {}
+        options = size | {"start": start} | more
+        return f"{kind}:" + ",".join(f"{name}={value}" for name, value in options.items())
+
+
+def _sensors(draw: _Draw) -> tuple[int, str]:
+    """A quarter of the runs has the `road` sensors, and a quarter has sensors in step."""
+    kind = draw.random()
+    if kind < 0.25:
+        return 3, _ROAD_SENSORS
+    sensors = []
+    for index in range(draw.randint(3, 7)):
+        timing = f", rate: {draw.choice([10, 20, 33, 50])}, latency: {draw.between(0, 0.15)}"
+        sensors.append(
+            f"s{index}: {{noise: {draw.between(0.05, 0.8)}{timing if kind > 0.5 else ''}}}"
+        )
+    return len(sensors), ", ".join(sensors)
+
+
+def _event(draw: _Draw, speed: float, headway: float, time: float) -> list[str]:
+    """A cut-in, a standing car that there is room to stop for, or a leader that brakes."""
+    kind = draw.random()
+    if kind < 0.15 and speed > 10:
+        return [f"cut_in={{time: {time}, gap: {draw.between(3, 0.5 * headway * speed + 2)}}}"]
+    if kind < 0.3:
+        gap = 10 + 1.5 * speed + speed**2 / (2 * draw.uniform(2, 6))
+        return ["initial_leader_speed=0", f"initial_gap={gap:.1f}"]
+    return [f"leader.accelerations=[[1, {draw.between(0, 1)}], [{time}, {-draw.between(1, 8)}]]"]

@@ -39,13 +39,14 @@ class Sweep(Group):
         minimum=0,
         maximum=MAX_RUNS,
     )
+    first_seed: int = parameter(0, "Of the random campaign.", minimum=0, maximum=2**30)
 
     @classmethod
     def names(cls) -> list[str]:
         return [*super().names(), *_SECTIONS, "sweeps"]
 
 
-def load_suite(name: str) -> tuple[dict[str, str], list[Run]]:
+def load_suite(name: str, first_seed: int | None = None) -> tuple[dict[str, str], list[Run]]:
     """Each sweep's description by its name, and all runs."""
     path = shipped_or_path(name, "suites")
     content = read_yaml(path)
@@ -57,7 +58,9 @@ def load_suite(name: str) -> tuple[dict[str, str], list[Run]]:
             values = content | _section(own, f"sweeps.{title}")
             values["set"] = _section(content.get("set"), "set") | _section(values.get("set"), "set")
             sections = {key: _section(values.pop(key, None), key) for key in _SECTIONS}
-            sweep = Sweep.load(values)
+            sweep = Sweep.load(values | ({} if first_seed is None else {"first_seed": first_seed}))
+            if sweep.first_seed and not sweep.random_runs:
+                raise InputError(f"{title}: first_seed goes with random_runs; use seeds here")
             descriptions[str(title)] = sweep.description
             runs += _runs(str(title), sweep, sections, path.parent, MAX_RUNS - len(runs))
     except InputError as error:
@@ -100,9 +103,15 @@ def _runs(
             f"{title}: a suite takes from 1 to {MAX_RUNS} runs; this sweep adds {count}"
         )
     if sweep.random_runs:
-        if any(sections.values()) or sweep.changes().keys() - {"random_runs", "description"}:
+        if any(sections.values()) or sweep.changes().keys() - {
+            "random_runs",
+            "first_seed",
+            "description",
+        }:
             raise InputError(f"{title}: random_runs draws everything, and takes no other setting")
-        yield from (campaign_run(title, seed) for seed in range(count))
+        yield from (
+            campaign_run(title, seed) for seed in range(sweep.first_seed, sweep.first_seed + count)
+        )
         return
     sensors = (
         [f"sensors={json.dumps(sections['sensors'], default=str)}"] if sections["sensors"] else []

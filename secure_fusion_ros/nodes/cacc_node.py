@@ -18,6 +18,7 @@ from secure_fusion_ros.cacc.stack.config import V2VInput
 from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import has_stamp, stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
@@ -43,6 +44,10 @@ class CaccNode(ManagedNode[CaccConfig]):
         super().__init__("cacc_node", Stage.CACC, CaccConfig)
 
     def start(self, config: CaccConfig) -> None:
+        given = self.settings.given
+        unbounded = "sensors" in given and not any(name.endswith(".noise_bound") for name in given)
+        if config.safety is Safety.PROVEN and unbounded:
+            raise InputError("safety: `proven` needs a noise_bound for each sensor")
         self._controller = CaccController(config)
         self._controller.enabled = config.enabled if self._enabled is None else self._enabled
         self._latest: Command | None = None

@@ -24,7 +24,7 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
     dt = 1 / settings.rate
     vehicles = [
         {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
-        | score_needless(columns, truth_of(scenario, follower, series), follower, dt)
+        | score_needless(columns, truth_of(scenario, follower, series), scenario, follower)
         | _fusion(columns)
         | _flags(columns, fusion.sensors)
         for follower, columns in zip(scenario.followers, series[1:], strict=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.sim.scenario import Follower
+from secure_fusion_ros.sim.scenario import Follower, Scenario
+from secure_fusion_ros.sim.sight import wanted_spacing
 from secure_fusion_ros.sim.trace import Series
 from secure_fusion_ros.sim.truth import Truth
 
@@ -18,18 +18,21 @@ PAUSE = 1.0
 """Needless braking counts as a new event after so many s without any."""
 LEAST_ROOM = 0.1
 """In m. Keeps the deceleration finite inside the standstill distance."""
+_SPEEDS = (1.0, 2.0, 4.0, 7.0, 10.0, 15.0, 20.0, 30.0, 45.0, 70.0)
+"""The wanted spacing is interpolated between these speeds."""
 
 
 def score_needless(
-    columns: Series, truth: Truth, follower: Follower, dt: float
+    columns: Series, truth: Truth, scenario: Scenario, follower: Follower
 ) -> dict[str, float]:
+    dt = 1 / scenario.settings.rate
     controller = follower.controller
     memory, preview = round(MEMORY / dt), round(PREVIEW / dt)
     recovery = memory + round(controller.v2v.recovery_time / dt)
 
     without_v2v = _recent_max(truth.v2v_unusable, recovery)
     with np.errstate(over="ignore", invalid="ignore"):  # An unstable run may diverge.
-        called_for = _called_for(columns, truth, controller, without_v2v)
+        called_for = _called_for(columns, truth, scenario, follower, without_v2v)
         padded = np.append(called_for, np.zeros(preview))
         allowed = FACTOR * _recent_max(padded, memory + preview)[preview:] + MARGIN
     braking = -columns["acceleration"] - max(follower.model.slope_deceleration, 0.0)
@@ -51,15 +54,17 @@ def onsets(flags: np.ndarray) -> np.ndarray:
 
 
 def _called_for(
-    columns: Series, truth: Truth, controller: CaccConfig, without_v2v: np.ndarray
+    columns: Series, truth: Truth, scenario: Scenario, follower: Follower, without_v2v: np.ndarray
 ) -> np.ndarray:
     """The deceleration, in m/s², that each step gave reason for."""
-    speed, room = columns["speed"], columns["gap"] - controller.standstill_distance
+    controller, speed = follower.controller, columns["speed"]
+    at_rest, headways = np.array([wanted_spacing(scenario, follower, v) for v in _SPEEDS]).T
+    room = columns["gap"] - np.interp(speed, _SPEEDS, at_rest)
     closing = speed - truth.lead_speed
     to_match_speed = np.maximum(closing, 0.0) ** 2 / (2 * np.maximum(room, LEAST_ROOM))
 
-    long_headway = max(controller.headway, controller.acc_headway)
-    headway = np.where(without_v2v, long_headway, controller.headway)
+    headway = np.interp(speed, _SPEEDS, headways)
+    headway = np.where(without_v2v, np.maximum(headway, controller.acc_headway), headway)
     shortfall = headway * speed - (room - closing * SETTLING_TIME)
     to_restore_gap = 2 * shortfall / SETTLING_TIME**2
     to_set_speed = (speed - controller.set_speed) / SETTLING_TIME

@@ -11,6 +11,7 @@ import numpy as np
 from secure_fusion_ros.attacks.config import Attack, V2VAttack
 from secure_fusion_ros.cacc.config import CaccConfig, Limits
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
@@ -185,9 +186,10 @@ def build_scenario(
     fusion = _fusion(settings, sensors, fusion_values)
     settings.attack.candidates(fusion)
 
-    followers = []
+    followers: list[Follower] = []
     for number in range(1, settings.vehicles + 1):
         key = f"vehicle_{number}"
+        ahead = followers[-1] if followers else None
         model = load_section(VehicleModel, key, settings.vehicle.values() | own_models.pop(key, {}))
         attacked = number in (settings.attacked_vehicles or [number])
         followers.append(
@@ -195,7 +197,7 @@ def build_scenario(
                 number,
                 model,
                 dataclasses.replace(fusion, seed=fusion.seed + number),
-                _controller(settings, model, controller_values),
+                _controller(settings, model, ahead, controller_values),
                 settings.attack if attacked else Attack(),
                 settings.v2v_attack if attacked else V2VAttack(),
             )
@@ -250,7 +252,9 @@ def _fusion(
     return fusion
 
 
-def _controller(settings: Settings, model: VehicleModel, values: Mapping[str, Any]) -> CaccConfig:
+def _controller(
+    settings: Settings, model: VehicleModel, ahead: Follower | None, values: Mapping[str, Any]
+) -> CaccConfig:
     """The controller is told the truth about its vehicle, unless the scenario says otherwise."""
     braking = min(model.max_deceleration or Limits.emergency_deceleration, 20.0)
     told = {
@@ -262,6 +266,9 @@ def _controller(settings: Settings, model: VehicleModel, values: Mapping[str, An
         "limits.deceleration": min(Limits.deceleration, braking),
         "limits.emergency_deceleration": braking,
     }
+    if ahead:
+        hardest = ahead.controller.limits.emergency_deceleration
+        told["lead_deceleration"] = clamp(hardest, CaccConfig.lead_deceleration, 12.0)
     controller = load_section(CaccConfig, "controller", told | flatten(values))
     if controller.rate != settings.rate:
         raise InputError("controller.rate: leave this out; the scenario's 'rate' sets it")

@@ -11,6 +11,7 @@ from secure_fusion_ros.sim.leader import leader_commands
 from secure_fusion_ros.sim.link import Link
 from secure_fusion_ros.sim.scenario import CutIn, Follower, Scenario
 from secure_fusion_ros.sim.sensors import Sensor
+from secure_fusion_ros.sim.sight import wanted_spacing
 from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 
 Packet = tuple[float, float, float]
@@ -33,13 +34,14 @@ class Car:
     def __init__(
         self, scenario: Scenario, follower: Follower, ahead: Vehicle, speed: float
     ) -> None:
-        settings, controller = scenario.settings, follower.controller
+        settings = scenario.settings
 
         def rng(part: str) -> random.Random:
             # Each part has a stream of its own, so that a change to one leaves the others alone.
             return random.Random(f"{settings.seed} {follower.number} {part}")
 
-        gap = controller.standstill_distance + controller.headway * speed
+        at_rest, headway = wanted_spacing(scenario, follower, speed)
+        gap = at_rest + headway * speed
         if follower.number == 1 and settings.initial_gap is not None:
             gap = settings.initial_gap
         position = ahead.position - gap - follower.model.length

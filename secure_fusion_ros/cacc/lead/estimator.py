@@ -131,7 +131,7 @@ class LeadEstimator:
 
     def _observe(self, inputs: Inputs, own: OwnMotion, gap: float) -> Sighting:
         """Where the fusion gives no two bounds, the configured tolerance stands in for them."""
-        config, tolerance = self.config, self.config.v2v.gap_tolerance
+        tolerance = self.config.v2v.gap_tolerance
         low, high = inputs.bounds() or (gap - tolerance, gap + tolerance)
         self._confirmed = high < math.inf
         if not self._confirmed:
@@ -144,7 +144,7 @@ class LeadEstimator:
         if self._observer and not self._observer.correct(sighting, gap, 2 * tolerance):
             self.forget()  # After a cut-in, V2V may no longer come from the car ahead.
         if self._observer is None:
-            self._observer = LeadObserver(sighting, gap, own.speed, config.odometry_error)
+            self._observer = LeadObserver(sighting, gap, own.speed)
         self._sighting = sighting
         lower = inputs.lower.value if self._confirmed and inputs.has_lower_bound() else gap
         self._below = max(self._observer.position - sighting.odometer - lower, 0.0)

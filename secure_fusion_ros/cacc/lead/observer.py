@@ -15,6 +15,8 @@ CALM_JERK = 1.2
 """An error as large as the bounds are wide looks like about this much jerk, in m/s³."""
 MAX_BANDWIDTH = 2.5
 """In rad/s, however narrow the bounds are."""
+BRISK = 5.0
+"""A push acts within the time in which this many m/s² cross the bounds."""
 WIDTH_TIME = 1.0
 """The usual width of the bounds is their mean over about this many s."""
 
@@ -22,9 +24,8 @@ WIDTH_TIME = 1.0
 class LeadObserver:
     """The state is that at the last sighting. `position` is on the scale of our odometer."""
 
-    def __init__(self, first: Sighting, gap: float, speed: float, odometry_error: float) -> None:
-        self._odometry_error = odometry_error
-        self.trail = Trail(first, odometry_error)
+    def __init__(self, first: Sighting, gap: float, speed: float) -> None:
+        self.trail = Trail(first)
         self.position, self.speed, self.acceleration = first.odometer + gap, speed, 0.0
         self._width = first.width
 
@@ -58,7 +59,7 @@ class LeadObserver:
         if not self.trail.extend(sighting):
             if abs(outside) > least_jump:
                 return False
-            self.trail = Trail(sighting, self._odometry_error)
+            self.trail = Trail(sighting)
             self.position, predicted = self.position + outside, predicted + outside
         self._width = approach(self._width, sighting.width, WIDTH_TIME, elapsed)
 
@@ -72,7 +73,7 @@ class LeadObserver:
 
     def _push(self, distance: float) -> None:
         """Move by `distance`, as if the acceleration had changed a moment ago."""
-        moment = math.sqrt(2 * self._width / (MAX_ACCELERATION / 2)) or math.inf
+        moment = math.sqrt(2 * max(self._width, abs(distance)) / BRISK) or math.inf
         self._move(distance, 2 * distance / moment, 2 * distance / moment**2)
 
     def _pull(self, error: float, elapsed: float) -> None:

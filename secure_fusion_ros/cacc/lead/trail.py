@@ -34,7 +34,7 @@ class Sighting(NamedTuple):
 class Trail:
     """The sightings of one car. `odometry_error` is the share by which our travel may be off."""
 
-    def __init__(self, first: Sighting, odometry_error: float) -> None:
+    def __init__(self, first: Sighting, odometry_error: float = 0.0) -> None:
         self._odometry_error = odometry_error
         self._start, self.last = first.time_ns, first
         self._rows = np.array([[0.0, first.low, first.high, first.odometer, -math.inf, math.inf]])

@@ -33,6 +33,8 @@ class NodeParameters:
             parameters_for(path, node.get_fully_qualified_name(), required=len(files) == 1)
         # rclpy has no public way to see overrides that are not declared, as a misspelt one is not.
         given = {name: _plain(p.value) for name, p in node._parameter_overrides.items()}
+        self.given = given
+        """All that the node was started with, other nodes' parameters too."""
         own = [name for group in groups for name in group.names()]
         foreign = set(foreign_names(given, own))
         for path in files:
