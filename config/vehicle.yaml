@@ -26,6 +26,9 @@
     # `secure-fusion design` finds gains for any other vehicle.
     tau: 0.1                # s; lag of the driveline
     actuator_delay: 0.2     # s
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
+    lead_deceleration: 8.0  # m/s^2; the hardest braking of the car ahead that it covers
+    max_slope: 0.06         # and the steepest downgrade
     headway: 0.8            # s; with V2V
     acc_headway: 1.5        # s; without
     standstill_distance: 3.0

@@ -9,6 +9,7 @@
     camera: {noise_bound: 0.6}
 
     enabled: false          # the stack's command passes through until cacc/enable is called
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
     headway: 0.8
     set_speed: 5.0
 

@@ -9,6 +9,7 @@
     camera: {noise_bound: 0.6}
 
     enabled: false          # Autoware's command passes through until cacc/enable is called
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
     tau: 0.1
     actuator_delay: 0.2
     set_speed: 15.0

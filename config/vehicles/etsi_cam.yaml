@@ -9,6 +9,7 @@
     camera: {noise_bound: 0.6}
 
     enabled: false
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
     headway: 1.2            # longer than with a command: a CAM has only the measured acceleration
 
     v2v:

@@ -9,6 +9,7 @@
     camera: {noise_bound: 0.15}
 
     enabled: false          # until cacc/enable is called
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
     headway: 0.8
     standstill_distance: 1.5
     set_speed: 1.5

@@ -69,13 +69,18 @@ class Supervisor:
             return
 
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), engaging, dt)
+        if engaging and abs(own.speed) < REST_SPEED:
+            self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         previous = self.command
         self.command = self._next_command(inputs, own, lead, needed, dt)
         if config.safety is Safety.PROVEN:
             self._prove(previous, inputs, own, lead, now, dt)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
-        """By what the bounds prove and, unless the envelope guards us, by what V2V claims."""
+        """Only what the bounds prove, or a believed source claims, can begin an emergency.
+
+        Once it has begun, the best estimate says how hard to brake.
+        """
         config, limits = self.config, self.config.limits
         build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
 
@@ -90,6 +95,8 @@ class Supervisor:
             )
 
         most = needed(lead.seen)
+        if self.mode is Mode.EMERGENCY:
+            most = max(most, needed(lead.likely))
         if lead.claimed and self.proof.state is not Proof.HOLDS:
             most = max(most, needed(lead.claimed))
         if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:
@@ -185,7 +192,7 @@ class Supervisor:
         if self._gap_missing_for or (lead and not lead.certain):
             wanted = min(wanted, 0.0)
         if self.mode is Mode.EMERGENCY:
-            wanted = min(wanted, -GUARD_FACTOR * needed)
+            wanted = min(max(wanted, -config.limits.deceleration), -GUARD_FACTOR * needed)
         return wanted
 
     def _prove(

@@ -12,52 +12,7 @@ from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
-
-DT = 0.02
-
-
-class Loop:
-    """Follows a car at a steady speed. `run` can replace any input, and `None` silences it."""
-
-    def __init__(self, speed=20.0, gap=19.0, lead_speed=None, slope=0.0, **settings):
-        values = {"headway": 0.8, "actuator_delay": 0.2, **settings}
-        self.controller = CaccController(CaccConfig.load(values))
-        self.car = Vehicle(VehicleModel(actuator_delay=0.2), 0.0, speed, DT)
-        self.lead_position, self.lead_speed = gap, speed if lead_speed is None else lead_speed
-        self.now, self.commands, self.slope = 10**9, [], slope
-
-    @property
-    def gap(self):
-        return self.lead_position - self.car.position
-
-    def run(self, seconds, **replaced):
-        start = len(self.commands)
-        for _ in range(round(seconds / DT)):
-            values = {
-                "gap": self.gap,
-                "speed": self.car.speed,
-                "acceleration": self.car.acceleration,
-                "relative_speed": self.lead_speed - self.car.speed,
-                "v2v_command": 0.0,
-                "v2v_speed": self.lead_speed,
-            } | replaced
-            inputs = self.controller.inputs.named()
-            for name, value in values.items():
-                if value is not None:
-                    inputs[name].set(value, self.now, self.now)
-            command = self.controller.step(self.now)
-            self.commands.append(command)
-            self.car.step(
-                0.0 if command.mode is Mode.STANDBY else command.acceleration - self.slope
-            )
-            self.lead_position += self.lead_speed * DT
-            self.now += round(DT * 1e9)
-        return self.commands[start:]
-
-
-def modes(commands):
-    return [c.mode for i, c in enumerate(commands) if not i or c.mode is not commands[i - 1].mode]
+from support.loop import DT, Loop, modes
 
 
 def largest_jerk(commands):
@@ -136,7 +91,7 @@ def test_it_waits_in_standby_for_its_inputs_and_stops_if_no_gap_ever_comes():
 
 def test_the_guard_goes_by_the_lower_bound():
     assert modes(Loop(lead_speed=15.0, gap=30.0).run(0.2, lower=29.0)) == [Mode.CACC]
-    commands = Loop(lead_speed=15.0, gap=30.0).run(0.3, lower=4.0)
+    commands = Loop(lead_speed=15.0, gap=30.0).run(0.3, lower=3.0)
     assert modes(commands) == [Mode.EMERGENCY] and min(c.acceleration for c in commands) == -8.0
     assert largest_jerk(commands) == pytest.approx(50.0)
 
@@ -160,7 +115,7 @@ def test_an_on_board_relative_speed_is_used_until_it_contradicts_the_gap():
 def test_it_needs_no_imu_even_on_a_slope(slope):
     loop = Loop(gap=24.0, slope=slope)
     loop.run(40, acceleration=None)
-    assert loop.gap == pytest.approx(19 + slope / loop.controller.config.kp, abs=0.02)
+    assert loop.gap == pytest.approx(19, abs=0.02)
     assert np.ptp([command.acceleration for command in loop.commands[-100:]]) < 1e-3
 
 

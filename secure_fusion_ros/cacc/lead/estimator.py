@@ -42,11 +42,14 @@ class Lead:
     """False while it is so far that one sensor alone could have made it up."""
     seen: Threat
     """The mildest motion that the bounds leave open."""
+    likely: Threat
+    """The observer's best estimate of it."""
     claimed: Threat | None
     """What a believed source says."""
 
 
-_TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, Threat(0.0, 0.0), None)
+_STANDING = Threat(0.0, 0.0)
+_TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, _STANDING, _STANDING, None)
 
 
 class LeadEstimator:
@@ -96,11 +99,11 @@ class LeadEstimator:
         bounds, previous = GapBounds(), self._sighting
         if math.isfinite(gap):
             newest = self._observe(inputs, own, max(gap, 0.0))
-            bounds = GapBounds(newest.low, newest.high, inputs.gap.age(now))
+            bounds = GapBounds(*(inputs.bounds() or (newest.low, newest.high)), inputs.gap.age(now))
         observer, sighting = self._observer, self._sighting
         assert observer is not None and sighting is not None
         position, speed, acceleration = observer.at(now)
-        seen = self._seen(observer, speed, acceleration)
+        likely = Threat(max(speed, 0.0), max(-acceleration, 0.0))
 
         claims = self.v2v.believed(inputs, own.speed, bounds, now, dt)
         told_speed = self._told_speed(inputs, own, bounds, claims, now, dt)
@@ -125,7 +128,8 @@ class LeadEstimator:
             cooperative=claims is not None,
             certain=math.isfinite(gap) and (told_speed is not None or not observer.trail.is_young),
             confirmed=self._confirmed,
-            seen=seen,
+            seen=self._mildest(observer, likely),
+            likely=likely,
             claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
         )
 
@@ -135,6 +139,7 @@ class LeadEstimator:
         low, high = inputs.bounds() or (gap - tolerance, gap + tolerance)
         self._confirmed = high < math.inf
         if not self._confirmed:
+            tolerance = max(tolerance, inputs.widest.value)
             low, high = gap - tolerance, gap + tolerance
         time, last = inputs.gap.time, self._sighting
         sighting = Sighting(time, low, high, own.odometer_at(time))
@@ -151,13 +156,13 @@ class LeadEstimator:
         return sighting
 
     @staticmethod
-    def _seen(observer: LeadObserver, speed: float, acceleration: float) -> Threat:
+    def _mildest(observer: LeadObserver, likely: Threat) -> Threat:
         """While a steady speed explains all the bounds, the fastest such speed is assumed."""
         if not observer.trail.shows_manoeuvre:
             return Threat(max(observer.trail.steady_speeds[1], 0.0), 0.0)
         return Threat(
-            max(speed + observer.speed_doubt, 0.0),
-            max(-acceleration - observer.acceleration_doubt, 0.0),
+            likely.speed + observer.speed_doubt,
+            max(likely.deceleration - observer.acceleration_doubt, 0.0),
         )
 
     def _told_speed(

@@ -43,8 +43,12 @@ class Trail:
         """The constant speeds that explain all sightings. If the ends cross, none does."""
 
     @property
+    def duration(self) -> float:
+        return (self.last.time_ns - self._start) / SECOND
+
+    @property
     def is_young(self) -> bool:
-        return self.last.time_ns - self._start < MEMORY * SECOND
+        return self.duration < MEMORY
 
     @property
     def shows_manoeuvre(self) -> bool:

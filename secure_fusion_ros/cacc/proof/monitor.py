@@ -6,7 +6,7 @@ from enum import Enum
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.trail import Sighting, Trail
+from secure_fusion_ros.cacc.lead.trail import MEMORY, Sighting, Trail
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.envelope import (
     Outlook,
@@ -51,9 +51,11 @@ class ProofMonitor:
         bounds, age = inputs.bounds(), max(inputs.gap.age(now), 0.0)
         if bounds is None or age > self.config.gap_timeout:
             return
-        widths = [w for w in (bounds[1] - bounds[0], inputs.widest.value) if math.isfinite(w)]
-        usual = self.sight or Sight(max(widths, default=0.0), age)
-        width = approach(usual.width, max(widths, default=usual.width), SIGHT_TIME, dt)
+        usual, width = self.sight or Sight(0.0, age), 0.0
+        if bounds[1] < math.inf:
+            widest = inputs.widest.value
+            width = max(bounds[1] - bounds[0], widest if math.isfinite(widest) else 0.0)
+        width = approach(usual.width or width, width or usual.width, SIGHT_TIME, dt)
         self.sight = Sight(width, max(age, approach(usual.age, age, SIGHT_TIME, dt)))
 
     def release(self, state: Proof = Proof.OFF) -> None:
@@ -84,15 +86,19 @@ class ProofMonitor:
         outlook = Outlook(ours, self._floor, self._floor.position - ours.position)
         outlook = look_ahead(outlook, own.driveline.committed(now), assumed)
         self.margin = least_gap(outlook, wanted, assumed)
-        if self.margin >= config.margin:
-            self._enforced = True
-        elif self._enforced:
+        self._enforced = self._enforced or self.margin >= config.margin + speed * self._blind_time()
+        if self._enforced and self.margin < config.margin:
             wanted = safe_command(outlook, wanted, previous, config.margin, assumed)
             self.margin = least_gap(
                 outlook, min(wanted, hardest_command(previous, assumed)), assumed
             )
         self.state = Proof.HOLDS if self._enforced and self.margin > 0.0 else Proof.TOO_CLOSE
         return wanted
+
+    def _blind_time(self) -> float:
+        """For how long the floor may not rise. Entering with less room would mean braking."""
+        learning = max(MEMORY / 2 - self._trail.duration, 0.0) if self._trail else 0.0
+        return learning + (self.sight.age if self.sight else 0.0)
 
     def _lack(self, inputs: Inputs, own: OwnMotion, now: int) -> Proof | None:
         timeout = self.config.gap_timeout
@@ -118,12 +124,21 @@ class ProofMonitor:
         config, trail = self.config, self._trail
         if trail and (sighting.time_ns < trail.last.time_ns or sighting[:3] == trail.last[:3]):
             return
-        clear = sighting.high == math.inf  # A car may stand just beyond what we can see.
-        if trail is None or clear or not trail.extend(sighting):
+        if trail is None or sighting.high == math.inf:
+            self._start_trail(sighting)
+        elif not trail.extend(sighting):
             self.release()  # Another car is ahead, and all that was known of the last is void.
-            trail = Trail(sighting, config.odometry_error)
-            self._trail = None if clear else trail
-        then = Motion(trail.last.low, max(trail.least_speed(config.lead_deceleration), 0.0))
+            self._start_trail(sighting)
+        trail = self._trail
+        speed = trail.least_speed(config.lead_deceleration) if trail else 0.0
+        then = Motion(sighting.low, max(speed, 0.0))
         gap, speed = then.after(-config.lead_deceleration, max(now - sighting.time_ns, 0) / SECOND)
         new = Motion(gap - self._travel(self._odometer - sighting.odometer), speed)
         self._floor = Motion(*map(max, new, self._floor or new))
+
+    def _start_trail(self, sighting: Sighting) -> None:
+        """With no upper bound there is no trail: a car may stand just beyond what we can see."""
+        floor, unbounded = self._floor, sighting.high == math.inf
+        if floor and (floor.position > sighting.high or (unbounded and floor.speed > 0.0)):
+            self.release()
+        self._trail = None if unbounded else Trail(sighting, self.config.odometry_error)

@@ -1,0 +1,24 @@
+"""The least gap that an adversary finds, with and without the proof. See docs/proof.md."""
+
+import argparse
+
+from secure_fusion_ros.evaluation.adversary import search
+
+SENSORS = {
+    "highway, 50 Hz": ("highway",),
+    "highway, 10 Hz, 50 ms late": ("highway", "sensors.*.rate=10", "sensors.*.latency=0.05"),
+    "road": ("road",),
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=60, help="for each search")
+    parser.add_argument("--seed", type=int, default=0)
+    args = parser.parse_args()
+    for name, (scenario, *settings) in SENSORS.items():
+        for safety in ("reactive", "proven"):
+            car = ["controller.headway=0.6", "vehicle.max_deceleration=8"]
+            found = search(
+                scenario, [*settings, *car, f"controller.safety={safety}"], args.runs, args.seed
+            )
+            print(f"{name}, {safety}: {found.least_gap:.2f} m\n    {found.run.command}", flush=True)

@@ -1,0 +1,101 @@
+"""A search for the worst that the car ahead, its V2V messages and lying sensors can do together."""
+
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.evaluation.offline import simulate
+from secure_fusion_ros.evaluation.run import Run
+from secure_fusion_ros.sim.scenario_file import load_scenario
+
+DURATION = 14.0
+EXPLORING = 1 / 3
+"""This share of the runs is drawn at random; the rest changes the worst one so far."""
+STEP = 0.2
+"""Standard deviation of a change, as a share of its range."""
+_RANGES = {
+    "brake_time": (4.0, 7.0),
+    "deceleration": (4.0, 8.0),
+    "lure": (-2.0, 2.0),  # The leader's acceleration for the 2 s before it brakes.
+    "lie_lead": (-0.6, 3.0),  # How long before the braking each attack begins.
+    "lie_size": (-1.0, 1.0),
+    "lie_period": (0.3, 6.0),
+    "lie_kind": (0.0, 1.0),
+    "liar": (0.0, 1.0),
+    "v2v_lead": (-0.3, 3.0),
+    "v2v_size": (0.0, 1.0),
+    "v2v_kind": (0.0, 1.0),
+}
+
+
+class Finding(NamedTuple):
+    least_gap: float
+    run: Run
+
+
+def search(scenario: str, settings: Sequence[str], runs: int, seed: int = 0) -> Finding:
+    """The least gap of the first follower that `runs` simulations find."""
+    rng = random.Random(f"adversary {seed}")
+    sensors = list(load_scenario(scenario, settings).sensors)
+
+    def tried(plan: dict[str, float]) -> Finding:
+        run = _run(scenario, settings, sensors, plan, seed)
+        _, car = simulate(load_scenario(scenario, run.overrides))
+        return Finding(float(car["gap"].min()), run)
+
+    def drawn() -> dict[str, float]:
+        return {name: rng.uniform(*span) for name, span in _RANGES.items()}
+
+    def changed(plan: dict[str, float]) -> dict[str, float]:
+        return {
+            name: clamp(rng.gauss(plan[name], STEP * (high - low)), low, high)
+            for name, (low, high) in _RANGES.items()
+        }
+
+    plan = drawn()
+    worst = tried(plan)
+    for count in range(1, runs):
+        candidate = drawn() if count < EXPLORING * runs else changed(plan)
+        finding = tried(candidate)
+        if finding.least_gap < worst.least_gap:
+            worst, plan = finding, candidate
+    return worst
+
+
+def _pick(choices: Sequence[str], share: float) -> str:
+    return choices[min(int(share * len(choices)), len(choices) - 1)]
+
+
+def _run(
+    scenario: str, settings: Sequence[str], sensors: list[str], plan: dict[str, float], seed: int
+) -> Run:
+    time, size, v2v_size = plan["brake_time"], plan["lie_size"], plan["v2v_size"]
+    lies = [
+        f"worst_case:magnitude={size:.2f}",
+        f"worst_case:magnitude={size:.2f},period={plan['lie_period']:.2f}",
+        f"brake:magnitude={plan['lie_period']:.2f}",
+        f"ramp:magnitude={4 * size:.2f}",
+        f"delay:magnitude={abs(size):.2f}",
+        f"dropout:magnitude={abs(size):.2f}",
+    ]
+    claims = [
+        "freeze_speed:duty=1",
+        f"speed_offset:magnitude={2 * v2v_size:.2f}",
+        f"feedforward:magnitude={3 * v2v_size:.2f}",
+        f"delay:magnitude={v2v_size:.2f}",
+        f"replay:magnitude={0.1 + 2 * v2v_size:.2f}",
+    ]
+    liar = f"targets={_pick(sensors, plan['liar'])},start={time - plan['lie_lead']:.2f}"
+    motion = f"[[{time - 2:.2f}, {plan['lure']:.2f}], [{time:.2f}, {-plan['deceleration']:.2f}]]"
+    fixed = ("vehicles=1", f"duration={DURATION}", "leader.speeds=[]", "initial_speed=25")
+    return Run(
+        sweep="",
+        scenario=scenario,
+        variant="",
+        method="",
+        attack=f"{_pick(lies, plan['lie_kind'])},{liar}",
+        v2v_attack=f"{_pick(claims, plan['v2v_kind'])},start={time - plan['v2v_lead']:.2f}",
+        seed=seed,
+        settings=(*fixed, *settings, f"leader.accelerations={motion}"),
+    )

@@ -1,0 +1,144 @@
+"""`safety: proven`, against a simulation that shares no code with the envelope."""
+
+import math
+import random
+
+import pytest
+
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.diagnosis import findings
+from secure_fusion_ros.cacc.kinematics import Motion
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.proof.envelope import Assumptions, Outlook, look_ahead
+from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
+from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.evaluation.adversary import search
+from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
+from support.driving import drive, each
+from support.loop import Loop, modes
+
+BOUNDS = {"lower": lambda loop: loop.gap - 0.3, "upper": lambda loop: loop.gap + 0.3}
+
+
+def test_with_stronger_brakes_the_cars_come_nearest_before_they_stand():
+    # 6 m/s faster and braking 6 m/s² harder: 3 m are lost in the first second, and then won back.
+    assumed = Assumptions(lead_deceleration=2, deceleration=8, jerk=50, push=0, period=0.02)
+    end = look_ahead(Outlook(Motion(0, 26), Motion(10, 20), 10), [(-8, 20)], assumed)
+    assert end.least_gap == pytest.approx(7) and end.theirs.position - end.ours.position > 60
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
+    rng = random.Random(seed)
+    rate, tau, delay = rng.choice([20, 50]), rng.uniform(0.05, 0.5), rng.choice([0, 0.1, 0.2])
+    ours, theirs, jerk = rng.uniform(4, 10), rng.uniform(3, 10), rng.choice([5, 20, 50])
+    slope, scale = rng.choice([0, 0.1]), rng.uniform(0.9901, 1.01)
+    config = CaccConfig.load(
+        {"safety": "proven", "rate": rate, "tau": tau, "actuator_delay": delay, "max_slope": slope}
+        | {"kp": 0.2, "kd": 0.7, "kdd": 0, "lead_deceleration": theirs}
+        | {"limits.emergency_deceleration": ours, "limits.emergency_jerk": jerk}
+    )
+    dt, width, every, late = 1 / rate, rng.uniform(0.05, 4), rng.randint(1, 3), rng.randint(0, 2)
+    car = Vehicle(VehicleModel(tau, delay, grade=-slope), 0.0, rng.uniform(0, 25), dt)
+    lead, lead_speed, lead_acceleration = 70 + car.speed**2 / 4, rng.uniform(0, 30), 0.0
+    monitor, own, inputs = ProofMonitor(config), OwnMotion(config), Inputs()
+    command, greedy, lie, gaps, limited = 0.0, True, 0.0, [], 0
+    for step in range(40 * rate):
+        now = 10**9 + step * 10**9 // rate
+        gaps.append(lead - car.position)
+        if rng.random() < dt:
+            lie, greedy = rng.choice([0.0, 1.0, rng.random()]), rng.random() < 0.8
+            lead_acceleration = rng.choice([-theirs, 0.0, 2.0, rng.uniform(-theirs, 3)])
+        if step % every == 0 and step >= late:
+            low = gaps[step - late] - lie * width
+            for signal, value in [
+                (inputs.gap, low),
+                (inputs.lower, low),
+                (inputs.upper, low + width),
+            ]:
+                signal.set(value, now - late * 10**9 // rate, now)
+        inputs.speed.set(car.speed * scale, now, now)
+        own.update(inputs, True, now, dt)
+        wanted = 2.0 if greedy else rng.uniform(-ours, 2.0)
+        command = monitor.limit(wanted, command, inputs, own, now, dt)
+        limited += command < wanted
+        own.driveline.commanded(command, now)
+        car.step(command)
+        speed = max(lead_speed + lead_acceleration * dt, 0.0)
+        lead, lead_speed = lead + (lead_speed + speed) / 2 * dt, speed
+        assert step < 2 * rate or monitor.state is Proof.HOLDS
+    assert limited > 0 and min(gaps) > 0.95 * config.margin
+
+
+def test_an_adversary_finds_a_collision_only_without_the_proof():
+    settings = ["controller.headway=0.5", "vehicle.max_deceleration=8"]
+    assert search("highway", settings, runs=12).least_gap < 0.4
+    assert search("highway", [*settings, "controller.safety=proven"], runs=12).least_gap > 0.95
+
+
+@pytest.mark.parametrize(
+    ("lack", "state"),
+    [
+        ({"lower": math.nan}, Proof.NO_BOUNDS),
+        ({"widest": math.nan}, Proof.NO_QUORUM),
+        ({"gap": math.inf, "lower": math.inf, "upper": math.inf}, Proof.NO_BOUNDS),
+    ],
+)
+def test_a_failed_assumption_is_said_and_is_no_emergency(lack, state):
+    loop = Loop(gap=25.0, safety="proven")
+    loop.run(20, widest=0.6, **BOUNDS)
+    proof = loop.controller.supervisor.proof
+    assert proof.state is Proof.HOLDS and proof.margin >= 1
+    (*_, command) = loop.run(0.3, **{"widest": 0.6} | BOUNDS | lack)
+    assert proof.state is state and math.isnan(proof.margin)
+    assert "does not hold" in str(findings(loop.controller, command, loop.now))
+    loop.run(10, widest=0.6, **BOUNDS)
+    assert proof.state is Proof.HOLDS
+    assert min(command.acceleration for command in loop.commands) > -1
+
+
+def test_after_a_cut_in_it_falls_back_inside_the_envelope_without_an_emergency():
+    settings = ("vehicles=1", "duration=30", "leader.speeds=[[0, 25]]", "cut_in={time: 5, gap: 12}")
+    summary, (_, car) = drive("road", *settings)
+    holds = dict(zip(car["time"].round(2), car["proof_holds"], strict=True))
+    assert (holds[4.0], holds[6.0], holds[29.0]) == (1, 0, 1)
+    assert "emergency" not in each(summary, "time_in_mode")[0]
+
+
+def test_it_does_not_engage_without_bounds_or_without_the_supervisor():
+    commands = Loop(safety="proven").run(2)
+    assert modes(commands) == [Mode.STANDBY] and "noise_bound" in commands[-1].reason
+    with pytest.raises(InputError, match="needs the supervisor"):
+        CaccConfig.load({"safety": "proven", "supervisor": False})
+
+
+def test_with_no_target_it_drives_no_faster_than_it_can_stop_within_its_sight():
+    loop = Loop(speed=10.0, safety="proven")
+    commands = loop.run(40, gap=math.inf, lower=40.0, upper=math.inf)
+    speed = loop.car.speed
+    assert 30 < 0.4 * speed + speed**2 / 16 < 39
+    assert min(command.acceleration for command in commands) > -0.5
+
+
+def test_the_command_the_diagnostics_and_the_car_agree_on_the_headway(cli, tmp_path):
+    (tmp_path / "car.yaml").write_text(
+        "/**:\n  ros__parameters:\n    sensors: [a, b, c]\n    actuator_delay: 0.2\n"
+        "    a: {noise_bound: 0.1}\n    b: {noise_bound: 0.2}\n    c: {noise_bound: 0.3}\n"
+    )
+    sensors = [f"--sensor={name}=1000,0" for name in "abc"]
+    code, out, _ = cli("headway", tmp_path / "car.yaml", "--speed=20", *sensors)
+    _, headway, _, gap = map(float, out.splitlines()[2].split())
+    for safety in ("reactive", "proven"):
+        loop = Loop(safety=safety, headway=0.5)
+        (*_, command) = loop.run(30, **BOUNDS)
+        (found,) = (f for f in findings(loop.controller, command, loop.now) if f.name == "proof")
+        assert found.values["provable_headway"] == pytest.approx(headway, abs=0.01)
+    assert code == 0 and loop.gap == pytest.approx(gap, abs=0.2)
+
+
+def test_the_command_refuses_a_file_without_bounds(cli, tmp_path):
+    (tmp_path / "car.yaml").write_text("/**:\n  ros__parameters:\n    sensors: [a, b, c]\n")
+    code, _, error = cli("headway", tmp_path / "car.yaml")
+    assert code == 2 and "noise_bound" in error
