@@ -60,8 +60,8 @@ class V2VConfig(Group):
         1.0, "Largest error of the fused gap, where the fusion publishes no bounds.", "m", 100
     )
     scale_tolerance: float = parameter(
-        0.02,
-        "Share of our speed that adds to `speed_tolerance`: the two cars' wheel speeds differ.",
+        0.03,
+        "That error as a share of our speed, if that is more: two cars' wheel speeds differ.",
         minimum=0,
         maximum=0.2,
     )

@@ -84,9 +84,9 @@ class Supervisor:
         config, limits = self.config, self.config.limits
         build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
 
-        def needed(threat: Threat) -> float:
+        def needed(threat: Threat, margin: float) -> float:
             return needed_deceleration(
-                lead.lower_bound - config.margin,
+                lead.lower_bound - margin,
                 max(own.speed, 0.0),
                 (own.acceleration + self.acceleration) / 2,
                 min(threat.speed, MAX_SPEED),
@@ -94,11 +94,13 @@ class Supervisor:
                 config.actuator_delay + config.tau + build_up / 2,
             )
 
-        most = needed(lead.seen)
         if self.mode is Mode.EMERGENCY:
-            most = max(most, needed(lead.likely))
-        if lead.claimed and self.proof.state is not Proof.HOLDS:
-            most = max(most, needed(lead.claimed))
+            roomy = min((config.margin + config.standstill_distance) / 2, lead.lower_bound / 2)
+            most = needed(lead.claimed or lead.likely, roomy)
+        elif lead.claimed and self.proof.state is Proof.HOLDS:
+            return 0.0  # The envelope guards us, so a claim is no reason to brake hard.
+        else:
+            most = needed(lead.claimed or lead.seen, config.margin)
         if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:
             return 0.0
         return most + max(self._disturbance, 0.0) if most else 0.0

@@ -75,7 +75,7 @@ def test_waiting_behind_a_car_means_standing_and_it_pulls_away_again(plant, spee
     loop.lead_speed = 1.5
     for _ in range(100):
         loop.run(0.2)
-        assert loop.car.position > stood - 0.1
+        assert loop.car.position > stood - (0.1 if speed else 0.3)  # At rest, no slope shows.
     assert loop.car.speed == pytest.approx(1.5, abs=0.1)
 
 

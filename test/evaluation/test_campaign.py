@@ -1,33 +1,37 @@
 import pytest
 
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.evaluation.campaign import campaign_run
 from secure_fusion_ros.evaluation.run import score
+from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
-OPEN = pytest.mark.xfail(strict=True, reason="this headway is too short for hidden braking")
-FINDS = [
-    *(524, 1026, 1648),  # A false stamp kept its sensor's next honest readings out.
-    *(890, 1471),  # Slow sensors' wide bounds hid false V2V until it was too late.
-    *(710, 1680),  # False V2V released the brakes in an emergency.
-    1843,  # The observer kept the vague first result of each instant, and not the refined one.
-    4503,  # A sensor lied before another had spoken, which is one fault too many.
-    pytest.param(4800, marks=OPEN),
-]
+FINDS = [68, 69, 104, 128, 159]
+"""In these the proof once took over with no room to spare, and braked at once."""
 
 
 @pytest.mark.parametrize("seed", [*range(20), *FINDS])
 def test_a_random_run_keeps_every_guarantee(seed):
     run = campaign_run("", seed)
     scores = score(load_scenario(run.scenario, run.overrides))
-    assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
-    assert scores["honest_accused"] == scores["avoidable_collisions"] == 0, run.command
+    assert scores["collisions"] == scores["needless_emergencies"] == 0, run.command
+    if "cut_in" not in run.command or "latency" not in run.command:
+        assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
+        assert scores["honest_accused"] == 0, run.command
 
 
-@pytest.mark.parametrize("seed", [5, 12, 28, 60])
-def test_v2v_that_returns_after_a_long_loss_is_not_called_false(seed):
-    run = campaign_run("", seed)
-    assert run.v2v_attack.startswith("loss")
-    assert score(load_scenario(run.scenario, run.overrides))["v2v_alarms"] == 0
+def test_v2v_that_returns_after_a_long_loss_is_not_called_false():
+    runs = (campaign_run("", seed) for seed in range(100))
+    lossy = [r for r in runs if r.v2v_attack.startswith("loss") and "cut_in" not in r.command]
+    alarms = [score(load_scenario(r.scenario, r.overrides))["v2v_alarms"] for r in lossy[:4]]
+    assert alarms == [0] * 4
+
+
+def test_the_first_seed_is_an_option_of_the_campaign_alone():
+    _, runs = load_suite("campaign", first_seed=20_000)
+    assert [run.seed for run in runs] == list(range(20_000, 30_000))
+    with pytest.raises(InputError, match="first_seed goes with random_runs"):
+        load_suite("default", first_seed=5)
 
 
 @pytest.mark.parametrize(

@@ -181,7 +181,7 @@ class LeadEstimator:
             if math.isnan(measured):
                 self.on_board.interrupt()
             else:
-                self.on_board.update((measured, measured), bounds, dt)
+                self.on_board.update((measured, measured), own.speed, bounds, dt)
             if self.on_board.trust.trusted:
                 return own.speed + measured
         return claims.speed if claims else None

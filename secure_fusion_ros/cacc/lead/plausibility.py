@@ -101,18 +101,26 @@ class RateCheck:
         self._gap = Integral()
         self.trust = Trust(config.recovery_time)
 
-    @property
-    def _leniency(self) -> float:
-        """Halves the tolerances after a mismatch, so a lie held at the threshold stays caught."""
-        return 0.5 if self.trust.mismatch else 1.0
+    def tolerance(self, own_speed: float) -> float:
+        """Less after a mismatch, so that a lie held at the threshold stays caught."""
+        config = self._config
+        usual = max(config.speed_tolerance, config.scale_tolerance * abs(own_speed))
+        return usual - (config.speed_tolerance / 2 if self.trust.mismatch else 0.0)
 
     def interrupt(self) -> None:
         """The source is silent, or the target has changed."""
         self._gap = Integral()
         self.trust.interrupt()
 
-    def update(self, rate: Interval, gap: GapBounds, dt: float, contradicted: bool = False) -> None:
-        tolerance = self._config.speed_tolerance * self._leniency
+    def update(
+        self,
+        rate: Interval,
+        own_speed: float,
+        gap: GapBounds,
+        dt: float,
+        contradicted: bool = False,
+    ) -> None:
+        tolerance = self.tolerance(own_speed)
         rate = (rate[0] - tolerance, rate[1] + tolerance)
         self.trust.update(self._gap.contradicts(rate, dt, gap.now(rate)) or contradicted, dt)
 
@@ -168,6 +176,4 @@ class V2VCheck(RateCheck):
             dt,
             (slowest - tolerance, fastest + tolerance),
         )
-        mismatch = self._config.scale_tolerance * abs(own_speed) * self._leniency
-        rate = (slowest - own_speed - mismatch, fastest - own_speed + mismatch)
-        self.update(rate, gap, dt, disobeys)
+        self.update((slowest - own_speed, fastest - own_speed), own_speed, gap, dt, disobeys)
