@@ -19,12 +19,12 @@ from secure_fusion_ros.bringup.graph import (
     within,
 )
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import check_output, config_folder, new_results_folder
+from secure_fusion_ros.common.files import config_folder, new_results_folder
 from secure_fusion_ros.common.optional import require
 from secure_fusion_ros.fusion.config import load_fusion_file
 from secure_fusion_ros.logs.signatures import is_bag
 from secure_fusion_ros.nodes.ros.options import ReplayOptions, SimOptions
-from secure_fusion_ros.sim.results import result_names
+from secure_fusion_ros.sim.results import platoon_folder
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 
@@ -110,7 +110,7 @@ def platoon_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     overrides = tuple(f"{name}={given[name]}" for name in _SCENARIO_ARGUMENTS if given[name])
     scenario = load_scenario(given["scenario"], overrides)
     folder = Path(given["out"]).expanduser() if given["out"] else new_results_folder(scenario.name)
-    check_output(folder, result_names(scenario), overwrite)
+    platoon_folder(folder, given["scenario"], scenario, overwrite, record)  # Refuses early.
     if record:
         require("record:=true", "rosbags")
     out = str(folder.resolve())

@@ -33,14 +33,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.common.files import prepare_output, refuse_to_replace
+    from secure_fusion_ros.common.output import ResultFile
     from secure_fusion_ros.replay.calibration.parameter_file import calibrated_file, findings
 
-    refuse_to_replace([*args.logs, *filter(None, [args.config])], [args.out])
-    prepare_output(args.out.parent, [args.out.name], args.overwrite)
+    inputs = [*args.logs, *args.msg, *filter(None, [args.config])]
+    output = ResultFile(args.out, args.overwrite, inputs)
     warn = Warnings()
     result = _calibrate(args, warn)
-    args.out.write_text(calibrated_file(result, args.logs, args.config), encoding="utf-8")
+    output.write_text(calibrated_file(result, args.logs, args.config))
 
     _print_tables(result)
     print(f"\nAgainst {result.basis}.", *findings(result), sep="\n")

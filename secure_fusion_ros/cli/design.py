@@ -2,12 +2,14 @@
 
 import argparse
 import re
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.output import ResultFile
 from secure_fusion_ros.parameters.groups import G
 
 if TYPE_CHECKING:
@@ -73,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
     sensing = Sensing.ON_BOARD_SPEED if args.on_board_speed else Sensing.V2V
     setting = _from_options(Setting, SETTING, args, sensing=sensing)
     requirements = _from_options(Requirements, REQUIREMENTS, args)
-    _check_outputs(args)
+    parameters, page = _outputs(args)
     solver = Solver(args.solver or Solver.DIRECT)
     gains = _given_gains(args) if args.gains else design(setting, requirements, solver)
     analysis = analyse(gains, setting)
@@ -82,13 +84,13 @@ def run(args: argparse.Namespace) -> int:
         summary |= {"requirements": requirements.values(), "solver": solver.value}
     verdict = report.verdict(summary)
 
-    if args.out:
-        text = _parameter_file(analysis, [*verdict.details, f"{verdict.headline}."])
-        args.out.parent.mkdir(parents=True, exist_ok=True)
-        args.out.write_text(text, encoding="utf-8")
-    if args.report:
-        args.report.parent.mkdir(parents=True, exist_ok=True)
-        report.write_design_report(args.report, summary, analysis_data.curves(analysis))
+    with ExitStack() as drafts:
+        if parameters:
+            text = _parameter_file(analysis, [*verdict.details, f"{verdict.headline}."])
+            drafts.enter_context(parameters.draft()).write_text(text, encoding="utf-8")
+        if page:
+            path = drafts.enter_context(page.draft())
+            report.write_design_report(path, summary, analysis_data.curves(analysis))
     if args.json:
         print(to_json(summary), end="")
         return 0
@@ -131,14 +133,13 @@ def _given_gains(args: argparse.Namespace) -> Gains:
     return gains
 
 
-def _check_outputs(args: argparse.Namespace) -> None:
+def _outputs(args: argparse.Namespace) -> list[ResultFile | None]:
     if args.out and args.report and args.out.resolve() == args.report.resolve():
         raise InputError(f"{args.out}: --out and --report need a file each")
-    for option, path in [("--out", args.out), ("--report", args.report)]:
-        if path and path.is_dir():
-            raise InputError(f"{path} is a folder: {option} takes the name of a file")
-        if path and path.exists() and not args.overwrite:
-            raise InputError(f"{path} exists: choose another {option}, or pass --overwrite")
+    return [
+        ResultFile(path, args.overwrite, option=option) if path else None
+        for option, path in [("--out", args.out), ("--report", args.report)]
+    ]
 
 
 def _parameter_file(analysis: "Analysis", findings: list[str]) -> str:

@@ -5,13 +5,19 @@ import csv
 import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from secure_fusion_ros.cli.platoon import add_output_arguments
-from secure_fusion_ros.cli.terminal import note, print_table, progress
+from secure_fusion_ros.cli.terminal import counted_progress, note, print_table
 from secure_fusion_ros.common.errors import InputError
 
+if TYPE_CHECKING:
+    from secure_fusion_ros.evaluation.run import Run
+    from secure_fusion_ros.sim.scenario import Scenario
+
 ROWS, JOURNAL = "results.csv", "journal.jsonl"
+LARGE_SUITE = 100
+"""Runs. Checking more than this takes long enough to be announced."""
 _LABELS = ["sweep", "scenario", "variant", "method", "attack", "v2v_attack", "seed"]
 
 
@@ -32,44 +38,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common import files
-    from secure_fusion_ros.evaluation.run import fingerprint
+    from secure_fusion_ros.common.manifest import REPORT, SUMMARY
+    from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.evaluation.suite import load_suite
-    from secure_fusion_ros.evaluation.sweep import read_journal, score_all
-    from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
-    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
-    from secure_fusion_ros.sim.results import REPORT, SUMMARY
-    from secure_fusion_ros.sim.scenario_file import load_scenario
 
     if args.jobs is not None and (args.jobs < 1 or args.scheduler):
         raise InputError("--jobs: must be at least 1, and does not go with --scheduler")
     descriptions, runs = load_suite(args.suite, args.first_seed)
-    read_trace = functools.cache(read_leader_trace)
-    try:
-        scenarios = [load_scenario(run.scenario, run.overrides, read_trace) for run in runs]
-    except InputError as error:
-        raise InputError(f"{args.suite}: {error}") from None
+    if len(runs) > LARGE_SUITE:
+        note(f"{args.suite}: checking {len(runs)} runs")
+    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
+
+    scenarios, inputs = _load_scenarios(args.suite, runs)
     title = Path(args.suite).stem
     folder = args.out or files.new_results_folder(title)
-    files.prepare_output(folder, [SUMMARY, REPORT, ROWS], args.overwrite)
-    journal = folder / JOURNAL
-    if finished := len(read_journal(journal).keys() & map(fingerprint, scenarios)):
-        note(f"Resuming: {finished} runs are already in {journal}")
-    try:
-        with progress(f"{len(runs)} runs", len(runs)) as show:
-            scores = score_all(scenarios, journal, args.jobs, args.scheduler, show)
-    except KeyboardInterrupt:
-        note(f"To resume, run the same command with --out {folder}")
-        raise
-
-    rows = [
-        {label: getattr(run, label) for label in _LABELS} | scored | {"command": run.command}
-        for run, scored in zip(runs, scores, strict=True)
-    ]
-    _write_rows(folder / ROWS, rows)
-    summary = {"format": files.RESULT_FORMAT, "suite": title, "runs": rows}
-    (folder / SUMMARY).write_text(files.to_json(summary), encoding="utf-8")
-    write_evaluation_report(folder / REPORT, title, descriptions, rows)
-    journal.unlink()
+    with ResultsFolder(folder, [SUMMARY, REPORT, ROWS], args.overwrite, inputs).draft() as draft:
+        scores = _score(scenarios, folder / JOURNAL, args)
+        rows = [
+            {label: getattr(run, label) for label in _LABELS} | scored | {"command": run.command}
+            for run, scored in zip(runs, scores, strict=True)
+        ]
+        _write_rows(draft / ROWS, rows)
+        summary = {"format": files.RESULT_FORMAT, "suite": title, "runs": rows}
+        (draft / SUMMARY).write_text(files.to_json(summary), encoding="utf-8")
+        write_evaluation_report(draft / REPORT, title, descriptions, rows)
+    (folder / JOURNAL).unlink()
     for name in descriptions:
         for subject, table in score_tables([row for row in rows if row["sweep"] == name]).items():
             print(f"\n{name}: {subject}")
@@ -77,6 +70,45 @@ def run(args: argparse.Namespace) -> int:
     result = verdict(rows)
     print("", result.headline, *result.details, f"Report: {folder / REPORT}", sep="\n")
     return 0
+
+
+def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"], set[Path]]:
+    """The scenario of each run, and all the files that they come from."""
+    from secure_fusion_ros.common.files import shipped_or_path
+    from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
+    from secure_fusion_ros.sim.scenario_file import load_scenario, scenario_inputs
+
+    read_trace = functools.cache(read_leader_trace)
+    scenarios: list[Scenario] = []
+    by_source: dict[str, list[Scenario]] = {}
+    with counted_progress("Checking", len(runs)) as show:
+        for run in runs:
+            try:
+                scenarios.append(load_scenario(run.scenario, run.overrides, read_trace))
+            except InputError as error:
+                raise InputError(f"{suite}: {error}") from None
+            by_source.setdefault(run.scenario, []).append(scenarios[-1])
+            show(len(scenarios))
+    inputs = {path for source, own in by_source.items() for path in scenario_inputs(source, own)}
+    return scenarios, inputs | {shipped_or_path(suite, "suites")}
+
+
+def _score(
+    scenarios: Sequence["Scenario"], journal: Path, args: argparse.Namespace
+) -> list[dict[str, Any]]:
+    from secure_fusion_ros.common.output import naming_write_errors
+    from secure_fusion_ros.evaluation.run import fingerprint
+    from secure_fusion_ros.evaluation.sweep import read_journal, score_all
+
+    earlier = read_journal(journal)
+    if earlier and (finished := len(earlier.keys() & map(fingerprint, scenarios))):
+        note(f"Resuming: {finished} runs are already in {journal}")
+    try:
+        with naming_write_errors(journal), counted_progress("Running", len(scenarios)) as show:
+            return score_all(scenarios, journal, args.jobs, args.scheduler, show)
+    except KeyboardInterrupt:
+        note(f"To resume, run the same command with --out {journal.parent}")
+        raise
 
 
 def _write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

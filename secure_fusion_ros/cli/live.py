@@ -3,17 +3,20 @@
 import argparse
 import re
 import select
+import shutil
 import signal
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from secure_fusion_ros.cli.platoon import add_platoon_arguments, finish, overrides, prepare
+from secure_fusion_ros.cli.platoon import add_platoon_arguments, overrides, prepare, print_outcome
 from secure_fusion_ros.cli.terminal import note, progress
-from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.errors import REFUSED, InputError
 
 if TYPE_CHECKING:
     from secure_fusion_ros.bringup.processes import RunningGraph
+    from secure_fusion_ros.sim.scenario import Scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,36 +27,57 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.bringup.graph import platoon_graph
-    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, require_ros
-    from secure_fusion_ros.nodes.ros.options import SimOptions
-    from secure_fusion_ros.sim.results import LOG, SUMMARY, read_results
+    from secure_fusion_ros.bringup.processes import require_ros
+    from secure_fusion_ros.common.manifest import REPORT, SUMMARY
+    from secure_fusion_ros.report.platoon import write_platoon_report
+    from secure_fusion_ros.sim.results import LOG, read_results
 
     require_ros()
-    scenario, folder = prepare(args)
+    scenario, results = prepare(args, [LOG])
+    with _Interrupts() as interrupts, results.draft() as draft:
+        if failed := _drive(args, scenario, draft, interrupts):
+            reason = _last_error(draft / LOG).replace(str(draft), str(results.path))
+            raise InputError(f"{failed} failed: {reason} (see {_kept(draft / LOG)})")
+        if not (draft / SUMMARY).exists():
+            note("Stopped before there were results.")
+            shutil.rmtree(draft)
+            return 0
+        summary, series = read_results(draft)
+        write_platoon_report(draft / REPORT, summary, series)
+    print_outcome(results.path, summary)
+    return 0
+
+
+def _drive(
+    args: argparse.Namespace, scenario: "Scenario", draft: Path, interrupts: "_Interrupts"
+) -> str | None:
+    """Run the nodes, which write into `draft`. Gives the name of one that spoiled the run."""
+    from secure_fusion_ros.bringup.graph import platoon_graph
+    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain
+    from secure_fusion_ros.nodes.ros.options import SimOptions
+    from secure_fusion_ros.sim.results import LOG
+
     options = SimOptions(
         scenario=args.scenario,
         overrides=tuple(overrides(args)),
-        out=str(folder),
-        overwrite=True,  # `prepare` has asked.
+        out=str(draft),
         record=args.record,
         speed=args.speed,
         progress_period=0.2,
     )
     graph = platoon_graph(scenario, options)
-    (folder / SUMMARY).unlink(missing_ok=True)
-    with free_domain() as domain, (folder / LOG).open("wb") as log:
+    with free_domain() as domain, (draft / LOG).open("wb") as log:
         note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
         running = RunningGraph(graph, domain, log)
-        with _Interrupts() as interrupts, running, progress("Driving", scenario.duration) as show:
-            failed = _watch(running, interrupts, show)
-    if failed:
-        raise InputError(f"{failed} failed: {_last_error(folder / LOG)} (see {folder / LOG})")
-    if (folder / SUMMARY).exists():
-        finish(folder, *read_results(folder))
-    else:
-        note("Stopped before the first step.")
-    return 0
+        with running, progress("Driving", scenario.duration) as show:
+            return _watch(running, interrupts, show)
+
+
+def _kept(log: Path) -> str:
+    """A copy that outlasts the draft of a failed run."""
+    with tempfile.NamedTemporaryFile(prefix="secure_fusion_", suffix=".log", delete=False) as copy:
+        shutil.copyfile(log, copy.name)
+    return copy.name
 
 
 class _Interrupts:
@@ -90,7 +114,8 @@ def _watch(
         for name, process in running.processes.items():
             if process.poll() and not driving and not interrupts.seen:
                 return name
-    return "platoon_sim_node" if simulator.returncode and not interrupts.seen else None
+    died = simulator.returncode != 0 and not interrupts.seen
+    return "platoon_sim_node" if simulator.returncode == REFUSED or died else None
 
 
 def _last_error(log: Path) -> str:

@@ -13,14 +13,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common import files
+    from secure_fusion_ros.common.manifest import REPORT, SUMMARY
+    from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.design.model import paper_gamma
     from secure_fusion_ros.evaluation import paper_examples
     from secure_fusion_ros.report.paper import FIGURES, comparison, verdict, write_paper_report
-    from secure_fusion_ros.sim.results import REPORT, SUMMARY
 
     scenario = paper_examples.example_3_scenario(args.seed)
     folder = args.out or files.new_results_folder("examples")
-    files.prepare_output(folder, [SUMMARY, REPORT, *FIGURES], args.overwrite)
+    results = ResultsFolder(folder, [SUMMARY, REPORT, *FIGURES], args.overwrite)
     controller = scenario.followers[0].controller
     gamma = paper_gamma(controller.gains, controller.headway, controller.tau)
     examples = [
@@ -32,8 +33,9 @@ def run(args: argparse.Namespace) -> int:
         f"example_{number}": {name: value for name, value in example.items() if name != "series"}
         for number, example in enumerate(examples, start=1)
     }
-    (folder / SUMMARY).write_text(files.to_json({"format": files.RESULT_FORMAT, **summary}))
-    write_paper_report(folder / REPORT, *examples)
+    with results.draft() as draft:
+        (draft / SUMMARY).write_text(files.to_json({"format": files.RESULT_FORMAT, **summary}))
+        write_paper_report(draft / REPORT, *examples)
     table = comparison(*examples)
     print_table(table.header, table.rows)
     print(f"\n{verdict(*examples).headline}\nReport: {folder / REPORT}")

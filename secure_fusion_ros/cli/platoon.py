@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 from secure_fusion_ros.cli.terminal import note, print_table
 
 if TYPE_CHECKING:
+    from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.sim.scenario import Scenario
-    from secure_fusion_ros.sim.trace import Series
 
 # Each option is the override of that name; `leader` comes first because it resets the duration.
 _OPTIONS = {
@@ -60,26 +60,28 @@ def overrides(args: argparse.Namespace) -> list[str]:
     return [f"{name}={value}" for name, value in given.items() if value is not None] + args.set
 
 
-def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
-    """The scenario, and the folder for its results."""
-    from secure_fusion_ros.common.files import new_results_folder, prepare_output
-    from secure_fusion_ros.sim.results import result_names
+def prepare(
+    args: argparse.Namespace, more: Sequence[str] = ()
+) -> tuple["Scenario", "ResultsFolder"]:
+    """The scenario, and the folder for its results and for `more` files."""
+    from secure_fusion_ros.common.files import new_results_folder
+    from secure_fusion_ros.sim.results import platoon_folder
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
     scenario = load_scenario(args.scenario, overrides(args))
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")
-    folder = args.out or new_results_folder(scenario.name)
-    prepare_output(folder, result_names(scenario), args.overwrite)
-    return scenario, folder
+    path = args.out or new_results_folder(scenario.name)
+    return scenario, platoon_folder(
+        path, args.scenario, scenario, args.overwrite, args.record, more
+    )
 
 
-def finish(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:
-    """Write the report; print the table, the verdict and where the report is."""
-    from secure_fusion_ros.report.platoon import vehicle_table, verdict, write_platoon_report
-    from secure_fusion_ros.sim.results import REPORT
+def print_outcome(folder: Path, summary: Mapping[str, Any]) -> None:
+    """The table, the verdict and where the report is."""
+    from secure_fusion_ros.common.manifest import REPORT
+    from secure_fusion_ros.report.platoon import vehicle_table, verdict
 
-    write_platoon_report(folder / REPORT, summary, series)
     table, result = vehicle_table(summary), verdict(summary)
     print_table(table.header, table.rows)
     print("", result.headline, *result.details, sep="\n")

@@ -16,13 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.bringup.graph import checked_namespace, vehicle_graph, within
     from secure_fusion_ros.bringup.policy import policy_xml, vehicle_enclaves
-    from secure_fusion_ros.common.files import prepare_output, refuse_to_replace
+    from secure_fusion_ros.common.output import ResultFile
 
     namespace = within("/", checked_namespace(args.namespace))
     enclaves = vehicle_enclaves(vehicle_graph(namespace, args.config, use_sim_time=None))
-    refuse_to_replace([args.config], [args.out])
-    prepare_output(args.out.parent, [args.out.name], args.overwrite)
-    args.out.write_text(policy_xml(enclaves), encoding="utf-8")
+    ResultFile(args.out, args.overwrite, [args.config]).write_text(policy_xml(enclaves))
     rows = [[enclave.name, " ".join(enclave.publishes)] for enclave in enclaves]
     print_table(["enclave", "may publish"], rows)
     print(f"\nPolicy: {args.out}")

@@ -1,7 +1,6 @@
 """`secure-fusion replay`."""
 
 import argparse
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +9,7 @@ from secure_fusion_ros.cli.log_options import LOG_HELP, Warnings, add_log_argume
 from secure_fusion_ros.cli.platoon import add_output_arguments
 from secure_fusion_ros.cli.terminal import print_table, progress
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.manifest import BAG_FILES, REPORT, SUMMARY
 
 if TYPE_CHECKING:
     from secure_fusion_ros.attacks.config import Attack
@@ -40,9 +40,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.attacks.config import parse_attack
     from secure_fusion_ros.common import files
+    from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.fusion.config import load_fusion_file
-    from secure_fusion_ros.replay.results import BAG, FUSED
-    from secure_fusion_ros.sim.results import REPORT, SUMMARY
+    from secure_fusion_ros.replay.results import FUSED
 
     config = load_fusion_file(args.config)
     if args.fail_on_attack and not config.has_bounds:
@@ -58,31 +58,28 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{log}: no such file or folder")
 
     out = args.out or files.new_results_folder("replay")
-    folders = [out] if len(args.logs) == 1 else [out / name for name in _distinct_names(args.logs)]
-    names = [FUSED, SUMMARY, REPORT, *([BAG] if args.bag else [])]
-    files.refuse_to_replace(
-        [*args.logs, args.config], [f / name for f in folders for name in names]
-    )
-    files.prepare_output(out, [SUMMARY], args.overwrite)
-    for folder in folders:
-        files.prepare_output(folder, names, args.overwrite)
-
-    summaries = [
-        _replay(log, f, config, attack, args) for log, f in zip(args.logs, folders, strict=True)
-    ]
-    found = any(summary["attack_found"] for summary in summaries)
-    if len(summaries) > 1:
-        logs = [
-            {
-                "folder": folder.name,
-                **{key: summary[key] for key in ("log", "attack_found", "incident_counts")},
-            }
-            for folder, summary in zip(folders, summaries, strict=True)
-        ]
-        overall = {"format": files.RESULT_FORMAT, "attack_found": found, "logs": logs}
-        (out / SUMMARY).write_text(files.to_json(overall), encoding="utf-8")
+    parts = [Path(name) for name in (_distinct_names(args.logs) if len(args.logs) > 1 else [""])]
+    each = [FUSED, SUMMARY, REPORT, *(BAG_FILES if args.bag else ())]
+    names = [SUMMARY, *(str(part / name) for part in parts for name in each)]
+    results = ResultsFolder(out, names, args.overwrite, [*args.logs, *args.msg, args.config])
+    with results.draft() as draft:
+        summaries = {
+            part: _replay(log, draft / part, config, attack, args)
+            for log, part in zip(args.logs, parts, strict=True)
+        }
+        found = any(summary["attack_found"] for summary in summaries.values())
+        if len(summaries) > 1:
+            keys = ("log", "attack_found", "incident_counts")
+            logs = [
+                {"folder": part.name, **{key: summary[key] for key in keys}}
+                for part, summary in summaries.items()
+            ]
+            overall = {"format": files.RESULT_FORMAT, "attack_found": found, "logs": logs}
+            (draft / SUMMARY).write_text(files.to_json(overall), encoding="utf-8")
+    for part, summary in summaries.items():
+        _print_outcome(out / part, summary)
     if args.fail_on_attack and not found:
-        for summary in summaries:
+        for summary in summaries.values():
             for name, reason in summary["unchecked"].items():
                 raise InputError(f"{summary['log']}: {name} could not be checked: {reason}")
     return int(found and args.fail_on_attack)
@@ -97,7 +94,7 @@ def _distinct_names(logs: Sequence[Path]) -> list[str]:
 
 def _replay(
     path: Path,
-    folder: Path,
+    draft: Path,
     config: "FusionConfig",
     attack: "Attack | None",
     args: argparse.Namespace,
@@ -106,27 +103,24 @@ def _replay(
     from secure_fusion_ros.common.files import to_json
     from secure_fusion_ros.logs.source import open_log
     from secure_fusion_ros.replay.results import write_replay
-    from secure_fusion_ros.report.replay import incident_table, verdict, write_replay_report
-    from secure_fusion_ros.sim.results import REPORT, SUMMARY, clear_bag
+    from secure_fusion_ros.report.replay import write_replay_report
 
     warn = Warnings()
     attacker = SensorAttacker(attack, config, args.seed) if attack else None
-    # Written aside first, so that a log which fails halfway replaces and leaves nothing.
-    with tempfile.TemporaryDirectory(dir=folder, prefix=".partial-") as name:
-        draft = Path(name)
-        with open_log(path, log_options(args), warn) as log, progress(path.name, 1.0) as show:
-            summary, curves = write_replay(log, config, draft, warn, attacker, args.bag, show)
-        summary["warnings"] = list(warn)
-        (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
-        write_replay_report(draft / REPORT, summary, curves)
-        if args.bag:
-            clear_bag(folder)
-        for result in draft.iterdir():
-            result.replace(folder / result.name)
+    draft.mkdir(exist_ok=True)
+    with open_log(path, log_options(args), warn) as log, progress(path.name, 1.0) as show:
+        summary, curves = write_replay(log, config, draft, warn, attacker, args.bag, show)
+    summary["warnings"] = list(warn)
+    (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
+    write_replay_report(draft / REPORT, summary, curves)
+    return summary
+
+
+def _print_outcome(folder: Path, summary: dict[str, Any]) -> None:
+    from secure_fusion_ros.report.replay import incident_table, verdict
 
     table, outcome = incident_table(summary, SHOWN_INCIDENTS), verdict(summary)
     if table.rows:
         print_table(table.header, table.rows)
         print()
     print(outcome.headline, *outcome.details, f"Report: {folder / REPORT}", sep="\n")
-    return summary

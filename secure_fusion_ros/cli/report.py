@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from secure_fusion_ros.cli.platoon import finish
+from secure_fusion_ros.cli.platoon import print_outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,13 +13,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common.errors import InputError
-    from secure_fusion_ros.sim.results import REPORT, read_results
+    from secure_fusion_ros.common.manifest import REPORT
+    from secure_fusion_ros.common.output import ResultsFolder
+    from secure_fusion_ros.report.platoon import write_platoon_report
+    from secure_fusion_ros.sim.results import read_results
 
     summary, series = read_results(args.folder)
-    if (args.folder / REPORT).exists() and not args.overwrite:
-        raise InputError(f"{args.folder / REPORT} exists: pass --overwrite to replace it")
-    try:
-        finish(args.folder, summary, series)
-    except KeyError as error:
-        raise InputError(f"{args.folder}: the results lack {error}") from None
+    with ResultsFolder(args.folder, [REPORT], args.overwrite, adding=True).draft() as draft:
+        try:
+            write_platoon_report(draft / REPORT, summary, series)
+        except KeyError as error:
+            raise InputError(f"{args.folder}: the results lack {error}") from None
+    print_outcome(args.folder, summary)
     return 0

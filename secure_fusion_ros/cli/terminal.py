@@ -1,8 +1,12 @@
 """Tables, notes and progress bars. Users' text is never read as markup."""
 
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+
+LINE_PERIOD = 10.0
+"""Seconds between two lines of progress, where there is no terminal for a bar."""
 
 
 def note(text: str) -> None:
@@ -22,6 +26,21 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         table.add_row(*map(str, row))
     width = None if sys.stdout.isatty() else 200
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+@contextmanager
+def counted_progress(title: str, total: int) -> Iterator[Callable[[float], None]]:
+    """As `progress`, for work that can take hours: without a terminal, a line now and then."""
+    due = time.monotonic() + LINE_PERIOD
+
+    def write_line(done: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            due = time.monotonic() + LINE_PERIOD
+            note(f"{title}: {done:.0f} of {total}")
+
+    with progress(title, total) as show:
+        yield show if sys.stderr.isatty() else write_line
 
 
 @contextmanager

@@ -1,10 +1,9 @@
-"""Finding the shipped files, and writing without overwriting."""
+"""Finding the shipped files, and the form and place of results."""
 
 import json
 import math
 import site
 import sys
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from secure_fusion_ros.common.errors import InputError, suggest
@@ -35,30 +34,6 @@ def shipped_or_path(name: str, folder: str, relative_to: Path = Path()) -> Path:
             f"{name}: no such file, nor one of the shipped {folder}; {suggest(name, shipped)}"
         )
     return path
-
-
-def check_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
-    """Refuse if writing `names` into `folder` would overwrite something unasked."""
-    for name in names:
-        if (folder / name).exists() and not overwrite:
-            raise InputError(f"{folder / name} exists: choose another --out, or pass --overwrite")
-
-
-def prepare_output(folder: Path, names: Iterable[str], overwrite: bool) -> None:
-    """Create `folder`, unless `check_output` refuses."""
-    check_output(folder, names, overwrite)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot create this folder: {error.strerror}") from None
-
-
-def refuse_to_replace(inputs: Iterable[Path], outputs: Sequence[Path]) -> None:
-    """Not even `--overwrite` may cost an input."""
-    for source in inputs:
-        for output in outputs:
-            if source.resolve().is_relative_to(output.resolve()):
-                raise InputError(f"{output} would replace the input {source}: choose another --out")
 
 
 def to_json(content: object) -> str:

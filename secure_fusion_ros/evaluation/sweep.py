@@ -15,12 +15,17 @@ from secure_fusion_ros.sim.scenario import Scenario
 RUNS_PER_WORKER = 12
 """Between two writes of the journal."""
 CONNECT_TIMEOUT = 10
+_LINE_START = '{"fingerprint"'
 
 
 def read_journal(path: Path) -> dict[str, dict[str, Any]]:
     """The scores of finished runs by fingerprint. A line that a crash cut short is left out."""
     scores = {}
-    for line in path.read_text(errors="replace").splitlines() if path.exists() else ():
+    lines = path.read_text(errors="replace").splitlines() if path.exists() else []
+    first = next(filter(None, lines), "")
+    if not _LINE_START.startswith(first[: len(_LINE_START)]):
+        raise InputError(f"{path} is not the journal of an earlier run: choose another --out")
+    for line in lines:
         try:
             entry = json.loads(line)
             scores[entry["fingerprint"]] = dict(entry["scores"])

@@ -1,5 +1,6 @@
 """`platoon_sim_node`: the vehicles, their sensors and their radio. It owns `/clock`."""
 
+import shutil
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,7 +10,8 @@ from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.files import check_output, new_results_folder
+from secure_fusion_ros.common.files import new_results_folder
+from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.options import SimOptions
@@ -21,7 +23,7 @@ from secure_fusion_ros.nodes.simulation.markers import platoon_markers
 from secure_fusion_ros.nodes.simulation.vehicle import SimVehicle
 from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.recording import Bag, record
-from secure_fusion_ros.sim.results import BAG, clear_bag, result_names, write_results
+from secure_fusion_ros.sim.results import platoon_folder, write_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from secure_fusion_ros.sim.trace import Trace
 from secure_fusion_ros.sim.world import World
@@ -35,8 +37,10 @@ class PlatoonSimNode(Node):
         super().__init__("platoon_sim_node")
         self._options = options = NodeParameters(self, [SimOptions]).get(SimOptions)
         self._scenario = scenario = load_scenario(options.scenario, options.overrides)
-        self._folder = Path(options.out) if options.out else new_results_folder(scenario.name)
-        check_output(self._folder, result_names(scenario), options.overwrite)
+        path = Path(options.out) if options.out else new_results_folder(scenario.name)
+        self._results = platoon_folder(
+            path, options.scenario, scenario, options.overwrite, options.record
+        )
         prefer_throughput()
         self._world, self._trace = World(scenario), Trace(scenario)
         self._lost: list[str] = []
@@ -49,16 +53,29 @@ class PlatoonSimNode(Node):
 
     def run(self, spinner: Spinner) -> None:
         """Simulate to the end, or until a signal, and write the results."""
+        with self._results.draft() as draft:
+            wall_time = self._drive(spinner, draft)
+            if wall_time is None:
+                shutil.rmtree(draft)
+                return
+            series = self._trace.series()
+            summary = summarise(self._scenario, series)
+            summary |= {"wall_time": wall_time, "lost_nodes": self._lost}
+            write_results(draft, self._scenario, series, summary)
+        folder = self._results.path
+        self.get_logger().info(f"{summary['collisions']} collisions; results in {folder}")
+
+    def _drive(self, spinner: Spinner, draft: Path) -> float | None:
+        """Gives the wall time in s, or `None` if a signal came before the first step."""
         scenario, world, options = self._scenario, self._world, self._options
         with ExitStack() as stack:
             bag = None
             if options.record:
                 from secure_fusion_ros.logs.bags.writer import BagWriter
 
-                clear_bag(self._folder)
-                bag = stack.enter_context(BagWriter(self._folder / BAG))
+                bag = stack.enter_context(BagWriter(draft / BAG))
             if not self._step(spinner, bag, options.start_timeout):
-                return
+                return None
             started = reported = time.monotonic()
             while not world.finished:
                 due = started + world.now / SECOND / options.speed if options.speed else started
@@ -71,11 +88,7 @@ class PlatoonSimNode(Node):
                     print(
                         f"simulated {world.now / SECOND:.2f} of {scenario.duration:g} s", flush=True
                     )
-            wall_time = time.monotonic() - started
-        series = self._trace.series()
-        summary = summarise(scenario, series) | {"wall_time": wall_time, "lost_nodes": self._lost}
-        write_results(self._folder, scenario, series, summary)
-        self.get_logger().info(f"{summary['collisions']} collisions; results in {self._folder}")
+            return time.monotonic() - started
 
     def _step(self, spinner: Spinner, bag: Bag | None, timeout: float) -> bool:
         """One step of all vehicles; false if a signal cut it short."""

@@ -12,6 +12,7 @@ import numpy as np
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
+from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.readings import MAX_DISTANCE
@@ -27,7 +28,7 @@ from secure_fusion_ros.replay.snapshots import Snapshots
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.writer import BagWriter
 
-FUSED, BAG = "fused.csv", "bag"
+FUSED = "fused.csv"
 PROGRESS_EVERY = 1024
 
 

@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,39 +11,43 @@ import yaml
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import RESULT_FORMAT, to_json
+from secure_fusion_ros.common.manifest import BAG_FILES, REPORT, SUMMARY
+from secure_fusion_ros.common.output import ResultsFolder
 from secure_fusion_ros.parameters.groups import nest
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.scenario_file import scenario_inputs
 from secure_fusion_ros.sim.trace import Series
 
-SUMMARY, REPORT, BAG, LOG = "summary.json", "report.html", "bag", "nodes.log"
+LOG = "nodes.log"
 _SCENARIO, _FUSION = "scenario.yaml", "fusion.yaml"
 _CHUNK = 10_000
+_OTHER_RESULTS = {"attack_found": "replay", "runs": "evaluate", "example_1": "paper"}
+"""The other commands, by a key of their summaries."""
 
 
 def _series_name(vehicle: int) -> str:
     return f"vehicle_{vehicle}.csv" if vehicle else "leader.csv"
 
 
-def result_names(scenario: Scenario) -> list[str]:
+def platoon_folder(
+    path: Path,
+    source: str,
+    scenario: Scenario,
+    overwrite: bool,
+    record: bool,
+    more: Iterable[str] = (),
+) -> ResultsFolder:
+    """Where the results of `scenario` go, which was loaded from the name or file `source`."""
     series = map(_series_name, range(len(scenario.followers) + 1))
-    return [SUMMARY, REPORT, BAG, LOG, _SCENARIO, _FUSION, *series]
-
-
-def clear_bag(folder: Path) -> None:
-    """Remove an earlier recording, once `check_output` has allowed it; nothing else there."""
-    bag = folder / BAG
-    if bag.is_dir():
-        for path in [*bag.glob("*.mcap"), *bag.glob("metadata.yaml")]:
-            path.unlink()
-        bag.rmdir()
+    names = [SUMMARY, REPORT, _SCENARIO, _FUSION, *series, *(BAG_FILES if record else ()), *more]
+    return ResultsFolder(path, names, overwrite, scenario_inputs(source, [scenario]))
 
 
 def write_results(
     folder: Path, scenario: Scenario, series: Sequence[Series], summary: Mapping[str, Any]
 ) -> None:
-    """Write all but the report. The summary comes last, and so marks a whole result."""
-    folder.mkdir(parents=True, exist_ok=True)
+    """Write all but the report into a draft."""
     for vehicle, columns in enumerate(series):
         _write_series(folder / _series_name(vehicle), columns)
     (folder / _SCENARIO).write_text(
@@ -75,6 +79,12 @@ def read_results(folder: Path) -> tuple[dict[str, Any], list[Series]]:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
         if summary["format"] > RESULT_FORMAT:
             raise InputError(f"format {summary['format']} is from a later release")
+        for key, command in _OTHER_RESULTS.items():
+            if key in summary and "vehicles" not in summary:
+                raise InputError(
+                    f"these are results of `{command}`, which writes its own {REPORT}; "
+                    "only those of `simulate` and `live` can be reported again"
+                )
         series = []
         for vehicle in range(len(summary["vehicles"]) + 1):
             path = folder / _series_name(vehicle)

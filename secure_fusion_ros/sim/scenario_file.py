@@ -52,6 +52,15 @@ def load_scenario(
         raise InputError(f"{name}: {error}") from None
 
 
+def scenario_inputs(name: str, scenarios: Iterable[Scenario]) -> set[Path]:
+    """The files behind `scenarios`, all loaded from `name`: it, its bases and the leaders'."""
+    files = [shipped_or_path(name, "scenarios")]
+    while len(files) <= MAX_BASES and (base := read_yaml(files[-1]).get("base")) is not None:
+        files.append(shipped_or_path(str(base), "scenarios", files[-1].parent))
+    leaders = {scenario.settings.leader.file for scenario in scenarios}
+    return {*files, *(Path(leader) for leader in leaders if leader)}
+
+
 def _read(path: Path, depth: int) -> dict[str, Any]:
     values = flatten(read_yaml(path))
     if isinstance(values.get("leader.file"), str) and values["leader.file"]:

@@ -46,6 +46,8 @@ def test_results_are_not_overwritten_unasked(cli, tmp_path):
     (tmp_path / "report.html").write_text("mine")
     code, _, error = cli("simulate", *SHORT, "--out", tmp_path)
     assert code == 2 and "--overwrite" in error and (tmp_path / "report.html").read_text() == "mine"
+    assert cli("simulate", *SHORT, "--out", tmp_path, "--overwrite")[0] == 2
+    (tmp_path / "report.html").unlink()
     for _ in range(2):
         assert cli("simulate", *SHORT, "--out", tmp_path, "--overwrite", "--record")[0] == 0
 

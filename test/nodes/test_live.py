@@ -150,7 +150,7 @@ def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number
     ) as live:
         try:
             bench.wait(
-                lambda: (out / "nodes.log").exists() and "spiky" in (out / "nodes.log").read_text()
+                lambda: any("spiky" in log.read_text() for log in out.glob(".*/new/nodes.log"))
             )
             nodes = children(live)
         finally:
@@ -158,7 +158,7 @@ def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number
         output = live.communicate(timeout=120)[0]
     assert live.returncode == 0 and "interrupted after" in output and "Traceback" not in output
     assert len(nodes) == 4 and not any(os.path.exists(f"/proc/{pid}") for pid in nodes)
-    assert (out / "report.html").exists()
+    assert (out / "report.html").exists() and "spiky" in (out / "nodes.log").read_text()
 
 
 def test_a_simulator_that_meets_another_runs_nodes_says_so(bench):
