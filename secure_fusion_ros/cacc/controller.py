@@ -30,10 +30,13 @@ class Command(NamedTuple):
 
 
 class CaccController:
-    """Set the `inputs` as they arrive, and call `step` at the configured rate."""
+    """Set the `inputs` as they arrive, and call `step` at the configured rate.
 
-    def __init__(self, config: CaccConfig) -> None:
-        self.config = config
+    `safety: proven` waits for the fusion's first bounds, unless the caller `expects_bounds`.
+    """
+
+    def __init__(self, config: CaccConfig, expects_bounds: bool = False) -> None:
+        self.config, self._expects_bounds = config, expects_bounds
         self.enabled = config.enabled
         self._restart()
 
@@ -43,7 +46,7 @@ class CaccController:
 
     def _restart(self) -> None:
         self.inputs = Inputs()
-        self.supervisor = Supervisor(self.config)
+        self.supervisor = Supervisor(self.config, self._expects_bounds)
         self.own = OwnMotion(self.config)
         self._speed = SpeedCommand(self.config.command_output)
         self._driving = False

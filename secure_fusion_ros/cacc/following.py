@@ -12,6 +12,8 @@ from secure_fusion_ros.cacc.spacing import Spacing
 APPROACH_DECELERATION, CATCH_UP_SPEED = 1.0, 3.0
 """A long gap is closed no faster than this many m/s² can undo, and we speed up for it only until
 we gain this many m/s."""
+APPROACH_RESERVE = 1.5
+"""If we close faster than that, we brake at this many times what would just do."""
 REST_ERROR = 0.25
 """A car that stands this near its place, in m, holds its brakes."""
 PULL_AWAY_SPEED, PULL_AWAY_COMMAND, PULL_AWAY_ERROR = 0.5, 0.2, 1.0
@@ -41,9 +43,7 @@ def follow(
         error = 0.0  # Having stopped a little close is no reason to pull away late.
     elif error > 0.0:
         # The law closes an error at kp / kd times its size, which is reckless for a large one.
-        closing = min(
-            math.sqrt(2 * APPROACH_DECELERATION * error), max(-relative_speed, CATCH_UP_SPEED)
-        )
+        closing = _closing_speed(error, -relative_speed, spacing.headway)
         error = min(error, closing * config.kd / config.kp)
     wish = demand(
         config.gains,
@@ -56,3 +56,10 @@ def follow(
         min(lead.feedforward, config.limits.acceleration),
     )
     return approach(previous, wish, spacing.headway, dt)
+
+
+def _closing_speed(error: float, present: float, headway: float) -> float:
+    """The closing speed to aim for. The law reaches it in about one headway."""
+    gentle = min(math.sqrt(2 * APPROACH_DECELERATION * error), max(present, CATCH_UP_SPEED))
+    even_braking = present**2 / (2 * error)
+    return max(gentle, present - APPROACH_RESERVE * even_braking * headway)

@@ -30,8 +30,9 @@ class Supervisor:
     nothing to wind up.
     """
 
-    def __init__(self, config: CaccConfig) -> None:
+    def __init__(self, config: CaccConfig, expects_bounds: bool = False) -> None:
         self.config = config
+        self._may_engage = expects_bounds or config.safety is Safety.REACTIVE
         self.leads, self.proof = LeadEstimator(config), ProofMonitor(config)
         self.mode, self.reason = Mode.STANDBY, ""
         self.command = 0.0
@@ -128,7 +129,7 @@ class Supervisor:
             enabled=enabled,
             speed_known=own.measured,
             speed_fault=own.odometry.fault,
-            lacks_bounds=config.safety is Safety.PROVEN and self.proof.sight is None,
+            lacks_bounds=not self._may_engage and self.proof.sight is None,
             gap_missing_for=self._gap_missing_for,
             target_vanished=gap == math.inf and lead is not None,
             inputs_good_for=self._inputs_good_for,

@@ -45,10 +45,12 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def start(self, config: CaccConfig) -> None:
         given = self.settings.given
-        unbounded = "sensors" in given and not any(name.endswith(".noise_bound") for name in given)
-        if config.safety is Safety.PROVEN and unbounded:
+        has_bounds = any(
+            name.endswith(".noise_bound") for name in given if "range_rate" not in name
+        )
+        if config.safety is Safety.PROVEN and "sensors" in given and not has_bounds:
             raise InputError("safety: `proven` needs a noise_bound for each sensor")
-        self._controller = CaccController(config)
+        self._controller = CaccController(config, expects_bounds=has_bounds)
         self._controller.enabled = config.enabled if self._enabled is None else self._enabled
         self._latest: Command | None = None
 

@@ -21,13 +21,15 @@ class Road:
         self.bench, self.time = bench, 1_700_000_000 * 10**9
         self.gap, self.speed, self.lead_speed, self.odometry = gap, speed, speed, True
         bench.start("cacc_node", parameters, "-p", "use_sim_time:=true")
-        self.stack, self.v2v_lag = None, 0
+        self.stack, self.v2v_lag, self.obeys = None, 0, False
         self.commands = bench.listen(ACCEL, "cmd_accel")
         self.modes = bench.listen("std_msgs/String", "cacc/mode", LATCHED)
 
     def tick(self, step=20_000_000):
         self.time = now = self.time + step
         send = self.bench.send
+        if self.obeys and self.commands:
+            self.speed = max(self.speed + self.commands[-1].accel.linear.x * step / 1e9, 0.0)
         send(
             "/clock",
             make("rosgraph_msgs/Clock", clock__sec=now // 10**9, clock__nanosec=now % 10**9),
@@ -80,11 +82,31 @@ def test_falls_back_as_its_inputs_fail(bench):
         )
     )
     road.until_mode("acc")
-    road.gap = math.inf
+    road.gap, road.obeys = math.inf, True
     road.until_mode("cruise")
     road.gap = None
     road.until_mode("stop")
     road.until_command(-2.5)
+
+
+def test_the_proof_publishes_its_state_and_margin(bench):
+    road = Road(bench, {"safety": "proven"}, speed=0.0, gap=3.0)
+    road.lead_speed, states = 0.0, bench.listen("std_msgs/String", "cacc/proof", LATCHED)
+    margins = bench.listen("std_msgs/Float64", "cacc/proof_margin")
+
+    def tick():
+        road.tick()
+        for topic, value in [("fused/lower_bound", 2.5), ("fused/upper_bound", 3.5)]:
+            bench.send(topic, make("sensor_msgs/Range", road.time, range=value))
+
+    bench.wait(lambda: margins and margins[-1].data == pytest.approx(2.5, abs=0.01), tick, 0.005)
+    bench.wait(lambda: states and states[-1].data == "holds", tick, 0.005)
+    road.until(lambda: states[-1].data == "no bounds")
+
+
+def test_the_proof_refuses_to_start_on_sensors_without_bounds(bench):
+    node = bench.start("cacc_node", {"safety": "proven", "sensors": ["a", "b", "c"]})
+    assert node.wait(30) == 2 and "needs a noise_bound" in bench.log
 
 
 def test_commands_nothing_until_enabled(bench):
@@ -114,7 +136,9 @@ def test_the_shipped_twist_file_commands_a_speed(bench):
     twists = bench.listen("geometry_msgs/Twist", "cmd_vel")
     bench.call(SetBool, "cacc/enable", data=True)
     road.until_command(0.4 * (1.5 - 1.0))
-    road.until(lambda: twists and twists[-1].linear.x == pytest.approx(1.0 + 0.5 * 0.2))
+    road.until(lambda: twists and twists[-1].linear.x == 1.5)
+    speeds = [twist.linear.x for twist in twists]
+    assert speeds == sorted(speeds) and speeds[0] < 1.4  # The base does not respond.
 
 
 def test_speed_and_command_travel_in_any_message_type(bench):
@@ -142,8 +166,9 @@ def test_speed_and_command_travel_in_any_message_type(bench):
         bench.send("kmh", make("std_msgs/Float32", data=36.0))
         road.tick()
 
-    bench.wait(lambda: outputs and outputs[-1].pose.position.x == pytest.approx(0.4), tick, 0.005)
-    assert outputs[-1].color.r == pytest.approx(10.2)
+    bench.wait(lambda: outputs and outputs[-1].color.r == pytest.approx(10.2), tick, 0.005)
+    # A speed that does not respond looks like a hill, which takes all that the limit allows.
+    bench.wait(lambda: outputs[-1].pose.position.x == 2.0, tick, 0.005)
     assert outputs[-1].frame_locked and outputs[-1].header.stamp.sec >= 1_700_000_000
 
 
@@ -164,7 +189,7 @@ def test_in_line_the_stack_keeps_its_steering_its_braking_and_in_standby_everyth
     assert all(message == road.stack[1] for message in out)
     bench.call(SetBool, "cacc/enable", data=True)
     stack_says(3.0, -0.2)
-    until_out(1.1, -0.2)
+    until_out(1.5, -0.2)
     stack_says(0.5, 0.1)
     until_out(0.5, 0.1)
     road.until_command((0.5 - 1.0) / 0.5)

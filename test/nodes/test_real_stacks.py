@@ -29,7 +29,7 @@ STACKS = {
         "own_speed": "twist__twist__linear__x",
         "fields": ("drive.steering_angle", "drive.speed"),
         "brakes": {},
-        "cruise": 4.0 + 0.5 * 0.4,
+        "cruise": 5.0,  # The speed does not respond, so the command rises to `set_speed`.
     },
 }
 

@@ -30,6 +30,8 @@ def test_a_recorded_live_run_replays_to_the_live_nodes_values_and_flags(
     assert len(offline) == fresh.sum() > 250
     assert offline["time"] == pytest.approx(live["fused_time"][fresh])
     for name in offline.dtype.names[1:]:
+        if name == "range_rate":  # The simulator's trace has no such column.
+            continue
         assert offline[name] == pytest.approx(live[name][fresh], rel=2e-7, nan_ok=True), name
 
 
