@@ -6,7 +6,14 @@ from setuptools import find_packages, setup
 
 PACKAGE = "secure_fusion_ros"
 SHARE = f"share/{PACKAGE}"
-NODES = ["fusion_node", "cacc_node", "platoon_sim_node", "attacker_node", "replay_node"]
+NODES = [
+    "fusion_node",
+    "cacc_node",
+    "platoon_sim_node",
+    "attacker_node",
+    "replay_node",
+    "view_node",
+]
 
 
 def ros_wheels(prefix: str, rclpy: str, interfaces: str) -> list[str]:
@@ -26,7 +33,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={PACKAGE: ["py.typed", "report/templates/*"]},
+    package_data={PACKAGE: ["py.typed", "report/templates/*", "report/view/*.*"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (SHARE, ["package.xml"]),
@@ -56,7 +63,7 @@ setup(
         "cluster": ["dask[distributed]"],
         "sumo": ["libsumo"],
         # colcon picks pytest as the test runner when it finds it under this name.
-        "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9"],
+        "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9", "selenium"],
         "lint": ["ruff", "mypy", "types-PyYAML"],
     },
     entry_points={

@@ -13,7 +13,7 @@ from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions, SimOptions
+from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions, SimOptions, ViewOptions
 from secure_fusion_ros.parameters.groups import REQUIRED, Description
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
@@ -43,6 +43,12 @@ TOPICS = {
             topics.WIDEST_BOUNDS,
             RANGE,
             "How far apart lying sensors could put those two. `NaN` without a quorum.",
+        ),
+        (
+            "out",
+            topics.READINGS,
+            "std_msgs/Float32MultiArray",
+            "The gap by each sensor; the label holds their names. For `view_node`.",
         ),
         ("out", topics.FUSED_RATE, TWIST, "With `tracking`: d(gap)/dt, or NaN until it is known."),
         (
@@ -121,6 +127,10 @@ TOPICS = {
         ("out", SENSOR, RANGE, "Each sensor's readings, whatever their type in the log."),
         ("out", RANGE_RATE_TOPIC, TWIST, "If `range_rate.topic` is set."),
     ],
+    "view_node": [
+        ("in", "fused/..., attack/isolated, cacc/...", "as above", "Of each of `vehicles`."),
+        ("in", f"{topics.ODOMETRY}, {TRUE_GAP_TOPIC}", "as above", "Optional."),
+    ],
 }
 PARAMETERS = {
     "fusion_node": [
@@ -132,6 +142,7 @@ PARAMETERS = {
     "attacker_node": list(AttackerOptions.describe()),
     "platoon_sim_node": list(SimOptions.describe()),
     "replay_node": list(ReplayOptions.describe()),
+    "view_node": list(ViewOptions.describe()),
 }
 FILE_KEYS = {
     "scenario": [*Settings.describe(), *SensorModel.describe("sensors.<name>.")],

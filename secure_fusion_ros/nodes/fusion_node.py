@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 from geometry_msgs.msg import TwistStamped
 from sensor_msgs.msg import Range
-from std_msgs.msg import Bool, UInt8MultiArray
+from std_msgs.msg import Bool, Float32MultiArray, MultiArrayDimension, UInt8MultiArray
 
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.fusion.config import FusionConfig, Method
@@ -57,6 +58,7 @@ class FusionNode(ManagedNode[FusionConfig]):
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
         )
         self._rate = ForwardSender(ports.publisher(TwistStamped, topics.FUSED_RATE), TwistStamped)
+        self._offer_readings = ports.on_demand(Float32MultiArray, topics.READINGS)
         self._sensor_clocks = [SourceClock(ports.time) for _ in config.sensors]
         self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
@@ -99,8 +101,18 @@ class FusionNode(ManagedNode[FusionConfig]):
         if self._fusion.config.method is Method.TRACKING:
             self._rate(self._fusion.range_rate, stamp)
 
+        self._offer_readings(lambda: _readings(self._fusion.config.sensors, fused.readings))
+
     def diagnose(self, now: int) -> Sequence[Finding]:
         return self._diagnosis.findings(self._latest, now) if self._latest else []
+
+
+def _readings(names: Sequence[str], values: Sequence[float]) -> Float32MultiArray:
+    message = Float32MultiArray()
+    message.data.extend(map(as_float32, values))
+    size = len(names)
+    message.layout.dim = [MultiArrayDimension(label=",".join(names), size=size, stride=size)]
+    return message
 
 
 def main() -> None:

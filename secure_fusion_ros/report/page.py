@@ -9,6 +9,9 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
+from secure_fusion_ros.report import view
+from secure_fusion_ros.report.view.recording import Recording
+
 
 @dataclass(frozen=True)
 class Table:
@@ -31,17 +34,32 @@ class Verdict:
     details: Sequence[str] = ()
 
 
-def write_page(path: Path, title: str, verdict: Verdict, sections: Sequence[Section]) -> None:
+def write_page(
+    path: Path,
+    title: str,
+    verdict: Verdict,
+    sections: Sequence[Section],
+    recording: Recording | None = None,
+) -> None:
     """Write the page. All text is escaped, and figures are embedded."""
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=jinja2.FileSystemLoader([Path(__file__).parent / "templates", view.FOLDER]),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     environment.filters["png"] = _png
     page = environment.get_template("page.html")
-    path.write_text(page.render(title=title, verdict=verdict, sections=sections), encoding="utf-8")
+    path.write_text(
+        page.render(
+            title=title,
+            verdict=verdict,
+            sections=sections,
+            recording=recording,
+            scripts=view.SHARED_SCRIPTS,
+        ),
+        encoding="utf-8",
+    )
 
 
 def _png(figure: Figure) -> str:

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 
 from secure_fusion_ros.report import style
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.view.recording import platoon_recording
 
 Series = Mapping[str, np.ndarray]
 COLUMNS = 1000
@@ -221,4 +222,10 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         ),
         Section("Controller modes", figure=modes_figure(series[1:])),
     ]
-    write_page(path, f"Platoon run: {summary['scenario']}", verdict(summary), sections)
+    write_page(
+        path,
+        f"Platoon run: {summary['scenario']}",
+        verdict(summary),
+        sections,
+        platoon_recording(series[1:], sensors),
+    )

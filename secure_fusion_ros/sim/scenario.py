@@ -117,6 +117,11 @@ class Settings(Group):
     v2v_attack: V2VAttack = group(V2VAttack)
     cut_in: CutIn = group(CutIn)
     peer: PeerConfig = group(PeerConfig)
+    endless: bool = parameter(
+        False,
+        "Live only: the leader repeats its `duration` until Ctrl-C, and the results hold the last "
+        "one or two of these rounds.",
+    )
 
     @classmethod
     def names(cls) -> list[str]:

@@ -123,7 +123,7 @@ class World:
     def advance(self, commands: Sequence[float | None], packets: Sequence[Packet | None]) -> None:
         """Take each follower's command and V2V packet, `None` where none came, and move on."""
         leader, now = self.leader, self.now
-        command = self._leader_commands[self.step]
+        command = self._leader_commands[self.step % max(self._steps - 1, 1)]
         standing = leader.speed == 0.0 and not leader.model.can_reverse
         packet: Packet | None = (
             max(command, 0.0) if standing else command,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from secure_fusion_ros.attacks.config import Attack, V2VAttack
+from secure_fusion_ros.fusion.config import Method
 from secure_fusion_ros.parameters.groups import REQUIRED, Group, group, parameter
 
 CLEAN = "clean"
@@ -45,3 +46,13 @@ class SimOptions(Group):
     step_timeout: float = parameter(5.0, "Silence after which a node counts as dead.", "s", above=0)
     start_timeout: float = parameter(120.0, "How long the nodes may take to start.", "s", above=0)
     progress_period: float = parameter(5.0, "Time between progress lines.", "s", above=0)
+
+
+@dataclass(frozen=True)
+class ViewOptions(Group):
+    port: int = parameter(0, "Of the page, on loopback. 0: any free one.", minimum=0, maximum=65535)
+    vehicles: tuple[str, ...] = parameter(
+        (), "Their namespaces, from the front. Empty: one vehicle, in the node's own."
+    )
+    simulation: bool = parameter(False, "Let the page attack, while `platoon_sim_node` runs.")
+    protected_method: Method = parameter(Method.SUBSET, "What the page returns to from `mean`.")

@@ -88,6 +88,17 @@ class Ports:
             return counting(publisher.publish, readers, self.lockstep.sent)
         return publisher.publish
 
+    def on_demand(self, kind: type, topic: str) -> Callable[[Callable[[], object]], None]:
+        """A function that makes a message and publishes it, if anyone listens."""
+        publisher = self._create(self._node.create_publisher, kind, topic, QoSProfile(depth=1))
+        self._undo.append(partial(self._node.destroy_publisher, publisher))
+
+        def offer(make: Callable[[], object]) -> None:
+            if publisher.get_subscription_count():
+                publisher.publish(make())
+
+        return offer
+
     def subscribe(
         self, kind: type | str, topic: str, handle: Handler[M], raw: bool = False
     ) -> None:

@@ -35,9 +35,9 @@ class Spinner:
     def _stop(self, *_: object) -> None:
         self.stopping = True
 
-    def attach(self, node: Node) -> None:
+    def attach(self, node: Node, executor: Executor) -> None:
         self._node = node
-        self._executor = make_executor()
+        self._executor = executor
         self._executor.add_node(node)
 
     def spin_once(self, timeout: float = IDLE_WAIT) -> None:
@@ -69,7 +69,9 @@ def make_executor() -> Executor:
 
 
 def run_node(
-    make_node: Callable[[], N], work: Callable[[N, Spinner], None] | None = None
+    make_node: Callable[[], N],
+    work: Callable[[N, Spinner], None] | None = None,
+    executor: Callable[[], Executor] = make_executor,
 ) -> NoReturn:
     """Exit with 0 after a signal or when `work` ends, and with 2 and one message on bad input."""
     spinner = Spinner()
@@ -81,7 +83,7 @@ def run_node(
                 f"ROS cannot read the arguments or a parameter file: {error}"
             ) from None
         node = make_node()
-        spinner.attach(node)
+        spinner.attach(node, executor())
         if work:
             work(node, spinner)
         else:

@@ -1,0 +1,99 @@
+"""What the page may change in a simulation, as parameters of the simulated vehicles' nodes."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.fusion.config import Method
+from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.view.watched_car import WatchedCar
+
+SIMULATOR = "platoon_sim_node"
+ANSWER_TIMEOUT = 10.0
+_NEEDS_SEVERAL = (AttackKind.NONE, AttackKind.COLLUDE, AttackKind.MAJORITY)
+_SENSOR_KINDS = {kind.value: kind for kind in AttackKind if kind not in _NEEDS_SEVERAL}
+_V2V_KINDS = {kind.value: kind for kind in V2VAttackKind if kind is not V2VAttackKind.NONE}
+_FROM_NOW_ON = {"start": 0.0, "end": 1e9, "period": 0.0}
+
+
+class Orders:
+    """`obey` runs in the server's threads, while the node spins in its own."""
+
+    def __init__(
+        self, node: Node, namespaces: Sequence[str], cars: Sequence[WatchedCar], method: Method
+    ) -> None:
+        self._node, self._cars, self._method = node, cars, method
+        self._unprotected = [False] * len(cars)
+        self._clients = {
+            (car, name): node.create_client(
+                SetParametersAtomically,
+                topics.prefixed(namespace, f"{name}/set_parameters_atomically"),
+            )
+            for car, namespace in enumerate(namespaces)
+            for name in ("attacker_node", "fusion_node")
+        }
+
+    def choices(self) -> dict[str, Any]:
+        return {
+            "sensor_kinds": list(_SENSOR_KINDS),
+            "v2v_kinds": list(_V2V_KINDS),
+            "unprotected": self._unprotected,
+        }
+
+    def obey(self, order: Mapping[str, Any]) -> str:
+        if (
+            SIMULATOR,
+            self._node.get_namespace(),
+        ) not in self._node.get_node_names_and_namespaces():
+            raise InputError("Nothing can be changed: no simulator is running.")
+        car = _one_of(order, "car", range(len(self._cars)))
+        actions = ["attack_sensor", "attack_v2v", "stop", "protect", "unprotect"]
+        match _one_of(order, "action", actions):
+            case "attack_sensor":
+                sensor = _one_of(order, "sensor", self._cars[car].sensors)
+                kind = _SENSOR_KINDS[_one_of(order, "kind", list(_SENSOR_KINDS))]
+                aim = {"targets": [sensor], "count": 1, "moving": False}
+                return f"{sensor}: {self._attack(car, 'attack', kind, aim)}"
+            case "attack_v2v":
+                v2v_kind = _V2V_KINDS[_one_of(order, "kind", list(_V2V_KINDS))]
+                return f"V2V: {self._attack(car, 'v2v_attack', v2v_kind, {})}"
+            case "stop":
+                self._set(car, "attacker_node", {"attack.kind": "none", "v2v_attack.kind": "none"})
+                return "No attack."
+            case action:
+                method = Method.MEAN if action == "unprotect" else self._method
+                self._set(car, "fusion_node", {"method": method.value})
+                self._unprotected[car] = action == "unprotect"
+                return f"The method is {method.value}."
+
+    def _attack(
+        self, car: int, section: str, kind: AttackKind | V2VAttackKind, aim: Mapping[str, object]
+    ) -> str:
+        size, _ = EFFECTS[kind]
+        values = {"kind": kind.value, "magnitude": size or 0.0, **_FROM_NOW_ON, **aim}
+        self._set(car, "attacker_node", {f"{section}.{k}": v for k, v in values.items()})
+        return f"{kind.value} has started."
+
+    def _set(self, car: int, node: str, values: Mapping[str, object]) -> None:
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        client, answered = self._clients[car, node], threading.Event()
+        if client.wait_for_service(ANSWER_TIMEOUT):
+            future = client.call_async(SetParametersAtomically.Request(parameters=parameters))
+            future.add_done_callback(lambda _: answered.set())
+            answered.wait(ANSWER_TIMEOUT)
+        if not answered.is_set():
+            raise InputError(f"{node} does not answer.")
+        if not (result := future.result().result).successful:
+            raise InputError(f"{node} refuses: {result.reason}")
+
+
+def _one_of(order: Mapping[str, Any], name: str, allowed: Sequence[Any]) -> Any:
+    if order.get(name) not in allowed:
+        raise InputError(f"{name}: expected one of {', '.join(map(str, allowed))}.")
+    return allowed[allowed.index(order[name])]

@@ -1,0 +1,68 @@
+// A canvas in CSS pixels and the page's colours.
+"use strict";
+
+const FAR = 1e6; // Stands for an infinite distance, which JSON cannot hold.
+
+const isDistance = (value) => value !== null && Math.abs(value) < FAR;
+
+class Surface {
+  constructor(canvas) {
+    const scale = window.devicePixelRatio || 1;
+    this.width = canvas.clientWidth;
+    this.height = canvas.clientHeight;
+    canvas.width = this.width * scale;
+    canvas.height = this.height * scale;
+    this.style = getComputedStyle(canvas);
+    this.context = canvas.getContext("2d");
+    this.context.scale(scale, scale);
+    this.context.font = "12px system-ui, sans-serif";
+    this.context.textBaseline = "middle";
+  }
+
+  colour(name) {
+    return this.style.getPropertyValue(`--${name}`).trim();
+  }
+
+  sensorColour(index) {
+    const colours = this.colour("sensors").split(/\s+/);
+    return colours[index % colours.length];
+  }
+
+  box(x, y, width, height, colour, opacity = 1, radius = 0) {
+    const context = this.context;
+    context.globalAlpha = opacity;
+    context.fillStyle = colour;
+    context.beginPath();
+    context.roundRect(x, y, width, height, radius);
+    context.fill();
+    context.globalAlpha = 1;
+  }
+
+  // `points` are [x, y] pairs; a null among them breaks the line.
+  line(points, colour, width = 1, dashes = []) {
+    const context = this.context;
+    context.strokeStyle = colour;
+    context.lineWidth = width;
+    context.setLineDash(dashes);
+    context.beginPath();
+    points.forEach((point, index) => {
+      if (point) context[points[index - 1] ? "lineTo" : "moveTo"](...point);
+    });
+    context.stroke();
+  }
+
+  dot(x, y, radius, colour) {
+    this.box(x - radius, y - radius, 2 * radius, 2 * radius, colour, 1, radius);
+  }
+
+  cross(x, y, radius, colour) {
+    const [left, right, top, bottom] = [x - radius, x + radius, y - radius, y + radius];
+    this.line([[left, top], [right, bottom], null, [left, bottom], [right, top]], colour, 2.5);
+  }
+
+  text(words, x, y, colour = this.colour("muted"), align = "left", maxWidth = undefined) {
+    this.context.fillStyle = colour;
+    this.context.textAlign = align;
+    this.context.fillText(words, x, y, maxWidth);
+  }
+}

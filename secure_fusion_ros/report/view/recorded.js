@@ -1,0 +1,59 @@
+// Plays the recording that a report holds.
+"use strict";
+
+(() => {
+  const recording = JSON.parse(document.getElementById("recording").textContent);
+  const frames = recording.frames.map(unpackFrame);
+  const [button, slider, clock] = ["play", "slider", "clock"].map((id) => document.getElementById(id));
+  const view = new PlatoonView(document.getElementById("view"), recording.cars, draw);
+  const sensors = recording.cars.map(() => recording.sensors);
+  let time = frames[0].time;
+  let playing = false;
+
+  const indexAt = (moment) => Math.max(frames.findLastIndex((frame) => frame.time <= moment), 0);
+
+  function draw() {
+    const index = indexAt(time);
+    view.show(frames.slice(indexAt(time - PLOT_SECONDS), index + 1), sensors);
+    slider.value = index;
+    clock.textContent = `${frames[index].time.toFixed(1)} s`;
+  }
+
+  function play(on) {
+    playing = on;
+    button.textContent = on ? "Pause" : "Play";
+  }
+
+  function goTo(moment) {
+    time = moment;
+    draw();
+  }
+
+  let last = performance.now();
+  setInterval(() => {
+    const elapsed = (performance.now() - last) / 1000;
+    last = performance.now();
+    if (!playing) return;
+    goTo(time + elapsed);
+    if (time >= frames.at(-1).time) play(false);
+  }, 50);
+
+  button.addEventListener("click", () => {
+    if (time >= frames.at(-1).time) time = frames[0].time;
+    play(!playing);
+  });
+  slider.max = frames.length - 1;
+  slider.addEventListener("input", () => goTo(frames[slider.value].time));
+  for (const [start, car, words] of recording.incidents) {
+    const link = element("button", "", `${start.toFixed(1)} s: ${words}`);
+    link.addEventListener("click", () => {
+      view.chosen = car;
+      play(false);
+      goTo((frames.find((frame) => frame.time >= start) ?? frames.at(-1)).time);
+    });
+    document.getElementById("incidents").append(link);
+  }
+  addEventListener("resize", draw);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
+  draw();
+})();

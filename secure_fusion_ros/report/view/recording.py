@@ -1,0 +1,107 @@
+"""A run or a replay as the view in a report plays it."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from secure_fusion_ros.report.view.frames import CarState, Frame, frame
+
+PERIOD = 0.1
+"""Frames are at least this many s apart, and further where the size limit asks for it."""
+MAX_BYTES = 1_500_000
+MAX_CARS, MAX_INCIDENTS = 10, 60
+Series = Mapping[str, np.ndarray]
+
+
+class Moment(NamedTuple):
+    """Something to jump to."""
+
+    time: float
+    car: int
+    words: str
+
+
+@dataclass(frozen=True)
+class Recording:
+    cars: Sequence[str]
+    sensors: Sequence[str]
+    frames: Sequence[Frame]
+    incidents: Sequence[Moment]
+
+    def as_json(self) -> str:
+        """Safe inside a script element."""
+        return json.dumps(vars(self), separators=(",", ":")).replace("<", "\\u003c")
+
+
+def most_frames(cars: int, sensors: int) -> int:
+    """Each number takes up to 10 bytes, and each sensor's flag up to 3."""
+    return max(MAX_BYTES // (cars * (100 + 13 * sensors)), 2)
+
+
+class Reel:
+    """One car's frames, in fixed memory: when it is full, every second frame is dropped."""
+
+    def __init__(self, sensors: int) -> None:
+        self.frames: list[Frame] = []
+        self._most, self._period, self._next = most_frames(1, sensors), PERIOD, -math.inf
+
+    def wants(self, time: float) -> bool:
+        return time >= self._next
+
+    def add(self, time: float, car: CarState) -> None:
+        self.frames.append(frame(time, [car]))
+        if len(self.frames) > self._most:
+            self.frames, self._period = self.frames[::2], 2 * self._period
+        self._next = time + 0.95 * self._period
+
+
+def platoon_recording(followers: Sequence[Series], sensors: Sequence[str]) -> Recording:
+    followers = followers[:MAX_CARS]
+    time = followers[0]["time"]
+    wanted = min(int((time[-1] - time[0]) / PERIOD) + 1, most_frames(len(followers), len(sensors)))
+    steps = np.unique(np.linspace(0, len(time) - 1, wanted).round().astype(int))
+    cars = [_states(columns, sensors, steps) for columns in followers]
+    frames = [frame(time[step], states) for step, *states in zip(steps, *cars, strict=True)]
+    incidents = [m for car, columns in enumerate(followers) for m in _incidents(car, columns)]
+    names = [f"vehicle {number}" for number in range(1, len(followers) + 1)]
+    return Recording(names, sensors, frames, sorted(incidents)[:MAX_INCIDENTS])
+
+
+def _states(columns: Series, sensors: Sequence[str], steps: np.ndarray) -> list[CarState]:
+    def at_steps(name: str) -> np.ndarray:
+        return columns[name][steps] if name in columns else np.full(len(steps), np.nan)
+
+    numbers = [at_steps(n) for n in ("speed", "gap", "fused", "lower", "upper", "proof_margin")]
+    readings = np.array([_held(columns[f"reading_{name}"])[steps] for name in sensors]).T
+    isolated = np.array([at_steps(f"isolated_{name}") for name in sensors]).T
+    proofs = np.where(np.isnan(numbers[-1]), "", "too close")
+    proofs = np.where(at_steps("proof_holds") > 0, "holds", proofs)
+    rows = zip(
+        *numbers, at_steps("mode").tolist(), proofs.tolist(), isolated, readings, strict=True
+    )
+    return [CarState(*row) for row in rows]
+
+
+def _held(readings: np.ndarray) -> np.ndarray:
+    """A slow sensor's reading stands until its next."""
+    latest = np.maximum.accumulate(np.where(np.isnan(readings), 0, np.arange(len(readings))))
+    return readings[latest]
+
+
+def _incidents(car: int, columns: Series) -> list[Moment]:
+    kinds = {
+        "sensor alarm": columns["attack"] > 0,
+        "V2V alarm": columns["v2v_mismatch"] > 0,
+        "emergency": columns["mode"] == "emergency",
+        "controlled stop": columns["mode"] == "stop",
+        "collision": columns["gap"] < 0.4,
+    }
+    return [
+        Moment(float(columns["time"][step]), car, f"{words} in vehicle {car + 1}")
+        for words, flags in kinds.items()
+        for step in np.flatnonzero(np.diff(flags.astype(int), prepend=0) > 0)[:3]
+    ]

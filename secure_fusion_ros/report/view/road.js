@@ -1,0 +1,105 @@
+// The platoon from above, and one car's gap magnified.
+"use strict";
+
+const CAR_LENGTH = 4.5;
+const UNKNOWN_GAP = 40; // Metres that are drawn where no gap is known.
+const LONGEST_GAP = 120;
+const LANE_MARK = 12;
+
+const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
+
+function drawnGap(car) {
+  const gap = [car.truth, car.fused].find(isDistance) ?? UNKNOWN_GAP;
+  return clamp(gap, -CAR_LENGTH, LONGEST_GAP);
+}
+
+function drawReading(surface, car, index, x, y, radius) {
+  if (car.isolated.includes(index)) surface.cross(x, y, radius + 1, surface.colour("alarm"));
+  else surface.dot(x, y, radius, surface.sensorColour(index));
+}
+
+// Bounds, fused gap and true gap, between the heights `top` and `bottom`.
+function drawGap(surface, car, xOf, top, bottom) {
+  const mark = (gap) => [[xOf(gap), top], [xOf(gap), bottom]];
+  if (car.lower !== null && car.upper !== null) {
+    const width = xOf(car.upper) - xOf(car.lower);
+    surface.box(xOf(car.lower), top, width, bottom - top, surface.colour("fused"), 0.25);
+  }
+  if (isDistance(car.fused)) surface.line(mark(car.fused), surface.colour("fused"), 2);
+  if (isDistance(car.truth)) surface.line(mark(car.truth), surface.colour("ink"), 1.5, [3, 3]);
+}
+
+// Cars drive to the right. `travelled` moves the lane marks, and `span` metres fill the width.
+function drawPlatoon(canvas, frame, chosen, travelled, span) {
+  const surface = new Surface(canvas);
+  const { width, height } = surface;
+  const scale = width / span;
+  const [top, bottom, middle] = [20, height - 24, height / 2 - 2];
+  surface.box(0, top, width, bottom - top, surface.colour("road"));
+  for (let x = -(travelled % LANE_MARK); x < span; x += LANE_MARK) {
+    for (const y of [top, bottom]) {
+      surface.line([[x * scale, y], [(x + 4) * scale, y]], surface.colour("muted"), 2);
+    }
+  }
+  const length = CAR_LENGTH * scale;
+  const breadth = clamp(1.9 * scale, 8, 30);
+  const drawCar = (rear, colour, label) => {
+    surface.box(rear, middle - breadth / 2, length, breadth, surface.colour(colour), 1, breadth / 4);
+    surface.box(rear + 0.6 * length, middle - breadth / 3, 0.14 * length, breadth / 1.5, surface.colour("road"));
+    surface.text(label, Math.min(rear + length / 2, width - 18), bottom + 13, undefined, "center");
+  };
+  let rear = width - 2 * length;
+  if ([frame.cars[0].truth, frame.cars[0].fused].some(isDistance)) drawCar(rear, "muted", "lead");
+  frame.cars.forEach((car, number) => {
+    const front = rear - drawnGap(car) * scale;
+    const xOf = (gap) => clamp(front + gap * scale, 3, width - 3);
+    rear = front - length;
+    const hardBraking = car.mode === "emergency" || car.mode === "stop";
+    drawCar(rear, hardBraking ? "alarm" : number === chosen ? "fused" : "ink", number + 1);
+    drawGap(surface, car, xOf, top + 4, bottom - 4);
+    car.readings.forEach((reading, index) => {
+      const y = top + ((index + 1) / (car.readings.length + 1)) * (bottom - top);
+      if (isDistance(reading)) drawReading(surface, car, index, xOf(reading), y, 3);
+    });
+  });
+}
+
+function platoonLength(frame) {
+  return frame.cars.reduce((sum, car) => sum + drawnGap(car) + CAR_LENGTH, 4 * CAR_LENGTH);
+}
+
+function readingInWords(car, index) {
+  const reading = car.readings[index] ?? null;
+  if (reading === null) return "no reading";
+  if (!isDistance(reading)) return reading > 0 ? "no target" : "too near";
+  return `${reading.toFixed(1)} m`;
+}
+
+// A row for each sensor, on an axis of `reach` metres to either side of the gap.
+function drawCloseUp(canvas, car, sensors, reach) {
+  canvas.style.height = `${52 + 22 * sensors.length}px`;
+  const surface = new Surface(canvas);
+  const { width, height } = surface;
+  const [left, right, top, bottom] = [78, width - 76, 28, height - 22];
+  const centre = [car.truth, car.fused, ...car.readings].find(isDistance) ?? 0;
+  const xOf = (gap) => clamp(left + ((gap - centre + reach) / (2 * reach)) * (right - left), left, right);
+  const key = [["fused, with bounds", "fused"], ["× isolated", "alarm"]];
+  if (car.truth !== null) key.push(["- - true gap", "ink"]);
+  key.reduce((x, [words, colour]) => {
+    surface.text(words, x, 14, surface.colour(colour));
+    return x + surface.context.measureText(words).width + 16;
+  }, 10);
+  drawGap(surface, car, xOf, top, bottom);
+  sensors.forEach((name, index) => {
+    const y = top + 12 + 22 * index;
+    const reading = car.readings[index] ?? null;
+    const colour = car.isolated.includes(index) ? surface.colour("alarm") : undefined;
+    surface.line([[left, y], [right, y]], surface.colour("line"));
+    surface.text(name, 10, y, surface.sensorColour(index), "left", left - 18);
+    surface.text(readingInWords(car, index), width - 8, y, colour, "right", 60);
+    if (reading !== null) drawReading(surface, car, index, xOf(reading), y, 5);
+  });
+  for (const gap of [centre - reach, centre, centre + reach]) {
+    surface.text(`${gap.toFixed(1)} m`, xOf(gap), height - 10, undefined, "center");
+  }
+}

@@ -1,0 +1,52 @@
+"""Headless Chromium, which talks to loopback only."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+_FLAGS = """
+    --headless --no-sandbox --disable-gpu --disable-dev-shm-usage --no-first-run --hide-scrollbars
+    --disable-background-networking --disable-component-update --disable-sync --disable-quic
+    --no-proxy-server
+"""
+
+
+@contextmanager
+def chromium(width=1100, height=900):
+    webdriver = pytest.importorskip("selenium.webdriver", reason="needs the selenium package")
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    driver = shutil.which("chromedriver")
+    if not (program and driver):
+        pytest.skip("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    options.ignore_local_proxy_environment_variables()
+    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
+    for flag in [*_FLAGS.split(), f"--window-size={width},{height}"]:
+        options.add_argument(flag)
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
+        yield browser
+
+
+def find(browser, selector):
+    return browser.find_element("css selector", selector)
+
+
+def card(browser, name):
+    cards = browser.find_elements("css selector", ".car")
+    return next((card for card in cards if card.text.startswith(name)), None)
+
+
+def until(browser, condition):
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    return WebDriverWait(browser, 90, 0.1).until(lambda _: condition())
+
+
+def choose(browser, selector, value):
+    from selenium.webdriver.support.select import Select
+
+    until(browser, lambda: value in find(browser, selector).text)
+    Select(find(browser, selector)).select_by_value(value)
