@@ -6,8 +6,9 @@ Whatever follows them is ignored, such as the `variance` that `Range` has had si
 """
 
 import struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
 
 PREAMBLE = 4
@@ -38,10 +39,19 @@ _ENCODINGS = {0: Encoding(">", 8), 1: Encoding("<", 8), 6: Encoding(">", 4), 7: 
 """Plain CDR in versions 1 and 2, in either byte order."""
 
 
+def _numbers(layout: struct.Struct, data: bytes, start: int) -> tuple[Any, ...]:
+    try:
+        return layout.unpack_from(data, start)
+    except struct.error:
+        raise InputError(f"a message of {len(data)} bytes is too short for its type") from None
+
+
 def read_header(data: bytes) -> tuple[Encoding, int, int]:
     """The encoding, the stamp, and the length of the frame id."""
-    encoding = _ENCODINGS[data[1]]
-    seconds, nanoseconds, length = encoding.header.unpack_from(data, PREAMBLE)
+    encoding = _ENCODINGS.get(data[1]) if len(data) >= PREAMBLE else None
+    if encoding is None:
+        raise InputError("a message is not in plain CDR")
+    seconds, nanoseconds, length = _numbers(encoding.header, data, PREAMBLE)
     return encoding, seconds * SECOND + nanoseconds, length
 
 
@@ -54,7 +64,7 @@ class RangeFields(NamedTuple):
 
 def read_range(data: bytes) -> RangeFields:
     encoding, stamp, length = read_header(data)
-    nearest, farthest, distance = encoding.three_floats.unpack_from(data, encoding.range_at(length))
+    nearest, farthest, distance = _numbers(encoding.three_floats, data, encoding.range_at(length))
     return RangeFields(stamp, distance, nearest, farthest)
 
 
@@ -67,12 +77,12 @@ def read_distance(data: bytes) -> tuple[int, float]:
 def read_forward(data: bytes) -> tuple[int, float]:
     """Stamp and `linear.x` of an `AccelStamped` or a `TwistStamped`."""
     encoding, stamp, length = read_header(data)
-    return stamp, encoding.double.unpack_from(data, encoding.doubles_at(length))[0]
+    return stamp, _numbers(encoding.double, data, encoding.doubles_at(length))[0]
 
 
 def read_imu(data: bytes) -> tuple[int, float]:
     """Stamp and forward acceleration of an `Imu`; NaN if its covariance says that it has none."""
     encoding, stamp, length = read_header(data)
     start = encoding.doubles_at(length) + _IMU_ACCELERATION
-    (value,), (variance,) = (encoding.double.unpack_from(data, start + at) for at in (0, 24))
+    (value,), (variance,) = (_numbers(encoding.double, data, start + at) for at in (0, 24))
     return stamp, float("nan") if variance < 0 else value

@@ -16,6 +16,7 @@ from enum import Enum
 from typing import Any, TypeVar
 
 from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.parameters.key_limits import check_key
 
 G = TypeVar("G", bound="Group")
 T = TypeVar("T")
@@ -143,6 +144,7 @@ def nest(values: Mapping[str, Any]) -> dict[str, Any]:
     """`{"a.b": 1}` as `{"a": {"b": 1}}`."""
     tree: dict[str, Any] = {}
     for dotted, value in flatten(values).items():
+        check_key(dotted)
         *parents, name = dotted.split(".")
         branch = tree
         for parent in parents:

@@ -1,19 +1,45 @@
 """Users' YAML, in any encoding and within limits."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.parameters.key_limits import MAX_DEPTH, MAX_KEY_LENGTH, MAX_WIDTH, check_key
 
 MAX_YAML_BYTES = 1_000_000
 MAX_YAML_VALUES = 100_000
 
 
+def _check_width(node: yaml.MappingNode) -> None:
+    if len(node.value) > MAX_WIDTH:
+        raise InputError(f"a section has more than the limit of {MAX_WIDTH} keys")
+
+
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which PyYAML would silently keep the last."""
+    """Refuses a repeated key, of which PyYAML would silently keep the last.
+
+    The limits are checked while parsing, which is slow, so that a refusal comes early.
+    """
+
+    _depth = 0
+
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+        if self._depth > MAX_DEPTH:
+            raise InputError(f"nested deeper than the limit of {MAX_DEPTH} levels")
+        if isinstance(parent, yaml.MappingNode):
+            _check_width(parent)
+        self._depth += 1
+        node = super().compose_node(parent, index)
+        self._depth -= 1
+        return node
+
+    def flatten_mapping(self, node: yaml.MappingNode) -> None:
+        super().flatten_mapping(node)
+        _check_width(node)  # Each line of `<<: [*a, *a]` doubles it.
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -50,23 +76,43 @@ def read_yaml(path: Path) -> dict[Any, Any]:
 
 def parse_yaml(text: str, source: str) -> Any:
     try:
-        content = yaml.load(text, _Loader)
+        content = _load(text)
+        _check_expanded(content)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = "; the file has no-break spaces, so type those again" * ("\xa0" in text)
         raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
-    # A few lines of aliases can stand for billions of values, or for themselves.
-    pending, count = [content], 0
+    return content
+
+
+def _load(text: str) -> Any:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError:
+        # YAML has a limit on keys too, and reports a longer one as a misplaced colon.
+        for word in re.findall(r"[^\s{,]+", text):
+            if len(word) > MAX_KEY_LENGTH and word.endswith(":"):
+                check_key(word)
+        raise
+
+
+def _check_expanded(content: Any) -> None:
+    """A few lines of aliases can stand for billions of values, or for themselves."""
+    pending, count = [("", content)], 0
     while pending:
-        value = pending.pop()
+        name, value = pending.pop()
         count += 1
         if count > MAX_YAML_VALUES:
-            raise InputError(f"{source}: more than the limit of {MAX_YAML_VALUES} values")
-        if isinstance(value, dict | list):
-            pending.extend(value.values() if isinstance(value, dict) else value)
-    return content
+            raise InputError(f"more than the limit of {MAX_YAML_VALUES} values")
+        check_key(name[1:])
+        if isinstance(value, dict):
+            pending.extend((f"{name}.{key}", item) for key, item in value.items())
+        elif isinstance(value, list):
+            pending.extend((name, item) for item in value)
 
 
 def _decoded(data: bytes) -> str:

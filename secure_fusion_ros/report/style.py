@@ -1,5 +1,11 @@
 """The look that all figures share."""
 
+import functools
+import re
+from contextlib import suppress
+
+import matplotlib
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -10,18 +16,49 @@ MUTED = "#9aa5b1"
 SERIES = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#0072b2", "#7a6a00", "#566372")
 """Colours that stay apart under the common forms of colour blindness."""
 
+_FALLBACK_FONTS = (
+    *(f"Noto {style} CJK {region}" for style in ("Sans", "Serif") for region in ("SC", "JP")),
+    "WenQuanYi Zen Hei",
+    "WenQuanYi Micro Hei",
+    "Droid Sans Fallback",
+    "Microsoft YaHei",
+    "PingFang SC",
+)
+"""For Chinese, Japanese and Korean, which Matplotlib's own font lacks."""
+
+
+@functools.cache
+def _fonts() -> list[str]:
+    """Matplotlib's own and, from its version 3.6, the first fallback that is installed."""
+    # Matplotlib's list of fonts is a cache, which misses those that were installed later.
+    known = {font.fname for font in font_manager.fontManager.ttflist}
+    for path in sorted(set(font_manager.findSystemFonts()) - known):
+        if re.search("cjk|wqy|fallback", path, re.IGNORECASE):
+            with suppress(OSError, RuntimeError):
+                font_manager.fontManager.addfont(path)
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fallbacks = [name for name in _FALLBACK_FONTS if name in installed]
+    return ["DejaVu Sans", *(fallbacks[:1] if matplotlib.__version_info__ >= (3, 6) else [])]
+
+
+def _is_drawable(character: str) -> bool:
+    paths = (font_manager.findfont(name) for name in _fonts())
+    return any(font_manager.get_font(path).get_char_index(ord(character)) for path in paths)
+
 
 def colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
 
 
 def literal(text: str) -> str:
-    """A user's text, so that Matplotlib does not read it as a formula."""
-    return text.replace("$", r"\$")
+    """A user's text, not read as a formula. A character that no font has is shown by number."""
+    shown = (c if c.isascii() or _is_drawable(c) else f"[U+{ord(c):04X}]" for c in text)
+    return "".join(shown).replace("$", r"\$")
 
 
 def panels(count: int = 1, height: float = 2.8, share_x: bool = True) -> tuple[Figure, list[Axes]]:
     """A page-wide figure of `count` stacked plots, each `height` inches high."""
+    matplotlib.rcParams["font.family"] = _fonts()
     figure = Figure(figsize=(10, height * count), dpi=110, constrained_layout=True)
     axes = list(figure.subplots(count, 1, sharex=share_x, squeeze=False)[:, 0])
     for plot in axes:

@@ -9,6 +9,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import shipped_or_path
 from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace, read_leader_trace
 from secure_fusion_ros.parameters.groups import flatten, load_section, nest
+from secure_fusion_ros.parameters.key_limits import check_key
 from secure_fusion_ros.parameters.yaml_files import parse_yaml, read_yaml
 from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.peer_config import PeerKind
@@ -85,6 +86,7 @@ def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
     name, equals, text = (part.strip() for part in override.partition("="))
     if not equals or not name or name == "base":
         raise InputError(f"expected NAME=VALUE, such as vehicle.tau=0.3, got '{override}'")
+    check_key(name)
     if name == "leader":  # A recording brings its own length and first speed.
         kept = _without(values, ["leader", "duration", "initial_speed", "initial_leader_speed"])
         return kept | {"leader.file": str(Path(text).expanduser().resolve())}

@@ -108,3 +108,17 @@ def test_a_bad_suite_is_refused_before_any_run(cli, suite, tmp_path, text, messa
 def test_every_run_of_a_shipped_suite_is_valid(name):
     runs = load_suite(name)[1]
     assert all(load_scenario(run.scenario, run.overrides).method == run.method for run in runs)
+
+
+def test_a_large_suite_is_announced_before_its_runs_are_checked(cli, suite):
+    suite.write_text(f"seeds: {list(range(200))}\nattacks: {['unknown'] * 100}")
+    code, _, error = cli("evaluate", suite)
+    assert code == 2 and error.splitlines()[0] == f"{suite}: checking 20000 runs"
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_names_in_any_script_are_drawn_without_missing_glyphs(cli, suite, tmp_path):
+    variants = "methods: [median, mean]\nvariants: {雨天: {}, \U00013000: {}}"
+    suite.write_text(f"set: {{vehicles: 1, duration: 1}}\n{variants}", encoding="utf-8")
+    assert cli("evaluate", suite, "--jobs", 1, "--out", tmp_path / "out")[0] == 0
+    assert "雨天" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

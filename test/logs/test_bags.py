@@ -174,7 +174,7 @@ def test_a_vendors_type_is_read_by_the_bags_definition_or_by_msg_files(cli, tmp_
         code, _, error = cli(
             "replay", tmp_path / "bag", "--config", config, "--out", tmp_path / "out"
         )
-        assert code == 2 and "--msg" in error and not list((tmp_path / "out").iterdir())
+        assert code == 2 and "--msg" in error and not (tmp_path / "out").exists()
         options = [word for name in texts for word in ("--msg", tmp_path / f"{name}.msg")]
     assert replayed(cli, tmp_path / "bag", config, *options)[1]["fused"].tolist() == [12.5, np.inf]
 

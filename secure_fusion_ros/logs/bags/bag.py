@@ -9,9 +9,11 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from secure_fusion_ros.common.errors import InputError, Warn
+from secure_fusion_ros.common.output import naming_write_errors
 from secure_fusion_ros.logs.bags import salvage, sqlite
 from secure_fusion_ros.logs.bags.indexed import IndexedStorage
 from secure_fusion_ros.logs.bags.storage import Raw, Storage, Topic, zstd
+from secure_fusion_ros.logs.bags.unpacking import MIB, Allowance, TooLargeError
 from secure_fusion_ros.logs.signatures import (
     MCAP_MAGIC,
     METADATA,
@@ -85,9 +87,11 @@ class Bag:
         file = self._unpacked(original) if head_of(original).startswith(ZSTD_MAGIC) else original
         head = head_of(file)
         if head.startswith(SQLITE_MAGIC):
-            file, rescue = self._with_journal(file), salvage.sqlite_messages
+            file = self._with_journal(file)
+            rescued = salvage.sqlite_messages(file)
         elif head.startswith((MCAP_MAGIC, ROS1_MAGIC)):
             rescue = salvage.mcap_messages if head.startswith(MCAP_MAGIC) else salvage.ros1_messages
+            rescued = rescue(file, Allowance(original))
         else:
             self._warn(f"{original}: empty, or not a bag file")
             return None
@@ -96,21 +100,27 @@ class Bag:
         with suppress(Exception):  # Damage takes many forms, and has one cure.
             if head.startswith(SQLITE_MAGIC):
                 return sqlite.SqliteStorage(file)
-            storage = IndexedStorage(file, is_ros1=head.startswith(ROS1_MAGIC))
+            storage = IndexedStorage(file, head.startswith(ROS1_MAGIC), lambda: Allowance(original))
             if storage.is_sorted:
                 return storage
             whole = True
         copy = self._copy_name()
-        count = salvage.salvage(rescue(file), copy)
+        try:
+            count = salvage.salvage(rescued, copy)
+        except sqlite3.Error as error:
+            raise InputError(
+                f"{original}: cannot write its repaired copy {copy}: {error}"
+            ) from None
         if not whole:
             self._warn(f"{original}: cut off or damaged; {count} messages could be read")
         return sqlite.SqliteStorage(copy)
 
     def _unpacked(self, file: Path) -> Path:
-        copy = self._copy_name()
-        with zstd.open(file) as packed, copy.open("wb") as unpacked:
+        copy, allowance = self._copy_name(), Allowance(file)
+        with naming_write_errors(copy), zstd.open(file) as packed, copy.open("wb") as unpacked:
             try:
-                while block := packed.read1(1 << 20):
+                while block := packed.read1(MIB):
+                    allowance.spend(len(block))
                     unpacked.write(block)
             except (EOFError, zstd.ZstdError):
                 self._warn(f"{file}: its compression is cut off or damaged")
@@ -133,14 +143,17 @@ class Bag:
         """The named topics' messages. Their times never go back, not even between two files."""
         counts, latest = dict.fromkeys(names, 0), -(2**63)
         for file, part in self._parts:
+            allowance = Allowance(file)
             try:
                 for topic, time, data in part.messages(names):
                     if time > latest:
                         latest = time
                     if data[:4] == ZSTD_MAGIC and topic.encoding == "cdr":
-                        data = zstd.decompress(data)
+                        data = allowance.unpack(data, "zstd")
                     counts[topic.name] += 1
                     yield topic, latest, data
+            except TooLargeError:
+                raise
             except Exception as error:
                 self._warn(f"{file}: damaged, so its rest is left out ({error})")
         for name, promised in self._promised.items():

@@ -4,30 +4,23 @@
 not whole, and copied into a fresh sqlite3 bag, which also sorts them without filling memory.
 """
 
-import bz2
 import io
 import sqlite3
 import struct
-from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
+from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import lz4.frame
-
 from secure_fusion_ros.logs.bags import sqlite
 from secure_fusion_ros.logs.bags.storage import Raw, Topic, zstd
+from secure_fusion_ros.logs.bags.unpacking import MIB, Allowance, TooLargeError
 from secure_fusion_ros.logs.signatures import MCAP_MAGIC, ROS1_MAGIC
 
 MAX_RECORD = 1 << 30
 """Bytes. A length beyond this is damage, not data."""
 _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 3, 4, 5, 6, 15
 _ROS1_MESSAGE, _ROS1_CHUNK, _ROS1_CONNECTION = b"\x02", b"\x05", b"\x07"
-_DECOMPRESSORS: dict[bytes, Callable[[], Any]] = {
-    b"zstd": zstd.ZstdDecompressor,
-    b"lz4": lz4.frame.LZ4FrameDecompressor,
-    b"bz2": bz2.BZ2Decompressor,
-}
 _DAMAGE = (
     EOFError,
     OSError,
@@ -54,7 +47,7 @@ def salvage(messages: Iterator[Raw], copy: Path) -> int:
     count = 0
     with closing(sqlite3.connect(copy)) as database:
         database.executescript(_TABLES)
-        for topic, time, data in _until_damaged(messages):
+        for topic, time, data in until_damaged(messages):
             if topic not in numbers:
                 numbers[topic] = len(numbers)
                 database.execute(
@@ -71,13 +64,26 @@ def salvage(messages: Iterator[Raw], copy: Path) -> int:
     return count
 
 
-def _until_damaged(messages: Iterator[Raw]) -> Iterator[Raw]:
-    with suppress(*_DAMAGE):
+def until_damaged(messages: Iterator[Raw]) -> Iterator[Raw]:
+    try:
         yield from messages
+    except TooLargeError:
+        raise
+    except _DAMAGE:
+        return
+
+
+def _read(file: BinaryIO, size: int) -> bytes:
+    """Up to `size` bytes. A plain `read` would reserve all that a damaged length asks for."""
+    blocks = []
+    while size > 0 and (block := file.read(min(size, MIB))):
+        blocks.append(block)
+        size -= len(block)
+    return b"".join(blocks)
 
 
 def _take(file: BinaryIO, size: int) -> bytes:
-    data = file.read(size) if size <= MAX_RECORD else b""
+    data = _read(file, size) if size <= MAX_RECORD else b""
     if len(data) < size:
         raise EOFError
     return data
@@ -91,11 +97,11 @@ def _sized(file: BinaryIO) -> bytes:
     return _take(file, *_unpack(file, "<I"))
 
 
-def _chunk(file: BinaryIO, size: int, compression: bytes) -> BinaryIO:
+def _chunk(file: BinaryIO, size: int, compression: bytes, allowance: Allowance) -> BinaryIO:
     """As much of a chunk's content as there is."""
-    data = file.read(min(size, MAX_RECORD))
+    data = _read(file, min(size, MAX_RECORD))
     if compression not in (b"", b"none"):
-        data = _DECOMPRESSORS[compression]().decompress(data, MAX_RECORD)
+        data = allowance.unpack(data, compression.decode())
     return io.BytesIO(data)
 
 
@@ -103,13 +109,11 @@ def sqlite_messages(path: Path) -> Iterator[Raw]:
     with closing(sqlite.connect(path)) as database:
         database.execute("PRAGMA writable_schema = ON")  # Tolerates a file shorter than it claims.
         topics = sqlite.read_topics(database)
-        for number, time, data in database.execute(
-            "SELECT topic_id, timestamp, data FROM messages NOT INDEXED"
-        ):
-            yield topics[number], time, data
+        rows = database.execute("SELECT topic_id, timestamp, data FROM messages NOT INDEXED")
+        yield from sqlite.raw_messages(rows, topics)
 
 
-def mcap_messages(path: Path) -> Iterator[Raw]:
+def mcap_messages(path: Path, allowance: Allowance) -> Iterator[Raw]:
     schemas: dict[int, tuple[str, str]] = {}
     topics: dict[int, Topic] = {}
 
@@ -120,7 +124,7 @@ def mcap_messages(path: Path) -> Iterator[Raw]:
                 _take(file, 28)
                 compression = _sized(file)
                 (size,) = _unpack(file, "<Q")
-                yield from records(_chunk(file, size, compression), False)
+                yield from records(_chunk(file, size, compression, allowance), False)
                 continue
             record = io.BytesIO(_take(file, size))
             if kind[0] == _SCHEMA:
@@ -141,7 +145,7 @@ def mcap_messages(path: Path) -> Iterator[Raw]:
         yield from records(file, True)
 
 
-def ros1_messages(path: Path) -> Iterator[Raw]:
+def ros1_messages(path: Path, allowance: Allowance) -> Iterator[Raw]:
     topics: dict[bytes, Topic] = {}
 
     def fields(data: bytes) -> dict[bytes, bytes]:
@@ -157,7 +161,7 @@ def ros1_messages(path: Path) -> Iterator[Raw]:
             if header[b"op"] == _ROS1_CHUNK and outermost:
                 # The chunk that was being written still says that it is empty.
                 size = _unpack(file, "<I")[0] or MAX_RECORD
-                yield from records(_chunk(file, size, header[b"compression"]), False)
+                yield from records(_chunk(file, size, header[b"compression"], allowance), False)
                 continue
             data = _sized(file)
             if header[b"op"] == _ROS1_CONNECTION:
