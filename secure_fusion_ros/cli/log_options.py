@@ -9,7 +9,7 @@ from secure_fusion_ros.cli.terminal import note
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.moments import LogOptions
 
-LOG_HELP = "a ROS 2 bag (folder or file), a ROS 1 bag or a CSV file"
+LOG_HELP = "a ROS 2 bag (folder or file), a ROS 1 bag, a CSV file or a folder of them"
 
 
 def add_log_arguments(parser: argparse.ArgumentParser, decodes: bool = True) -> None:

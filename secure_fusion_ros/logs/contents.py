@@ -8,17 +8,15 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables import times
-from secure_fusion_ros.logs.tables.cells import METRES, Column
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.object_rows import lists_objects
-from secure_fusion_ros.logs.tables.table import CsvTable
+from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.titles import may_be_distance
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.log import BagLog
 
 _NUMBERS = re.compile(r"\w+/msg/(Float|U?Int)(16|32|64)")
-_NO_DISTANCES = {"speed", "velocity", "vel", "rate", "accel", "acceleration", "index", "id", "seq"}
 _PROGRESS_EVERY = 4096
 
 
@@ -28,8 +26,12 @@ class _Tally:
 
     def add(self, time: int) -> None:
         if not self.count:
-            self.first = time
-        self.count, self.last = self.count + 1, time
+            self.first = self.last = time
+        self.count, self.first, self.last = (
+            self.count + 1,
+            min(self.first, time),
+            max(self.last, time),
+        )
 
     @property
     def duration(self) -> float:
@@ -40,14 +42,11 @@ class _Tally:
         return {"name": name, "type": kind, "count": self.count, "rate": rate, "input": usable_as}
 
 
-def may_be_distance(column: Column) -> bool:
-    return column.unit in (*METRES, "") and not _NO_DISTANCES.intersection(column.words)
-
-
-def _serves_as(table: CsvTable, column: Column) -> str | None:
-    if lists_objects(table) and column.name in ("x", "y"):
+def _serves_as(series: Series) -> str | None:
+    table = series.sheet.table
+    if lists_objects(table) and series.column.index in (table.column(n).index for n in "xy"):
         return "objects"
-    return "range" if may_be_distance(column) else None
+    return "range" if may_be_distance(series.column) else None
 
 
 def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[str, Any]:
@@ -59,7 +58,10 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
         if total.count % _PROGRESS_EVERY == 0:
             progress(log.progress if isinstance(log, CsvLog) else log.share(time))
 
-    found = _columns(log, warn, count) if isinstance(log, CsvLog) else _topics(log, count)
+    if isinstance(log, CsvLog):
+        found = {"columns": [entry for s in log.sheets for entry in _columns(s, warn, count)]}
+    else:
+        found = _topics(log, count)
     return {"messages": total.count, "duration": total.duration, **found}
 
 
@@ -77,23 +79,21 @@ def _topics(log: "BagLog", count: Callable[[int], None]) -> dict[str, Any]:
     return {"topics": entries}
 
 
-def _columns(log: CsvLog, warn: Warn, count: Callable[[int], None]) -> dict[str, Any]:
-    table = log.table
-    tallies = {column: _Tally() for column in table.columns}
-    kinds = dict.fromkeys(table.columns, "number") | {log.clock: "time"}
-    for time, (_, cells) in times.timed_rows(table, log.clock, warn):
+def _columns(sheet: Sheet, warn: Warn, count: Callable[[int], None]) -> list[dict[str, Any]]:
+    tallies = {series: _Tally() for series in sheet.series}
+    kinds = {series: "time" if sheet.clock.uses(series.column) else "number" for series in tallies}
+    for time, (_, cells) in sheet.timed_rows(warn):
         count(time)
-        for column, tally in tallies.items():
+        for series, tally in tallies.items():
+            cell = cells[series.column.index]
             try:
-                if kinds[column] == "number" and table.numbers(cells[column.index]) is None:
+                if kinds[series] == "number" and sheet.table.numbers(cell) is None:
                     continue
             except ValueError:
-                kinds[column] = "text"
-            if cells[column.index].strip():
+                kinds[series] = "text"
+            if cell.strip():
                 tally.add(time)
-    return {
-        "columns": [
-            tally.entry(c.title, kinds[c], _serves_as(table, c) if kinds[c] == "number" else None)
-            for c, tally in tallies.items()
-        ]
-    }
+    return [
+        tally.entry(s.title, kinds[s], _serves_as(s) if kinds[s] == "number" else None)
+        for s, tally in tallies.items()
+    ]

@@ -1,4 +1,4 @@
-"""Opening a recorded drive, be it a bag or a CSV file."""
+"""Opening a recorded drive, be it a bag, a CSV file or a folder of CSV files."""
 
 import tempfile
 from collections.abc import Iterator

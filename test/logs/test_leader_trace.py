@@ -55,7 +55,7 @@ REFUSED = {
     "time,speed\n0,10\n100,10\n200,10\n": "may not be seconds",
     "time,speed\n1.7E+18,10\n1.7E+18,10\n": "spreadsheet has rounded",
     "time,speed,speed\n0,1,2\n1,1,2\n": "columns 2 and 3",
-    "time,speed (knots)\n0,1\n1,1\n": "--speed-unit",
+    "time,speed (furlongs)\n0,1\n1,1\n": "--speed-unit",
     "a,b,c\n0,1,2\n": "--time-column",
     "time,b,c\n0,1,2\n": "--speed-column",
     'time,speed,note\n0,1,\n1,1,"wet\n2,1,\n3,1,\n': "line 3.*never closed",
@@ -83,13 +83,18 @@ def test_a_file_as_people_save_it_gives_the_clean_result(read, form):
 
 @pytest.mark.parametrize("content", REFUSED, ids=REFUSED.values())
 def test_a_bad_or_ambiguous_file_is_refused_with_its_cause(read, content):
-    with pytest.raises(InputError, match="trace.csv.*" + REFUSED[content]):
+    with pytest.raises(InputError, match=r"trace.csv.*" + REFUSED[content]):
         read(content)
 
 
 @pytest.mark.parametrize(
     ("title", "unit", "expected"),
-    [("speed_mph", None, 44.704), ("v (km/h)", None, 27.7778), ("speed", "KPH", 27.7778)],
+    [
+        ("speed_mph", None, 44.704),
+        ("speed (knots)", None, 51.4444),
+        ("v (km/h)", None, 27.7778),
+        ("speed", "KPH", 27.7778),
+    ],
 )
 def test_the_unit_comes_from_the_title_or_the_option(read, title, unit, expected):
     trace = read(f"time,x,{title}\n0,1,100\n1,1,100\n", unit=unit)
@@ -117,3 +122,55 @@ def test_reading_a_trace_does_not_import_rosbags():
         "import sys, secure_fusion_ros.logs.tables.leader_trace; sys.exit('rosbags' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "taken", "speed"),
+    [
+        ("command", {}, "'leader_GPS_speed' in m/s", 20.1),
+        ("knots", {}, "'speed_knots' in knots", 20.01),
+        ("obd", {}, "'Vehicle speed (km/h)' in km/h", 20.0),
+        ("kmh", {"unit": "km/h"}, "'Velocity' in km/h", 33.89),
+        ("pj_cmdvel", {"speed_column": "/cmd_vel/linear/x"}, "'/cmd_vel/linear/x'", 20.0),
+    ],
+)
+def test_the_measured_speed_is_taken_in_its_unit(cases, name, options, taken, speed):
+    trace = read_leader_trace(cases / f"leader_columns/lead_{name}.csv", **options)
+    assert taken in trace.description and trace.speeds[0] == pytest.approx(speed, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("kmh", r"4\d\d km/h; give --speed-unit"), ("pj_cmdvel", "/cmd_vel/linear/x.*--speed-column")],
+)
+def test_a_command_or_an_unlikely_speed_is_not_taken_unasked(cases, name, message):
+    with pytest.raises(InputError, match=message):
+        read_leader_trace(cases / f"leader_columns/lead_{name}.csv")
+
+
+def test_of_two_measured_speeds_one_is_taken_only_if_they_agree(read):
+    trace = read("time,gps_speed,wheel_speed_kmh\n0,10,36.1\n1,11,39.5\n")
+    assert trace.speeds.tolist() == [10, 11] and "left out: 1" in trace.description
+    with pytest.raises(InputError, match=r"could be 'gps_speed', 'wheel_speed'.*--speed-column"):
+        read("time,gps_speed,wheel_speed\n0,10,36\n1,11,39\n")
+
+
+def test_the_rows_of_two_vehicles_are_not_one_trace(read):
+    rows = "".join(f"{k / 20},{'ab'[k % 2]},{20 + 5 * (k % 2)}\n" for k in range(40))
+    with pytest.raises(InputError, match=r"several vehicles.*--speed-column"):
+        read("time,vehicle,speed\n" + rows)
+    assert read("time,vehicle,speed\n" + rows, speed_column="b/speed").speeds.tolist() == [25] * 20
+
+
+def test_the_odometry_is_found_in_a_long_table(read):
+    topics = {"/cmd_vel.linear.x": 9, "/odom.twist.twist.linear.x": 8, "/odom.twist.angular.z": 1}
+    rows = "".join(f"{t},{t},,{name},{v}\n" for name, v in topics.items() for t in range(3))
+    trace = read("elapsed time,receive time,header.stamp,topic,value\n" + rows)
+    assert trace.speeds.tolist() == [8, 8, 8]
+
+
+def test_swapped_and_empty_rows_are_counted(read, cases):
+    trace = read_leader_trace(cases / "rows_swapped/log.csv")
+    assert np.diff(trace.times) == pytest.approx([0.1] * 599)
+    assert "1 of 600 rows were out of order" in trace.description
+    assert read(SAME["empty cell"]).description.endswith("repeat the row above: 2")

@@ -2,29 +2,53 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
+
+from secure_fusion_ros.common.errors import InputError, suggest
 
 NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1, "min": 60 * 10**9, "h": 3600 * 10**9}
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-METRES_PER_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
+METRES_PER_SECOND = {
+    "m/s": 1.0,
+    "km/h": 1 / 3.6,
+    "mph": 0.44704,
+    "knots": 1852 / 3600,
+    "ft/s": 0.3048,
+    "cm/s": 0.01,
+    "mm/s": 0.001,
+}
 _SPELLINGS = {
-    "m/s": "m/s mps m_s ms-1 m_per_s meters_per_second metres_per_second",
+    "m/s": "m/s m/sec mps m_s ms-1 m_per_s meters_per_second metres_per_second",
     "km/h": "km/h kmh kph kmph km_h km/hr km_per_h",
     "mph": "mph mi/h",
+    "knots": "knots knot kn kt kts",
+    "ft/s": "ft/s ftps fps ft_s",
+    "cm/s": "cm/s cmps cm_s",
+    "mm/s": "mm/s mmps mm_s",
+    "rad/s": "rad/s rad/sec radps rad_s 1/s",
+    "deg/s": "deg/s deg/sec °/s dps degps deg_s",
     "s": "s sec secs seconds",
     "ms": "ms msec millis milliseconds",
-    "us": "us μs usec microseconds",
-    "ns": "ns nsec nanos nanoseconds",
+    "us": "us μs usec usecs microsec microseconds",
+    "ns": "ns nsec nsecs nanosec nanosecs nanos nanoseconds",
     "min": "min minutes",
     "h": "h hours",
-    "m": "m meters metres",
-    "cm": "cm",
-    "mm": "mm",
+    "m": "m meter metre meters metres",
+    "cm": "cm centimeters centimetres",
+    "mm": "mm millimeters millimetres",
+    "km": "km",
+    "in": "in inch inches",
+    "yd": "yd yards",
     "ft": "ft feet",
 }
 UNITS = {spelling: unit for unit, words in _SPELLINGS.items() for spelling in words.split()}
-_SUFFIX = re.compile(rf"(.+?)(?:[ _,/]+in)?[ _,/]+({'|'.join(map(re.escape, UNITS))})")
+_ENDINGS = "|".join(re.escape(spelling) for spelling in UNITS if spelling != "in")
+"""`lidar_in` is more likely an input than inches."""
+_SUFFIX = re.compile(rf"(.+?)(?:[ _,/]+in)?[ _,/]+({_ENDINGS})")
+_REMARKS = frozenset({"front", "rear", "left", "right", "center", "centre", "raw", "filtered"})
+"""These stand in brackets without being units."""
 _BRACKETS = re.compile(r"(.*?)[ _]*[(\[]\s*([^()\[\]]*?)\s*[)\]]")
 MAX_NAME = 200
 """Characters of a column's name that count."""
@@ -45,6 +69,21 @@ def folded(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text[:MAX_NAME]).casefold().split())
 
 
+def listed(titles: Sequence[str], most: int = 8) -> str:
+    """For a message: the first few, and how many more there are."""
+    shown = ", ".join(repr(title[:MAX_NAME]) for title in titles[:most])
+    return shown + (f" and {len(titles) - most} more" if len(titles) > most else "")
+
+
+def no_such_column(path: Path, name: str, titles: Sequence[str]) -> InputError:
+    advice = suggest(name, titles)
+    if len(advice) > 2 * MAX_NAME:
+        advice = f"known: {listed(titles)}"
+    if not name.isascii():
+        advice += " (If its name looks garbled, save the file as UTF-8.)"
+    return InputError(f"{path}: there is no column '{name}'; {advice}")
+
+
 @dataclass(frozen=True)
 class Column:
     index: int
@@ -59,12 +98,14 @@ class Column:
     def parse(cls, index: int, title: str, unit: str = "") -> "Column":
         """Read a title such as `Speed (km/h)`, `speed_kmh` or `cycMps`."""
         name, unit = folded(title), folded(unit).strip("()[]")
-        spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", title))
+        spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", title[:MAX_NAME]))
         match = _BRACKETS.fullmatch(name) or _SUFFIX.fullmatch(name) or _SUFFIX.fullmatch(spaced)
         if match and not match[2].isdigit():
             name, unit = match[1], match[2]
         elif name in UNITS:
             unit = name
+        if unit in MISSING or unit in _REMARKS:
+            unit = ""
         return cls(index, title, name, UNITS.get(unit.replace(" ", ""), unit))
 
     @property

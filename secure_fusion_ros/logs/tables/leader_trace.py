@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.logs.tables import times
-from secure_fusion_ros.logs.tables.cells import METRES_PER_SECOND, UNITS, Column, folded
+from secure_fusion_ros.logs.tables.cells import METRES_PER_SECOND
+from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.speed_column import speed_series, speed_unit
 from secure_fusion_ros.logs.tables.table import CsvTable
+from secure_fusion_ros.logs.tables.times import Clock
 
 MAX_ROWS = 2_000_000
 MAX_BYTES = 500_000_000
@@ -19,7 +21,14 @@ MAX_SPEED = 200.0
 """m/s."""
 STANDSTILL_NOISE = 0.5
 """m/s. A speed sensor at rest reads a little either side of zero."""
-_WORDS = {"speed", "velocity", "vel", "v", "geschwindigkeit", "vitesse", "velocidad"}
+MAX_ASSUMED_SPEED, MAX_TITLED_SPEED = 60.0, 100.0
+"""m/s. A faster car is believed only if the title, or else an option, states the unit."""
+MAX_ACCELERATION = 15.0
+"""m/s². More than tyres can give."""
+MAX_ZIGZAG = 0.25
+"""Share of the rows at which the speed may jump and jump back."""
+_GIVE_UNIT = "give --speed-unit, such as km/h, mph, knots or m/s"
+_ONE_VEHICLE = "if a column names the vehicle, choose one with --speed-column VEHICLE/COLUMN"
 
 
 @dataclass(frozen=True)
@@ -38,73 +47,65 @@ def read_leader_trace(
     speed_column: str | None = None,
     unit: str | None = None,
 ) -> LeaderTrace:
-    """What is not given is found from the header. Rows without a speed are skipped.
-
-    Of several speed columns the first is taken, which in platoon data is the leader's.
-    """
+    """What is not given is found from the header. Rows without a speed are skipped."""
     table = CsvTable(path)
-    if path.stat().st_size > MAX_BYTES:
+    if table.size > MAX_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES} bytes for a speed trace")
-    clock = times.time_column(table, time_column)
-    column = table.column(speed_column) if speed_column else _speed_column(table, clock)
-    unit, origin = _unit(path, column, unit)
-    instants, speeds = array("q"), array("d")
+    clock = Clock(table, time_column)
     notes: list[str] = []
-    for time, row in times.timed_rows(table, clock, notes.append):
-        value = table.number(row, column)
+    series = speed_series(Sheet(table, clock), speed_column, notes.append)
+    stated = speed_unit(series, unit)
+    seconds, speeds = _samples(series, stated or "m/s", notes.append)
+    if not unit and speeds.max() > (MAX_TITLED_SPEED if stated else MAX_ASSUMED_SPEED):
+        raise series.refusal(
+            f"in {stated or 'm/s'}, the car would reach {speeds.max() * 3.6:.0f} km/h; {_GIVE_UNIT}"
+        )
+    _refuse_zigzag(series, seconds, speeds)
+    description = (
+        f"{path.name}: time from '{clock.column.title}', speed from '{series.title}' in "
+        f"{stated or 'm/s (assumed)'}; {len(seconds)} rows over {seconds[-1]:g} s"
+    )
+    return LeaderTrace(seconds, speeds, "; ".join([description, *dict.fromkeys(notes)]))
+
+
+def _samples(series: Series, unit: str, warn: Warn) -> tuple[np.ndarray, np.ndarray]:
+    """The times in s, and the speeds in m/s."""
+    table, column = series.sheet.table, series.column
+    instants, speeds = array("q"), array("d")
+    skipped = 0
+    for time, row in series.sheet.timed_rows(warn):
+        value = series.number(row)
         if value is None or math.isnan(value):
+            skipped += 1
             continue
         speed = value * METRES_PER_SECOND[unit]
         if not -STANDSTILL_NOISE <= speed <= MAX_SPEED:
             cause = f"{value:g} {unit} is not a forward speed of up to {MAX_SPEED:g} m/s"
-            raise table.error(row[0], cause, column)
+            raise table.error(row[0], cause + f"; {_GIVE_UNIT}" * (speed > 0), column)
         speed = max(speed, 0.0)
         if instants and time == instants[-1]:
-            if speed == speeds[-1]:
-                continue
-            raise table.error(row[0], "the row above has the same time and another speed", clock)
+            if speed != speeds[-1]:
+                cause = f"another row has the same time and another speed; {_ONE_VEHICLE}"
+                raise table.error(row[0], cause, series.sheet.clock.column)
+            skipped += 1
+            continue
         if len(instants) == MAX_ROWS:
             raise table.error(row[0], f"more than the limit of {MAX_ROWS} rows")
         instants.append(time)
         speeds.append(speed)
     if len(instants) < 2:
-        raise InputError(f"{path}, column '{column.title}': a trace needs at least two speeds")
-    seconds = (np.array(instants) - instants[0]) / SECOND
-    description = (
-        f"{path.name}: time from '{clock.title}', speed from '{column.title}' in {unit}{origin}; "
-        f"{len(instants)} rows over {seconds[-1]:g} s"
-    )
-    return LeaderTrace(seconds, np.array(speeds), "; ".join([description, *notes]))
+        raise series.refusal("a trace needs at least two speeds")
+    if skipped:
+        warn(f"rows left out, as they have no speed or repeat the row above: {skipped}")
+    return (np.array(instants) - instants[0]) / SECOND, np.array(speeds)
 
 
-def _speed_column(table: CsvTable, clock: Column) -> Column:
-    others = [column for column in table.columns if column != clock]
-    for found in (
-        [column for column in others if column.name in _WORDS],
-        [c for c in others if _WORDS.intersection(c.words) or c.unit in METRES_PER_SECOND],
-        others if len(others) == 1 else [],
-    ):
-        if found:
-            return table.column(found[0].title)  # Refuses a title that is there twice.
-    titles = ", ".join(column.title for column in others)
-    raise InputError(f"{table.path}: no column is called 'speed' ({titles}); give --speed-column")
-
-
-def _unit(path: Path, column: Column, given: str | None) -> tuple[str, str]:
-    """The unit, and a remark if nothing says so."""
-    if given:
-        unit = UNITS.get(folded(given), "")
-        if unit not in METRES_PER_SECOND:
-            raise InputError(f"unknown speed unit '{given}'; {suggest(given, METRES_PER_SECOND)}")
-        return unit, ""
-    if column.unit in METRES_PER_SECOND:
-        return column.unit, ""
-    if column.unit == "ms":  # As in `speed_ms`.
-        return "m/s", ""
-    if column.unit:
-        raise InputError(
-            f"{path}, column '{column.title}': its unit is not m/s, km/h or mph; convert it, or "
-            "give --speed-unit"
+def _refuse_zigzag(series: Series, seconds: np.ndarray, speeds: np.ndarray) -> None:
+    changes = np.diff(speeds)
+    jumps = np.abs(changes) > np.maximum(MAX_ACCELERATION * np.diff(seconds), 2 * STANDSTILL_NOISE)
+    turns = np.count_nonzero(np.diff(np.sign(changes[jumps])))
+    if turns > max(MAX_ZIGZAG * len(speeds), 2):
+        raise series.refusal(
+            f"the speed jumps up and down {turns} times in {len(speeds)} rows, as if they were of "
+            f"several vehicles; {_ONE_VEHICLE}"
         )
-    named = [UNITS[word] for word in column.words if UNITS.get(word) in METRES_PER_SECOND]
-    return (named[0], "") if named else ("m/s", " (assumed)")

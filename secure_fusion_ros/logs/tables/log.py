@@ -1,107 +1,196 @@
-"""A CSV file as the fusion's inputs."""
+"""A CSV file, or a folder of them, as the fusion's inputs."""
 
+import heapq
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.path import OwnPath
-from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
-from secure_fusion_ros.logs.tables import times
-from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Column
-from secure_fusion_ros.logs.tables.object_rows import ObjectRows
-from secure_fusion_ros.logs.tables.table import CsvTable, Row
+from secure_fusion_ros.logs.tables.cells import no_such_column
+from secure_fusion_ros.logs.tables.lookup import find_series, telling_words
+from secure_fusion_ros.logs.tables.object_rows import ObjectRows, lists_objects
+from secure_fusion_ros.logs.tables.ranges import RangeColumn
+from secure_fusion_ros.logs.tables.sheets import Series, Sheet, open_sheets
+from secure_fusion_ros.logs.tables.table import Row
+from secure_fusion_ros.logs.tables.titles import may_be_distance
+from secure_fusion_ros.logs.tables.units import SPEEDS, TURN_RATES, refuse_unstated_units, to_si
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput, RangeRateInput
 
 LIST_SPREAD_NS = SECOND // 100
 """A radar sends its objects one after another. Rows within this time make one list."""
 MAX_ROWS_AT_ONCE = 100_000
 
+Group = dict[Sheet, list[Row]]
+"""Rows that were logged together."""
+
+
+class _Quantity(NamedTuple):
+    series: Series
+    factor: float
+
+    def latest(self, group: Group) -> float | None:
+        for row in reversed(group.get(self.series.sheet, ())):
+            if (value := self.series.number(row)) is not None:
+                return value * self.factor
+        return None
+
 
 class CsvLog:
     def __init__(self, path: Path, options: LogOptions, warn: Warn) -> None:
-        self.path, self._warn = path, warn
-        self.table = CsvTable(path)
-        self.clock = times.time_column(self.table, options.time_column)
+        self.path, self.warn = path, warn
+        self.files = open_sheets(path, options.time_column, warn)
+        self._reading = self.files
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """The files, with each long table split by its names."""
+        return [
+            sheet
+            for file in self.files
+            for sheet in (file.is_long and file.split(self.warn)) or [file]
+        ]
+
+    @cached_property
+    def series(self) -> list[Series]:
+        return [series for sheet in self.sheets for series in sheet.series]
 
     @property
     def progress(self) -> float:
-        return self.table.progress
+        return sum(sheet.table.progress for sheet in self._reading) / len(self._reading)
 
-    def column(self, sensor: SensorConfig) -> Column:
+    def find(self, *names: str, option: str = "its whole title") -> Series | None:
+        """The series that the first of these names means."""
+        if not self.path.is_dir():
+            (file,) = self.files
+            if column := file.table.first_of(*filter(None, names)):
+                return next(series for series in file.series if series.column == column)
+        return find_series(self.series, names, option)
+
+    def _lacks(self, name: str) -> InputError:
+        return no_such_column(self.path, name, [series.title for series in self.series])
+
+    def _series_of(self, sensor: SensorConfig, is_alone: bool) -> Series:
         """The node's own file may name a topic, while the column has the sensor's name."""
+        fields = [f"{sensor.input_topic}/{sensor.field}"] if sensor.field else []
         names = [sensor.topic, sensor.name, sensor.input_topic]
-        found = next((column for name in names if name and (column := self.table.find(name))), None)
-        if found is None:
-            raise InputError(self.table.lacks(sensor.topic or sensor.name))
-        return found
+        if found := self.find(*fields, *names, option=f"{sensor.name}.topic"):
+            return found
+        distances = [series for series in self.series if may_be_distance(series.column)]
+        nameless = [series for series in distances if not telling_words(series.column.name)]
+        if is_alone and len(nameless) == 1:
+            return nameless[0]
+        if nameless:
+            raise InputError(
+                f"{self._lacks(sensor.topic or sensor.name)} (If each sensor has a file of its "
+                "own, name the files after the sensors, and give their folder as the log.)"
+            )
+        raise self._lacks(sensor.topic or sensor.name)
+
+    def _list_of(self, sensor: SensorConfig) -> Sheet:
+        names = [telling_words(name) for name in (sensor.name, sensor.input_topic)]
+        named = [file for file in self.files if telling_words(file.prefix) in names]
+        lists = [file for file in self.files if lists_objects(file.table) and file.has_owners]
+        for found in (self.files, named, lists):
+            if len(found) == 1:
+                return found[0]
+        raise InputError(f"{self.path}: expected one file called '{sensor.name}.csv'")
+
+    def _speed(self, *names: str) -> _Quantity:
+        series = self.find(*names)
+        if series is None:
+            raise self._lacks(names[-1])
+        return _Quantity(series, to_si(series, SPEEDS))
+
+    def _ego(self, source: OdometryInput) -> tuple[_Quantity, _Quantity | None]:
+        """Named as the topic with its field, as the field alone, or plainly."""
+
+        def names(field: str) -> list[str]:
+            return [f"{source.topic}/{field.replace('.', '/')}", f"{source.topic}.{field}", field]
+
+        speed = self._speed(*names(source.speed_field), source.topic, "speed")
+        field = source.yaw_rate_field
+        turn = self.find(*names(field), "yaw_rate") if field else None
+        return speed, _Quantity(turn, to_si(turn, TURN_RATES)) if turn else None
 
     def moments(
         self, sensors: Sequence[SensorConfig], rate: RangeRateInput, odometry: OdometryInput
     ) -> Iterator[Moment]:
         """One for each time. An empty cell is a missing reading."""
-        table, path = self.table, OwnPath(odometry)
+        path = OwnPath(odometry)
         ranges, lists = [], []
         for index, sensor in enumerate(sensors):
             if sensor.type is InputType.OBJECTS:
-                lists.append(ObjectRows(table, index, sensor, path))
+                sheet = self._list_of(sensor)
+                lists.append((sheet, ObjectRows(sheet.table, index, sensor, path)))
             else:
-                column = self.column(sensor)
-                ranges.append((index, column, _to_metres(sensor, column)))
-        rates = table.column(rate.topic) if rate.topic else None
-        speeds, yaw_rates = self._ego_columns(odometry) if odometry.topic else (None, None)
-        rows = times.timed_rows(table, self.clock, self._warn)
-        for time, group in _together(rows, LIST_SPREAD_NS if lists else 0):
+                ranges.append(
+                    RangeColumn(self._series_of(sensor, len(sensors) == 1), index, sensor)
+                )
+        rates = self._speed(rate.topic) if rate.topic else None
+        speeds, turns = self._ego(odometry) if odometry.topic else (None, None)
+        used = [each.series.sheet for each in (*ranges, rates, speeds, turns) if each]
+        self._reading = list(dict.fromkeys([*used, *(sheet for sheet, _ in lists)]))
+
+        yaw_rate = math.nan
+        for time, group in _together(self._merged(), LIST_SPREAD_NS if lists else 0):
             moment = Moment(time)
-            for row in group:
-                for index, column, scale in ranges:
-                    if (value := table.number(row, column)) is not None:
-                        moment.readings.append(Reading(index, time, value * scale))
-                if rates and (value := table.number(row, rates)) is not None:
-                    moment.range_rate = Sample(time, value * METRES_PER_SECOND.get(rates.unit, 1.0))
-                if speeds and (value := table.number(row, speeds)) is not None:
-                    yaw_rate = table.number(row, yaw_rates) if yaw_rates else None
-                    speed = value * METRES_PER_SECOND.get(speeds.unit, 1.0)
-                    moment.ego = EgoMotion(speed, math.nan if yaw_rate is None else yaw_rate)
-            if moment.ego:
+            for column in ranges:
+                for row in group.get(column.series.sheet, ()):
+                    if reading := column.read(row, time):
+                        moment.readings.append(reading)
+            if rates and (value := rates.latest(group)) is not None:
+                moment.range_rate = Sample(time, value)
+            if turns and turns.series.sheet in group:
+                yaw_rate = math.nan if (value := turns.latest(group)) is None else value
+            if speeds and (value := speeds.latest(group)) is not None:
+                moment.ego = EgoMotion(value, yaw_rate)
                 path.add(moment.ego, time)
-            for objects in lists:
-                objects.add(group, moment)
+            for sheet, objects in lists:
+                objects.add(group.get(sheet, ()), moment)
             yield moment
-        for objects in lists:
+        for _, objects in lists:
             objects.finish()
+        for column in ranges:
+            column.finish(self.warn)
+        refuse_unstated_units({column.series: column.first_gaps for column in ranges})
 
-    def _ego_columns(self, source: OdometryInput) -> tuple[Column, Column | None]:
-        """Named as the topic with its field, as the field alone, or plainly."""
+    def _merged(self) -> Iterator[tuple[int, Sheet, Row]]:
+        """The rows of the sheets in use. Refuses files that were not recorded together."""
+        starts: dict[Path, int] = {}
+        ends: dict[Path, int] = {}
 
-        def find(field: str, *plain: str) -> Column | None:
-            names = [f"{source.topic}/{field.replace('.', '/')}", f"{source.topic}.{field}", field]
-            return next(filter(None, map(self.table.find, [*names, *plain])), None)
+        def rows(sheet: Sheet) -> Iterator[tuple[int, Sheet, Row]]:
+            for time, row in sheet.timed_rows(self.warn):
+                yield time, sheet, row
 
-        speeds = find(source.speed_field, source.topic) or self.table.column("speed")
-        return speeds, find(source.yaw_rate_field, "yaw_rate") if source.yaw_rate_field else None
+        for entry in heapq.merge(*map(rows, self._reading), key=lambda entry: entry[0]):
+            time, sheet, _ = entry
+            starts.setdefault(sheet.table.path, time)
+            ends[sheet.table.path] = time
+            yield entry
+        if starts and max(starts.values()) > min(ends.values()):
+            early, late = min(ends, key=ends.__getitem__), max(starts, key=starts.__getitem__)
+            raise InputError(
+                f"{self.path}: {early.name} ends {(starts[late] - ends[early]) / SECOND:g} s "
+                f"before {late.name} begins; the files of one log must share a clock"
+            )
 
 
-def _together(rows: Iterator[tuple[int, Row]], spread: int) -> Iterator[tuple[int, list[Row]]]:
+def _together(rows: Iterator[tuple[int, Sheet, Row]], spread: int) -> Iterator[tuple[int, Group]]:
     """Rows that follow the first of their group by at most `spread`, with that one's time."""
-    start = 0
-    group: list[Row] = []
-    for time, row in rows:
-        if group and (time - start > spread or len(group) == MAX_ROWS_AT_ONCE):
+    start = size = 0
+    group: Group = {}
+    for time, sheet, row in rows:
+        if group and (time - start > spread or size == MAX_ROWS_AT_ONCE):
             yield start, group
-            group = []
-        start = start if group else time
-        group.append(row)
+            group, size = {}, 0
+        start, size = start if group else time, size + 1
+        group.setdefault(sheet, []).append(row)
     if group:
         yield start, group
-
-
-def _to_metres(sensor: SensorConfig, column: Column) -> float:
-    """The `scale` of a `field` may be the column's unit, or a correction on top of that."""
-    unit = METRES.get(column.unit, 1.0)
-    if sensor.type is not InputType.FIELD:
-        return unit
-    return sensor.scale * (unit if 0.5 < sensor.scale < 2.0 else 1.0)

@@ -20,7 +20,7 @@ _FLAGS = {"true": 1.0, "false": 0.0}
 
 def owner_column(table: CsvTable) -> Column | None:
     """The one that says which sensor a row is of."""
-    return next(filter(None, map(table.find, _OWNERS)), None)
+    return table.first_of(*_OWNERS)
 
 
 def lists_objects(table: CsvTable) -> bool:
@@ -40,6 +40,13 @@ class ObjectRows:
         )
         titles = asdict(replace(configured(sensor, usual), field="", count=""))
         self._columns = {name: table.column(title) for name, title in titles.items() if title}
+        for name in ("x", "y", "range", "length"):
+            column = self._columns.get(name)
+            if column and column.unit not in ("", *METRES) and abs(sensor.position_scale) == 1:
+                raise InputError(
+                    f"{table.path}, column '{column.title}': '{column.unit}' is not one of the "
+                    f"units {', '.join(METRES)}; change the title"
+                )
         layout = Layout("objects", **{name: name for name in self._columns})
         self._reader = SensorReader(index, sensor, path, layout)
         self._others: set[str] = set()

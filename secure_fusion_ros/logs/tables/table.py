@@ -7,18 +7,27 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
 
-from secure_fusion_ros.common.errors import InputError, Warn, suggest
-from secure_fusion_ros.logs.tables.cells import MISSING, UNITS, Column, Numbers, folded
-from secure_fusion_ros.logs.tables.text import open_text
+from secure_fusion_ros.common.errors import InputError, Warn
+from secure_fusion_ros.logs.tables.cells import (
+    MISSING,
+    UNITS,
+    Column,
+    Numbers,
+    folded,
+    no_such_column,
+)
+from secure_fusion_ros.logs.tables.text import open_text, text_size
 
 MAX_LINE = 100_000
 """Characters."""
+MAX_COLUMNS = 4096
 SAMPLE_LINES = 200
 """The header must be among this many lines."""
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]|#{3,}")
 """Starts like a comment, but stands in a row of data."""
 _DELIMITERS = "\t;,| "
 _VALUE = re.compile(r"[-+−]?[.,]?\d[\d.,:/ TZ+-]*([eE][-+]?\d+)?( ?(UTC|[AP]M))?", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,'\s]*(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 
 Row = tuple[int, list[str]]
 """A line number, and as many cells as the header has."""
@@ -38,11 +47,15 @@ class CsvTable:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.size = text_size(path)
+        """In bytes, once unpacked."""
         self._file: TextIO | None = None
         with open_text(path) as file:
             lines = list(islice(self._lines(file), SAMPLE_LINES))
         if not any(line.strip() for line in lines):
             raise InputError(f"{path}: the file is empty")
+        if any(line.count(mark) > MAX_COLUMNS for line in lines for mark in _DELIMITERS.strip(" ")):
+            raise _too_wide(path)
         layouts = [found for mark in _DELIMITERS if (found := _layout(lines, mark))]
         if not layouts:
             raise InputError(
@@ -51,10 +64,15 @@ class CsvTable:
             )
         # Spaces also part the words of a title, so they are the last resort.
         layout = max(layouts, key=lambda found: (found.delimiter != " ", round(found.fit, 1)))
+        if len(layout.titles) > MAX_COLUMNS:
+            raise _too_wide(path)
         self._delimiter, self._titles = layout.delimiter, layout.titles
         self._first_line = layout.rows[0][0]
-        titles = [layout.titles[0].lstrip("#% "), *layout.titles[1:]]
+        titles = [" ".join(title.splitlines()) for title in layout.titles]
+        titles[0] = titles[0].lstrip("#% ")
         units = layout.units + [""] * len(titles)
+        if layout.titles[0] == "%time" and titles[1].startswith("field"):
+            units[0] = "ns"  # `rostopic echo -p`, also in simulated time.
         self.columns = [
             Column.parse(index, title, units[index])
             for index, title in enumerate(titles)
@@ -78,7 +96,7 @@ class CsvTable:
 
     def error(self, line: int, cause: object, column: Column | None = None) -> InputError:
         place = f", column '{column.title}'" if column else ""
-        return InputError(f"{self.path}, line {line}{place}: {cause}")
+        return InputError(" ".join(f"{self.path}, line {line}{place}: {cause}".splitlines()))
 
     def find(self, name: str) -> Column | None:
         """The column of that name, in any letter case, with or without its unit."""
@@ -95,19 +113,23 @@ class CsvTable:
                 return found[0]
         return None
 
-    def lacks(self, name: str) -> str:
-        """The message for a column that `find` did not find."""
-        titles = [column.title for column in self.columns]
-        text = f"{self.path}: there is no column '{name}'; {suggest(name, titles)}"
-        if not name.isascii():
-            text += " (If its name looks garbled, save the file as UTF-8.)"
-        return text
+    def first_of(self, *names: str) -> Column | None:
+        return next(filter(None, map(self.find, names)), None)
 
     def column(self, name: str) -> Column:
         found = self.find(name)
         if found is None:
-            raise InputError(self.lacks(name))
+            raise no_such_column(self.path, name, [column.title for column in self.columns])
         return found
+
+    @staticmethod
+    def is_empty(cell: str) -> bool:
+        return cell.strip().casefold() in MISSING
+
+    def has_text(self, column: Column) -> bool:
+        """Whether most of its first cells are not numbers."""
+        cells = [row[column.index] for row in self.sample if not self.is_empty(row[column.index])]
+        return 2 * sum(not _NUMBER.fullmatch(cell) for cell in cells) > len(cells)
 
     def number(self, row: Row, column: Column) -> float | None:
         """The value of a cell, or `None` if it is empty."""
@@ -122,7 +144,7 @@ class CsvTable:
         file = self._file
         if file is None or file.closed:
             return float(file is not None)
-        return file.buffer.tell() / max(self.path.stat().st_size, 1)
+        return file.buffer.tell() / max(self.size, 1)
 
     def rows(self, warn: Warn) -> Iterator[Row]:
         """The data, without empty rows, comments and repeats of the header."""
@@ -164,6 +186,12 @@ class CsvTable:
         return (cells + [""] * width)[:width]
 
 
+def _too_wide(path: Path) -> InputError:
+    return InputError(
+        f"{path}: more than the limit of {MAX_COLUMNS} columns; export only the topics you need"
+    )
+
+
 def _reader(lines: Iterable[str], delimiter: str) -> Any:
     if delimiter == " ":
         lines = (line.strip().removeprefix("# ") for line in lines)
@@ -197,7 +225,7 @@ def _layout(lines: Sequence[str], delimiter: str) -> _Layout | None:
             rows.append((number, cells))
     units: dict[int, list[str]] = {}
     for (above, names), (number, cells) in pairwise(list(rows)):
-        if _is_units(cells) and not _has_value(cells) and sum(map(bool, names)) > 1:
+        if not _has_value(cells) and _is_units(cells) and sum(map(bool, names)) > 1:
             units[above] = cells
             rows.remove((number, cells))
 

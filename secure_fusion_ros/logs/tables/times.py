@@ -2,21 +2,26 @@
 
 import re
 import statistics
-from collections.abc import Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal, InvalidOperation
 from itertools import pairwise
 
-from secure_fusion_ros.common.errors import InputError, Warn
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.logs.tables.cells import MISSING, NANOSECONDS, Column
+from secure_fusion_ros.logs.tables.cells import MISSING, NANOSECONDS, UNITS, Column, folded, listed
+from secure_fusion_ros.logs.tables.object_rows import lists_objects
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 MAX_TIME_NS = 4_500_000_000 * SECOND
 """Either side of zero: the year 2112."""
 MAX_UNNAMED_STEP = 10
 """Rows this many units apart are more likely in milliseconds than in seconds."""
+MIN_STEP_NS = 200_000
+"""Rows that are closer on average show a wrong unit: no range sensor reaches 5 kHz."""
+FEWEST_STEPS = 10
 _NAMES = ("time", "timestamp", "t", "stamp", "datetime", "zeit", "temps", "tiempo")
+_ARRIVALS = ("receive time", "log time", "log_time")
+"""As Foxglove calls the time of recording."""
 _WORDS = {*_NAMES[:2], *_NAMES[3:], "date", "elapsed", "sec", "secs", "seconds"}
 _ISO = re.compile(
     r"(?:(\d{4})[-/](\d\d?)[-/](\d\d?)[T ]+)?(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?"
@@ -27,37 +32,91 @@ _EPOCH = datetime(1970, 1, 1)
 _FORMS = "use seconds, epoch nanoseconds or ISO dates such as 2024-02-01T09:30:00.25"
 
 
-def time_column(table: CsvTable, name: str | None = None) -> Column:
-    """The column called `name`, or else the one whose title says that it is the time."""
-    if name:
-        return table.column(name)
-    columns = table.columns
+class Clock:
+    """The time of each row: one column, or whole seconds beside their fraction."""
+
+    def __init__(self, table: CsvTable, name: str | None = None) -> None:
+        self.table = table
+        fractions = _fractions(table)
+        self.column = table.column(name) if name else _time_column(table, set(fractions.values()))
+        self._fraction = fractions.get(self.column)
+        self._scale = SECOND if self._fraction else _scale(table, self.column)
+
+    def uses(self, column: Column) -> bool:
+        return any(own and own.index == column.index for own in (self.column, self._fraction))
+
+    def time(self, row: Row) -> int:
+        """In nanoseconds."""
+        time = self._read(row, self.column, self._scale)
+        if self._fraction:
+            fraction = self._read(row, self._fraction, NANOSECONDS[_ending(self._fraction)[1]])
+            if not 0 <= fraction < SECOND:
+                raise self.table.error(row[0], "this is not a part of a second", self._fraction)
+            time += fraction
+        return time
+
+    def _read(self, row: Row, column: Column, scale: int) -> int:
+        try:
+            return _instant(self.table, row[1][column.index], scale)
+        except ValueError as error:
+            raise self.table.error(row[0], error, column) from None
+
+
+def names_a_time(column: Column) -> bool:
+    return column.name.strip("_") in _NAMES or bool(_WORDS.intersection(column.words))
+
+
+def _time_column(table: CsvTable, fractions: set[Column]) -> Column:
+    """The one whose title says that it is the time."""
+    columns = [column for column in table.columns if column not in fractions]
     for found in (
-        *([column for column in columns if column.name.strip("_") == name] for name in _NAMES),
-        [column for column in columns if _WORDS.intersection(column.words)],
+        *([c for c in columns if c.name.strip("_") == name] for name in (*_NAMES, *_ARRIVALS)),
+        [column for column in columns if names_a_time(column)],
     ):
         if len(found) == 1:
             return found[0]
         if found:
-            titles = " or ".join(f"'{column.title}'" for column in found)
+            titles = listed([column.title for column in found])
             raise InputError(f"{table.path}: the time could be {titles}; choose with --time-column")
-    titles = ", ".join(column.title for column in columns)
+    titles = listed([column.title for column in columns])
     raise InputError(f"{table.path}: no column is called 'time' ({titles}); give --time-column")
 
 
-def timed_rows(table: CsvTable, column: Column, warn: Warn) -> Iterator[tuple[int, Row]]:
-    """Each row with its time in nanoseconds, which never goes back."""
-    scale, previous = _scale(table, column), -MAX_TIME_NS
-    for row in table.rows(warn):
-        line, cell = row[0], row[1][column.index]
-        try:
-            time = _instant(table, cell, scale)
-        except ValueError as error:
-            raise table.error(line, error, column) from None
-        if time < previous:
-            raise table.error(line, f"'{cell}' is earlier than the row above; sort by time", column)
-        previous = time
-        yield time, row
+def _ending(column: Column) -> tuple[tuple[str, ...], str]:
+    """The words of a title such as `header.stamp.nanosec`, and the unit that it ends in."""
+    words = re.findall(r"[^\W_]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.title)))
+    if words and UNITS.get(words[-1]) in NANOSECONDS:
+        return tuple(words[:-1]), UNITS[words[-1]]
+    return tuple(words), ""
+
+
+def _fractions(table: CsvTable) -> dict[Column, Column]:
+    """For each column of whole seconds, the one that holds the rest of its time."""
+    endings = {column: _ending(column) for column in table.columns}
+    small = {
+        stem: column
+        for column, (stem, unit) in endings.items()
+        if unit in ("ms", "us", "ns")
+        and (not stem or names_a_time(column))
+        and _counts_below(table, column, SECOND // NANOSECONDS[unit])
+    }
+    return {
+        column: fraction
+        for column, (stem, unit) in endings.items()
+        if (fraction := small.get(stem) or small.get(()))
+        and unit in ("s", "")
+        and names_a_time(column)
+        and _counts_below(table, column, MAX_TIME_NS // SECOND)
+    }
+
+
+def _counts_below(table: CsvTable, column: Column, limit: int) -> bool:
+    """Whether its first cells are whole numbers from 0 up to `limit`."""
+    try:
+        values = [table.numbers(row[column.index]) for row in table.sample[:-1] or table.sample]
+    except ValueError:
+        return False
+    return all(value is None or (0 <= value < limit and value % 1 == 0) for value in values)
 
 
 def _instant(table: CsvTable, cell: str, scale: int) -> int:
@@ -105,7 +164,7 @@ def _scale(table: CsvTable, column: Column) -> int:
         try:
             values.append(table.numbers(cell) or 0.0)
         except ValueError:
-            continue  # A date; or else `timed_rows` will name its line.
+            continue  # A date; or else `Clock.time` will name its line.
     if not values:
         return SECOND
     place = f"{table.path}, column '{column.title}'"
@@ -117,11 +176,26 @@ def _scale(table: CsvTable, column: Column) -> int:
             "all their digits"
         )
     if column.unit in NANOSECONDS:
-        return NANOSECONDS[column.unit]
+        distinct, scale = set(values), NANOSECONDS[column.unit]
+        mean = (max(distinct) - min(distinct)) * scale / max(len(distinct) - 1, 1)
+        if len(distinct) > FEWEST_STEPS and mean < MIN_STEP_NS and not lists_objects(table):
+            raise InputError(
+                f"{place}: in {column.unit}, the rows would be {mean / 1000:.3g} µs apart; correct "
+                "the unit in its title (s, ms, us or ns), or choose another with --time-column"
+            )
+        return scale
     for scale in (1, 10**3, 10**6):
         if 0.9e18 <= values[0] * scale < MAX_TIME_NS:
             return scale
-    if step >= MAX_UNNAMED_STEP or values[0] * SECOND >= MAX_TIME_NS:
+    # Rows of several sensors may share a time.
+    step = statistics.median([each for each in steps if each > 0] or [1.0])
+    span_ns = (max(values) - min(values)) * SECOND
+    is_dense = len(set(values)) > FEWEST_STEPS and span_ns < MIN_STEP_NS * (len(set(values)) - 1)
+    if (
+        (is_dense and not lists_objects(table))
+        or step >= MAX_UNNAMED_STEP
+        or values[0] * SECOND >= MAX_TIME_NS
+    ):
         raise InputError(
             f"{place}: starts at {values[0]:g} and steps by {step:g}, which may not be seconds; "
             f"put the unit in its title, as in '{column.title} (ms)': s, ms, us or ns"

@@ -5,18 +5,22 @@ from itertools import islice
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.fusion.config import MAX_SENSORS
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
-from secure_fusion_ros.logs.contents import may_be_distance
 from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.logs.tables.cells import Column
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
 from secure_fusion_ros.logs.tables.table import CsvTable
+from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
+from secure_fusion_ros.replay.calibration.columns import distance_columns, warn_of_others
 
 _REFERENCE = re.compile(r"(?<![a-z])(truth|true|reference|ref|groundtruth|gt)(?![a-z])", re.I)
 _OURS = re.compile(r"(^|/)(fused|clean)/")
 _GENERIC = {"range", "scan", "points", "cloud", "data", "objects", "tracks", "detections", "output"}
+_VALUE_FIELD = re.compile(rf"(?<=\w)[/.]({'|'.join(sorted(VALUE_FIELDS))})$")
 _ODOMETRY = "nav_msgs/msg/Odometry"
 MAX_ROWS_SEARCHED = 100_000
 
@@ -24,19 +28,8 @@ MAX_ROWS_SEARCHED = 100_000
 def _candidates(log: Log) -> dict[str, str]:
     """The input type of each, by topic or title."""
     if isinstance(log, CsvLog):
-        table = log.table
-
-        def numeric(index: int) -> bool:
-            try:
-                return any([table.numbers(row[index]) is not None for row in table.sample])  # noqa: C419
-            except ValueError:
-                return False
-
-        return {
-            column.title: InputType.RANGE.value
-            for column in table.columns
-            if column != log.clock and may_be_distance(column) and numeric(column.index)
-        }
+        titles = [series.title for series in distance_columns(log)]
+        return {title: InputType.RANGE.value for title in titles if not _OURS.search(title)}
     prefix = f"/{log.options.namespace.strip('/')}/".replace("//", "/")
     return {
         name: INPUT_TYPES[topic.type]
@@ -66,18 +59,24 @@ def find_reference(log: Log, name: str | None, sensors: list[SensorConfig]) -> S
 
 def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     """Parameters that name every likely sensor."""
-    if isinstance(log, CsvLog) and lists_objects(log.table):
-        return _object_sensors(log.table)
-    candidates = {
-        title: kind
-        for title, kind in _candidates(log).items()
-        if not _REFERENCE.search(title) and not (reference and _is_named(log, title, reference))
-    }
+    if isinstance(log, CsvLog) and len(log.files) == 1 and lists_objects(log.files[0].table):
+        return _object_sensors(log.files[0].table)
+    found = _candidates(log)
+    candidates = {title: kind for title, kind in found.items() if not _REFERENCE.search(title)}
+    if reference:
+        candidates.pop(_title_of(log, reference), None)
+    if isinstance(log, CsvLog):
+        warn_of_others(log, set(found))
     if not candidates:
         raise InputError(f"{log.path}: nothing in it looks like a range sensor; give --config")
+    if len(candidates) > MAX_SENSORS:
+        raise InputError(
+            f"{log.path}: {len(candidates)} inputs look like range sensors, more than the limit "
+            f"of {MAX_SENSORS}; choose the sensors with --config"
+        )
     values: dict[str, Any] = {"sensors": []}
     for title, kind in candidates.items():
-        name = _name(log.table.column(title).name if isinstance(log, CsvLog) else title)
+        name = _column_name(title) if isinstance(log, CsvLog) else _name(title)
         if name in values["sensors"]:
             if not isinstance(log, CsvLog) and title.endswith(f"/range/{name}"):
                 raise InputError(
@@ -86,7 +85,7 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
             name = f"{name}_{len(values['sensors']) + 1}"
         values["sensors"].append(name)
         values[f"{name}.type"] = kind
-        if not (isinstance(log, CsvLog) and _is_named(log, title, name)):
+        if not (isinstance(log, CsvLog) and _is_called(title, name)):
             values[f"{name}.topic"] = title
     if not isinstance(log, CsvLog) and set(candidates.values()) - {InputType.RANGE.value}:
         odometry = [name for name, topic in log.bag.topics.items() if topic.type == _ODOMETRY]
@@ -110,14 +109,27 @@ def _object_sensors(table: CsvTable) -> dict[str, Any]:
     return values
 
 
-def _is_named(log: Log, title: str, name: str) -> bool:
+def _title_of(log: Log, name: str) -> str:
+    """Of the topic or column that `name` means; empty if there is none."""
     if isinstance(log, CsvLog):
-        return log.table.find(name) == log.table.column(title)
-    return log.find(name) == log.bag.topics[title]
+        series = log.find(name, option="--reference")
+        return series.title if series else ""
+    topic = log.find(name)
+    return topic.name if topic else ""
+
+
+def _is_called(title: str, name: str) -> bool:
+    return Column.parse(0, title).name.lstrip("/") == name
+
+
+def _column_name(title: str) -> str:
+    """Without its unit, and without the field that an export adds to a topic."""
+    name = Column.parse(0, title).name.removeprefix("field.")
+    return _name(_VALUE_FIELD.sub("", name))
 
 
 def _name(title: str) -> str:
     parts = [part for part in title.split("/") if part]
-    telling = [part for part in parts if part not in _GENERIC] or parts
+    telling = [part for part in parts if part not in _GENERIC] or parts or [""]
     name = re.sub(r"\W+", "_", telling[-1], flags=re.ASCII).strip("_")
     return name if name[:1].isalpha() and name not in NODE_NAMES else f"sensor_{name}".rstrip("_")

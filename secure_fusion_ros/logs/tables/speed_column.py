@@ -1,0 +1,101 @@
+"""Which column of a table is a vehicle's measured speed, and in which unit."""
+
+import math
+import re
+
+from secure_fusion_ros.common.errors import InputError, Warn, suggest
+from secure_fusion_ros.logs.tables.cells import (
+    METRES_PER_SECOND,
+    UNITS,
+    Column,
+    folded,
+    listed,
+    no_such_column,
+)
+from secure_fusion_ros.logs.tables.lookup import find_series
+from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.titles import SPEED_NAMES, may_be_measured_speed, names_a_speed
+from secure_fusion_ros.logs.tables.units import SPEEDS
+
+SAME_SPEED = 0.5
+"""m/s. Two columns that stay this close measure one vehicle, so either will do."""
+
+
+def speed_series(file: Sheet, name: str | None, warn: Warn) -> Series:
+    """The column called `name`, or else the only one that can be the leader's speed."""
+    table = file.table
+    among = [series for series in file.series if not file.clock.uses(series.column)]
+    column = table.find(name) if name else None
+    if column:
+        return Series(file, column)
+    if name or not any(names_a_speed(series.column) for series in among):
+        among = [series for sheet in file.split(warn) for series in sheet.series] or among
+    if name:
+        if found := find_series(among, [name], "--speed-column"):
+            return found
+        raise no_such_column(table.path, name, [series.title for series in among])
+
+    speeds = [s for s in among if names_a_speed(s.column) or len(among) == 1]
+    measured = [series for series in speeds if may_be_measured_speed(series.column)]
+    if not measured:
+        raise InputError(
+            f"{table.path}: no column is called 'speed' or looks like a measured speed "
+            f"({listed([series.title for series in speeds or among])}); give --speed-column"
+        )
+    plain = [series for series in measured if series.column.name in SPEED_NAMES]
+    leaders = [series for series in measured if {"lead", "leader"} & set(series.column.words)]
+    first, *others = candidates = plain or leaders or measured
+    table.find(first.title)  # Refuses a title that is there twice.
+    if others and not (_is_platoon(candidates) or _agree(first, others)):
+        raise InputError(
+            f"{table.path}: the speed could be {listed([s.title for s in candidates])}; choose "
+            "with --speed-column"
+        )
+    if passed := [series.title for series in speeds if series is not first]:
+        warn(f"other speed columns left out: {len(passed)} ({listed(passed)})")
+    return first
+
+
+def _is_platoon(candidates: list[Series]) -> bool:
+    """As `Speed1`, `Speed2`, ...: the cars are numbered from the front."""
+    forms = {re.sub(r"\d+", "0", series.title) for series in candidates}
+    numbers = [[int(n) for n in re.findall(r"\d{1,9}", series.title)] for series in candidates]
+    return len(forms) == 1 and numbers == sorted(numbers)
+
+
+def _agree(first: Series, others: list[Series]) -> bool:
+    if any(other.sheet is not first.sheet for other in others):
+        return False
+    factors = {series: SPEEDS.get(series.column.unit, 1.0) for series in (first, *others)}
+    compared = False
+    for row in first.sheet.rows(lambda warning: None):
+        speeds = [
+            value * factor
+            for series, factor in factors.items()
+            if (value := series.number(row)) is not None and math.isfinite(value)
+        ]
+        if len(speeds) == len(factors):
+            compared = True
+            if max(speeds) - min(speeds) > SAME_SPEED:
+                return False
+    return compared
+
+
+def speed_unit(series: Series, given: str | None) -> str | None:
+    """As given, or as the title says; `None` if nothing says."""
+    if given:
+        unit = UNITS.get(folded(given), "")
+        if unit not in METRES_PER_SECOND:
+            raise InputError(f"unknown speed unit '{given}'; {suggest(given, METRES_PER_SECOND)}")
+        return unit
+    column = series.column
+    if column.unit and column.unit not in SPEEDS:
+        raise series.refusal(
+            f"its unit is not one of {', '.join(METRES_PER_SECOND)}; convert it, or give "
+            "--speed-unit"
+        )
+    return "m/s" if column.unit == "ms" else column.unit or _unit_among_words(column)
+
+
+def _unit_among_words(column: Column) -> str | None:
+    return next((UNITS[w] for w in column.words if UNITS.get(w) in METRES_PER_SECOND), None)

@@ -1,0 +1,54 @@
+"""From a column's unit to SI, and a check of the unit against the values."""
+
+import math
+import statistics
+from collections.abc import Mapping, Sequence
+
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND
+from secure_fusion_ros.logs.tables.sheets import Series
+
+SPEEDS = METRES_PER_SECOND | {"ms": 1.0}
+"""`speed_ms` is in m/s."""
+TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180}
+MAX_USUAL_GAP = 1000.0
+"""m. No sensor on a vehicle follows a target this far."""
+FEWEST_READINGS = 10
+UNIT_TOLERANCE = 0.05
+
+
+def to_si(series: Series, known: Mapping[str, float], otherwise: str = "") -> float:
+    """The factor; 1 for a column with no unit."""
+    unit = series.column.unit
+    if unit and unit not in known:
+        raise series.refusal(
+            f"'{unit}' is not one of the units {', '.join(known)}; change the title{otherwise}"
+        )
+    return known.get(unit, 1.0)
+
+
+def to_metres(series: Series, sensor: SensorConfig) -> float:
+    """A sensor's `scale` may stand for the column's unit, or be a correction on top of that."""
+    is_correction = 0.5 < sensor.scale < 2.0
+    if sensor.scale != 1.0 and not (is_correction and series.column.unit in METRES):
+        return 1.0
+    return to_si(series, METRES, f", or give the metres per unit as {sensor.name}.scale")
+
+
+def refuse_unstated_units(gaps: Mapping[Series, Sequence[float]]) -> None:
+    """`gaps` were read as metres. Refuses a column that agrees with the rest in another unit."""
+    usual = {s: statistics.median(v) for s, v in gaps.items() if len(v) >= FEWEST_READINGS}
+    for series, gap in usual.items():
+        if series.column.unit:
+            continue
+        advice = f"put its unit in its title, as in '{series.title} [{{}}]'"
+        if min(usual.values()) > MAX_USUAL_GAP:
+            raise series.refusal(f"a gap of {gap:.4g} is hardly metres; {advice.format('mm')}")
+        others = [value for other, value in usual.items() if other is not series]
+        theirs = statistics.median_low(others) if others else math.nan
+        for unit in ("cm", "mm", "in", "ft"):
+            if theirs > 0 and math.isclose(gap * METRES[unit], theirs, rel_tol=UNIT_TOLERANCE):
+                raise series.refusal(
+                    f"it reads {gap:.4g} where other sensors read {theirs:.4g} m, so it may be in "
+                    f"{unit}; {advice.format(unit)}, or '[m]' if it is in metres"
+                )
