@@ -36,6 +36,8 @@ SAME = {
     "2024-03-01T00:00:00.500,11.125\n",
     "times of day": "time,speed\n09:59:59.5,10\n10:00:00,10.25\n10:00:00.5,11.125\n",
     "a note over two lines": 'time,speed,note\n0,10,\n0.5,10.25,"wet\nroad"\n1,11.125,\n',
+    "markdown fence": f"```csv\n{CLEAN}```\n",
+    "full-width digits": CLEAN.replace("10.25", "\uff11\uff10\uff0e25"),
     "power loss": CLEAN + "1.\0\0\0\0",
 }
 REFUSED = {

@@ -131,6 +131,26 @@ def test_a_column_in_metres_may_read_anything(save):
     assert found["camera"][0].distance == 2000
 
 
+@pytest.mark.parametrize("title", ["lidar_min", "range_us", "radar (ARS408)", "sonar (front)"])
+def test_not_every_ending_of_a_title_is_a_unit(save, title):
+    assert gaps(read(save(f"time,{title}", "{t},20"), ["a"], a__topic=title)).tolist() == [20] * 40
+
+
+def test_an_empty_column_gives_a_warning(save):
+    warnings = []
+    read(save("time,lidar,radar,camera", "{t},20,20,"), warnings=warnings)
+    assert len(warnings) == 1 and "'camera': it has no values" in warnings[0]
+
+
+def test_the_odometry_of_a_folder_comes_from_its_own_file(save, tmp_path):
+    save("time,range", "{t},20", name="lidar.csv")
+    save("time,twist.twist.linear.x [km/h],twist.twist.angular.z", "{t},72,0.1", name="odom.csv")
+    config = FusionConfig.load({"sensors": ["lidar"], "odometry.topic": "/odom"})
+    with open_log(tmp_path, LogOptions(), print) as log:
+        first = next(log.moments(config.sensor_configs, config.range_rate, config.odometry))
+    assert (first.ego.speed, first.ego.yaw_rate) == pytest.approx((20, 0.1))
+
+
 def test_a_few_readings_at_one_time_are_counted(save):
     warnings = []
     read(save("time,a", lambda k: f"{max(k, 2)},{20 + k}"), ["a"], warnings)

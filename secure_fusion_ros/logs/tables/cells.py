@@ -55,6 +55,8 @@ MAX_NAME = 200
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "none", "-", "--", "–", "—"})
 _GROUPING = str.maketrans({"−": "-", "'": "", "\u2019": "", " ": "", "\xa0": "", "\u202f": ""})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
+"""Digits and signs as East Asian keyboards type them."""
 _SPACED = re.compile(r"[-+−]?\d{1,3}([ '\u2019\xa0\u202f]\d{3})+([.,]\d*)?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _PLAIN = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
@@ -143,7 +145,7 @@ class Numbers:
 
     def plain(self, cell: str) -> str | None:
         """The cell with a decimal point and no grouping, or `None` if it is empty."""
-        text = cell.strip()
+        text = cell.strip().translate(_FULL_WIDTH)
         if text.casefold() in MISSING:
             return None
         text = text.translate(_GROUPING) if _SPACED.fullmatch(text) else text.replace("−", "-")

@@ -41,6 +41,8 @@ class RangeColumn:
         return reading
 
     def finish(self, warn: Warn) -> None:
+        if not self._count:
+            warn(str(self.series.refusal("it has no values")))
         if not self._shared:
             return
         cause = (

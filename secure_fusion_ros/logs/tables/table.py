@@ -201,7 +201,7 @@ def _reader(lines: Iterable[str], delimiter: str) -> Any:
 def _is_blank(cells: Sequence[str]) -> bool:
     if cells and cells[0][:1] == "#":
         return not (_SPREADSHEET_ERROR.fullmatch(cells[0]) and any(cells[1:]))
-    return not "".join(cells).strip()
+    return not "".join(cells).strip().removeprefix("```")  # A table pasted from Markdown.
 
 
 def _has_value(cells: Sequence[str]) -> bool:

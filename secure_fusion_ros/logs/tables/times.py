@@ -1,5 +1,6 @@
 """The time column of a CSV file: seconds, epoch counts, ISO dates or times of day."""
 
+import math
 import re
 import statistics
 from datetime import datetime, timedelta
@@ -165,6 +166,7 @@ def _scale(table: CsvTable, column: Column) -> int:
             values.append(table.numbers(cell) or 0.0)
         except ValueError:
             continue  # A date; or else `Clock.time` will name its line.
+    values = list(filter(math.isfinite, values))
     if not values:
         return SECOND
     place = f"{table.path}, column '{column.title}'"

@@ -1,11 +1,12 @@
 """From a column's unit to SI, and a check of the unit against the values."""
 
 import math
+import re
 import statistics
 from collections.abc import Mapping, Sequence
 
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
-from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND
+from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, NANOSECONDS, Column
 from secure_fusion_ros.logs.tables.sheets import Series
 
 SPEEDS = METRES_PER_SECOND | {"ms": 1.0}
@@ -15,6 +16,7 @@ MAX_USUAL_GAP = 1000.0
 """m. No sensor on a vehicle follows a target this far."""
 FEWEST_READINGS = 10
 UNIT_TOLERANCE = 0.05
+_MODEL = re.compile(r"[a-z]{2,}-?\d+\w*|[23]d")
 
 
 def to_si(series: Series, known: Mapping[str, float], otherwise: str = "") -> float:
@@ -29,10 +31,18 @@ def to_si(series: Series, known: Mapping[str, float], otherwise: str = "") -> fl
 
 def to_metres(series: Series, sensor: SensorConfig) -> float:
     """A sensor's `scale` may stand for the column's unit, or be a correction on top of that."""
+    if _only_looks_like_a_unit(series.column):
+        return 1.0
     is_correction = 0.5 < sensor.scale < 2.0
     if sensor.scale != 1.0 and not (is_correction and series.column.unit in METRES):
         return 1.0
     return to_si(series, METRES, f", or give the metres per unit as {sensor.name}.scale")
+
+
+def _only_looks_like_a_unit(column: Column) -> bool:
+    """As in `lidar_min`, `range_us` (ultrasonic) or `radar (ARS408)`."""
+    is_ending = not column.title.endswith((")", "]"))
+    return (is_ending and column.unit in NANOSECONDS) or bool(_MODEL.fullmatch(column.unit))
 
 
 def refuse_unstated_units(gaps: Mapping[Series, Sequence[float]]) -> None:
