@@ -13,6 +13,10 @@ Warn = Callable[[str], None]
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause, and is shown as it is."""
 
+    def __str__(self) -> str:
+        """One line, in which the invisible characters of a quoted name can be seen."""
+        return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in super().__str__())
+
 
 def suggest(name: str, known: Iterable[str]) -> str:
     """The tail of a message about an unknown `name`: the nearest known one, or all of them."""

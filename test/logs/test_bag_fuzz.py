@@ -78,6 +78,13 @@ def test_a_damaged_bag_gives_a_result_or_one_line(tmp_path, form):
     assert results > 0
 
 
+def test_a_line_break_in_a_topics_name_does_not_break_the_error(cli, tmp_path):
+    bag = save_bag(tmp_path / "bag", drive(1), prefix="/a\nb")
+    config = save_config(tmp_path, lidar__topic="/ab/range/lidar")
+    code, _, error = cli("replay", bag, "--config", config, "--out", tmp_path / "out")
+    assert (code, error.count("\n")) == (2, 1) and r"/a\nb/range/lidar" in error
+
+
 @pytest.mark.parametrize("read", [cdr.read_range, cdr.read_forward, cdr.read_imu])
 def test_a_damaged_message_gives_a_result_or_one_line(read):
     header = struct.pack("<4siII10s", b"\0\1\0\0", 12, 34, 10, b"base_link")
