@@ -13,7 +13,12 @@ from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.nodes.ros.options import AttackerOptions, ReplayOptions, SimOptions, ViewOptions
+from secure_fusion_ros.nodes.ros.options import (
+    AttackerOptions,
+    ReplayOptions,
+    SimOptions,
+    ViewOptions,
+)
 from secure_fusion_ros.parameters.groups import REQUIRED, Description
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC

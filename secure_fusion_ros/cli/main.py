@@ -40,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             module = importlib.import_module(f"secure_fusion_ros.cli.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding.lower() != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # Units and names need not fit it.
     args = parser.parse_args(arguments)
     try:
         return int(args.run(args))

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,7 +69,7 @@ def read_yaml(path: Path) -> dict[Any, Any]:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_YAML_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_YAML_BYTES} bytes")
-    content = parse_yaml(_decoded(data), str(path))
+    content = parse_yaml(_decoded(data, path), str(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected lines of the form 'name: value'")
     return content
@@ -83,6 +84,7 @@ def parse_yaml(text: str, source: str) -> Any:
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         hint = "; the file has no-break spaces, so type those again" * ("\xa0" in text)
+        hint += "; indent with spaces, not tabs" * (r"'\t'" in str(error.problem))
         raise InputError(f"{source}, line {line}: not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from None
@@ -115,10 +117,19 @@ def _check_expanded(content: Any) -> None:
             pending.extend((name, item) for item in value)
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, path: Path) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:  # Names and numbers are ASCII; only comments can differ.
-        return data.decode("cp1252", errors="replace")
+    lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
+    return "".join(_decoded_line(line, f"{path}, line {n}") for n, line in enumerate(lines, 1))
+
+
+def _decoded_line(line: bytes, place: str) -> str:
+    """UTF-8, or else Western text. Another code page can only be read past, in a comment."""
+    with suppress(UnicodeDecodeError):
+        return line.decode()
+    content = re.split(rb"(?:^|\s)#", line)[0]
+    is_western = not re.search(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]", content)
+    if not is_western:
+        raise InputError(f"{place}: the text is in an unknown encoding; save the file as UTF-8")
+    return line.decode("cp1252", errors="replace")

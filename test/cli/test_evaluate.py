@@ -118,7 +118,7 @@ def test_a_large_suite_is_announced_before_its_runs_are_checked(cli, suite):
 
 @pytest.mark.filterwarnings("error:Glyph")
 def test_names_in_any_script_are_drawn_without_missing_glyphs(cli, suite, tmp_path):
-    variants = "methods: [median, mean]\nvariants: {雨天: {}, \U00013000: {}}"
+    variants = "description: 雨天\nmethods: [median, mean]\nvariants: {雨天: {}, \U00013000: {}}"
     suite.write_text(f"set: {{vehicles: 1, duration: 1}}\n{variants}", encoding="utf-8")
     assert cli("evaluate", suite, "--jobs", 1, "--out", tmp_path / "out")[0] == 0
     assert "雨天" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
