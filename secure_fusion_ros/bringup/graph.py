@@ -10,9 +10,9 @@ from typing import Any
 from secure_fusion_ros.attacks.config import Attack, AttackKind
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
-from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions
+from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions, ViewOptions
 from secure_fusion_ros.nodes.ros.topics import ODOMETRY
 from secure_fusion_ros.parameters.groups import Group, flatten
 from secure_fusion_ros.parameters.inputs import OdometryInput
@@ -23,7 +23,8 @@ from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
 
 MAX_LIVE_VEHICLES = 10
-"""On loopback, Fast DDS looks for no more than 32 processes, and a vehicle takes three."""
+"""On loopback, Fast DDS looks for no more than 32 processes: three for a vehicle, one for the
+simulator and one for the view."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,21 @@ def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> l
             namespace = within(root, follower.namespace)
             graph.append(NodeSpec(executable, namespace, parameters | {"lockstep": True}))
     return graph
+
+
+def view_of_platoon(scenario: Scenario, root: str = "/", port: int = 0) -> NodeSpec:
+    method = scenario.followers[0].fusion.method
+    options = ViewOptions(
+        port=port,
+        vehicles=tuple(follower.namespace for follower in scenario.followers),
+        simulation=True,
+        protected_method=Method.SUBSET if method is Method.MEAN else method,
+    )
+    return NodeSpec("view_node", root, options.changes())
+
+
+def view_of_vehicle(namespace: str) -> NodeSpec:
+    return NodeSpec("view_node", namespace, {})
 
 
 def vehicle_graph(namespace: str, params_file: Path, use_sim_time: bool | None) -> list[NodeSpec]:

@@ -16,6 +16,8 @@ from secure_fusion_ros.bringup.graph import (
     platoon_graph,
     replay_graph,
     vehicle_graph,
+    view_of_platoon,
+    view_of_vehicle,
     within,
 )
 from secure_fusion_ros.common.errors import InputError
@@ -56,6 +58,7 @@ _SCENARIO_ARGUMENTS = {
     "v2v_attack": Argument("", "Such as freeze_speed:start=10. Empty: the scenario's."),
     "seed": Argument("", "The same seed gives the same run. Empty: the scenario's."),
 }
+_VIEW = Argument("false", "Serve a live page on this machine; `view_node` logs its address.")
 PLATOON_ARGUMENTS = {
     "scenario": Argument("paper", "A shipped name or a YAML file."),
     **_SCENARIO_ARGUMENTS,
@@ -63,12 +66,14 @@ PLATOON_ARGUMENTS = {
     "overwrite": Argument("false", "Replace earlier results there."),
     "record": Argument("false", "Also write the sensors to a bag there."),
     "rviz": Argument("false", "Show the platoon in RViz."),
+    "view": _VIEW,
 }
 VEHICLE_ARGUMENTS = {
     "namespace": Argument("", "Namespace of both nodes and their topics."),
     "params_file": Argument("", "Parameters of both nodes. Empty: config/vehicle.yaml."),
     "use_sim_time": Argument("", "true or false. Empty: as the file says, or false."),
     "enclaves": Argument("false", "Run each node in its own enclave of `secure-fusion policy`."),
+    "view": _VIEW,
 }
 REPLAY_ARGUMENTS = {
     "bag": Argument(None, "The bag or CSV file to play."),
@@ -78,6 +83,7 @@ REPLAY_ARGUMENTS = {
     "loop": Argument("false", "Start again at the end."),
     "bag_namespace": Argument("", "Namespace in the bag of the sensors' relative topics."),
     "msg_files": Argument("", ".msg files of types that the bag does not define, joined by ':'."),
+    "view": _VIEW,
 }
 
 
@@ -115,8 +121,9 @@ def platoon_plan(given: Mapping[str, str], root: str = "/") -> Plan:
         require("record:=true", "rosbags")
     out = str(folder.resolve())
     options = SimOptions(given["scenario"], overrides, out, overwrite, record)
+    view = [view_of_platoon(scenario, root)] if _flag(given, "view") else []
     return Plan(
-        platoon_graph(scenario, options, root),
+        platoon_graph(scenario, options, root) + view,
         _THIS_MACHINE_ONLY,
         ["report", out, "--overwrite"],
         config_folder() / "platoon.rviz" if rviz else None,
@@ -128,6 +135,7 @@ def vehicle_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     use_sim_time = _flag(given, "use_sim_time") if given["use_sim_time"] else None
     namespace = within(root, checked_namespace(given["namespace"]))
     graph = vehicle_graph(namespace, params_file, use_sim_time)
+    graph += [view_of_vehicle(namespace)] if _flag(given, "view") else []
     return Plan(graph, enclaves=_flag(given, "enclaves"))
 
 
@@ -147,6 +155,6 @@ def replay_plan(given: Mapping[str, str], root: str = "/") -> Plan:
         }
     )
     fusion = load_fusion_file(Path(given["params_file"]).expanduser())
-    return Plan(
-        replay_graph(fusion, options, parse_attack(given["attack"]), root), _THIS_MACHINE_ONLY
-    )
+    graph = replay_graph(fusion, options, parse_attack(given["attack"]), root)
+    graph += [view_of_vehicle(root)] if _flag(given, "view") else []
+    return Plan(graph, _THIS_MACHINE_ONLY)

@@ -80,6 +80,7 @@ def _fusion(name: str, config: FusionConfig) -> Enclave:
         publishes=[
             *_FUSED,
             topics.WIDEST_BOUNDS,
+            topics.READINGS,
             topics.FUSED_RATE,
             topics.DETECTED,
             topics.ISOLATED,

@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--speed", type=float, default=1.0, help="most simulated seconds per second; 0: no limit"
     )
+    parser.add_argument("--no-view", action="store_true", help="do not serve the live web page")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -52,8 +53,8 @@ def _drive(
     args: argparse.Namespace, scenario: "Scenario", draft: Path, interrupts: "_Interrupts"
 ) -> str | None:
     """Run the nodes, which write into `draft`. Gives the name of one that spoiled the run."""
-    from secure_fusion_ros.bringup.graph import platoon_graph
-    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain
+    from secure_fusion_ros.bringup.graph import platoon_graph, view_of_platoon
+    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, free_port
     from secure_fusion_ros.nodes.ros.options import SimOptions
     from secure_fusion_ros.sim.results import LOG
 
@@ -66,6 +67,10 @@ def _drive(
         progress_period=0.2,
     )
     graph = platoon_graph(scenario, options)
+    if not args.no_view:
+        port = free_port()
+        graph.append(view_of_platoon(scenario, port=port))
+        note(f"Watch and attack at http://127.0.0.1:{port}/")
     with free_domain() as domain, (draft / LOG).open("wb") as log:
         note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
         running = RunningGraph(graph, domain, log)

@@ -16,7 +16,11 @@ _OPTIONS = {
     "leader": ("--leader", "CSV", "drive the leader by a recorded speed trace, to its end"),
     "leader.time_column": ("--time-column", "NAME", "its time column (default: found by name)"),
     "leader.speed_column": ("--speed-column", "NAME", "its speed column (default: found by name)"),
-    "leader.unit": ("--speed-unit", "UNIT", "m/s, km/h or mph (default: by the header, or m/s)"),
+    "leader.unit": (
+        "--speed-unit",
+        "UNIT",
+        "m/s, km/h, mph or knots (default: by the header, or m/s)",
+    ),
     "duration": ("--duration", "S", "seconds to simulate"),
     "seed": ("--seed", "N", "the same seed gives the same run"),
     "vehicles": ("--vehicles", "M", "controlled vehicles behind the leader"),

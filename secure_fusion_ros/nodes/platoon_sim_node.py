@@ -60,6 +60,8 @@ class PlatoonSimNode(Node):
                 return
             series = self._trace.series()
             summary = summarise(self._scenario, series)
+            if self._scenario.settings.endless:
+                summary["complete"] = True
             summary |= {"wall_time": wall_time, "lost_nodes": self._lost}
             write_results(draft, self._scenario, series, summary)
         folder = self._results.path
@@ -77,7 +79,9 @@ class PlatoonSimNode(Node):
             if not self._step(spinner, bag, options.start_timeout):
                 return None
             started = reported = time.monotonic()
-            while not world.finished:
+            while scenario.settings.endless or not world.finished:
+                if world.step % scenario.steps == 0:
+                    self._trace.keep_last(scenario.steps)
                 due = started + world.now / SECOND / options.speed if options.speed else started
                 while not spinner.stopping and (early := due - time.monotonic()) > 0:
                     spinner.spin_once(early)
@@ -85,9 +89,8 @@ class PlatoonSimNode(Node):
                     break
                 if time.monotonic() - reported >= options.progress_period:
                     reported = time.monotonic()
-                    print(
-                        f"simulated {world.now / SECOND:.2f} of {scenario.duration:g} s", flush=True
-                    )
+                    end = "" if scenario.settings.endless else f" of {scenario.duration:g}"
+                    print(f"simulated {world.now / SECOND:.2f}{end} s", flush=True)
             return time.monotonic() - started
 
     def _step(self, spinner: Spinner, bag: Bag | None, timeout: float) -> bool:

@@ -7,8 +7,6 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-import numpy as np
-
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
@@ -16,6 +14,7 @@ from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.readings import MAX_DISTANCE
+from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.coverage import Coverage
 from secure_fusion_ros.replay.envelope import Envelope
@@ -24,6 +23,8 @@ from secure_fusion_ros.replay.incidents import ATTACK, Incidents
 from secure_fusion_ros.replay.replayer import Result, replay
 from secure_fusion_ros.replay.score import Score
 from secure_fusion_ros.replay.snapshots import Snapshots
+from secure_fusion_ros.report.view.frames import CarState
+from secure_fusion_ros.report.view.recording import Reel
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.writer import BagWriter
@@ -33,7 +34,7 @@ PROGRESS_EVERY = 1024
 
 
 class _Series:
-    """`fused.csv`, and the envelope for the report."""
+    """`fused.csv`, and the envelope and frames for the report."""
 
     def __init__(self, file: TextIO, config: FusionConfig, started: int) -> None:
         self._file, self._started, self._sensors = file, started, config.sensors
@@ -42,6 +43,7 @@ class _Series:
         names = ["time", "fused", "lower", "upper", "attack", *flags]
         file.write(",".join(names + ["range_rate"] * self._has_rate) + "\n")
         self._envelope = Envelope(1 + len(flags))
+        self._reel = Reel(len(flags))
         self.samples = self.without_gap = self.violations = self.alarms = 0
 
     def add(self, result: Result) -> None:
@@ -52,14 +54,28 @@ class _Series:
         # Nine digits carry a float32 whole.
         gaps = f"{fused.distance:.9g},{fused.lower:.9g},{fused.upper:.9g}"
         self._file.write(f"{sign}{seconds}.{rest:09d},{gaps},{flags}{rate}\n")
-        self._envelope.add((now - self._started) / SECOND, [fused.distance, *fused.readings])
+        time = (now - self._started) / SECOND
+        self._envelope.add(time, [fused.distance, *fused.readings])
+        if self._reel.wants(time):
+            self._reel.add(time, _car_state(fused))
         self.samples += 1
         self.without_gap += math.isnan(fused.distance)
         self.violations += fused.violation
         self.alarms += fused.detected
 
-    def finish(self) -> dict[str, np.ndarray]:
-        return self._envelope.curves(["fused", *(f"reading_{name}" for name in self._sensors)])
+    def finish(self) -> dict[str, Any]:
+        curves = self._envelope.curves(["fused", *(f"reading_{name}" for name in self._sensors)])
+        return {**curves, "frames": self._reel.frames}
+
+
+def _car_state(fused: Fused) -> CarState:
+    return CarState(
+        fused=fused.distance,
+        lower=fused.lower,
+        upper=fused.upper,
+        isolated=fused.isolated,
+        readings=fused.readings,
+    )
 
 
 class _OutputBag:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from secure_fusion_ros.report import style
 from secure_fusion_ros.report.from_above import from_above
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recording
 
 Summary = Mapping[str, Any]
 COLOURS = {
@@ -139,6 +140,15 @@ def _evidence(summary: Summary, name: str, curves: Mapping[str, Any]) -> Section
     return Section(f"Evidence against {name}", text, figure=figure)
 
 
+def _recording(summary: Summary, curves: Mapping[str, Any]) -> Recording:
+    incidents = sorted(summary["incidents"], key=lambda incident: incident["kind"] != "attack")
+    moments = [
+        Moment(i["start"], 0, f"{i['kind']}, {i['sensor'] or WHOLE}")
+        for i in incidents[:MAX_INCIDENTS]
+    ]
+    return Recording(["vehicle"], summary["sensors"], curves["frames"], sorted(moments))
+
+
 def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any]) -> None:
     table = incident_table(summary, most=200)
     total = sum(summary["incident_counts"].values())
@@ -166,4 +176,6 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any])
         sections.append(
             Section("Warnings", table=Table([""], [[text] for text in summary["warnings"]]))
         )
-    write_page(path, f"Replay: {summary['log']}", verdict(summary), sections)
+    write_page(
+        path, f"Replay: {summary['log']}", verdict(summary), sections, _recording(summary, curves)
+    )

@@ -30,7 +30,7 @@ class LeaderConfig(Group):
     time_column: str = parameter("", "Its time column. Empty: found by name.")
     speed_column: str = parameter("", "Its speed column. Empty: found by name.")
     unit: str = parameter(
-        "", "Of that column: m/s, km/h or mph. Empty: as the header says, or m/s."
+        "", "Of that column: m/s, km/h, mph or knots. Empty: as the header says, or m/s."
     )
 
     def validate(self) -> None:

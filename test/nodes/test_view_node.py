@@ -1,0 +1,111 @@
+"""The live view: over real DDS, and in a real browser."""
+
+import http.client
+import json
+import re
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from support.browser import card, choose, chromium, find, until
+from support.dds import make
+
+JSON = {"Content-Type": "application/json"}
+STOP = json.dumps({"car": 0, "action": "stop"})
+
+
+def ask(port, path, body=None, **headers):
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+    try:
+        connection.request("POST" if body else "GET", path, body, headers)
+        answer = connection.getresponse()
+        return answer.status, answer.read().decode()
+    finally:
+        connection.close()
+
+
+def port_of(bench):
+    bench.wait(lambda: "watch at" in bench.log)
+    return int(re.search(r"watch at http://127.0.0.1:(\d+)/", bench.log)[1])
+
+
+def test_it_shows_a_real_vehicle_and_changes_nothing(bench):
+    sensors = {"sensors": ["a", "b", "c"]} | {f"{name}.noise_bound": 0.3 for name in "abc"}
+    bench.start("fusion_node", sensors)
+    bench.start("view_node")
+    port = port_of(bench)
+
+    def send():
+        for name, gap in zip("abc", [20.0, 35.0, 20.25], strict=True):
+            bench.send(f"range/{name}", make("sensor_msgs/Range", bench.now(), range=gap))
+
+    def shown():
+        update = json.loads(ask(port, "/frames")[1])
+        cars = [frame[1] for frame in update["frames"]]
+        return any(car[-2:] == [[1], [20.0, 35.0, 20.25]] for car in cars) and update
+
+    bench.wait(shown, send)
+    assert (shown()["sensors"], shown()["controls"]) == ([["a", "b", "c"]], None)
+    assert ask(port, "/order", STOP, **JSON) == (
+        403,
+        "Nothing can be changed outside a simulation.",
+    )
+
+
+def test_it_refuses_other_hosts_origins_and_files_and_orders_without_a_simulator(bench):
+    bench.start("view_node", {"simulation": True})
+    port = port_of(bench)
+    assert ask(port, "/")[0] == ask(port, "/view.js", Host=f"localhost:{port}")[0] == 200
+    assert ask(port, "/", Host=f"other.example:{port}")[0] == 403
+    assert ask(port, "/frames", Origin="http://other.example")[0] == 403
+    assert ask(port, "/order", STOP, Origin="http://other.example", **JSON)[0] == 403
+    assert ask(port, "/order", STOP, **{"Content-Type": "text/plain"})[0] == 403
+    assert ask(port, "/frames.py")[0] == ask(port, "/../page.py")[0] == 404
+    assert ask(port, "/order", "[1", **JSON)[0] == 400
+    assert ask(port, "/order", STOP, **JSON) == (
+        400,
+        "Nothing can be changed: no simulator is running.",
+    )
+
+
+@pytest.mark.slow
+def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean(ros, tmp_path):
+    command = [sys.executable, "-m", "secure_fusion_ros", "live", "playground", "--vehicles=1"]
+    command += ["--duration=2", "--out", str(tmp_path)]
+    with (
+        chromium() as browser,
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as live,
+    ):
+        try:
+            address = next(
+                word for line in live.stderr for word in line.split() if "http://" in word
+            )
+            until(browser, lambda: browser.get(address) or card(browser, "vehicle_1"))
+
+            def gap():
+                shown = re.search(r"([\d.]+) m", card(browser, "vehicle_1").text)
+                return float(shown[1]) if shown else 0.0
+
+            until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text and gap())
+            choose(browser, "#target", "radar")
+            choose(browser, "#kind", "ghost")
+            find(browser, "#start").click()
+            until(browser, lambda: "isolated: radar" in card(browser, "vehicle_1").text)
+            assert gap() > 28
+            find(browser, "#unprotected").click()
+            until(browser, lambda: 0 < gap() < 25)
+            find(browser, "#stop").click()
+            until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text)
+            until(browser, lambda: browser.execute_script(_NEWEST_TIME) > 6)
+        finally:
+            live.send_signal(signal.SIGINT)
+            live.communicate(timeout=60)
+    times = [
+        float(line.split(",")[0]) for line in (tmp_path / "leader.csv").read_text().split()[1:]
+    ]
+    assert live.returncode == 0 and times[-1] > 6 and times[-1] - times[0] < 4.1
+
+
+_NEWEST_TIME = "return fetch('frames').then(a => a.json()).then(u => u.frames.at(-1)[0])"

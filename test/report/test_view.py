@@ -1,0 +1,88 @@
+"""The view in a report."""
+
+import json
+import math
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros.report.page import Verdict, write_page
+from secure_fusion_ros.report.view.frames import CarState, frame
+from secure_fusion_ros.report.view.recording import (
+    MAX_BYTES,
+    Moment,
+    Recording,
+    Reel,
+    platoon_recording,
+)
+from support.browser import card, chromium, find, until
+
+ATTACK = "bias:targets=radar,magnitude=5,start=4"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+def test_a_simulation_plays_pauses_and_jumps_to_an_incident(browser, cli, tmp_path):
+    cli("simulate", "road", "--vehicles=2", "--duration=8", "--attack", ATTACK, "--out", tmp_path)
+    browser.get((tmp_path / "report.html").as_uri())
+    assert "nobody isolated" in card(browser, "vehicle 1").text
+    find(browser, "#incidents button").click()
+    time = float(find(browser, "#clock").text.split()[0])
+    assert 4 < time < 5 and "isolated: radar" in find(browser, ".car[aria-pressed=true]").text
+    find(browser, "#play").click()
+    until(browser, lambda: find(browser, "#clock").text == "8.0 s")
+    until(browser, lambda: find(browser, "#play").text == "Play")
+    find(browser, "#slider").send_keys("\ue011")  # Home
+    assert find(browser, "#clock").text == "0.0 s" and browser.get_log("browser") == []
+
+
+def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_path):
+    cli(
+        "simulate",
+        "highway",
+        "--vehicles=1",
+        "--duration=8",
+        "--attack",
+        ATTACK,
+        "--record",
+        "--out",
+        tmp_path / "run",
+    )
+    config = ("--config", tmp_path / "run/fusion.yaml")
+    cli("replay", tmp_path / "run/bag", *config, "--out", tmp_path / "out")
+    browser.get((tmp_path / "out/report.html").as_uri())
+    find(browser, "#incidents button").click()
+    assert "isolated: radar" in find(browser, ".car").text and browser.get_log("browser") == []
+
+
+def test_names_stay_text(browser, tmp_path):
+    name = "</script><img src=x onerror='document.title=1'>"
+    car = CarState(fused=math.inf, isolated=[True], readings=[-math.inf])
+    recording = Recording([name], [name], [frame(0.0, [car])], [Moment(0.0, 0, name)])
+    write_page(tmp_path / "page.html", "title", Verdict(True, ""), [], recording)
+    browser.get((tmp_path / "page.html").as_uri())
+    assert find(browser, ".car").get_attribute("textContent").count(name) == 2
+    assert browser.title == "title" and not browser.find_elements("css selector", "img")
+
+
+def test_a_long_run_of_many_cars_fits_the_size_limit():
+    sensors, steps = [f"s{index}" for index in range(19)], 50_000
+    names = ["speed", "gap", "fused", "lower", "upper", "proof_margin", "attack", "v2v_mismatch"]
+    names += [f"{kind}_{name}" for kind in ("reading", "isolated") for name in sensors]
+    columns = dict.fromkeys(names, np.full(steps, 54321.987))
+    columns |= {"time": np.arange(steps) / 50, "mode": np.full(steps, "emergency")}
+    text = platoon_recording([columns] * 100, sensors).as_json()
+    assert len(text) < MAX_BYTES and json.loads(text)["frames"][-1][0] == 999.98
+
+
+def test_a_reel_covers_a_long_log_evenly_in_fixed_memory():
+    reel = Reel(sensors=3)
+    for time in np.arange(0, 5000, 0.05).tolist():
+        if reel.wants(time):
+            reel.add(time, CarState())
+    steps = np.diff([time for time, _ in reel.frames])
+    assert 5000 < len(reel.frames) < 11_000 and steps.max() < 2.1 * np.median(steps)
