@@ -81,10 +81,9 @@ def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> l
     return graph
 
 
-def view_of_platoon(scenario: Scenario, root: str = "/", port: int = 0) -> NodeSpec:
+def view_of_platoon(scenario: Scenario, root: str = "/") -> NodeSpec:
     method = scenario.followers[0].fusion.method
     options = ViewOptions(
-        port=port,
         vehicles=tuple(follower.namespace for follower in scenario.followers),
         simulation=True,
         protected_method=Method.SUBSET if method is Method.MEAN else method,

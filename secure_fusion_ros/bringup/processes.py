@@ -63,12 +63,6 @@ def free_domain() -> Iterator[int]:
     raise InputError("every DDS domain that we may use is taken by another run")
 
 
-def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
-
-
 def start_node(
     executable: str,
     arguments: Sequence[str],

@@ -54,7 +54,7 @@ def _drive(
 ) -> str | None:
     """Run the nodes, which write into `draft`. Gives the name of one that spoiled the run."""
     from secure_fusion_ros.bringup.graph import platoon_graph, view_of_platoon
-    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, free_port
+    from secure_fusion_ros.bringup.processes import RunningGraph, free_domain
     from secure_fusion_ros.nodes.ros.options import SimOptions
     from secure_fusion_ros.sim.results import LOG
 
@@ -68,14 +68,12 @@ def _drive(
     )
     graph = platoon_graph(scenario, options)
     if not args.no_view:
-        port = free_port()
-        graph.append(view_of_platoon(scenario, port=port))
-        note(f"Watch and attack at http://127.0.0.1:{port}/")
+        graph.append(view_of_platoon(scenario))
     with free_domain() as domain, (draft / LOG).open("wb") as log:
         note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
         running = RunningGraph(graph, domain, log)
         with running, progress("Driving", scenario.duration) as show:
-            return _watch(running, interrupts, show)
+            return _watch(running, interrupts, show, None if args.no_view else draft / LOG)
 
 
 def _kept(log: Path) -> str:
@@ -103,7 +101,10 @@ class _Interrupts:
 
 
 def _watch(
-    running: "RunningGraph", interrupts: _Interrupts, show: Callable[[float], None]
+    running: "RunningGraph",
+    interrupts: _Interrupts,
+    show: Callable[[float], None],
+    view_log: Path | None,
 ) -> str | None:
     """Wait for the simulator to end. Gives the name of a node whose failure spoiled the run."""
     simulator, driving = running.main, False
@@ -111,6 +112,9 @@ def _watch(
     while simulator.poll() is None:
         if interrupts.seen:
             simulator.terminate()
+        if view_log and (found := re.search(rb"watch at (http\S+/)", view_log.read_bytes())):
+            note(f"Watch, and attack, at {found[1].decode()}")
+            view_log = None
         if select.select([simulator.stdout], [], [], 0.2)[0]:
             times = re.findall(rb"simulated ([\d.]+)", simulator.stdout.read1())  # type: ignore[attr-defined]
             if times:

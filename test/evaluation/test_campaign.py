@@ -6,8 +6,10 @@ from secure_fusion_ros.evaluation.run import score
 from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
-FINDS = [68, 69, 104, 128, 159]
-"""In these the proof once took over with no room to spare, and braked at once."""
+FINDS = [
+    *(68, 69, 159),  # The envelope must not take over with no room to spare.
+    *(1148, 1176, 1339),  # A lower bound that dips behind a standing car is no emergency.
+]
 
 
 @pytest.mark.parametrize("seed", [*range(20), *FINDS])

@@ -82,7 +82,8 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
             address = next(
                 word for line in live.stderr for word in line.split() if "http://" in word
             )
-            until(browser, lambda: browser.get(address) or card(browser, "vehicle_1"))
+            browser.get(address)
+            until(browser, lambda: card(browser, "vehicle_1"))
 
             def gap():
                 shown = re.search(r"([\d.]+) m", card(browser, "vehicle_1").text)

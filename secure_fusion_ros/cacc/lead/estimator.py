@@ -64,11 +64,12 @@ class LeadEstimator:
         self._sighting: Sighting | None = None
         self._lead: Lead | None = None
         self._claimed_braking = self._below = 0.0
+        self._reached = -math.inf
         self._confirmed = True
 
     def forget(self) -> None:
         self._observer = self._guided = self._sighting = self._lead = None
-        self.unseen_for = 0.0
+        self.unseen_for, self._reached = 0.0, -math.inf
         self.v2v.interrupt()
         self.on_board.interrupt()
 
@@ -121,7 +122,7 @@ class LeadEstimator:
         gap_now = position - own.odometer
         return Lead(
             gap=gap_now,
-            lower_bound=min(gap_now, observer.at(now)[0] - own.odometer - self._below),
+            lower_bound=min(gap_now, self._least_position(observer, now) - own.odometer),
             speed=max(speed, 0.0),
             acceleration=claims.acceleration if claims else acceleration,
             feedforward=claims.command if claims else 0.0,
@@ -153,7 +154,12 @@ class LeadEstimator:
         self._sighting = sighting
         lower = inputs.lower.value if self._confirmed and inputs.has_lower_bound() else gap
         self._below = max(self._observer.position - sighting.odometer - lower, 0.0)
+        self._reached = min(max(self._reached, sighting.odometer + lower), sighting.odometer + high)
         return sighting
+
+    def _least_position(self, observer: LeadObserver, now: int) -> float:
+        """A car does not go back, so a lower bound that dips for a moment is no news."""
+        return max(observer.at(now)[0] - self._below, self._reached)
 
     @staticmethod
     def _mildest(observer: LeadObserver, likely: Threat) -> Threat:
