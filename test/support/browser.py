@@ -1,5 +1,6 @@
 """Headless Chromium, which talks to loopback only."""
 
+import os
 import shutil
 from contextlib import contextmanager
 
@@ -21,7 +22,7 @@ def chromium(width=1100, height=900):
         pytest.skip("needs chromium and chromedriver")
     options = webdriver.ChromeOptions()
     options.binary_location = program
-    options.ignore_local_proxy_environment_variables()
+    os.environ["no_proxy"] = "localhost,127.0.0.1"  # Selenium would reach its driver by a proxy.
     options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
     for flag in [*_FLAGS.split(), f"--window-size={width},{height}"]:
         options.add_argument(flag)

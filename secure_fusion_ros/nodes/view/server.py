@@ -19,7 +19,7 @@ _FILES = {"/": "live.html"} | {
     f"/{name}": name for name in (*SHARED_SCRIPTS, "live.js", "view.css")
 }
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'",
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
