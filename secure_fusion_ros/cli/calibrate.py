@@ -17,16 +17,27 @@ MOST_ALARM, LEAST_HELD, MOST_FLAGGED = 0.01, 0.99, 0.2
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "logs", type=Path, nargs="+", metavar="LOG", help=f"clean drives, each {LOG_HELP}"
+        "logs",
+        type=Path,
+        nargs="+",
+        metavar="LOG",
+        help=f"drives without an attack; each is {LOG_HELP}",
     )
-    parser.add_argument("--out", type=Path, required=True, metavar="YAML", help="file to write")
     parser.add_argument(
-        "--config", type=Path, metavar="YAML", help="the sensors (default: proposed)"
+        "--out", type=Path, required=True, metavar="YAML", help="parameter file to write"
+    )
+    parser.add_argument(
+        "--config",
+        type=Path,
+        metavar="YAML",
+        help="parameter file that names the sensors; its other values are kept "
+        "(default: find the sensors in the log)",
     )
     parser.add_argument(
         "--reference",
         metavar="NAME",
-        help="topic or column of the true gap; 'none' for the consensus (default: found by name)",
+        help="topic or column of the true gap, or 'none' to compare the sensors with each other "
+        "(default: found by name)",
     )
     parser.add_argument("--overwrite", action="store_true", help="replace the file")
     add_log_arguments(parser)
@@ -50,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         or check.flagged > MOST_FLAGGED
         or (check.bounds_held or 1) < LEAST_HELD
     ):
-        warn("that is poor: was the drive clean, and do all these sensors measure the same gap?")
+        warn("the fit is poor: was the drive clean, and do all these sensors measure the same gap?")
     if result.config.tolerated == 0:
         warn("outvoting a liar takes at least three sensors")
     print(f"Parameters: {args.out}")
@@ -106,9 +117,7 @@ def _print_tables(result: "Calibration") -> None:
     ]
     header = ["sensor", "topic", "scale", "offset, m", "latency, s", "noise bound", "timeout, s"]
     print_table([*header, "outvoted"], rows)
-    print(
-        "\nThe largest lie that goes unnoticed, in m; in brackets, the largest that is not named:"
-    )
+    print("\nThe largest lie that goes undetected, in m (in brackets: that is not isolated):")
     rows = [
         [name, *("{:.2g} ({:.2g})".format(*unnoticed_lies(config, i, gap)) for gap in result.gaps)]
         for i, name in enumerate(config.sensors)

@@ -42,7 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the relative speed comes undelayed from a sensor, not over V2V",
     )
     gains = parser.add_argument_group("the gains")
-    number(gains, "--delay-margin", "M", "spare delay beyond the actuator's, in s (default 0)")
+    number(
+        gains, "--delay-margin", "M", "extra delay that the loop must tolerate, in s (default 0)"
+    )
     number(gains, "--max-gain", "G", "limit on each gain (default 5)")
     gains.add_argument(
         "--solver",
@@ -54,12 +56,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=float,
         nargs=3,
         metavar=("KP", "KD", "KDD"),
-        help="analyse these instead of designing",
+        help="analyse these gains instead of designing",
     )
     output = parser.add_argument_group("output")
     output.add_argument("--json", action="store_true", help="print JSON instead of tables")
-    output.add_argument("--out", type=Path, metavar="FILE", help="parameter file for cacc_node")
-    output.add_argument("--report", type=Path, metavar="FILE", help="HTML page with plots")
+    output.add_argument(
+        "--out", type=Path, metavar="FILE", help="write a parameter file for cacc_node"
+    )
+    output.add_argument("--report", type=Path, metavar="FILE", help="write an HTML page with plots")
     output.add_argument("--overwrite", action="store_true", help="replace these files")
 
 

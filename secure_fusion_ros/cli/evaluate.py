@@ -26,12 +26,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "suite",
         nargs="?",
         default="default",
-        help="default, calm, euro_ncap, un_r157, campaign, hidden_braking, or a YAML file",
+        help="a shipped suite (default, calm, euro_ncap, un_r157, campaign, hidden_braking, "
+        "kalman_tuning) or a YAML file",
     )
     parser.add_argument(
-        "--first-seed", type=int, metavar="N", help="start the campaign at this seed"
+        "--first-seed",
+        type=int,
+        metavar="N",
+        help="first seed of a suite of random runs, such as campaign",
     )
-    parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: all cores)")
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="number of processes (default: one per core)"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
     add_output_arguments(parser)
 
@@ -43,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.evaluation.suite import load_suite
 
     if args.jobs is not None and (args.jobs < 1 or args.scheduler):
-        raise InputError("--jobs: must be at least 1, and does not go with --scheduler")
+        raise InputError("--jobs: must be at least 1, and cannot be combined with --scheduler")
     descriptions, runs = load_suite(args.suite, args.first_seed)
     if len(runs) > LARGE_SUITE:
         note(f"{args.suite}: checking {len(runs)} runs")

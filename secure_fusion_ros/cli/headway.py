@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME=HZ,SECONDS",
-        help="a sensor's rate, and its latency from measuring to delivering; repeat it for each "
+        help="a sensor's rate, and the time from measurement to delivery; repeat for each sensor "
         f"(default: {USUAL_RATE:g},{USUAL_LATENCY:g})",
     )
     parser.add_argument(
@@ -44,7 +44,9 @@ def run(args: argparse.Namespace) -> int:
         values = read_node_parameters(args.config, "cacc_node")
         cacc = CaccConfig.load(own_parameters(values, CaccConfig.names()))
     except InputError as error:
-        raise InputError(f"{args.config}: {str(error).removeprefix(f'{args.config}: ')}") from None
+        if str(error).startswith((f"{args.config}: ", f"{args.config}, line ")):
+            raise
+        raise InputError(f"{args.config}: {error}") from None
     if not fusion.has_bounds:
         raise InputError(f"{args.config}: nothing can be proven without each sensor's noise_bound")
     speeds = args.speed or [share * cacc.set_speed for share in SPEED_SHARES]

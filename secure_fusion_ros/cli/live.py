@@ -22,7 +22,11 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_platoon_arguments(parser)
     parser.add_argument(
-        "--speed", type=float, default=1.0, help="most simulated seconds per second; 0: no limit"
+        "--speed",
+        type=float,
+        default=1.0,
+        metavar="FACTOR",
+        help="run at up to this multiple of real time; 0 is as fast as possible (default: 1)",
     )
     parser.add_argument("--no-view", action="store_true", help="do not serve the live web page")
 
@@ -45,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
             return 0
         summary, series = read_results(draft)
         write_platoon_report(draft / REPORT, summary, series)
-    print_outcome(results.path, summary)
+    print_outcome(results.path, summary, series)
     return 0
 
 
@@ -72,7 +76,9 @@ def _drive(
     with free_domain() as domain, (draft / LOG).open("wb") as log:
         note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
         running = RunningGraph(graph, domain, log)
-        with running, progress("Driving", scenario.duration) as show:
+        endless = scenario.settings.endless
+        title, total = ("Driving until Ctrl-C", None) if endless else ("Driving", scenario.duration)
+        with running, progress(title, total) as show:
             return _watch(running, interrupts, show, None if args.no_view else draft / LOG)
 
 

@@ -13,18 +13,22 @@ LOG_HELP = "a ROS 2 bag (folder or file), a ROS 1 bag, a CSV file or a folder of
 
 
 def add_log_arguments(parser: argparse.ArgumentParser, decodes: bool = True) -> None:
-    parser.add_argument("--time-column", metavar="NAME", help="CSV: default: found by name")
+    parser.add_argument(
+        "--time-column", metavar="NAME", help="time column of a CSV file (default: found by name)"
+    )
     if not decodes:
         parser.set_defaults(namespace="", msg=[])
         return
-    parser.add_argument("--namespace", default="", help="bags: where relative topics are")
+    parser.add_argument(
+        "--namespace", default="", help="namespace of the sensors' topics, if a bag has several"
+    )
     parser.add_argument(
         "--msg",
         type=Path,
         action="append",
         default=[],
         metavar="FILE",
-        help="bags: a .msg file of a type that the bag does not define; may be repeated",
+        help="the .msg file of a type that the bag does not define; may be repeated",
     )
 
 

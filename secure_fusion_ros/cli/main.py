@@ -8,16 +8,18 @@ from collections.abc import Sequence
 
 from secure_fusion_ros.common.errors import REFUSED, InputError
 
+VERSION = "0.1.0"
+
 # Each command's module has `add_arguments(parser)` and `run(args) -> int`. Only the chosen one
 # is imported, and it imports what is slow inside `run`, so that `--help` answers at once.
 COMMANDS = {
-    "live": "run the platoon as separate ROS 2 nodes",
-    "simulate": "run the same platoon offline, without ROS",
+    "live": "simulate a platoon as ROS 2 nodes, and watch it on a web page",
+    "simulate": "simulate a platoon in one process, without ROS",
     "paper": "reproduce the paper's three examples",
     "design": "design controller gains, or analyse given ones",
     "inspect": "list the topics or columns of a log",
     "calibrate": "find offsets, noise bounds and timeouts from a clean drive",
-    "replay": "run a bag or CSV file through the fusion",
+    "replay": "run a bag or CSV file through the fusion, to see if a sensor misbehaved",
     "evaluate": "compare methods over attacks, scenarios and seeds",
     "headway": "show the headway that rules out a collision, from a parameter file",
     "policy": "write an SROS 2 policy for a vehicle, from its parameter file",
@@ -32,7 +34,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="secure-fusion",
         description="Keep the gap to the car ahead right while some range sensors lie.",
+        epilog="`secure-fusion COMMAND --help` lists the options of a command.",
     )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

@@ -7,7 +7,9 @@ from secure_fusion_ros.cli.terminal import print_table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of noise and attacks")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="random seed of the noise and the attacks"
+    )
     add_output_arguments(parser)
 
 

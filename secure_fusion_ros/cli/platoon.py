@@ -10,27 +10,41 @@ from secure_fusion_ros.cli.terminal import note, print_table
 if TYPE_CHECKING:
     from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.sim.scenario import Scenario
+    from secure_fusion_ros.sim.trace import Series
 
 # Each option is the override of that name; `leader` comes first because it resets the duration.
 _OPTIONS = {
-    "leader": ("--leader", "CSV", "drive the leader by a recorded speed trace, to its end"),
-    "leader.time_column": ("--time-column", "NAME", "its time column (default: found by name)"),
-    "leader.speed_column": ("--speed-column", "NAME", "its speed column (default: found by name)"),
+    "leader": ("--leader", "CSV", "make the leader follow this recorded speed trace"),
+    "leader.time_column": (
+        "--time-column",
+        "NAME",
+        "time column of that trace (default: found by name)",
+    ),
+    "leader.speed_column": (
+        "--speed-column",
+        "NAME",
+        "speed column of that trace (default: found by name)",
+    ),
     "leader.unit": (
         "--speed-unit",
         "UNIT",
-        "m/s, km/h, mph or knots (default: by the header, or m/s)",
+        "unit of that column: m/s, km/h, mph or knots (default: from its title, or m/s)",
     ),
     "duration": ("--duration", "S", "seconds to simulate"),
-    "seed": ("--seed", "N", "the same seed gives the same run"),
-    "vehicles": ("--vehicles", "M", "controlled vehicles behind the leader"),
+    "seed": ("--seed", "N", "random seed; the same seed gives the same run"),
+    "vehicles": ("--vehicles", "M", "number of vehicles behind the leader"),
     "method": (
         "--method",
         "NAME",
-        "subset, median, interval, tracking, mean; offline: single, kalman",
+        "fusion method: subset, median, interval, tracking or mean; `simulate` "
+        "also has the baselines single and kalman",
     ),
-    "attack": ("--attack", "SPEC", "such as none, or bias:targets=radar,magnitude=2,start=10"),
-    "v2v_attack": ("--v2v-attack", "SPEC", "such as freeze_speed:start=10"),
+    "attack": (
+        "--attack",
+        "SPEC",
+        "sensor attack: none, or for example bias:targets=radar,magnitude=2,start=10",
+    ),
+    "v2v_attack": ("--v2v-attack", "SPEC", "attack on V2V, for example freeze_speed:start=10"),
 }
 
 
@@ -39,7 +53,8 @@ def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         nargs="?",
         default="paper",
-        help="a shipped name such as highway, or a YAML file (default: paper, its Example 3)",
+        help="a shipped scenario such as highway, road or playground, or a YAML file "
+        "(default: paper, which is the paper's Example 3)",
     )
     for name, (flag, metavar, text) in _OPTIONS.items():
         parser.add_argument(flag, dest=name, metavar=metavar, help=text)
@@ -50,12 +65,19 @@ def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="change any value of the scenario, such as vehicle.tau=0.3; may be repeated",
     )
-    parser.add_argument("--record", action="store_true", help="also write the sensors to OUT/bag")
+    parser.add_argument(
+        "--record", action="store_true", help="also record the sensor readings in DIR/bag"
+    )
     add_output_arguments(parser)
 
 
 def add_output_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: a new folder in results/")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="folder for the results (default: a new one in results/)",
+    )
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results in DIR")
 
 
@@ -81,12 +103,12 @@ def prepare(
     )
 
 
-def print_outcome(folder: Path, summary: Mapping[str, Any]) -> None:
+def print_outcome(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:
     """The table, the verdict and where the report is."""
     from secure_fusion_ros.common.manifest import REPORT
     from secure_fusion_ros.report.platoon import vehicle_table, verdict
 
-    table, result = vehicle_table(summary), verdict(summary)
+    table, result = vehicle_table(summary), verdict(summary, series)
     print_table(table.header, table.rows)
     print("", result.headline, *result.details, sep="\n")
     print(f"Report: {folder / REPORT}")

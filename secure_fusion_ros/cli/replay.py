@@ -20,18 +20,28 @@ SHOWN_INCIDENTS = 10
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("logs", type=Path, nargs="+", metavar="LOG", help=LOG_HELP)
-    parser.add_argument("--config", type=Path, required=True, metavar="YAML", help="fusion_node's")
     parser.add_argument(
-        "--attack", metavar="SPEC", help="inject one, such as bias:targets=radar,start=10"
+        "--config",
+        type=Path,
+        required=True,
+        metavar="YAML",
+        help="parameter file of fusion_node, such as `calibrate` writes",
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="of that attack")
+    parser.add_argument(
+        "--attack", metavar="SPEC", help="inject an attack, for example bias:targets=radar,start=10"
+    )
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="random seed of the injected attack"
+    )
     parser.add_argument(
         "--fail-on-attack",
         action="store_true",
-        help="exit with 1 if one is found, and with 2 if a sensor could not be checked",
+        help="exit with 1 if an attack is found, and with 2 if a sensor could not be checked",
     )
     parser.add_argument(
-        "--bag", action="store_true", help="also write the outputs to OUT/bag, as MCAP"
+        "--bag",
+        action="store_true",
+        help="also write the fusion's output topics to DIR/bag, as MCAP",
     )
     add_output_arguments(parser)
     add_log_arguments(parser)

@@ -7,7 +7,7 @@ from secure_fusion_ros.cli.platoon import print_outcome
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR", help="results of a platoon run")
+    parser.add_argument("folder", type=Path, metavar="DIR", help="results of `live` or `simulate`")
     parser.add_argument("--overwrite", action="store_true", help="replace an earlier report")
 
 
@@ -24,5 +24,5 @@ def run(args: argparse.Namespace) -> int:
             write_platoon_report(draft / REPORT, summary, series)
         except KeyError as error:
             raise InputError(f"{args.folder}: the results lack {error}") from None
-    print_outcome(args.folder, summary)
+    print_outcome(args.folder, summary, series)
     return 0

@@ -31,5 +31,5 @@ def run(args: argparse.Namespace) -> int:
         summary = summarise(scenario, series)
         write_results(draft, scenario, series, summary)
         write_platoon_report(draft / REPORT, summary, series)
-    print_outcome(results.path, summary)
+    print_outcome(results.path, summary, series)
     return 0

@@ -152,12 +152,19 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     ]
     if others:
         details.append(
-            f"{len(others)} runs used another method or broke an assumption. Of these, "
-            f"{count('collisions', others)} had a collision."
+            f"{len(others)} runs were outside the assumptions or used an unprotected method, so "
+            "nothing is guaranteed for them, but the tables include them. Of these, "
+            f"{count('collisions', others)} had a collision, and "
+            f"{count('samples_outside_bounds', others)} a sample outside the bounds."
         )
     headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
     if not guaranteed:
         headline = "No run had a guarantee."
+    elif others and not any(counts):
+        headline = (
+            f"Every guarantee held in the {len(guaranteed)} runs within the assumptions; "
+            f"the other {len(others)} had no guarantee."
+        )
     judged = _judged(rows)
     needless = sum(map(_braked_needlessly, guaranteed + _judged(others)))
     if needless:

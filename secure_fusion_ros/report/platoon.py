@@ -37,11 +37,69 @@ def _number(value: float | None, digits: int = 2) -> str:
     )
 
 
-def verdict(summary: Mapping[str, Any]) -> Verdict:
+def _total(summary: Mapping[str, Any], name: str) -> int:
+    return sum(vehicle[name] for vehicle in summary["vehicles"])
+
+
+def _isolation_details(summary: Mapping[str, Any]) -> list[str]:
+    """How many readings were isolated, and why these are not simply the attacked ones."""
+    attacked, rightly, wrongly = (
+        _total(summary, name)
+        for name in ("attacked_samples", "isolated_rightly", "isolated_wrongly")
+    )
+    if not attacked and not wrongly:
+        return []
+    details = [
+        f"Of {attacked} attacked readings, {rightly} were isolated. "
+        f"Honest readings isolated: {wrongly}."
+    ]
+    if summary["method"] in ("single", "kalman"):
+        baseline = f"Method {summary['method']} is a baseline, which does not check noise bounds."
+        return [*details, baseline]
+    if rightly < attacked:
+        details.append(_why_not_isolated(summary))
+    if wrongly and summary["rules"] == "paper":
+        details.append(
+            "This run used the paper's rules, which can accuse honest sensors. To use ours, which "
+            "are the node's default, add: --set fusion.rules=interval"
+        )
+    elif wrongly:
+        details.append(
+            "Honest readings can be outvoted when too many sensors lie, a noise bound is too "
+            "tight, the relative speed is false, or the gap jumps."
+        )
+    return details
+
+
+def _why_not_isolated(summary: Mapping[str, Any]) -> str:
+    if summary["attack"] in ("dropout", "invalid"):
+        return "A missing or invalid reading is left out of the fusion without being isolated."
+    if summary["attack"] == "false_stamps":
+        return "A false stamp does not get a reading isolated; only a false distance does."
+    if summary["method"] != "mean" and not _total(summary, "samples_with_bounds"):
+        return f"Method {summary['method']} gave no bounds in this run to check readings against."
+    return (
+        "A lie is not isolated while it fits the other sensors' readings, within the noise bounds."
+    )
+
+
+def _samples_before_first_gap(followers: Sequence[Series]) -> int:
+    """Those in which the fusion was still waiting for its first readings."""
+    count = 0
+    for columns in followers:
+        readings = [values for name, values in columns.items() if name.startswith("reading_")]
+        all_heard = np.logical_or.accumulate(~np.isnan(readings), axis=1).all(axis=0)
+        had_gap = np.logical_or.accumulate(~np.isnan(columns["fused"]))
+        if had_gap.any():  # Otherwise it was not a matter of waiting.
+            count += int(np.sum(~had_gap & ~all_heard))
+    return count
+
+
+def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdict:
     vehicles, collisions = summary["vehicles"], summary["collisions"]
 
     def total(name: str) -> int:
-        return sum(vehicle[name] for vehicle in vehicles)
+        return _total(summary, name)
 
     scores_needless = "needless_brakings" in vehicles[0]  # Older results do not.
     needless = scores_needless and total("needless_brakings") + total("needless_emergencies") > 0
@@ -71,13 +129,12 @@ def verdict(summary: Mapping[str, Any]) -> Verdict:
         )
     if outside:
         details.append(f"The true gap lay outside the published bounds in {outside} samples.")
-    if total("attacked_samples") or total("isolated_wrongly"):
+    details += _isolation_details(summary)
+    if without_gap := total("samples_without_gap") - _samples_before_first_gap(series[1:]):
         details.append(
-            f"Of {total('attacked_samples')} attacked readings, {total('isolated_rightly')} were "
-            f"isolated; so were {total('isolated_wrongly')} honest ones."
+            f"The fusion gave no gap in {without_gap} samples, because too few sensors had a "
+            "usable reading or agreed."
         )
-    if total("samples_without_gap"):
-        details.append(f"The fusion had no gap to give in {total('samples_without_gap')} samples.")
     if total("v2v_alarms"):
         details.append(f"Alarms for implausible V2V messages: {total('v2v_alarms')}.")
     if summary.get("lost_nodes"):
@@ -207,7 +264,7 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         Section("Vehicles", setting, table=vehicle_table(summary)),
         Section(
             "Readings, fused gap and true gap",
-            f"Vehicle {worst['vehicle']}, whose fusion fared worst.",
+            f"Vehicle {worst['vehicle']}, which had the largest fusion error.",
             figure=readings_figure(columns, sensors),
         ),
         Section(
@@ -216,7 +273,7 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
             figure=flags_figure(columns, sensors),
         ),
         Section(
-            "Down the string",
+            "Along the platoon",
             "The spacing error is measured from the CACC headway, so it is positive in ACC.",
             figure=string_figure(series),
         ),
@@ -225,7 +282,7 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
     write_page(
         path,
         f"Platoon run: {summary['scenario']}",
-        verdict(summary),
+        verdict(summary, series),
         sections,
         platoon_recording(series[1:], sensors),
     )

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -91,11 +92,10 @@ def test_the_report_is_one_file_with_the_verdict_first_and_users_text_as_text(cl
         tmp_path,
     )
     page = (tmp_path / "report.html").read_text()
-    assert (
-        "<script>" not in page
-        and "&lt;script&gt;" in page
-        and "http" not in page.split("base64")[0]
-    )
+    assert "<script>x" not in page and "&lt;script&gt;x&lt;/script&gt;" in page
+    without_images = re.sub(r'src="data:image/png;base64,[^"]*"', "", page)
+    loading = r"http|\b(?:src|href)\s*=|<link|@import|\b(?:url|fetch|import|EventSource)\("
+    assert re.findall(loading, without_images) == []
     assert page.index("No collision") < page.index("<table>") < page.index("<img")
     assert page.count("<img") == page.count('src="data:image/png') == 4
     assert cli("report", tmp_path)[0] == 2
