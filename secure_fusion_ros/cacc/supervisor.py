@@ -80,7 +80,7 @@ class Supervisor:
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
 
-        Once it has begun, the best estimate says how hard to brake.
+        Once it has begun, the worst credible motion says how hard to brake.
         """
         config, limits = self.config, self.config.limits
         build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
@@ -97,7 +97,7 @@ class Supervisor:
 
         if self.mode is Mode.EMERGENCY:
             roomy = min((config.margin + config.standstill_distance) / 2, lead.lower_bound / 2)
-            most = needed(lead.claimed or lead.likely, roomy)
+            most = needed(lead.claimed or lead.feared, roomy)
         elif lead.claimed and self.proof.state is Proof.HOLDS:
             return 0.0  # The envelope guards us, so a claim is no reason to brake hard.
         else:

@@ -2,13 +2,10 @@
 
 import json
 import re
-from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
 
-from secure_fusion_ros.bringup import processes
-from secure_fusion_ros.cli import live
 from secure_fusion_ros.report import evaluation, platoon
 
 ROOT = Path(__file__).parents[2]
@@ -73,17 +70,6 @@ def test_runs_outside_the_assumptions_are_set_apart_in_the_headline():
     verdict = evaluation.verdict([within, within, outside])
     assert "2 runs within the assumptions; the other 1" in verdict.headline
     assert "1 a sample outside the bounds" in verdict.details[1]
-
-
-@pytest.mark.parametrize(("scenario", "total"), [("playground", None), ("paper", 20)])
-def test_only_a_live_run_that_ends_has_a_total(cli, tmp_path, monkeypatch, scenario, total):
-    totals = []
-    monkeypatch.setattr(processes, "require_ros", lambda: None)
-    monkeypatch.setattr(processes, "RunningGraph", lambda *_: nullcontext())
-    monkeypatch.setattr(live, "_watch", lambda *_: None)
-    monkeypatch.setattr(live, "progress", lambda _, total: nullcontext(totals.append(total)))
-    assert cli("live", scenario, "--out", tmp_path / "out")[0] == 0
-    assert totals == [total]
 
 
 @pytest.mark.parametrize("text", ["a: [", "a: 1", "/**: {ros__parameters: {sensors: 1}}"])

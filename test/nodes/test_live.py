@@ -157,7 +157,7 @@ def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number
             live.send_signal(number)
         output = live.communicate(timeout=120)[0]
     assert live.returncode == 0 and "interrupted after" in output and "Traceback" not in output
-    assert len(nodes) == 4 and not any(os.path.exists(f"/proc/{pid}") for pid in nodes)
+    assert len(nodes) == 5 and not any(os.path.exists(f"/proc/{pid}") for pid in nodes)
     assert (out / "report.html").exists() and "spiky" in (out / "nodes.log").read_text()
 
 

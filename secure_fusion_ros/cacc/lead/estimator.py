@@ -42,8 +42,8 @@ class Lead:
     """False while it is so far that one sensor alone could have made it up."""
     seen: Threat
     """The mildest motion that the bounds leave open."""
-    likely: Threat
-    """The observer's best estimate of it."""
+    feared: Threat
+    """The worst motion within the observer's doubt."""
     claimed: Threat | None
     """What a believed source says."""
 
@@ -130,7 +130,7 @@ class LeadEstimator:
             certain=math.isfinite(gap) and (told_speed is not None or not observer.trail.is_young),
             confirmed=self._confirmed,
             seen=self._mildest(observer, likely),
-            likely=likely,
+            feared=_off_by(-1, likely, observer),
             claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
         )
 
@@ -166,10 +166,7 @@ class LeadEstimator:
         """While a steady speed explains all the bounds, the fastest such speed is assumed."""
         if not observer.trail.shows_manoeuvre:
             return Threat(max(observer.trail.steady_speeds[1], 0.0), 0.0)
-        return Threat(
-            likely.speed + observer.speed_doubt,
-            max(likely.deceleration - observer.acceleration_doubt, 0.0),
-        )
+        return _off_by(+1, likely, observer)
 
     def _told_speed(
         self,
@@ -191,3 +188,11 @@ class LeadEstimator:
             if self.on_board.trust.trusted:
                 return own.speed + measured
         return claims.speed if claims else None
+
+
+def _off_by(doubts: int, threat: Threat, observer: LeadObserver) -> Threat:
+    """Milder by so many times the observer's doubt."""
+    return Threat(
+        max(threat.speed + doubts * observer.speed_doubt, 0.0),
+        max(threat.deceleration - doubts * observer.acceleration_doubt, 0.0),
+    )

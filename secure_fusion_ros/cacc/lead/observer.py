@@ -15,7 +15,7 @@ CALM_JERK = 1.2
 """An error as large as the bounds are wide looks like about this much jerk, in m/s³."""
 MAX_BANDWIDTH = 2.5
 """In rad/s, however narrow the bounds are."""
-BRISK = 5.0
+BRISK = 6.0
 """A push acts within the time in which this many m/s² cross the bounds."""
 WIDTH_TIME = 1.0
 """The usual width of the bounds is their mean over about this many s."""
