@@ -3,10 +3,12 @@
 import importlib.util
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
@@ -69,6 +71,25 @@ def test_the_platoon_runs_reports_and_shuts_down(bench, cli):
     assert (out / "vehicle_2.csv").read_text() == (
         bench.folder / "offline/vehicle_2.csv"
     ).read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "cars", "has_controls"),
+    [
+        ("platoon_sim", {"scenario": "playground", "vehicles": 1}, ["vehicle_1"], True),
+        ("vehicle", {"namespace": "car1"}, ["car1"], False),
+    ],
+)
+def test_the_view_is_served_with_controls_in_a_simulation_only(
+    bench, name, arguments, cars, has_controls
+):
+    with launched(bench, name, view="true", **arguments):
+        bench.wait(lambda: "watch at" in bench.log)
+        port = int(re.search(r"watch at http://127.0.0.1:(\d+)/", bench.log)[1])
+        with closing(HTTPConnection("127.0.0.1", port, timeout=30)) as connection:
+            connection.request("GET", "/frames")
+            update = json.load(connection.getresponse())
+    assert (update["cars"], bool(update["controls"])) == (cars, has_controls)
 
 
 def test_a_vehicle_fuses_and_commands_in_its_namespace_and_the_argument_wins(bench):

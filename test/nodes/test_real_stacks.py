@@ -20,7 +20,7 @@ STACKS = {
         "own_speed": "longitudinal_velocity",
         "fields": ("lateral.steering_tire_angle", "longitudinal.velocity"),
         "brakes": {"longitudinal__acceleration": -2.0},
-        "cruise": 4.0 + 0.5 * 2.0,
+        "cruise": 4.0,  # The speed does not respond, so full acceleration leads no further.
     },
     "ackermann_in_line": {
         "type": "ackermann_msgs/AckermannDriveStamped",
