@@ -68,8 +68,13 @@ class LeadObserver:
             predicted += outside
         self._pull(gap - predicted, elapsed)
         if self.trail.is_young and not self.trail.shows_manoeuvre:
-            self.speed = clamp(self.speed, *self.trail.steady_speeds)
+            self._revise(clamp(self.speed, *self.trail.steady_speeds) - self.speed)
         return True
+
+    def _revise(self, speed: float) -> None:
+        """A new target's speed was off by so much from the start, which is no acceleration."""
+        if speed:
+            self._move(speed * self.trail.duration / 2, speed, -self.acceleration)
 
     def _push(self, distance: float) -> None:
         """Move by `distance`, as if the acceleration had changed a moment ago."""
