@@ -27,6 +27,7 @@ PLANTS += [{"idle_creep": 0.6, "grade": -0.15}]
 )
 @pytest.mark.parametrize(("loss", "braking"), [(0.02, 1.5), (1, 2.0)])
 @pytest.mark.slow
+@pytest.mark.long
 def test_it_is_calm_behind_a_steady_leader(sensors, attack, method, loss, braking):
     gap = ["initial_gap=40.5"] if loss == 1 else []
     summary, _ = drive(

@@ -73,6 +73,7 @@ def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_adversary_finds_a_collision_only_without_the_proof():
     settings = ["controller.headway=0.5", "vehicle.max_deceleration=8"]
     assert search("highway", settings, runs=12).least_gap < 0.4

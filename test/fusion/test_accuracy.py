@@ -37,6 +37,7 @@ def test_detection_and_isolation_rates(attack, bounds, rules, detected, isolated
 @pytest.mark.parametrize(
     ("attack", "isolated"), [("gaussian", 0.93), ("bias", 0.99), ("ramp", 0.84)]
 )
+@pytest.mark.long
 def test_tracking_has_an_eighth_of_the_papers_error(attack, isolated):
     rms, _, exactly, accused = run(attack, method="tracking")
     assert run(attack)[0] / rms >= 8

@@ -21,6 +21,7 @@ def can_make_namespaces():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("check", ["memory", "overload", "restarts", "link"])
 def test_endurance(ros, check):
     if check == "link" and not can_make_namespaces():
