@@ -21,10 +21,11 @@ from secure_fusion_ros.parameters.sharing import NODE_NAMES
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "secure_fusion_ros"
 LAYERS = """
-    cli bringup nodes evaluation replay sim logs attacks design cacc fusion report parameters common
+    cli bringup nodes evaluation replay sim logs attacks design
+    cacc fusion bounds report parameters common
 """.split()  # noqa: SIM905
 """Imports point down this list only."""
-BASE = {"parameters", "common"}
+BASE = {"bounds", "parameters", "common"}
 STANDS_ALONE = {"cacc", "fusion", "report"}
 """These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
 MAX_MODULES = 16
@@ -80,7 +81,7 @@ def test_the_nodes_folder_holds_the_executables_only():
     assert {path.stem[-5:] for path in (PACKAGE / "nodes").glob("[a-z]*.py")} == {"_node"}
 
 
-@pytest.mark.parametrize("layer", ["fusion", "cacc"])
+@pytest.mark.parametrize("layer", ["fusion", "cacc", "bounds"])
 def test_the_core_reads_no_clock(layer):
     assert not {name[0] for name in imports(layer)} & {"time", "datetime", "os", "socket"}
 

@@ -29,6 +29,7 @@ class AttackKind(Enum):
     WORST_CASE = "worst_case"
     MAJORITY = "majority"
     BRAKE = "brake"
+    ERRATIC = "erratic"
 
 
 class V2VAttackKind(Enum):
@@ -67,6 +68,11 @@ EFFECTS: dict[Enum, tuple[float | None, str]] = {
         "has q sensors, which know the method and all readings, feign a braking leader: every so "
         "many s they sweep from the farthest undetected gap to the nearest",
     ),
+    AttackKind.ERRATIC: (
+        1.0,
+        "has q sensors tell lies of all these kinds, which begin, end and move to other sensors at "
+        "random, after this many s on average",
+    ),
     V2VAttackKind.LOSS: (1.0, "drops messages with this probability"),
     V2VAttackKind.DELAY: (0.5, "holds messages back for this many s"),
     V2VAttackKind.FREEZE_SPEED: (None, "repeats one speed, and claims no acceleration"),
@@ -83,6 +89,7 @@ _LIMITS = {
     "replay": (0, 60),
     "flood": (1, 200),
     "brake": (0.01, 60),
+    "erratic": (0.01, 60),
 }
 
 
@@ -137,6 +144,17 @@ class Attack(Scheduled):
     )
     moving: bool = _changeable(False, "Choose the attacked sensors anew, at random.")
     dwell: float = _changeable(0.0, "Time between such choices. 0: every sample.", "s", minimum=0)
+    rate_error: float = _changeable(
+        0.0,
+        "Added to the rates of the attacked sensors, which otherwise fit their lies.",
+        "m/s",
+        minimum=-1e6,
+        maximum=1e6,
+    )
+
+    @property
+    def moves(self) -> bool:
+        return self.moving or self.kind is AttackKind.ERRATIC
 
     def candidates(self, fusion: FusionConfig) -> tuple[list[int], int]:
         """The indices of the sensors that it may attack, and how many it attacks at once."""
@@ -149,12 +167,13 @@ class Attack(Scheduled):
             AttackKind.COLLUDE: max(fusion.tolerated, 1),
             AttackKind.WORST_CASE: max(fusion.tolerated, 1),
             AttackKind.BRAKE: max(fusion.tolerated, 1),
+            AttackKind.ERRATIC: max(fusion.tolerated, 1),
             AttackKind.MAJORITY: fusion.quorum,
         }.get(self.kind, 1)
-        count = self.count or (len(pool) if self.targets and not self.moving else usual)
+        count = self.count or (len(pool) if self.targets and not self.moves else usual)
         if count > len(pool):
             raise InputError(f"attack.count: {count} is more than the {len(pool)} sensors on offer")
-        return (pool if self.moving else pool[:count]), count
+        return (pool if self.moves else pool[:count]), count
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,18 @@
 """A short memory of one signal, for attacks that delay or replay it."""
 
 from collections import deque
+from typing import Generic, TypeVar
 
 MAX_LENGTH = 100_000
+T = TypeVar("T")
 
 
-class Tape:
+class Tape(Generic[T]):
     def __init__(self, length_ns: int) -> None:
         self._length_ns = length_ns
-        self._values: deque[tuple[int, float]] = deque(maxlen=MAX_LENGTH)
+        self._values: deque[tuple[int, T]] = deque(maxlen=MAX_LENGTH)
 
-    def play(self, value: float, now: int, active: bool, loop: bool) -> float:
+    def play(self, value: T, now: int, active: bool, loop: bool) -> T:
         """Record `value`. While `active`, give the value from a tape's length ago instead.
 
         A tape that loops records what it plays, so that the same stretch comes round again.

@@ -20,7 +20,7 @@ class V2VAttacker:
 
     def reconfigure(self, attack: V2VAttack) -> None:
         self.attack = attack
-        self._tapes = [Tape(nanoseconds(attack.size)) for _ in Signal]
+        self._tapes: list[Tape[float]] = [Tape(nanoseconds(attack.size)) for _ in Signal]
         self._held: deque[tuple[int, V2VMessage]] = deque(maxlen=MAX_LENGTH)
         self._frozen: float | None = None
 

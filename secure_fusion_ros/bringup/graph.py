@@ -21,6 +21,7 @@ from secure_fusion_ros.parameters.ros_yaml import parameters_for
 from secure_fusion_ros.parameters.sharing import ROS_NAMES, load_groups
 from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
+from secure_fusion_ros.sim.transport import TransportModel
 
 MAX_LIVE_VEHICLES = 10
 """On loopback, Fast DDS looks for no more than 32 processes: three for a vehicle, one for the
@@ -67,6 +68,8 @@ def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> l
         )
     if scenario.settings.peer.kind is not PeerKind.NONE:
         raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
+    if scenario.settings.transport != TransportModel():
+        raise InputError("transport: only `simulate` can lose or delay the fusion's messages")
     graph = [NodeSpec("platoon_sim_node", root, options.changes(), ends_run=True)]
     for follower in scenario.followers:
         fusion = follower.fusion.changes()
@@ -121,7 +124,7 @@ def vehicle_graph(namespace: str, params_file: Path, use_sim_time: bool | None) 
 def replay_graph(
     fusion: FusionConfig, options: ReplayOptions, attack: Attack, root: str = "/"
 ) -> list[NodeSpec]:
-    """The player reads the log by `fusion`, and hands on each reading as a plain `Range`."""
+    """The player reads the log by `fusion`, and hands on each reading in a plain message."""
     attack.candidates(fusion)
     attacked = attack.kind is not AttackKind.NONE
     options = dataclasses.replace(options, output_prefix=CLEAN if attacked else "")
@@ -155,4 +158,7 @@ def _as_range(sensor: SensorConfig) -> SensorConfig:
     kept = "noise_bound noise_fraction offset latency timeout use_stamp min_range max_range"
     names = [*kept.split(), "no_target_values", "no_target_at_max"]
     names += ["scale"] * (sensor.type is not InputType.FIELD) + ["mount"] * (not sensor.sees_shapes)
-    return SensorConfig(sensor.name, **{name: getattr(sensor, name) for name in names})
+    values = {name: getattr(sensor, name) for name in names}
+    if sensor.rate_bound is not None:
+        values |= {"type": InputType.RANGE_AND_RATE, "rate_bound": sensor.rate_bound}
+    return SensorConfig(sensor.name, miss_time=sensor.longest_miss or None, **values)

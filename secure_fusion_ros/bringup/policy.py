@@ -14,7 +14,7 @@ from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.parameters.sharing import own_parameters
 
 _CACC_STATES = [topics.MODE, topics.V2V_MISMATCH, topics.PROOF, topics.PROOF_MARGIN]
-_FUSED = [topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND]
+_FUSED = [topics.OBJECTS, topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND]
 _EVERY_NODE_PUBLISHES = ["/rosout", "/parameter_events"]
 _EVERY_NODE_SERVES = """
     describe_parameters get_parameter_types get_parameters list_parameters set_parameters

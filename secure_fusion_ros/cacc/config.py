@@ -13,6 +13,8 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
 from secure_fusion_ros.parameters.inputs import RangeRateInput
 
+USUAL_MARGIN = 1.0
+
 
 def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:
     return parameter(default, meaning, unit, above=0, maximum=maximum, **more)
@@ -103,9 +105,9 @@ class CaccConfig(Group):
     stop_deceleration: float = _positive(
         2.5, "Of a controlled stop, within `limits.deceleration`.", "m/s²", 20
     )
-    guard_margin: float = parameter(
-        1.0,
-        "Gap that the braking guard keeps; at most half of `standstill_distance`.",
+    guard_margin: float | None = parameter(
+        None,
+        "Gap that hard braking must leave. Unset: 1, or half of `standstill_distance` if less.",
         "m",
         minimum=0,
         maximum=100,
@@ -134,10 +136,21 @@ class CaccConfig(Group):
         maximum=0.3,
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.guard_margin is None:
+            usual = min(USUAL_MARGIN, self.standstill_distance / 2)
+            object.__setattr__(self, "guard_margin", usual)
+
     @property
     def margin(self) -> float:
         """The gap, in m, that hard braking must leave."""
-        return min(self.guard_margin, self.standstill_distance / 2)
+        return self.guard_margin or 0.0
+
+    @property
+    def gap_at_rest(self) -> float:
+        """`standstill_distance`, or more if an ordinary stop would otherwise touch the margin."""
+        return max(self.standstill_distance, self.margin + min(self.margin, USUAL_MARGIN))
 
     @cached_property
     def gains(self) -> Gains:

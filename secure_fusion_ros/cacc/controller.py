@@ -44,6 +44,15 @@ class CaccController:
         """Take over new values of the parameters that are `changeable`."""
         self.config = self.supervisor.config = config
 
+    @property
+    def proof(self) -> str:
+        """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
+        return self.supervisor.proof.state.value
+
+    @property
+    def _takes_speed(self) -> bool:
+        return self.config.command_output.is_speed_only
+
     def _restart(self) -> None:
         self.inputs = Inputs()
         self.supervisor = Supervisor(self.config, self._expects_bounds)
@@ -61,6 +70,8 @@ class CaccController:
         dt = 1 / config.rate if self._time is None else min((now - self._time) / SECOND, MAX_STEP)
         self._time = now
         own, supervisor = self.own, self.supervisor
+        self.inputs.collect_rounds(now, config.gap_timeout)
+        own.asked_speed = self._speed.reference if self._takes_speed and self._driving else 0.0
         own.update(self.inputs, self._driving and self.enabled, now, dt)
         if config.supervisor:
             supervisor.step(self.inputs, own, self.enabled, now, dt)
@@ -110,7 +121,7 @@ class CaccController:
         """The paper's controller. A term whose input is missing is left out."""
         config, inputs, own = self.config, self.inputs, self.own
         timeout, (commands, accelerations, speeds) = config.v2v.timeout, inputs.v2v
-        gap = inputs.gap.get(now, config.gap_timeout)
+        gap = inputs.fused_gap(now, config.gap_timeout)
         error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)
         relative_speed = inputs.relative_speed.get(now, config.relative_speed.timeout)
         if math.isnan(relative_speed):

@@ -9,6 +9,7 @@ from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.cacc.proof.price import provable_spacing
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.diagnosis import Finding, Level
+from secure_fusion_ros.common.time import NEVER
 
 _LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.ERROR}
 
@@ -16,6 +17,8 @@ _LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.E
 def findings(controller: CaccController, command: Command, now: int) -> list[Finding]:
     supervisor, config = controller.supervisor, controller.config
     values = {"command": command.acceleration, "headway": supervisor.headway}
+    if controller.inputs.round.time_ns != NEVER:
+        values["gap_age"] = controller.inputs.age(now)
     for name, signal in controller.inputs.named().items():
         if not math.isnan(signal.value):
             values[f"{name}_age"] = signal.age(now)

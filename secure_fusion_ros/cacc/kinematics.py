@@ -3,6 +3,9 @@
 from typing import NamedTuple
 
 GRAVITY = 9.81
+MAX_SPEED = 200.0
+MAX_ACCELERATION = 12.0
+"""No car is faster, in m/s, or changes its speed faster, in m/s²."""
 REST_SPEED = 0.15
 """A car that is slower than this many m/s stands."""
 
@@ -22,3 +25,7 @@ class Motion(NamedTuple):
         if speed < 0.0:
             return Motion(self.position + self.speed**2 / (-2 * acceleration), 0.0)
         return Motion(self.position + (self.speed + speed) / 2 * duration, speed)
+
+    def stop(self, deceleration: float) -> float:
+        """Where it comes to rest."""
+        return self.position + self.speed**2 / (2 * deceleration)

@@ -1,6 +1,7 @@
 """Our own motion, with a model to stand in for what is not measured."""
 
 import math
+from bisect import bisect_right
 from collections import deque
 
 from secure_fusion_ros.cacc.config import CaccConfig
@@ -28,15 +29,30 @@ class OwnMotion:
         """Whether `speed` is measured. If not, it is reckoned from the last one that was."""
         self.disturbance = 0.0
         """The lasting acceleration that our commands do not explain: slope, drag, weak brakes."""
+        self.asked_speed = 0.0
+        """Where the speed alone drives the vehicle: the one that our commands add up to."""
         self._correction = 0.0
         self._previous = math.nan
         self._log: deque[tuple[int, float, float]] = deque()
         """Time, odometer and speed of the recent steps."""
 
-    def odometer_at(self, time: int) -> float:
-        step = next((step for step in reversed(self._log) if step[0] <= time), self._log[0])
-        then, odometer, speed = step
-        return odometer + speed * (time - then) / SECOND
+    @property
+    def top_speed(self) -> float:
+        """A vehicle that takes a speed may still be on its way to the one that we asked for."""
+        return max(self.speed, self.asked_speed)
+
+    def remembers(self, time: int) -> bool:
+        return bool(self._log) and time >= self._log[0][0]
+
+    def motion_at(self, time: int) -> tuple[float, float]:
+        """The odometer and the speed at a recent instant."""
+        index = bisect_right(self._log, (time, math.inf))
+        then, odometer, speed = self._log[max(index - 1, 0)]
+        final = speed
+        if 0 < index < len(self._log):
+            after, _, next_speed = self._log[index]
+            final += (next_speed - speed) * (time - then) / (after - then)
+        return odometer + (speed + final) / 2 * (time - then) / SECOND, final
 
     def update(self, inputs: Inputs, driving: bool, now: int, dt: float) -> None:
         """`driving`: whether the vehicle is meant to follow our commands."""
@@ -60,8 +76,9 @@ class OwnMotion:
         speed = speed if self.measured else max(0.0, self.speed + acceleration * dt)
         self.odometer += (self.speed + speed) / 2 * dt if self.heard else 0.0
         self.speed, self.heard = speed, self.heard or self.measured
-        self._log.append((now, self.odometer, speed))
-        while self._log[0][0] < now - 2 * config.gap_timeout * SECOND:
+        if self.heard:
+            self._log.append((now, self.odometer, speed))
+        while len(self._log) > 1 and self._log[1][0] < now - 2 * config.gap_timeout * SECOND:
             self._log.popleft()
         if dt > 0.0:
             self.jerk = 0.0 if math.isnan(self._previous) else (acceleration - self._previous) / dt

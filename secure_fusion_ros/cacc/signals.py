@@ -1,15 +1,17 @@
-"""The controller's inputs: the newest value of each, and its age."""
+"""The controller's inputs."""
 
 import math
+from collections import deque
 from enum import IntEnum
 from typing import NamedTuple
 
+from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round, Sight
+from secure_fusion_ros.cacc.inputs.latest import Latest
+from secure_fusion_ros.cacc.inputs.pairing import KEPT, Topic, paired
+from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
-from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND
 
-MAX_GAP = 1e6
-MAX_SPEED = 200.0
 MAX_ACCELERATION = 100.0
 
 
@@ -27,41 +29,17 @@ class V2VMessage(NamedTuple):
     value: float
 
 
-class Latest:
-    """One input. A value that no vehicle could have is kept as NaN."""
-
-    def __init__(self, limit: float, infinite: bool = False) -> None:
-        self._limit, self._infinite = limit, infinite
-        self.stamps = StampJudge()
-        self.value = math.nan
-        self.time = self.arrival = NEVER
-
-    def set(self, value: float, stamp_ns: int, now: int) -> None:
-        if not (-self._limit <= value <= self._limit or (self._infinite and math.isinf(value))):
-            value = math.nan
-        self.value, self.time = value, self.stamps.time_of(stamp_ns, now)
-        self.arrival = now
-
-    def get(self, now: int, timeout: float) -> float:
-        """The value, or NaN if it is older than `timeout` seconds."""
-        return self.value if now - self.time <= timeout * SECOND else math.nan
-
-    def lateness(self, now: int, timeout: float) -> float | None:
-        """How old, in s, the messages are if they keep coming but are stale when they arrive."""
-        lag = (self.arrival - self.time) / SECOND
-        return lag if lag > timeout and now - self.arrival <= SECOND else None
-
-    def age(self, now: int) -> float:
-        return (now - self.time) / SECOND
-
-
 class Inputs:
     def __init__(self) -> None:
-        self.gap = Latest(MAX_GAP, infinite=True)
-        self.lower = Latest(MAX_GAP, infinite=True)
-        self.upper = Latest(MAX_GAP, infinite=True)
-        self.widest = Latest(MAX_GAP, infinite=True)
-        """How wide lying sensors could make the bounds. NaN without a quorum."""
+        self.objects = Latest(MAX_GAP, infinite=True)
+        """The gap of the last whole round that `set_round` took."""
+        self.gap, self.lower, self.upper = Topic(), Topic(), Topic()
+        self.widest = Topic()
+        """These four count while no whole rounds come."""
+        self.round = Round(NEVER, math.nan)
+        self.new_rounds: list[Round] = []
+        """Those of this step, in the order of their arrival. The last one so far is `round`."""
+        self._whole: deque[Round] = deque(maxlen=KEPT)
         self.speed = Latest(MAX_SPEED)
         self.acceleration = Latest(MAX_ACCELERATION)
         self.relative_speed = Latest(MAX_SPEED)
@@ -71,15 +49,29 @@ class Inputs:
         self.stack: StackCommand | None = None
         self.stack_arrival = NEVER
 
-    def bounds(self) -> tuple[float, float] | None:
-        """The fusion's bounds of the newest gap, if both have come."""
-        low, high = self.lower.value, self.upper.value
-        if self.lower.time == self.upper.time == self.gap.time and max(low, 0.0) <= high:
-            return max(low, 0.0), high
-        return None
+    def set_round(self, fused: Round, now: int) -> None:
+        """Take a round of the fusion, such as `SecureFusion.round`."""
+        self.objects.set(fused.gap, fused.time_ns, now)
+        self._whole.append(fused._replace(time_ns=self.objects.time, gap=self.objects.value))
 
-    def has_lower_bound(self) -> bool:
-        return self.lower.time == self.gap.time and self.lower.value < math.inf
+    def collect_rounds(self, now: int, timeout: float) -> None:
+        """Call this once in each step."""
+        if self._whole or now - self.objects.arrival <= timeout * SECOND:
+            rounds = list(self._whole)
+            self._whole.clear()
+            self.gap.recent.clear()
+        else:
+            rounds = paired(self.gap, self.lower, self.upper, self.widest, now, timeout)
+        self.new_rounds = [_checked(each) for each in rounds]
+        self.round = self.new_rounds[-1] if rounds else self.round
+
+    def age(self, now: int) -> float:
+        """Of the newest round, in s."""
+        return (now - self.round.time_ns) / SECOND
+
+    def fused_gap(self, now: int, timeout: float) -> float:
+        """NaN if it is older than `timeout` seconds."""
+        return self.round.gap if now - self.round.time_ns <= timeout * SECOND else math.nan
 
     def set_stack(self, command: StackCommand, now: int) -> None:
         """Take the stack's own command. One that is not finite counts as silence."""
@@ -89,3 +81,19 @@ class Inputs:
     def named(self) -> dict[str, Latest]:
         inputs = {name: value for name, value in vars(self).items() if isinstance(value, Latest)}
         return inputs | {f"v2v_{signal.name.lower()}": self.v2v[signal] for signal in Signal}
+
+
+def _checked(fused: Round) -> Round:
+    """Without what no fusion could have said. An upper bound that is missing stays NaN."""
+    pieces = tuple(sorted(piece._replace(low=max(piece.low, 0.0)) for piece in fused.pieces))
+    sight = fused.sight
+    if sight and not (0.0 <= sight.width <= MAX_GAP and 0.0 <= sight.age <= MAX_GAP):
+        sight = Sight(math.nan)
+    elif sight and not sight.rate_width >= 0.0:
+        sight = Sight(sight.width, sight.age)
+    return fused._replace(pieces=pieces if all(map(_is_possible, pieces)) else (), sight=sight)
+
+
+def _is_possible(piece: Piece) -> bool:
+    low, high, least_rate, most_rate = piece
+    return low >= 0.0 and not low > high and least_rate <= most_rate

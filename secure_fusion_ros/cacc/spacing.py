@@ -10,11 +10,14 @@ OPENING_RATE, CLOSING_RATE = 0.1, 0.05
 BACK_OFF_SPEED, BACK_OFF_TIME = 0.8, 0.9
 """While it opens, the law is asked to fall back by up to this many m/s, within about this many s.
 Left to the spacing error, that would begin seconds later, although the gap is shortest now."""
+PREVIEW = 2.0
+"""A gap takes about this many s to open. The provable headway grows with the speed, so we aim for
+that of the speed which we will have by then."""
 
 
 class Spacing:
     def __init__(self, config: CaccConfig) -> None:
-        self.headway, self.at_rest = config.headway, config.standstill_distance
+        self.headway, self.at_rest = config.headway, config.gap_at_rest
         self.back_off = 0.0
 
     def move(
@@ -38,7 +41,7 @@ class Spacing:
             self.headway = clamp(present, config.headway, longest)
         else:
             change = (shortest if lead.cooperative else longest) - self.headway
-            self.headway += clamp(change, -CLOSING_RATE * dt, OPENING_RATE * dt)
-            if not lead.cooperative and change > OPENING_RATE * dt:
-                back_off = min(OPENING_RATE * speed, BACK_OFF_SPEED)
+            opening = clamp(change / dt, -CLOSING_RATE, OPENING_RATE) if dt else 0.0
+            self.headway += opening * dt
+            back_off = clamp(opening * speed, 0.0, BACK_OFF_SPEED)
         self.back_off = approach(self.back_off, back_off, BACK_OFF_TIME, dt)

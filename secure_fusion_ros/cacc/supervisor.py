@@ -5,14 +5,14 @@ import math
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.following import follow, waits
 from secure_fusion_ros.cacc.guard import needed_deceleration
-from secure_fusion_ros.cacc.kinematics import REST_SPEED
+from secure_fusion_ros.cacc.kinematics import MAX_SPEED, REST_SPEED
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
 from secure_fusion_ros.cacc.own_motion import MAX_DISTURBANCE, OwnMotion
 from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
 from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
-from secure_fusion_ros.cacc.signals import MAX_SPEED, Inputs
-from secure_fusion_ros.cacc.spacing import Spacing
+from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.cacc.spacing import PREVIEW, Spacing
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 
@@ -57,7 +57,7 @@ class Supervisor:
         if not enabled and self.leads.unseen_for > config.ride_through:
             self.leads.forget()
         lead = self.leads.update(inputs, own, now, dt) if own.heard else None
-        self.proof.watch(inputs, now, dt)
+        self.proof.watch(inputs, own, now, dt)
         needed = self._needed_deceleration(lead, own) if lead else 0.0
         engaging = self.mode is Mode.STANDBY
         situation = self._situation(inputs, own, lead, needed, enabled, now, dt)
@@ -66,16 +66,16 @@ class Supervisor:
             limits = config.limits
             self.command = clamp(own.acceleration, -limits.deceleration, limits.acceleration)
             self._disturbance = 0.0
-            self.proof.release()
+            self.proof.stand_by()
             return
 
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), engaging, dt)
         if engaging and abs(own.speed) < REST_SPEED:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         previous = self.command
-        self.command = self._next_command(inputs, own, lead, needed, dt)
+        self.command = self._next_command(own, lead, needed, dt)
         if config.safety is Safety.PROVEN:
-            self._prove(previous, inputs, own, lead, now, dt)
+            self._prove(previous, inputs, own, lead, now)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
@@ -96,10 +96,10 @@ class Supervisor:
             )
 
         if self.mode is Mode.EMERGENCY:
-            roomy = min((config.margin + config.standstill_distance) / 2, lead.lower_bound / 2)
+            roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
             most = needed(lead.claimed or lead.feared, roomy)
-        elif lead.claimed and self.proof.state is Proof.HOLDS:
-            return 0.0  # The envelope guards us, so a claim is no reason to brake hard.
+        elif self.proof.state is Proof.HOLDS:
+            return 0.0  # The envelope guards us, so no estimate is a reason to brake hard.
         else:
             most = needed(lead.claimed or lead.seen, config.margin)
         if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:
@@ -117,7 +117,7 @@ class Supervisor:
         dt: float,
     ) -> Situation:
         config, output = self.config, self.config.command_output
-        gap = inputs.gap.get(now, config.gap_timeout)
+        gap = inputs.fused_gap(now, config.gap_timeout)
         has_gap = not (math.isnan(gap) or (gap == math.inf and lead))
         # While `dt` is 0, a condition that has just changed must not look as if it had not.
         tick = dt or 1e-9
@@ -143,27 +143,26 @@ class Supervisor:
     def _least_spacing(self, own: OwnMotion) -> tuple[float, float]:
         config, sight = self.config, self.proof.sight
         if config.safety is Safety.PROVEN and sight:
-            return provable_spacing(config, sight, own.speed, own.disturbance)
-        return config.standstill_distance, 0.0
+            speed = own.speed + max(own.acceleration, 0.0) * PREVIEW
+            return provable_spacing(config, sight, speed, own.disturbance)
+        return config.gap_at_rest, 0.0
 
-    def _next_command(
-        self, inputs: Inputs, own: OwnMotion, lead: Lead | None, needed: float, dt: float
-    ) -> float:
+    def _next_command(self, own: OwnMotion, lead: Lead | None, needed: float, dt: float) -> float:
         config, limits = self.config, self.config.limits
         standing = own.speed < REST_SPEED
         self._waiting = lead is not None and waits(lead, own, self._spacing, self._waiting)
         stopping = self.mode is Mode.STOP or not own.measured
         previous, achieved = self.command, self.acceleration
         self._disturbance = 0.0 if config.command_output.is_speed_only else own.disturbance
-        if self._waiting or (standing and (stopping or self._gap_missing_for)):
+        if self._waiting or (standing and (stopping or self._lacks_gap(lead))):
             # At rest a brake moves nothing, so what the slope needs is applied at once.
             previous = min(previous, -abs(self._disturbance))
             wanted = -MAX_DISTURBANCE
         else:
             held = standing and achieved < 0.0 and not stopping
-            if held and self._wanted(inputs, own, lead, needed, 0.0, dt) > 0.0:
+            if held and self._wanted(own, lead, needed, 0.0, dt) > 0.0:
                 previous, achieved = -self._disturbance, 0.0  # And it is let go at once.
-            wanted = self._wanted(inputs, own, lead, needed, achieved, dt)
+            wanted = self._wanted(own, lead, needed, achieved, dt)
             if stopping:
                 wanted = min(wanted, -config.stop_deceleration)
             wanted -= self._disturbance
@@ -175,44 +174,37 @@ class Supervisor:
         return clamp(command, -limits.emergency_deceleration, limits.acceleration)
 
     def _wanted(
-        self,
-        inputs: Inputs,
-        own: OwnMotion,
-        lead: Lead | None,
-        needed: float,
-        previous: float,
-        dt: float,
+        self, own: OwnMotion, lead: Lead | None, needed: float, previous: float, dt: float
     ) -> float:
         """The least acceleration that the set speed, the law and an emergency ask for."""
-        config, speed, sight = self.config, self.config.set_speed, self.proof.sight
-        if config.safety is Safety.PROVEN and sight and inputs.upper.value == math.inf:
-            speed = min(
-                speed, speed_within_sight(config, sight, inputs.lower.value, own.disturbance)
-            )
+        config, speed, proof = self.config, self.config.set_speed, self.proof
+        if proof.sight and proof.free_road < math.inf:
+            seen = speed_within_sight(config, proof.sight, proof.free_road, own.disturbance)
+            speed = min(speed, seen)
         wanted = max(CRUISE_GAIN * (speed - own.speed), -CRUISE_DECELERATION)
         if lead:
             wanted = min(wanted, follow(config, lead, own, self._spacing, previous, dt))
-        if self._gap_missing_for or (lead and not lead.certain):
+        if self._lacks_gap(lead) or (lead and not (lead.certain or self._may_be_ghost(lead))):
             wanted = min(wanted, 0.0)
         if self.mode is Mode.EMERGENCY:
             wanted = min(max(wanted, -config.limits.deceleration), -GUARD_FACTOR * needed)
         return wanted
 
+    def _may_be_ghost(self, lead: Lead | None) -> bool:
+        """While the envelope guards us, a target that comes and goes must not hold us back."""
+        return lead is not None and not lead.confirmed and self.proof.state is Proof.HOLDS
+
+    def _lacks_gap(self, lead: Lead | None) -> bool:
+        return self._gap_missing_for > 0.0 and not self._may_be_ghost(lead)
+
     def _prove(
-        self,
-        previous: float,
-        inputs: Inputs,
-        own: OwnMotion,
-        lead: Lead | None,
-        now: int,
-        dt: float,
+        self, previous: float, inputs: Inputs, own: OwnMotion, lead: Lead | None, now: int
     ) -> None:
         """The envelope has the last word."""
-        if lead and self.leads.unseen_for and lead.gap < inputs.lower.value:
-            self.proof.release(Proof.NO_BOUNDS)  # They deny a car that we still remember.
-            return
-        allowed = self.proof.limit(self.command, previous, inputs, own, now, dt)
+        allowed = self.proof.limit(self.command, previous, inputs, own, now)
         if allowed < min(self.command, -self.config.limits.deceleration):
             self.mode, self.reason = Mode.EMERGENCY, "the proof needs hard braking"
             self._safe_for = 0.0
         self.command = allowed
+        if lead and lead.confirmed and self.leads.unseen_for and lead.gap < inputs.round.lower:
+            self.proof.state = Proof.NO_BOUNDS  # They deny a car that q + 1 sensors saw just now.

@@ -3,6 +3,7 @@
 import argparse
 import math
 from pathlib import Path
+from typing import NamedTuple
 
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.common.errors import InputError, suggest
@@ -11,15 +12,21 @@ USUAL_RATE, USUAL_LATENCY = 10.0, 0.1
 SPEED_SHARES = (0.25, 0.5, 0.75, 1.0)
 
 
+class DataSheet(NamedTuple):
+    rate: float
+    latency: float
+    span: float
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("config", type=Path, metavar="YAML", help="the vehicle's parameter file")
     parser.add_argument(
         "--sensor",
         action="append",
         default=[],
-        metavar="NAME=HZ,SECONDS",
-        help="a sensor's rate, and the time from measurement to delivery; repeat for each sensor "
-        f"(default: {USUAL_RATE:g},{USUAL_LATENCY:g})",
+        metavar="NAME=HZ,SECONDS[,METRES]",
+        help="a sensor's rate, the time from measurement to delivery, and how far it sees; repeat "
+        f"for each sensor (default: {USUAL_RATE:g},{USUAL_LATENCY:g} and its max_range)",
     )
     parser.add_argument(
         "--speed",
@@ -32,9 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.cacc.config import CaccConfig
-    from secure_fusion_ros.cacc.proof.price import Sight, provable_spacing
+    from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
     from secure_fusion_ros.fusion.config import FusionConfig
-    from secure_fusion_ros.fusion.forecast import Timing, forecast
+    from secure_fusion_ros.fusion.sight import Timing, forecast_sight, sure_range
     from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
     from secure_fusion_ros.parameters.sharing import own_parameters
 
@@ -52,14 +59,15 @@ def run(args: argparse.Namespace) -> int:
     speeds = args.speed or [share * cacc.set_speed for share in SPEED_SHARES]
     if not all(0 < speed <= 100 for speed in speeds):
         raise InputError("--speed: must be above 0 and at most 100 m/s")
-    sensors = _timings(fusion.sensors, args.sensor)
-    timings = [Timing(1 / rate, latency) for rate, latency in sensors.values()]
+    spans = {s.name: s.gap(s.max_range or math.inf) for s in fusion.sensor_configs}
+    sensors = _data_sheets(spans, args.sensor)
+    timings = [Timing(1 / sensor.rate, sensor.latency) for sensor in sensors.values()]
 
     rows = []
     for speed in speeds:
         gap = cacc.standstill_distance
         for _ in range(8):  # A bound may grow with the gap, and the gap with the bound.
-            at_rest, headway = provable_spacing(cacc, Sight(*forecast(fusion, timings, gap)), speed)
+            at_rest, headway = provable_spacing(cacc, forecast_sight(fusion, timings, gap), speed)
             gap = at_rest + headway * speed
         kept = max(headway, cacc.headway)
         rows.append(
@@ -70,24 +78,44 @@ def run(args: argparse.Namespace) -> int:
         f"\nWith `safety: proven`, if the car ahead brakes at up to {cacc.lead_deceleration:g} m/s²"
         f" and we at {cacc.limits.emergency_deceleration:g} m/s²."
     )
-    assumed = (
-        f"{name} {rate:g} Hz, {latency:g} s late" for name, (rate, latency) in sensors.items()
-    )
-    print(f"Sensors (--sensor): {'; '.join(assumed)}.")
+    sure = sure_range(fusion, timings, [sensor.span for sensor in sensors.values()])
+    # That range already allows for the readings' age.
+    sight = forecast_sight(fusion, timings, 0.0)._replace(age=0.0)
+    print(_promise(sure, speed_within_sight(cacc, sight, sure, 0.0), cacc.limits.deceleration))
+    print(f"Sensors (--sensor): {'; '.join(_described(*each) for each in sensors.items())}.")
     return 0
 
 
-def _timings(names: tuple[str, ...], options: list[str]) -> dict[str, tuple[float, float]]:
-    timings = dict.fromkeys(names, (USUAL_RATE, USUAL_LATENCY))
+def _promise(sure_range: float, speed: float, deceleration: float) -> str:
+    promise = f"No lie can brake us harder than {deceleration:g} m/s²"
+    if sure_range == math.inf:
+        return f"{promise}, if the sensors see without limit. Give each its max_range."
+    return (
+        f"{promise} up to {math.floor(10 * speed) / 10:g} m/s: from that speed we can stop within "
+        f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted."
+    )
+
+
+def _described(name: str, sensor: DataSheet) -> str:
+    span = f", to {sensor.span:g} m" if sensor.span < math.inf else ""
+    return f"{name} {sensor.rate:g} Hz, {sensor.latency:g} s late{span}"
+
+
+def _data_sheets(spans: dict[str, float], options: list[str]) -> dict[str, DataSheet]:
+    sheets = {name: DataSheet(USUAL_RATE, USUAL_LATENCY, span) for name, span in spans.items()}
     for option in options:
-        name, _, numbers = option.partition("=")
-        if name not in names:
-            raise InputError(f"--sensor: there is no sensor '{name}'; {suggest(name, names)}")
+        name, _, text = option.partition("=")
+        if name not in sheets:
+            raise InputError(f"--sensor: there is no sensor '{name}'; {suggest(name, sheets)}")
         try:
-            rate, latency = map(float, numbers.split(","))
-        except ValueError:
-            rate = latency = math.nan
-        if not (0.1 <= rate <= 1e4 and 0 <= latency <= 5):
-            raise InputError(f"--sensor: expected a rate and a latency, as in {name}=10,0.1")
-        timings[name] = rate, latency
-    return timings
+            numbers = [float(number) for number in text.split(",")]
+            sheet = DataSheet(*(numbers if len(numbers) > 2 else [*numbers, spans[name]]))
+        except (TypeError, ValueError):
+            sheet = DataSheet(math.nan, math.nan, math.nan)
+        if not (0.1 <= sheet.rate <= 1e4 and 0 <= sheet.latency <= 5 and sheet.span > 0):
+            raise InputError(
+                f"--sensor: expected a rate and a latency, as in {name}=10,0.1, or those and a "
+                f"span, as in {name}=10,0.1,80"
+            )
+        sheets[name] = sheet
+    return sheets

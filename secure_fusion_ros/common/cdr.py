@@ -23,6 +23,8 @@ class Encoding:
         self.header = struct.Struct(order + "iII")
         self.stamp = struct.Struct(order + "iI")
         self.three_floats = struct.Struct(order + "3f")
+        self.size = struct.Struct(order + "I")
+        self.two_doubles = struct.Struct(order + "2d")
         self.double = struct.Struct(order + "d")
         self._widest = widest_alignment
 
@@ -78,6 +80,13 @@ def read_forward(data: bytes) -> tuple[int, float]:
     """Stamp and `linear.x` of an `AccelStamped` or a `TwistStamped`."""
     encoding, stamp, length = read_header(data)
     return stamp, _numbers(encoding.double, data, encoding.doubles_at(length))[0]
+
+
+def read_vector(data: bytes) -> tuple[int, float, float]:
+    """Stamp, x and y of a `Vector3Stamped`."""
+    encoding, stamp, length = read_header(data)
+    x, y = _numbers(encoding.two_doubles, data, encoding.doubles_at(length))
+    return stamp, x, y
 
 
 def read_imu(data: bytes) -> tuple[int, float]:

@@ -104,7 +104,7 @@ class Follower:
         (kp, kd, kdd), headway = self._gains, self._setting.headway
         # An on-board relative speed does not depend on the measurement of our own.
         in_relative_speed = kd if self._setting.sensing is Sensing.V2V else 0.0
-        demands: dict[str, float | Phasors] = {
+        demands: dict[str, float | Reals | Phasors] = {
             "gap": kp,
             "lead_speed": kd,
             "lead_acceleration": kdd,

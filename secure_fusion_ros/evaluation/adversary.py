@@ -1,4 +1,4 @@
-"""A search for the worst that the car ahead, its V2V messages and lying sensors can do together."""
+"""A search for the worst that the car ahead, V2V, the sensors and lost messages can do together."""
 
 import random
 from collections.abc import Sequence
@@ -26,6 +26,13 @@ _RANGES = {
     "v2v_lead": (-0.3, 3.0),
     "v2v_size": (0.0, 1.0),
     "v2v_kind": (0.0, 1.0),
+    "lie_length": (-1.0, 1.0),  # A power of ten, in s.
+    "short_span": (20.0, 100.0),
+    "short_sighted": (0.0, 1.0),
+    "misses": (-0.3, 0.3),  # Here and below, what is under zero counts as none.
+    "loss": (-0.3, 0.3),
+    "jitter": (-0.2, 0.2),
+    "single_topics": (-1.0, 1.0),
 }
 
 
@@ -78,6 +85,9 @@ def _run(
         f"ramp:magnitude={4 * size:.2f}",
         f"delay:magnitude={abs(size):.2f}",
         f"dropout:magnitude={abs(size):.2f}",
+        f"ghost:magnitude={1 + 120 * abs(size):.2f}",
+        f"erratic:magnitude={0.1 + abs(size):.2f}",
+        *(f"{kind}:duty=1" for kind in ("hide", "invalid", "false_stamps")),
     ]
     claims = [
         "freeze_speed:duty=1",
@@ -86,7 +96,10 @@ def _run(
         f"delay:magnitude={v2v_size:.2f}",
         f"replay:magnitude={0.1 + 2 * v2v_size:.2f}",
     ]
-    liar = f"targets={_pick(sensors, plan['liar'])},start={time - plan['lie_lead']:.2f}"
+    start, lie = time - plan["lie_lead"], _pick(lies, plan["lie_kind"])
+    liar = f"start={start:.2f},end={start + 10 ** plan['lie_length']:.2f}"
+    if not lie.startswith("erratic"):
+        liar += f",targets={_pick(sensors, plan['liar'])}"
     motion = f"[[{time - 2:.2f}, {plan['lure']:.2f}], [{time:.2f}, {-plan['deceleration']:.2f}]]"
     fixed = ("vehicles=1", f"duration={DURATION}", "leader.speeds=[]", "initial_speed=25")
     return Run(
@@ -94,8 +107,20 @@ def _run(
         scenario=scenario,
         variant="",
         method="",
-        attack=f"{_pick(lies, plan['lie_kind'])},{liar}",
+        attack=f"{lie},{liar}",
         v2v_attack=f"{_pick(claims, plan['v2v_kind'])},start={time - plan['v2v_lead']:.2f}",
         seed=seed,
-        settings=(*fixed, *settings, f"leader.accelerations={motion}"),
+        settings=(*fixed, *_faults(sensors, plan), *settings, f"leader.accelerations={motion}"),
     )
+
+
+def _faults(sensors: list[str], plan: dict[str, float]) -> list[str]:
+    """What is no lie: a short span, misses, and messages that are lost or late."""
+    faults = [
+        f"sensors.{_pick(sensors, plan['short_sighted'])}.max_range={plan['short_span']:.0f}",
+        f"transport.single_topics={'true' if plan['single_topics'] > 0 else 'false'}",
+        *(f"transport.{name}={max(plan[name], 0.0):.2f}" for name in ("loss", "jitter")),
+    ]
+    if plan["misses"] > 0:
+        faults += [f"sensors.*.miss_probability={plan['misses']:.2f}", "sensors.*.miss_time=0.2"]
+    return faults

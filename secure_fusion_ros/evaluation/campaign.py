@@ -1,14 +1,18 @@
 """Random runs within the assumptions: at most q sensors lie, and V2V fails in any way."""
 
 import random
+import re
+from dataclasses import replace
+from typing import NamedTuple
 
 from secure_fusion_ros.attacks.config import AttackKind, V2VAttackKind
+from secure_fusion_ros.cacc.kinematics import GRAVITY
 from secure_fusion_ros.evaluation.run import Run
 
 ALL_HEARD = 0.2
 """Seconds by which every sensor has delivered a reading."""
 _METHODS = ["subset", "median", "interval", "tracking"]
-_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY)
+_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY, AttackKind.ERRATIC)
 _ATTACKS = [kind.value for kind in AttackKind if kind not in _LEFT_OUT]
 _ROAD_SENSORS = (
     "lidar: {noise: 0.15, rate: 10, latency: 0.1, max_range: 100}, "
@@ -34,8 +38,21 @@ _MAGNITUDES = {
 }
 
 
+class Drawn(NamedTuple):
+    sensors: list[str]
+    speed: float
+    grade: float
+    start: float
+    """Of the attack."""
+
+
 def campaign_run(sweep: str, seed: int) -> Run:
     """The run with this seed. docs/results.md lists the ranges."""
+    return _with_freedoms(*ordinary_run(sweep, seed))
+
+
+def ordinary_run(sweep: str, seed: int) -> tuple[Run, Drawn]:
+    """Sensors that miss nothing, one kind of lie, and messages that all arrive."""
     draw = _Draw(f"campaign {seed}")
     speed, headway, event = draw.between(5, 35), draw.between(0.6, 1.4), draw.between(5, 7)
     count, sensors = _sensors(draw)
@@ -61,9 +78,42 @@ def campaign_run(sweep: str, seed: int) -> Run:
     attack = draw.attack(draw.choice(_ATTACKS), start, dwell=dwell, **liars)
     v2v_kind = draw.choice([kind.value for kind in V2VAttackKind])
     v2v_attack = draw.attack(v2v_kind, draw.between(event - 4, event + 1))
-    return Run(
-        sweep, "highway", "", draw.choice(_METHODS), attack, v2v_attack, seed, tuple(settings)
-    )
+    method = draw.choice(_METHODS)
+    run = Run(sweep, "highway", "", method, attack, v2v_attack, seed, tuple(settings))
+    return run, Drawn(re.findall(r"(\w+): {", sensors), speed, grade, start)
+
+
+def _with_freedoms(run: Run, drawn: Drawn) -> Run:
+    """Each of the other things that the proof's assumptions allow, in a share of the runs."""
+    draw, settings = _Draw(f"freedoms {run.seed}"), list(run.settings)
+    liars = (len(drawn.sensors) - 1) // 2
+    if draw.random() < 0.5:
+        for name in draw.sample(drawn.sensors, liars):
+            settings.append(f"sensors.{name}.max_range={draw.between(20, 80)}")
+    if draw.random() < 0.4:
+        settings.append(f"sensors.*.miss_probability={draw.choice([0.02, 0.05, 0.3])}")
+        settings.append(f"sensors.*.miss_time={draw.between(0.1, 0.4)}")
+    if draw.random() < 0.3:
+        settings.append(f"sensors.*.rate_noise={draw.between(0.05, 0.5)}")
+    if draw.random() < 0.3:
+        settings.append(f"sensors.*.correlation_time={draw.between(0.3, 3)}")
+    if draw.random() < 0.3:
+        loss, jitter = draw.choice([0, 0.05, 0.3]), draw.choice([0, 0.05, 0.2])
+        single = draw.choice(["true", "false"])
+        settings.append(f"transport={{single_topics: {single}, loss: {loss}, jitter: {jitter}}}")
+    brakes = 9.0
+    if drawn.speed < 25 and "leader.accelerations" in run.command and draw.random() < 0.5:
+        brakes = draw.between(5, brakes)
+        settings.append(f"controller.limits.emergency_jerk={draw.choice([5, 20, 50])}")
+        settings.append(f"vehicle.actuator_delay={draw.choice([0, 0.1, 0.2])}")
+    settings.append(f"vehicle.max_deceleration={brakes}")
+    uphill = GRAVITY * max(drawn.grade, 0.0)  # It adds to the braking of the follower ahead.
+    settings.append(f"controller.lead_deceleration={max(brakes + uphill, 8.0):.2f}")
+    attack = run.attack
+    if draw.random() < 0.5:
+        size = draw.between(0.1, 1.5)
+        attack = f"erratic:magnitude={size},start={drawn.start},count={draw.randint(1, liars)}"
+    return replace(run, attack=attack, settings=tuple(settings))
 
 
 class _Draw(random.Random):

@@ -1,10 +1,14 @@
 """The platoon without ROS: the same core objects as in the nodes, called in the same order."""
 
+import random
 from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.attacks.v2v import V2VAttacker
+from secure_fusion_ros.bounds.cloud import as_points, from_points
+from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.float32 import as_float32
@@ -18,6 +22,7 @@ from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.recording import Bag, record
 from secure_fusion_ros.sim.scenario import Follower, Scenario
 from secure_fusion_ros.sim.trace import Observed, Series, Trace
+from secure_fusion_ros.sim.transport import Transport
 from secure_fusion_ros.sim.world import Sensed, World
 
 
@@ -50,11 +55,14 @@ class OnBoard:
     the same result to the last bit.
     """
 
-    def __init__(self, follower: Follower, fusion: Fusion, seen: Observed) -> None:
+    def __init__(self, scenario: Scenario, follower: Follower, seen: Observed) -> None:
         self._follower, self._seen = follower, seen
         self._attacker = SensorAttacker(follower.attack, follower.fusion, follower.fusion.seed)
         self._v2v_attacker = V2VAttacker(follower.v2v_attack, follower.fusion.seed)
-        self._fusion = fusion
+        self._fusion = make_fusion(scenario, follower.fusion)
+        model, rng = scenario.settings.transport, random.Random(f"transport {follower.fusion.seed}")
+        self._transport: Transport[Callable[[int], None]] = Transport(model, rng)
+        self._single_topics = model.single_topics
         self._controller = CaccController(follower.controller)
 
     def step(self, sensed: Sensed, now: int) -> None:
@@ -79,19 +87,29 @@ class OnBoard:
         for reading in seen.readings:
             fusion.add(reading, now)
         if fused := fusion.poll(now):
-            seen.fused_time_ns = time = fused.time_ns
+            seen.fused_time_ns = fused.time_ns
             seen.detected, seen.isolated = fused.detected, fused.isolated
             seen.fused = as_float32(fused.distance)
             seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
-            inputs = self._controller.inputs
-            inputs.gap.set(seen.fused, time, now)
-            inputs.lower.set(seen.lower, time, now)
-            inputs.upper.set(seen.upper, time, now)
-            if isinstance(fusion, SecureFusion) and fusion.config.has_bounds:
-                inputs.widest.set(as_float32(fusion.widest_bounds), time, now)
+            self._publish(fused, now)
+
+    def _publish(self, fused: Fused, now: int) -> None:
+        fusion, time = self._fusion, fused.time_ns
+        whole = fusion.round if isinstance(fusion, SecureFusion) else Round(time, fused.distance)
+        whole, inputs = from_points(time, as_points(whole)), self._controller.inputs
+        if not self._single_topics:
+            self._transport.send(partial(inputs.set_round, whole), now)
+            return
+        values = [(inputs.gap, whole.gap), (inputs.lower, whole.lower), (inputs.upper, whole.upper)]
+        if whole.sight:
+            values.append((inputs.widest, whole.sight.width))
+        for topic, value in values:
+            self._transport.send(partial(topic.set, value, time), now)
 
     def _control(self, sensed: Sensed, now: int) -> None:
         inputs, seen = self._controller.inputs, self._seen
+        for deliver in self._transport.receive(now):
+            deliver(now)
         inputs.speed.set(sensed.speed, now, now)
         inputs.acceleration.set(sensed.acceleration, now, now)
         if self._follower.controller.relative_speed.topic:
@@ -118,7 +136,7 @@ def simulate(
     world, trace = World(scenario), Trace(scenario)
     followers, observed = scenario.followers, trace.observed
     stacks = [
-        OnBoard(follower, make_fusion(scenario, follower.fusion), seen)
+        OnBoard(scenario, follower, seen)
         for follower, seen in zip(followers, observed, strict=True)
     ]
     while not world.finished:

@@ -104,6 +104,8 @@ def score(scenario: Scenario) -> dict[str, Any]:
         "honest_accused": wrongly,
         "v2v_alarms": total("v2v_alarms"),
         "min_gap": min(each("min_gap"), default=None),
+        "proof_share": min(each("proof_share")),
+        "min_proven_gap": min(each("min_proven_gap"), default=None),
         "max_spacing_error": max(each("max_spacing_error"), default=None),
         "collisions": summary["collisions"],
         "avoidable_collisions": _avoidable_collisions(scenario, series),
@@ -149,15 +151,18 @@ def _is_guaranteed(scenario: Scenario) -> bool:
     settings, fusion = scenario.settings, scenario.followers[0].fusion
     models = list(scenario.sensors.values())
     _, liars = settings.attack.candidates(fusion)
+    at_once = scenario.sensors_in_step and not any(s.longest_miss for s in fusion.sensor_configs)
     return (
         scenario.method == fusion.method.value != Method.MEAN.value
         and fusion.rules is Rules.INTERVAL
         and (settings.attack.kind is AttackKind.NONE or liars <= fusion.tolerated)
         and not (settings.range_rate_error and fusion.method is Method.TRACKING)
-        and (settings.cut_in.time is None or scenario.sensors_in_step)
+        and (settings.cut_in.time is None or settings.attack.kind is AttackKind.NONE or at_once)
         and all(
             model.distribution is Distribution.UNIFORM
-            and not (model.spike_probability or model.miss_probability)
+            and not model.spike_probability
+            and (not model.miss_probability or (model.miss_time or math.inf) <= told.longest_miss)
+            and (model.rate_noise or 0.0) <= (told.rate_bound or 0.0)
             and model.noise_fraction <= told.noise_fraction
             and (model.scale, model.stamp_delay) == (told.scale, told.latency)
             and model.noise <= (told.noise_bound or 0.0)

@@ -1,58 +1,130 @@
 """All that the fusion remembers of one sensor. Nothing a sensor sends reaches another's channel."""
 
 import math
+from collections import deque
+from typing import NamedTuple
 
 from secure_fusion_ros.common.stamps import StampJudge
-from secure_fusion_ros.common.time import NEVER, nanoseconds
+from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
-from secure_fusion_ros.fusion.intervals import Interval
+from secure_fusion_ros.fusion.intervals import EVERYTHING, Interval
 from secure_fusion_ros.fusion.motion import Motion
-from secure_fusion_ros.fusion.readings import Claim, Kind, Reading, interpret
+from secure_fusion_ros.fusion.readings import ROUNDING, Claim, Kind, Reading, interpret
 from secure_fusion_ros.fusion.vote import Ballot
+
+KEPT = 512
+"""Readings of one sensor: half a second at 1,000 Hz."""
+AGE_TIME = 10.0
+"""A sensor's usual age is its mean over about this many s."""
+
+
+class Said(NamedTuple):
+    time: int
+    claim: Claim
 
 
 class Channel:
-    """Holds the last reading only, so that a sensor has one vote at any rate."""
+    """Holds one claim, so that a sensor has one vote at any rate.
+
+    "No target" may be a miss. It replaces the held claim only once the sensor has kept to it for
+    `miss_time`, and then it is known to be true only of when it was first said.
+    """
 
     def __init__(self, index: int, config: SensorConfig) -> None:
         self.index, self.config = index, config
         self.stamps = StampJudge()
         self.record = Record()
-        self.claim = Claim(Kind.INVALID)
         self.time = NEVER
-        """When the held reading was measured."""
+        """When the last reading was measured."""
         self.stamp = NEVER
         """The time that it came with, or else that of its arrival."""
+        self.reading = math.nan
+        """Its distance, as in `Fused.readings`."""
         self.count = 0
         self.is_new = False
-        """Whether the held reading has yet to be judged."""
+        """Whether the held claim has yet to be judged."""
+        self.usual_age = 0.0
+        """Of a reading when the next one comes, in s."""
+        self.clear_since = NEVER
+        """When its present "no target" could no longer be a miss."""
+        self._held = deque([Said(NEVER, Claim(Kind.INVALID))], maxlen=KEPT)
+        self._unconfirmed: deque[Said] = deque(maxlen=KEPT)
+        self._intervals = 0
+
+    @property
+    def held(self) -> Said:
+        return self._held[-1]
+
+    @property
+    def claim(self) -> Claim:
+        return self._held[-1].claim
 
     @property
     def expiry(self) -> int:
-        """When the held reading turns stale."""
+        """When the last reading turns stale."""
         return self.stamp + nanoseconds(self.config.timeout) + 1
 
     def accept(self, reading: Reading, now: int) -> None:
-        """Hold `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
+        """Take `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
+        was_live, before = now < self.expiry, self.time
         self.count += 1
         self.stamp = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
         self.time = self.stamp - nanoseconds(self.config.latency)
-        self.claim = interpret(reading, self.config)
+        if was_live:
+            self._learn_age(max(now - before, 0) / SECOND, (self.time - before) / SECOND)
+        said = Said(self.time, interpret(reading, self.config))
+        self.reading = said.claim.value
+        if said.claim.kind is Kind.BEYOND and self.config.longest_miss:
+            self._await_confirmation(said, was_live and self.time >= before)
+        else:
+            self._unconfirmed.clear()
+            self._hold(said)
+            self.clear_since = NEVER
+
+    def _hold(self, said: Said) -> None:
+        self._held.append(said)
         self.is_new = True
 
+    def _await_confirmation(self, said: Said, follows_on: bool) -> None:
+        if not follows_on or math.isnan(self.claim.low):  # There is nothing to go on with.
+            self._unconfirmed.clear()
+            self._hold(Said(said.time, Claim(Kind.BEYOND, *EVERYTHING)))
+            self.clear_since = NEVER
+        waiting = self._unconfirmed
+        waiting.append(said)
+        while waiting and said.time - waiting[0].time >= nanoseconds(self.config.longest_miss):
+            self._hold(waiting.popleft())
+            self.clear_since = said.time if self.clear_since == NEVER else self.clear_since
+
+    def _learn_age(self, age: float, period: float) -> None:
+        self._intervals += 1
+        weight = max(1 / self._intervals, min(period / AGE_TIME, 1.0))
+        self.usual_age += weight * (age - self.usual_age)
+
+    def held_at(self, time: int) -> Said | None:
+        """The last claim that was measured no later than `time`."""
+        return next((said for said in reversed(self._held) if said.time <= time), None)
+
     def availability(self, now: int) -> Health:
-        """What the held reading is good for, before any vote on it."""
+        """What the held claim is good for, before any vote on it."""
         if self.expiry <= now:
             return Health.STALE if self.count else Health.NEVER_HEARD
         if math.isnan(self.claim.low):
             return Health.INVALID
         return Health.OK if self.claim.kind is Kind.DISTANCE else Health.OUT_OF_SPAN
 
-    def ballot(self, time: int, motion: Motion) -> Ballot:
-        """The held claim as a vote on the gap at `time`."""
-        claim, fraction = self.claim, self.config.noise_fraction
-        shift, slack = motion.drift(self.time, time)
+    def ballot(self, said: Said, time: int, motion: Motion) -> Ballot:
+        """A claim as a vote on the gap at `time`.
+
+        One with a rate is carried there by that rate, which is right if the sensor is honest.
+        """
+        claim, fraction = said.claim, self.config.noise_fraction
+        if math.isnan(claim.rate):
+            (shift, slack), rates = motion.drift(said.time, time), EVERYTHING
+        else:
+            error = (self.config.rate_bound or 0.0) + ROUNDING * (abs(claim.rate) + 1.0)
+            (shift, slack), rates = motion.carried(claim.rate, error, (time - said.time) / SECOND)
         noise = (self.config.noise_bound or 0.0) + claim.rounding
         # The gaps at which the reading is within its bound. The bound goes by the gap, and not
         # by the reading, so a liar cannot choose it.
@@ -64,6 +136,7 @@ class Channel:
             interval=(low + shift - slack, high + shift + slack),
             bound=noise + slack,
             fraction=fraction,
+            rates=rates,
         )
 
     def is_blind_to(self, gaps: Interval) -> bool:

@@ -2,17 +2,19 @@
 
 import math
 
+from secure_fusion_ros.bounds.round import Piece, Round
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.detection.judge import Judge
-from secure_fusion_ros.fusion.estimator import Estimator
+from secure_fusion_ros.fusion.estimator import Estimate, Estimator
 from secure_fusion_ros.fusion.intervals import hull
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.fusion.rounds import Rounds
+from secure_fusion_ros.fusion.sight import measured_sight
 from secure_fusion_ros.fusion.vote import Vote
 
 
@@ -44,11 +46,11 @@ class SecureFusion:
     def _restart(self, now: int) -> None:
         config = self.config
         self.channels = [Channel(*sensor) for sensor in enumerate(config.sensor_configs)]
-        self.widest_bounds = math.nan
-        """How wide lying sensors could have made the last bounds, in m. NaN without a quorum."""
+        self.round = Round(NEVER, math.nan)
+        """The last result, as `CaccController.inputs.set_round` takes it."""
         self._motion: Motion = Motion(config)
         self.estimator = Estimator(config, self.channels, self._motion)
-        self._judge: Judge = Judge(config, self.channels)
+        self._judge: Judge = Judge(config, self.channels, self._motion)
         patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))
         self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
 
@@ -76,9 +78,17 @@ class SecureFusion:
         self._motion.add_own_speed(speed, now)
 
     @property
+    def widest_bounds(self) -> float:
+        """How wide lying sensors could have made the last bounds, in m. NaN without a quorum."""
+        return self.round.sight.width if self.round.sight else math.nan
+
+    @property
     def range_rate(self) -> float:
-        """d(gap)/dt at the last result, in m/s. NaN unless `tracking` knows it."""
-        return self.estimator.tracker.follower.range_rate if self.estimator.tracker else math.nan
+        """d(gap)/dt at the last result, in m/s: by `tracking`, or by the vote on rates; or NaN."""
+        if self.estimator.tracker:
+            return self.estimator.tracker.follower.range_rate
+        nearest = self.round.pieces[:1]
+        return (nearest[0].least_rate + nearest[0].most_rate) / 2 if nearest else math.nan
 
     @property
     def deadline(self) -> int:
@@ -99,15 +109,17 @@ class SecureFusion:
         time = self._close_round(now)
         states = [channel.availability(now) for channel in self.channels]
         voters = [c for c in self.channels if states[c.index] in (Health.OK, Health.OUT_OF_SPAN)]
-        readings = [c.claim.value if c in voters else math.nan for c in self.channels]
+        readings = [c.reading if c in voters else math.nan for c in self.channels]
         vote = self._vote(voters, states, time)
         estimate = self.estimator.estimate(vote, time)
         verdict = self._judge.verdict(vote, estimate.pieces, states, now)
+        distance = 0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance
         lower, upper = estimate.bounds
-        self.widest_bounds = vote.widest()
+        sight = measured_sight(self.config, self.channels, vote) if self.config.has_bounds else None
+        self.round = Round(time, distance, _pieces(vote, estimate), sight)
         return Fused(
             time_ns=time,
-            distance=0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance,
+            distance=distance,
             lower=max(lower, 0.0),
             upper=upper,
             status=estimate.status,
@@ -120,7 +132,7 @@ class SecureFusion:
 
     def _vote(self, voters: list[Channel], states: list[Health], time: int) -> Vote:
         """A sensor that is outvoted inside its own blind zone is out of span, and no liar."""
-        vote = Vote([channel.ballot(time, self._motion) for channel in voters], self.config)
+        vote = Vote([each.ballot(each.held, time, self._motion) for each in voters], self.config)
         if not vote.pieces:
             if vote.conflicts:  # As after a cut-in, when the history is that of another car.
                 self._motion.forget()
@@ -148,3 +160,15 @@ class SecureFusion:
         expiry = sorted(channel.expiry for channel in live)[-quorum] if len(live) >= quorum else now
         self._rounds.close(time, now, (channel.index for channel in live), expiry)
         return time
+
+
+def _pieces(vote: Vote, estimate: Estimate) -> tuple[Piece, ...]:
+    """Those of the vote, unless the method has bounds of its own, or none."""
+    if math.isnan(estimate.bounds[0]):
+        return ()
+    is_voted = vote.pieces and hull(vote.pieces) == estimate.bounds
+    return tuple(
+        Piece(max(low, 0.0), high, *vote.rates_in((low, high)))
+        for low, high in (vote.pieces if is_voted else [estimate.bounds])
+        if high >= 0.0
+    )

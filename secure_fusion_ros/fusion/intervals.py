@@ -1,8 +1,10 @@
 """Votes among closed intervals, each a sensor's claim of where the gap lies (after Marzullo)."""
 
+import math
 from collections.abc import Sequence
 
 Interval = tuple[float, float]
+EVERYTHING = (-math.inf, math.inf)
 
 
 def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], bool]:

@@ -63,6 +63,12 @@ class Motion:
             low, high = min(low, -USUAL_RATE), max(high, USUAL_RATE)
         return Drift((low + high) / 2 * age, (high - low) / 2 * abs(age))
 
+    def carried(self, rate: float, error: float, age: float) -> tuple[Drift, Interval]:
+        """The change of the gap, and its rate, `age` seconds after it was `rate` ± `error`."""
+        change = self.config.max_range_acceleration * abs(age)
+        rates = (rate - error - change, rate + error + change)
+        return Drift(rate * age, (error + change / 2) * abs(age)), rates
+
     def _rates_within(self, since: int, time: int) -> Interval:
         """Limits on the mean rate over a span. They widen with its distance from the history."""
         distance = (abs(since - self._time) + abs(time - self._time)) / (2 * SECOND)

@@ -2,19 +2,18 @@
 
 import math
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 
-MAX_DISTANCE = 1e6
-"""No sensor on a vehicle measures this many metres."""
+MAX_RATE = 1000.0
+"""No gap changes by this many m/s."""
 ROUNDING = 2.0**-22
 """Relative room for a reading's trip through float32, and for that of the bounds on the way out."""
 
 
-class Reading(NamedTuple):
-    """One message of one sensor, in metres and before its scale and offset."""
-
+class _Range(NamedTuple):
     sensor: int
     """Index into `FusionConfig.sensors`."""
     stamp_ns: int
@@ -22,6 +21,35 @@ class Reading(NamedTuple):
     min_range: float = 0.0
     max_range: float = 0.0
     """The span that the message claims; 0 where it is unknown."""
+
+
+class Reading(_Range):
+    """One message of one sensor, in metres and before its scale and offset.
+
+    `rate` is the growth of the distance in m/s, and counts if the sensor has a `rate_bound`. It is
+    no part of the tuple, which unpacks to five values.
+
+    >>> Reading(0, 1000, 20.0, rate=-1.5)._replace(distance=21.0).rate
+    -1.5
+    """
+
+    rate: float | None = None
+
+    def __new__(
+        cls,
+        sensor: int,
+        stamp_ns: int,
+        distance: float,
+        min_range: float = 0.0,
+        max_range: float = 0.0,
+        rate: float | None = None,
+    ) -> "Reading":
+        reading = super().__new__(cls, sensor, stamp_ns, distance, min_range, max_range)
+        reading.rate = rate
+        return reading
+
+    def _replace(self, /, **changes: Any) -> "Reading":  # type: ignore[override]
+        return Reading(**{**self._asdict(), "rate": self.rate, **changes})
 
 
 class Kind(Enum):
@@ -41,6 +69,8 @@ class Claim(NamedTuple):
     rounding: float = 0.0
     blind_below: float = -math.inf
     """Nearer gaps are in the sensor's blind zone, where it may read anything."""
+    rate: float = math.nan
+    """How fast the gap grows, in m/s, if the sensor says so."""
 
     @property
     def value(self) -> float:
@@ -51,7 +81,7 @@ class Claim(NamedTuple):
 def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     """Read a value as REP 117 does. A configured span overrules the one in the message."""
     value, nearest, farthest = reading.distance, reading.min_range, reading.max_range
-    if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_DISTANCE):
+    if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_GAP):
         nearest, farthest = 0.0, math.inf
     claimed_farthest = farthest
     if sensor.min_range is not None:
@@ -65,7 +95,7 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
         return _beyond(farthest, sensor)
     if math.isnan(value):
         return Claim(Kind.INVALID)
-    if math.isfinite(value) and abs(value) > MAX_DISTANCE:
+    if math.isfinite(value) and abs(value) > MAX_GAP:
         return Claim(Kind.IMPOSSIBLE)
     if value == math.inf or value > farthest:
         return _beyond(farthest, sensor)
@@ -74,11 +104,14 @@ def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
         return Claim(Kind.TOO_CLOSE, -math.inf, edge, _rounding(edge, sensor))
     gap = sensor.gap(value)
     blind_below = sensor.gap(nearest) if nearest > 0.0 else -math.inf
-    return Claim(Kind.DISTANCE, gap, gap, _rounding(gap, sensor) + ROUNDING, blind_below)
+    rate = math.nan if reading.rate is None or sensor.rate_bound is None else reading.rate
+    if abs(rate) > MAX_RATE:
+        return Claim(Kind.IMPOSSIBLE)
+    return Claim(Kind.DISTANCE, gap, gap, _rounding(gap, sensor) + ROUNDING, blind_below, rate)
 
 
 def _beyond(farthest: float, sensor: SensorConfig) -> Claim:
-    if farthest > MAX_DISTANCE:
+    if farthest > MAX_GAP:
         return Claim(Kind.BEYOND, math.inf, math.inf)
     edge = sensor.gap(farthest)
     return Claim(Kind.BEYOND, edge, math.inf, _rounding(edge, sensor))

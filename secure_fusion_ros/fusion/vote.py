@@ -9,7 +9,7 @@ from typing import NamedTuple
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
-from secure_fusion_ros.fusion.intervals import Interval, hull, overlap, touches
+from secure_fusion_ros.fusion.intervals import EVERYTHING, Interval, hull, overlap, touches
 from secure_fusion_ros.fusion.readings import Claim, Kind
 from secure_fusion_ros.fusion.subset import members_of, search
 
@@ -25,6 +25,14 @@ class Ballot(NamedTuple):
     """The gaps that it vouches for."""
     bound: float
     fraction: float
+    rates: Interval = EVERYTHING
+    """And their rates."""
+
+    def allows(self, gaps: Interval, rates: Interval) -> bool:
+        return touches(self.interval, [gaps]) and touches(self.rates, [rates])
+
+    def contradicts(self, other: "Ballot") -> bool:
+        return not self.allows(other.interval, other.rates)
 
     def bound_at(self, gap: float) -> float:
         """How far an honest `value` can be from the gap, in m."""
@@ -49,6 +57,7 @@ class Vote:
         """The gaps that a quorum vouches for. Needs bounds."""
         self.nearest = self.pieces
         """The pieces that belong to the nearest explanation."""
+        self._rates: dict[Interval, Interval] = {}
         self.conflicts = False
         """The interval rule: honest claims all hold the gap, so they share a point."""
         self.abstains = self.ambiguous = False
@@ -61,6 +70,8 @@ class Vote:
     def _count_intervals(self) -> None:
         pieces, unanimous = overlap([ballot.interval for ballot in self.ballots], self.quorum)
         self.conflicts = not unanimous
+        if any(ballot.rates != EVERYTHING for ballot in self.ballots):
+            pieces = self._count_rates(pieces)
         if not pieces or hull(pieces)[1] < 0.0:
             self.distances = None
             return
@@ -74,6 +85,16 @@ class Vote:
             explanation = nearest_explanation(self._measured, intervals, pieces)
             self.distances, self.nearest = explanation.distances, explanation.pieces
             self.ambiguous = explanation.ambiguous
+
+    def _count_rates(self, pieces: list[Interval]) -> list[Interval]:
+        """The pieces for which a quorum also agrees on a rate."""
+        for piece in pieces:
+            support = [b.rates for b in self.ballots if touches(b.interval, [piece])]
+            rates, unanimous = overlap(support, self.quorum)
+            self.conflicts = self.conflicts or not unanimous
+            if rates:
+                self._rates[piece] = hull(rates)
+        return list(self._rates)
 
     def estimate(self, method: Method) -> float:
         """The gap by a memoryless method; `tracking` starts from that of `interval`."""
@@ -92,20 +113,20 @@ class Vote:
             return statistics.median(distances)
         return sum(hull(self.nearest)) / 2
 
-    def widest(self) -> float:
-        """How far apart lying sensors could put the bounds' two ends. NaN without a quorum.
-
-        Of the 2q + 1 best sensors, at least one honest one vouches for any gap that a quorum does.
-        """
-        if not self.pieces:
-            return math.nan
-        gap = self.pieces[0][0] if math.isfinite(self.pieces[0][0]) else 0.0
-        bounds = sorted(ballot.bound_at(gap) for ballot in self.ballots)
-        return 2 * bounds[: 2 * self._tolerated + 1][-1]
+    def rates_in(self, piece: Interval) -> Interval:
+        """The rates that a quorum vouches for together with these gaps."""
+        return self._rates.get(piece, EVERYTHING)
 
     def outvoted(self, pieces: Sequence[Interval]) -> set[int]:
-        """The interval rule: a sensor is wrong if it misses every gap that is still possible."""
-        return {b.sensor for b in self.ballots if pieces and not touches(b.interval, pieces)}
+        """The interval rule: a sensor is wrong if it misses every gap that is still possible.
+
+        One that has such a gap is wrong too, if it misses every rate that goes with it.
+        """
+        return {
+            ballot.sensor
+            for ballot in self.ballots
+            if pieces and not any(ballot.allows(piece, self.rates_in(piece)) for piece in pieces)
+        }
 
     def by_paper(self, rng: random.Random) -> tuple[bool, set[int]]:
         """The paper's detection and isolation. It knows no spans: those go by the interval rule."""

@@ -3,7 +3,6 @@
 from functools import partial
 
 from rclpy.node import Node
-from sensor_msgs.msg import Range
 from std_msgs.msg import UInt8MultiArray
 
 from secure_fusion_ros.attacks.sensors import SensorAttacker
@@ -21,13 +20,13 @@ from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, reading_sender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
 from secure_fusion_ros.parameters.node_options import NodeOptions
 
 
 class AttackerNode(Node):
-    """Whatever a sensor's input type, it is delivered as a `Range` on `range/<name>`."""
+    """Whatever a sensor's input type, its readings are delivered on `range/<name>`."""
 
     def __init__(self) -> None:
         super().__init__("attacker_node")
@@ -48,8 +47,10 @@ class AttackerNode(Node):
         )
         readers = [Stage.FUSION, Stage.SIMULATOR]
         self._ranges = [
-            RangeSender(ports.publisher(Range, topics.ranges(name), readers), name)
-            for name in fusion.sensors
+            reading_sender(
+                s, partial(ports.publisher, topic=topics.ranges(s.name), readers=readers)
+            )
+            for s in fusion.sensor_configs
         ]
         send = ports.publisher(UInt8MultiArray, topics.ATTACKED, [Stage.SIMULATOR], latched=True)
         self._attacked = ChangeSender(send, UInt8MultiArray)
@@ -81,7 +82,7 @@ class AttackerNode(Node):
     def _step(self, now: int) -> None:
         readings, messages, self._readings, self._messages = self._readings, self._messages, [], []
         for reading in self._sensors.corrupt(readings, now):
-            self._ranges[reading.sensor].reading(reading)
+            self._ranges[reading.sensor](reading)
         for signal, stamp, value in self._v2v.corrupt(messages, now):
             self._v2v_senders[signal](value, stamp)
         self._attacked(list(self._sensors.attacked))

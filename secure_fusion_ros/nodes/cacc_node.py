@@ -5,15 +5,16 @@ from functools import partial
 
 from geometry_msgs.msg import AccelStamped
 from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
-from sensor_msgs.msg import Imu, Range
+from sensor_msgs.msg import Imu, PointCloud2, Range
 from std_msgs.msg import Bool, Float64, String
 from std_srvs.srv import SetBool
 
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings
+from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.signals import Latest, Signal
+from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack.config import V2VInput
 from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
@@ -25,6 +26,7 @@ from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
 from secure_fusion_ros.nodes.ros.messages import ChangeSender, M, message_class
+from secure_fusion_ros.nodes.ros.objects import RoundReader
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.stack_line import StackLine
@@ -60,11 +62,7 @@ class CaccNode(ManagedNode[CaccConfig]):
     def connect(self, config: CaccConfig, ports: Ports) -> None:
         self._connect_outputs(config, ports)
         speed, rate = config.speed_input, config.relative_speed
-        fusion = SourceClock(ports.time)  # Shared, so that a gap and its bounds keep one stamp.
-        self._input(Range, topics.FUSED, "gap", read_distance, fusion)
-        self._input(Range, topics.LOWER_BOUND, "lower", read_distance, fusion)
-        self._input(Range, topics.UPPER_BOUND, "upper", read_distance, fusion)
-        self._input(Range, topics.WIDEST_BOUNDS, "widest", read_distance, fusion)
+        self._connect_fusion(ports)
         self._input(Imu, topics.IMU, "acceleration", read_imu)
         kind = message_class(speed.message_type)
         self._input(kind, speed.topic, "speed", _stamped(SpeedReader(speed, kind())), raw=False)
@@ -97,6 +95,16 @@ class CaccNode(ManagedNode[CaccConfig]):
         output = config.command_output
         self._stack = StackLine(output, ports) if output.topic else None
 
+    def _connect_fusion(self, ports: Ports) -> None:
+        clock = SourceClock(ports.time)  # Shared, so that a gap and its bounds keep one stamp.
+        on_round = partial(self._on_round, RoundReader(), clock)
+        ports.subscribe(PointCloud2, topics.OBJECTS, on_round, raw=True)
+        if not ports.lockstep:  # There, no message is lost and the fusion is always ours.
+            self._input(Range, topics.FUSED, "gap", read_distance, clock)
+            self._input(Range, topics.LOWER_BOUND, "lower", read_distance, clock)
+            self._input(Range, topics.UPPER_BOUND, "upper", read_distance, clock)
+            self._input(Range, topics.WIDEST_BOUNDS, "widest", read_distance, clock)
+
     def _connect_v2v(self, source: V2VInput, ports: Ports) -> None:
         self._radio_clock = SourceClock(ports.time)
         if source.topic:
@@ -126,8 +134,16 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def _take(self, latest: Latest, topic: str, value: float, stamp: int, now: int) -> None:
         latest.set(value, stamp, now)
+        self._check_stamp(latest, topic, now)
+
+    def _check_stamp(self, latest: Latest, topic: str, now: int) -> None:
         if latest.stamps.foreign and now:
             self.ports.warn_once(f"{topic}: {FOREIGN_STAMP}")
+
+    def _on_round(self, read: RoundReader, clock: SourceClock, data: bytes, now: int) -> None:
+        fused, inputs = read(data), self._controller.inputs
+        inputs.set_round(fused._replace(time_ns=clock.translate(fused.time_ns, now)), now)
+        self._check_stamp(inputs.objects, topics.OBJECTS, now)
 
     def _on_v2v(self, signal: Signal, data: bytes, now: int) -> None:
         stamp, value = read_forward(data)
@@ -165,10 +181,9 @@ class CaccNode(ManagedNode[CaccConfig]):
             send_v2v(value, stamp)
         self._mode(command.mode.value)
         self._mismatch(command.v2v_mismatch)
-        proof = self._controller.supervisor.proof
-        self._proof(proof.state.value)
+        self._proof(self._controller.proof)
         if self._controller.config.safety is Safety.PROVEN:
-            self._send_margin(Float64(data=proof.margin))
+            self._send_margin(Float64(data=self._controller.supervisor.proof.margin))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         return findings(self._controller, self._latest, now) if self._latest else []

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from geometry_msgs.msg import TwistStamped
-from sensor_msgs.msg import Range
+from sensor_msgs.msg import PointCloud2, Range
 from std_msgs.msg import Bool, Float32MultiArray, MultiArrayDimension, UInt8MultiArray
 
 from secure_fusion_ros.common.diagnosis import Finding
@@ -20,6 +20,7 @@ from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
 from secure_fusion_ros.nodes.ros.messages import ChangeSender
+from secure_fusion_ros.nodes.ros.objects import RoundSender
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
@@ -45,14 +46,13 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._fusion.reconfigure(config)
 
     def connect(self, config: FusionConfig, ports: Ports) -> None:
+        send = ports.publisher(PointCloud2, topics.OBJECTS, [Stage.CACC])
+        self._objects = RoundSender(send, config.frame_id)
         self._gap, self._lower, self._upper = (
-            RangeSender(
-                ports.publisher(Range, topic, [Stage.CACC, Stage.SIMULATOR]), config.frame_id
-            )
+            RangeSender(ports.publisher(Range, topic, [Stage.SIMULATOR]), config.frame_id)
             for topic in (topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND)
         )
-        send = ports.publisher(Range, topics.WIDEST_BOUNDS, [Stage.CACC])
-        self._widest = RangeSender(send, config.frame_id)
+        self._widest = RangeSender(ports.publisher(Range, topics.WIDEST_BOUNDS), config.frame_id)
         self._detected, self._isolated = (
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
@@ -90,6 +90,7 @@ class FusionNode(ManagedNode[FusionConfig]):
         if fused is None:
             return
         stamp = self.ports.stamp(fused.time_ns)
+        self._objects(self._fusion.round, stamp)
         self._gap(fused.distance, stamp)
         self._latest = fused
         if self._has_bounds:
@@ -98,10 +99,11 @@ class FusionNode(ManagedNode[FusionConfig]):
             self._widest(self._fusion.widest_bounds, stamp)
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
-        if self._fusion.config.method is Method.TRACKING:
+        config = self._fusion.config
+        if config.method is Method.TRACKING or any(s.rate_bound for s in config.sensor_configs):
             self._rate(self._fusion.range_rate, stamp)
 
-        self._offer_readings(lambda: _readings(self._fusion.config.sensors, fused.readings))
+        self._offer_readings(lambda: _readings(config.sensors, fused.readings))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         return self._diagnosis.findings(self._latest, now) if self._latest else []

@@ -1,14 +1,15 @@
 """`replay_node`: plays what `secure-fusion replay` reads, and owns `/clock` meanwhile."""
 
 import time
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 from geometry_msgs.msg import TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
+from rclpy.publisher import Publisher
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import Range
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
@@ -16,11 +17,11 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import Log, open_log
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.nodes.ros.messages import set_time
+from secure_fusion_ros.nodes.ros.messages import Send, set_time
 from secure_fusion_ros.nodes.ros.options import ReplayOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.process import Spinner, run_node
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, reading_sender
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
 
@@ -37,18 +38,20 @@ class ReplayNode(Node):
         self._config, self._options = settings.get(FusionConfig), settings.get(ReplayOptions)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._topics = [topics.ranges(name) for name in self._config.sensors]
-        self._range_publishers = [
-            self.create_publisher(Range, topics.prefixed(self._options.output_prefix, topic), 100)
-            for topic in self._topics
-        ]
+        self._range_publishers: list[Publisher] = []
         self._ranges = [
-            RangeSender(publisher.publish, name)
-            for publisher, name in zip(self._range_publishers, self._config.sensors, strict=True)
+            reading_sender(sensor, partial(self._range_publisher, topic))
+            for sensor, topic in zip(self._config.sensor_configs, self._topics, strict=True)
         ]
         if self._config.odometry.topic:
             self._odometry = self.create_publisher(Odometry, topics.ODOMETRY, 100)
         rates = self.create_publisher(TwistStamped, RANGE_RATE_TOPIC, 100)
         self._rate = ForwardSender(rates.publish, TwistStamped)
+
+    def _range_publisher(self, topic: str, kind: type) -> Send:
+        topic = topics.prefixed(self._options.output_prefix, topic)
+        self._range_publishers.append(self.create_publisher(kind, topic, 100))
+        return self._range_publishers[-1].publish
 
     def _publish_odometry(self, ego: EgoMotion, now: int) -> None:
         message = Odometry()
@@ -112,9 +115,7 @@ class ReplayNode(Node):
             if rate := moment.range_rate:
                 self._rate(rate.value, rate.stamp_ns + shift)
             for reading in moment.readings:
-                self._ranges[reading.sensor].reading(
-                    reading._replace(stamp_ns=reading.stamp_ns + shift)
-                )
+                self._ranges[reading.sensor](reading._replace(stamp_ns=reading.stamp_ns + shift))
         self._wait(spinner, time.monotonic() + SETTLING / 2)
 
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
 from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig, Method
-from secure_fusion_ros.fusion.readings import MAX_DISTANCE
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.coverage import Coverage
@@ -93,7 +93,7 @@ class _OutputBag:
             writer.write_rate("/fused/range_rate", now, fused.time_ns, result.range_rate)
         ranges = {"range": fused.distance, "lower_bound": fused.lower, "upper_bound": fused.upper}
         for name, value in list(ranges.items())[: 3 if self._has_bounds else 1]:
-            writer.write_range(f"/fused/{name}", now, fused.time_ns, value, 0.0, MAX_DISTANCE)
+            writer.write_range(f"/fused/{name}", now, fused.time_ns, value, 0.0, MAX_GAP)
         if self._has_bounds and fused.detected != self._detected:
             writer.write_flag("/attack/detected", now, fused.detected)
         if self._has_bounds and fused.isolated != self._isolated:

@@ -11,7 +11,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.sim.needless import onsets, score_needless
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import MODES, Series
-from secure_fusion_ros.sim.truth import truth_of
+from secure_fusion_ros.sim.truth import Truth, truth_of
 
 COLLISION_GAP = 0.4
 """A gap under this many metres counts as a collision."""
@@ -22,13 +22,16 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
     """The content of `summary.json`; docs/scenarios.md explains each entry."""
     settings, fusion = scenario.settings, scenario.followers[0].fusion
     dt = 1 / settings.rate
-    vehicles = [
-        {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
-        | score_needless(columns, truth_of(scenario, follower, series), scenario, follower)
-        | _fusion(columns)
-        | _flags(columns, fusion.sensors)
-        for follower, columns in zip(scenario.followers, series[1:], strict=True)
-    ]
+    vehicles = []
+    for follower, columns in zip(scenario.followers, series[1:], strict=True):
+        truth = truth_of(scenario, follower, series)
+        vehicles.append(
+            {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
+            | _proof(columns, truth)
+            | score_needless(columns, truth, scenario, follower)
+            | _fusion(columns, truth)
+            | _flags(columns, fusion.sensors)
+        )
     return {
         "format": RESULT_FORMAT,
         "scenario": scenario.name,
@@ -88,19 +91,35 @@ def _driving(columns: Series, dt: float) -> dict[str, Any]:
     }
 
 
-def _fusion(columns: Series) -> dict[str, Any]:
-    """Each result is held against the gap at its own stamp."""
-    truth = np.interp(columns["fused_time"], columns["time"], columns["gap"])
+def _proof(columns: Series, truth: Truth) -> dict[str, Any]:
+    """The claim runs from the first `holds` until a cut-in, and again from the next one."""
+    holds = columns["proof_holds"] > 0
+    changed = np.cumsum(~holds & truth.after_cut_in) > 0
+    before = (np.cumsum(holds) > 0) & ~truth.after_cut_in
+    claimed = before | (np.cumsum(holds & changed) > 0)
+    return {
+        "proof_share": float(holds.mean()),
+        "min_proven_gap": float(columns["gap"][claimed].min()) if claimed.any() else None,
+    }
+
+
+def _fusion(columns: Series, truth: Truth) -> dict[str, Any]:
+    """Each result is held against the gap at its own stamp. Just after a cut-in, there are two."""
+    gap, former = (
+        np.interp(columns["fused_time"], columns["time"], each)
+        for each in (columns["gap"], truth.former_gap)
+    )
     fused, lower, upper = columns["fused"], columns["lower"], columns["upper"]
-    error = (fused - truth)[np.isfinite(fused)]
-    bounded = ~np.isnan(lower) & (truth >= 0)  # Past a collision there is no gap to hold.
+    error = np.fmin(np.abs(fused - gap), np.abs(fused - former))[np.isfinite(fused)]
+    bounded = ~np.isnan(lower) & (gap >= 0)  # Past a collision there is no gap to hold.
+    held = ((lower <= gap) & (gap <= upper)) | ((lower <= former) & (former <= upper))
     return {
         "max_fusion_error": _largest(error),
         "rms_fusion_error": _rms(error),
         "samples": len(fused),
         "samples_without_gap": int(np.isnan(fused).sum()),
         "samples_with_bounds": int(bounded.sum()),
-        "samples_outside_bounds": int(np.sum(bounded & ((truth < lower) | (truth > upper)))),
+        "samples_outside_bounds": int(np.sum(bounded & ~held)),
     }
 
 

@@ -1,8 +1,10 @@
 """The simulated sensors as a bag."""
 
+import math
 from collections.abc import Sequence
 from typing import Protocol
 
+from secure_fusion_ros.fusion.inputs.config import InputType
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Follower
 from secure_fusion_ros.sim.world import Sensed
@@ -21,6 +23,10 @@ class Bag(Protocol):
         max_range: float = ...,
     ) -> None: ...
 
+    def write_range_and_rate(
+        self, topic: str, time_ns: int, stamp_ns: int, distance: float, rate: float
+    ) -> None: ...
+
     def write_rate(self, topic: str, time_ns: int, stamp_ns: int, value: float) -> None: ...
 
     def write_odometry(self, topic: str, time_ns: int, speed: float, yaw_rate: float) -> None: ...
@@ -35,8 +41,13 @@ def record(
     if follower.fusion.odometry.topic:
         bag.write_odometry(prefix + follower.fusion.odometry.topic, now, sensed.speed, 0.0)
     for reading in readings:
-        topic = prefix + follower.fusion.sensor_configs[reading.sensor].input_topic
-        bag.write_range(
-            topic, now, reading.stamp_ns, reading.distance, reading.min_range, reading.max_range
+        sensor = follower.fusion.sensor_configs[reading.sensor]
+        topic, rate = (
+            prefix + sensor.input_topic,
+            math.nan if reading.rate is None else reading.rate,
         )
+        if sensor.type is InputType.RANGE_AND_RATE:
+            bag.write_range_and_rate(topic, now, reading.stamp_ns, reading.distance, rate)
+        else:
+            bag.write_range(topic, now, *reading[1:])
     bag.write_range(prefix + TRUE_GAP_TOPIC, now, now, gap)

@@ -29,6 +29,7 @@ from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.link import LinkModel
 from secure_fusion_ros.sim.peer_config import PeerConfig, PeerKind
 from secure_fusion_ros.sim.sensors import SensorModel
+from secure_fusion_ros.sim.transport import TransportModel
 from secure_fusion_ros.sim.vehicle import VehicleModel
 
 FORMAT = 1
@@ -122,6 +123,7 @@ class Settings(Group):
         "Live only: the leader repeats its `duration` until Ctrl-C, and the results hold the last "
         "one or two of these rounds.",
     )
+    transport: TransportModel = group(TransportModel)
 
     @classmethod
     def names(cls) -> list[str]:
@@ -240,6 +242,12 @@ def _fusion(
         told[f"{name}.noise_fraction"] = fraction
         told[f"{name}.scale"], told[f"{name}.latency"] = model.scale, model.stamp_delay
         told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
+        told[f"{name}.miss_time"] = model.miss_time
+        if model.rate_noise:  # Its messages then have no room for its span.
+            told[f"{name}.type"] = InputType.RANGE_AND_RATE.value
+            told[f"{name}.rate_bound"] = model.rate_noise * settings.bound_factor
+            told[f"{name}.min_range"] = model.min_range or None
+            told[f"{name}.max_range"] = model.max_range
     if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
         told["range_rate.topic"] = RANGE_RATE_TOPIC
     told["range_rate.message_type"] = RANGE_RATE_TYPE
@@ -252,8 +260,12 @@ def _fusion(
     if fusion.odometry not in (OdometryInput(), OdometryInput(topic=ODOMETRY_TOPIC)):
         raise InputError(f"fusion.odometry: the simulator's is {{topic: {ODOMETRY_TOPIC}}}")
     for sensor in fusion.sensor_configs:
-        if sensor.topic or sensor.type is not InputType.RANGE:
+        has_rates = sensors[sensor.name].rate_noise is not None
+        kind = InputType.RANGE_AND_RATE if has_rates else InputType.RANGE
+        if sensor.topic or sensor.type is not kind:
             raise InputError(f"fusion.{sensor.name}: a simulated sensor takes no topic and no type")
+        if has_rates != (sensor.rate_bound is not None):
+            raise InputError(f"fusion.{sensor.name}.rate_bound: goes with the sensor's rate_noise")
     return fusion
 
 

@@ -53,6 +53,20 @@ class SensorModel(Group):
     miss_probability: float = parameter(
         0.0, "Share of readings that say no target.", minimum=0, maximum=1
     )
+    miss_time: float | None = parameter(
+        None,
+        "Misses in a row last less than this, which the fusion is told. Unset: no limit.",
+        "s",
+        above=0,
+        maximum=5,
+    )
+    rate_noise: float | None = parameter(
+        None,
+        "If set, it also reports the rate, with this much noise; the fusion's `rate_bound`.",
+        "m/s",
+        above=0,
+        maximum=100,
+    )
 
     def deviation(self, gap: float) -> float:
         """Standard deviation of the noise, spikes aside."""
@@ -89,37 +103,59 @@ class Sensor:
         """From the stamp to the delivery."""
         self._slow, self._slow_time = 0.0, NEVER
         self._span = as_float32(model.min_range), as_float32(model.max_range or 0.0)
+        self._silent_since: int | None = None
+        """Since when it has said no target."""
         self._on_the_way: deque[Reading] = deque()
 
-    def read(self, gap: float, now: int) -> Reading | None:
+    def read(self, gap: float, rate: float, now: int) -> Reading | None:
         """Call this at every step; it gives the reading that is delivered now, if any."""
-        reading = self._measure(gap, now) if self._metronome.ticks(now) else None
+        reading = self._measure(gap, rate, now) if self._metronome.ticks(now) else None
         on_the_way = self._on_the_way
         if reading:
             on_the_way.append(reading)
         due = on_the_way and on_the_way[0].stamp_ns + self._latency_ns <= now
         return on_the_way.popleft() if due else None
 
-    def _measure(self, gap: float, now: int) -> Reading:
+    def _measure(self, gap: float, rate: float, now: int) -> Reading:
         model, rng = self._model, self._rng
         value = gap + self._noise(model.noise + model.noise_fraction * max(gap, 0.0), now)
         if model.spike_probability and rng.random() < model.spike_probability:
             value += rng.uniform(-model.spike_size, model.spike_size)
         value /= model.scale
         nearest, farthest = self._span
-        missed = model.miss_probability and rng.random() < model.miss_probability
-        if missed or (farthest and value > farthest):
+        if self._misses(now) or (farthest and value > farthest):
             value = math.inf
         elif nearest and value < nearest:
             value = -math.inf
         stamp = now + nanoseconds(model.stamp_delay)
-        return Reading(self._index, stamp, as_float32(value), nearest, farthest)
+        if value != math.inf:
+            self._silent_since = None
+        elif self._silent_since is None:
+            self._silent_since = now
+        if model.rate_noise is None:
+            return Reading(self._index, stamp, as_float32(value), nearest, farthest)
+        return Reading(
+            self._index, stamp, as_float32(value), rate=rate + self._white(model.rate_noise)
+        )
+
+    def _misses(self, now: int) -> bool:
+        model, since = self._model, self._silent_since
+        if not model.miss_probability or self._rng.random() >= model.miss_probability:
+            return False
+        return (
+            model.miss_time is None or since is None or now - since < nanoseconds(model.miss_time)
+        )
+
+    def _white(self, bound: float) -> float:
+        if self._model.distribution is Distribution.UNIFORM:
+            return bound * (2.0 * self._rng.random() - 1.0)
+        return self._rng.gauss(0.0, bound / 3)
 
     def _noise(self, bound: float, now: int) -> float:
         model, rng = self._model, self._rng
         is_uniform = model.distribution is Distribution.UNIFORM
         if not model.correlation_time:
-            return bound * (2.0 * rng.random() - 1.0) if is_uniform else rng.gauss(0.0, bound / 3)
+            return self._white(bound)
         kept = math.exp(-(now - self._slow_time) / SECOND / model.correlation_time)
         self._slow = kept * self._slow + rng.gauss(0.0, math.sqrt(1 - kept**2))
         self._slow_time = now

@@ -20,6 +20,8 @@ class Truth:
     lead_speed: np.ndarray
     lead_acceleration: np.ndarray
     after_cut_in: np.ndarray
+    former_gap: np.ndarray
+    """To the car that was ahead before a cut-in, while a sensor can still be seeing it; or NaN."""
     v2v_false: np.ndarray
     """The messages were tampered with, or did not come from the car ahead."""
     v2v_unusable: np.ndarray
@@ -41,9 +43,26 @@ def truth_of(scenario: Scenario, follower: Follower, series: Sequence[Series]) -
         lead_speed=np.where(replaced, cut_in.speed or 0.0, ahead["speed"]),
         lead_acceleration=np.where(replaced, 0.0, ahead["acceleration"]),
         after_cut_in=after_cut_in,
+        former_gap=_former_gap(scenario, follower, series, after_cut_in),
         v2v_false=replaced if attack.kind is V2VAttackKind.LOSS else replaced | attacked,
         v2v_unusable=replaced | attacked | (not _link_is_reliable(scenario, follower)),
     )
+
+
+def _former_gap(
+    scenario: Scenario, follower: Follower, series: Sequence[Series], after_cut_in: np.ndarray
+) -> np.ndarray:
+    ahead, own = series[follower.number - 1], series[follower.number]
+    time, step = own["time"], 1 / scenario.settings.rate
+    if not after_cut_in.any():
+        return np.full(len(time), np.nan)
+    pairs = zip(scenario.sensors.values(), follower.fusion.sensor_configs, strict=True)
+    lags = [
+        model.latency + (1 / model.rate + step if model.rate else 0.0) + told.longest_miss
+        for model, told in pairs
+    ]
+    is_seen = time <= time[after_cut_in][0] + max(lags)
+    return np.where(is_seen, ahead["position"] - own["position"] - follower.model.length, np.nan)
 
 
 def _link_is_reliable(scenario: Scenario, follower: Follower) -> bool:

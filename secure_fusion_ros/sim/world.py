@@ -79,9 +79,9 @@ class Car:
         """Call this once in each step."""
         gap, vehicle = self.gap, self.vehicle
         error = self._rate_error + self._rate_noise * (2.0 * self._draw() - 1.0)
-        rate = self._ahead.speed - vehicle.speed + error
-        readings = [reading for sensor in self._sensors if (reading := sensor.read(gap, now))]
-        return Sensed(readings, rate, self._odometry(), self._imu(), self.link.receive(now))
+        rate = self._ahead.speed - vehicle.speed
+        readings = [each for sensor in self._sensors if (each := sensor.read(gap, rate, now))]
+        return Sensed(readings, rate + error, self._odometry(), self._imu(), self.link.receive(now))
 
     def _odometry(self) -> float:
         model = self.vehicle.model

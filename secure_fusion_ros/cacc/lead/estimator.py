@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.lead.guided import GuidedPosition
@@ -75,23 +76,24 @@ class LeadEstimator:
 
     def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road is clear."""
-        gap = inputs.gap.get(now, self.config.gap_timeout)
+        gap = inputs.fused_gap(now, self.config.gap_timeout)
         if gap == -math.inf:
             self.forget()
             self._lead = _TOO_NEAR
-        elif gap == math.inf and self._can_be_gone():
+        elif gap == math.inf and self._can_be_gone(own):
             self.forget()
         self.unseen_for = self.unseen_for + dt if self._lead and not gap < math.inf else 0.0
         if math.isfinite(gap) or self._observer:
             self._lead = self._estimate(inputs, own, gap, now, dt)
         return self._lead
 
-    def _can_be_gone(self) -> bool:
+    def _can_be_gone(self, own: OwnMotion) -> bool:
         """No car vanishes for a moment, and one that stands close ahead does not vanish at all."""
         config, lead = self.config, self._lead
         if lead is None:
             return True
-        stands_close = lead.gap < 2 * config.standstill_distance and lead.speed < max(
+        gap = max(lead.gap, self._reached - own.odometer)
+        stands_close = gap < 2 * config.standstill_distance and lead.speed < max(
             config.v2v.speed_tolerance, self._observer.speed_doubt if self._observer else 0.0
         )
         return self.unseen_for >= config.ride_through and not stands_close
@@ -99,8 +101,8 @@ class LeadEstimator:
     def _estimate(self, inputs: Inputs, own: OwnMotion, gap: float, now: int, dt: float) -> Lead:
         bounds, previous = GapBounds(), self._sighting
         if math.isfinite(gap):
-            newest = self._observe(inputs, own, max(gap, 0.0))
-            bounds = GapBounds(*(inputs.bounds() or (newest.low, newest.high)), inputs.gap.age(now))
+            newest = self._observe(inputs.round, own)
+            bounds = GapBounds(*(_bounds(inputs.round) or newest[1:3]), inputs.age(now))
         observer, sighting = self._observer, self._sighting
         assert observer is not None and sighting is not None
         position, speed, acceleration = observer.at(now)
@@ -134,16 +136,18 @@ class LeadEstimator:
             claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
         )
 
-    def _observe(self, inputs: Inputs, own: OwnMotion, gap: float) -> Sighting:
+    def _observe(self, fused: Round, own: OwnMotion) -> Sighting:
         """Where the fusion gives no two bounds, the configured tolerance stands in for them."""
-        tolerance = self.config.v2v.gap_tolerance
-        low, high = inputs.bounds() or (gap - tolerance, gap + tolerance)
-        self._confirmed = high < math.inf
+        gap, tolerance = max(fused.gap, 0.0), self.config.v2v.gap_tolerance
+        low, high = _bounds(fused) or (gap - tolerance, gap + tolerance)
+        widest = fused.sight.width if fused.sight else math.nan
+        # Two honest sensors' bounds, end to end, are no wider than twice the widest.
+        self._confirmed = high < math.inf and not high - low > 2 * widest
         if not self._confirmed:
-            tolerance = max(tolerance, inputs.widest.value)
+            tolerance = max(tolerance, widest)
             low, high = gap - tolerance, gap + tolerance
-        time, last = inputs.gap.time, self._sighting
-        sighting = Sighting(time, low, high, own.odometer_at(time))
+        time, last = fused.time_ns, self._sighting
+        sighting = Sighting(time, low, high, own.motion_at(time)[0])
         if last and (time < last.time_ns or sighting[:3] == last[:3]):
             return sighting
         gap = clamp(gap, low, high)
@@ -152,7 +156,7 @@ class LeadEstimator:
         if self._observer is None:
             self._observer = LeadObserver(sighting, gap, own.speed)
         self._sighting = sighting
-        lower = inputs.lower.value if self._confirmed and inputs.has_lower_bound() else gap
+        lower = fused.lower if self._confirmed and fused.lower < math.inf else gap
         self._below = max(self._observer.position - sighting.odometer - lower, 0.0)
         self._reached = min(max(self._reached, sighting.odometer + lower), sighting.odometer + high)
         return sighting
@@ -188,6 +192,10 @@ class LeadEstimator:
             if self.on_board.trust.trusted:
                 return own.speed + measured
         return claims.speed if claims else None
+
+
+def _bounds(fused: Round) -> tuple[float, float] | None:
+    return (fused.lower, fused.upper) if fused.lower <= fused.upper else None
 
 
 def _off_by(doubts: int, threat: Threat, observer: LeadObserver) -> Threat:

@@ -6,8 +6,9 @@ manoeuvre, it is also pushed back inside them at once. Both speeds follow from t
 
 import math
 
+from secure_fusion_ros.cacc.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.trail import MAX_ACCELERATION, Sighting, Trail
+from secure_fusion_ros.cacc.lead.trail import Sighting, Trail
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 

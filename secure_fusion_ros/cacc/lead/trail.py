@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secure_fusion_ros.cacc.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.common.time import SECOND
 
 MEMORY = 2.0
 """How far back the trail reaches, in s."""
-MAX_ACCELERATION = 12.0
-"""No car changes its speed faster, in m/s²."""
 _TIME, _LOW, _HIGH, _ODOMETER, _SLOWEST, _FASTEST = range(6)
 
 
@@ -32,10 +31,9 @@ class Sighting(NamedTuple):
 
 
 class Trail:
-    """The sightings of one car. `odometry_error` is the share by which our travel may be off."""
+    """The sightings of one car."""
 
-    def __init__(self, first: Sighting, odometry_error: float = 0.0) -> None:
-        self._odometry_error = odometry_error
+    def __init__(self, first: Sighting) -> None:
         self._start, self.last = first.time_ns, first
         self._rows = np.array([[0.0, first.low, first.high, first.odometer, -math.inf, math.inf]])
         self._spans = self._slowest = self._fastest = np.empty(0)
@@ -54,10 +52,6 @@ class Trail:
     def shows_manoeuvre(self) -> bool:
         return self.steady_speeds[0] > self.steady_speeds[1]
 
-    def least_speed(self, deceleration: float) -> float:
-        """At the last sighting, of a car that brakes no harder than `deceleration`."""
-        return float((self._slowest - deceleration / 2 * self._spans).max(initial=-math.inf))
-
     def extend(self, sighting: Sighting) -> bool:
         """Add a sighting that is no older than the last. False if no one car explains them all."""
         time, rows = (sighting.time_ns - self._start) / SECOND, self._rows
@@ -67,10 +61,9 @@ class Trail:
         self.last = sighting
         rows = rows[rows[:, _TIME].searchsorted(time - MEMORY) :]
         travel = sighting.odometer - rows[:, _ODOMETER]
-        drift = self._odometry_error * np.abs(travel)
         self._spans = spans = time - rows[:, _TIME]
-        self._slowest = (sighting.low - rows[:, _HIGH] + travel - drift) / spans
-        self._fastest = (sighting.high - rows[:, _LOW] + travel + drift) / spans
+        self._slowest = (sighting.low - rows[:, _HIGH] + travel) / spans
+        self._fastest = (sighting.high - rows[:, _LOW] + travel) / spans
         slowest, fastest = self._slowest.max(initial=-math.inf), self._fastest.min(initial=math.inf)
         row = [time, sighting.low, sighting.high, sighting.odometer, slowest, fastest]
         self._rows = rows = np.concatenate([rows, [row]])
@@ -78,5 +71,5 @@ class Trail:
         return sighting.low <= sighting.high and (slowest <= fastest or self._is_possible())
 
     def _is_possible(self) -> bool:
-        greatest = (self._fastest + MAX_ACCELERATION / 2 * self._spans).min()
-        return bool(self.least_speed(MAX_ACCELERATION) <= greatest)
+        change = MAX_ACCELERATION / 2 * self._spans
+        return bool((self._slowest - change).max() <= (self._fastest + change).min())

@@ -21,6 +21,8 @@ class Assumptions(NamedTuple):
     """The most that a slope adds to our acceleration."""
     period: float
     """Between two commands."""
+    speed_loop: float = 0.0
+    """Of a vehicle that takes a speed: the lag with which it follows that."""
 
 
 class Outlook(NamedTuple):
@@ -29,6 +31,7 @@ class Outlook(NamedTuple):
     ours: Motion
     theirs: Motion
     least_gap: float
+    top_speed: float = 0.0
 
 
 def lag_free(speed: float, acceleration: float, tau: float) -> Motion:
@@ -40,7 +43,8 @@ def look_ahead(
     outlook: Outlook, commands: Iterable[tuple[float, float]], assumed: Assumptions
 ) -> Outlook:
     """Hold each command for its duration, while the car ahead brakes as hard as it can."""
-    ours, theirs, least = outlook
+    ours, theirs, least, top_speed = outlook
+    top_speed = max(top_speed, ours.speed)
     braking = -assumed.lead_deceleration
     for command, duration in commands:
         acceleration = command + assumed.push
@@ -49,8 +53,8 @@ def look_ahead(
             gap = theirs.after(braking, time).position - ours.after(acceleration, time).position
             least = min(least, gap)
         ours, theirs = ours.after(acceleration, duration), theirs.after(braking, duration)
-        least = min(least, theirs.position - ours.position)
-    return Outlook(ours, theirs, least)
+        least, top_speed = min(least, theirs.position - ours.position), max(top_speed, ours.speed)
+    return Outlook(ours, theirs, least, top_speed)
 
 
 def least_gap(outlook: Outlook, command: float, assumed: Assumptions) -> float:
@@ -61,7 +65,17 @@ def least_gap(outlook: Outlook, command: float, assumed: Assumptions) -> float:
     held = assumed.period + (command + assumed.deceleration) / (2 * assumed.jerk)
     outlook = look_ahead(outlook, [(command, held)], assumed)
     until_rest = outlook.ours.speed / (assumed.deceleration - assumed.push)
-    return look_ahead(outlook, [(-assumed.deceleration, until_rest)], assumed).least_gap
+    outlook = look_ahead(outlook, [(-assumed.deceleration, until_rest)], assumed)
+    return outlook.least_gap - roll_out(outlook.top_speed, assumed)
+
+
+def roll_out(speed: float, assumed: Assumptions) -> float:
+    """How much farther a vehicle rolls from `speed`, because it takes a speed.
+
+    No speed below zero can be asked of it, so its braking fades out as it comes to rest.
+    """
+    fading = min(speed, assumed.deceleration * assumed.speed_loop)
+    return fading * assumed.speed_loop - fading**2 / (2 * assumed.deceleration)
 
 
 def hardest_command(previous: float, assumed: Assumptions) -> float:
@@ -71,9 +85,13 @@ def hardest_command(previous: float, assumed: Assumptions) -> float:
 def safe_command(
     outlook: Outlook, wanted: float, previous: float, margin: float, assumed: Assumptions
 ) -> float:
-    """The greatest command up to `wanted` that keeps `margin`; or else the hardest braking."""
+    """The greatest command up to `wanted` that keeps `margin`; or as much of it as we can."""
     safe, unsafe = hardest_command(previous, assumed), wanted
-    if wanted <= safe or least_gap(outlook, wanted, assumed) >= margin:
+    least = least_gap(outlook, wanted, assumed)
+    if wanted <= safe or least >= margin:
+        return wanted
+    margin = min(margin, least_gap(outlook, safe, assumed))
+    if least >= margin:
         return wanted
     for _ in range(_HALVINGS):
         middle = (safe + unsafe) / 2

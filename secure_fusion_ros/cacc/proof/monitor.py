@@ -1,24 +1,25 @@
-"""The envelope at work: what is known of the car ahead, and whether the proof holds now."""
+"""The envelope at work: which floors bind us, and whether the proof holds now."""
 
 import math
 from enum import Enum
 
-from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
+from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.trail import MEMORY, Sighting, Trail
 from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.envelope import (
+    Assumptions,
     Outlook,
-    hardest_command,
-    lag_free,
     least_gap,
     look_ahead,
     safe_command,
 )
-from secure_fusion_ros.cacc.proof.price import Sight, assumptions
+from secure_fusion_ros.cacc.proof.floor import Floor, Floors, Place
+from secure_fusion_ros.cacc.proof.price import assumptions, kept_margin, learning_time, our_point
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import NEVER, SECOND
 
 SIGHT_TIME = 3.0
 """The bounds' usual width and age are those of about this many s. They set no limit."""
@@ -40,105 +41,97 @@ class ProofMonitor:
         self.margin = math.nan
         """The least gap that can follow from the last command, in m."""
         self.sight: Sight | None = None
-        self._trail: Trail | None = None
-        self._floor: Motion | None = None
-        """The least gap, and the least speed of the car ahead, that can be true now."""
-        self._odometer = 0.0
-        self._enforced = False
+        self._floors, self._easing = Floors(config), Easing(config)
+        self._bounds_arrival = NEVER
 
-    def watch(self, inputs: Inputs, now: int, dt: float) -> None:
-        """Learn how well the fusion sees."""
-        bounds, age = inputs.bounds(), max(inputs.gap.age(now), 0.0)
-        if bounds is None or age > self.config.gap_timeout:
+    @property
+    def free_road(self) -> float:
+        """How far the road is seen to be clear, if a car may stand just beyond that."""
+        boxes = [box for floor in self._floors.all[:1] for box in floor.boxes]
+        return min((box.gaps[0] for box in boxes if box.gaps[1] >= MAX_GAP), default=math.inf)
+
+    def watch(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> None:
+        """Take this step's rounds, in every mode."""
+        if inputs.round.pieces and inputs.age(now) <= 2 * self.config.gap_timeout:
+            self._learn_sight(inputs.round, max(inputs.age(now), 0.0), dt)
+        if self.config.safety is not Safety.PROVEN or not own.heard:
             return
-        usual, width = self.sight or Sight(0.0, age), 0.0
-        if bounds[1] < math.inf:
-            widest = inputs.widest.value
-            width = max(bounds[1] - bounds[0], widest if math.isfinite(widest) else 0.0)
-        width = approach(usual.width or width, width or usual.width, SIGHT_TIME, dt)
-        self.sight = Sight(width, max(age, approach(usual.age, age, SIGHT_TIME, dt)))
+        self._floors.age(Place(now, own.odometer, own.speed))
+        for fused in sorted(inputs.new_rounds, key=lambda each: each.time_ns):
+            time = min(fused.time_ns, now)
+            if fused.pieces and own.remembers(time):
+                self._floors.take(fused, Place(time, *own.motion_at(time)))
+                self._bounds_arrival = now
+        if self._floors.all and self.sight:
+            self._easing.watch(self._floors.all[0], self.sight, now)
 
-    def release(self, state: Proof = Proof.OFF) -> None:
-        self.state, self.margin = state, math.nan
-        self._trail = self._floor = None
-        self._enforced = False
+    def stand_by(self) -> None:
+        """Someone else drives, and may leave the envelope."""
+        self.state, self.margin = Proof.OFF, math.nan
+        for floor in self._floors.all:
+            floor.binds = False
 
     def limit(
-        self, wanted: float, previous: float, inputs: Inputs, own: OwnMotion, now: int, dt: float
+        self, wanted: float, previous: float, inputs: Inputs, own: OwnMotion, now: int
     ) -> float:
-        """The command to give in place of `wanted`. Once inside the envelope, we stay inside."""
-        config = self.config
-        if lack := self._lack(inputs, own, now):
-            self.release(lack)
-            return wanted
-        self._age_floor(own, dt)
-        if bounds := inputs.bounds():
-            self._raise_floor(
-                Sighting(inputs.gap.time, *bounds, own.odometer_at(inputs.gap.time)), now
-            )
-        if self._floor is None:
-            self.state = Proof.NO_BOUNDS
-            return wanted
-
-        assumed = assumptions(config, own.disturbance)
-        speed = max(own.speed, 0.0) * (1 + config.odometry_error)
-        ours = lag_free(speed, own.driveline.acceleration + assumed.push, config.tau)
-        outlook = Outlook(ours, self._floor, self._floor.position - ours.position)
-        outlook = look_ahead(outlook, own.driveline.committed(now), assumed)
-        self.margin = least_gap(outlook, wanted, assumed)
-        self._enforced = self._enforced or self.margin >= config.margin + speed * self._blind_time()
-        if self._enforced and self.margin < config.margin:
-            wanted = safe_command(outlook, wanted, previous, config.margin, assumed)
-            self.margin = least_gap(
-                outlook, min(wanted, hardest_command(previous, assumed)), assumed
-            )
-        self.state = Proof.HOLDS if self._enforced and self.margin > 0.0 else Proof.TOO_CLOSE
+        """The command to give in place of `wanted`. Once inside an envelope, we stay inside."""
+        config, floors = self.config, self._floors
+        assumed, kept = assumptions(config, own.disturbance), kept_margin(config)
+        ours = our_point(config, own.top_speed, own.driveline.acceleration + assumed.push)
+        committed, outlooks = own.driveline.committed(now), []
+        for floor in floors.all:
+            outlook = Outlook(ours, floor.motion, floor.motion.position - ours.position)
+            outlook = look_ahead(outlook, committed, assumed)
+            if floors.is_hidden(floor):
+                floor.binds = floor.binds and least_gap(outlook, wanted, assumed) >= config.margin
+                continue
+            if not floor.binds:
+                margin = least_gap(outlook, wanted, assumed)
+                floor.binds = self._has_room(floor, margin, ours, assumed, now)
+            if floor.binds and self.sight:
+                if stall := self._easing.stall_time(floor, own.speed, self.sight, now):
+                    wanted = self._easing.command(outlook, wanted, previous, stall, assumed)
+                wanted = safe_command(outlook, wanted, previous, kept, assumed)
+            if floor.binds or floor is floors.all[0]:
+                outlooks.append(outlook)
+        self.margin = min((least_gap(each, wanted, assumed) for each in outlooks), default=math.nan)
+        self.state = self._state(inputs, own, now)
         return wanted
 
-    def _blind_time(self) -> float:
-        """For how long the floor may not rise. Entering with less room would mean braking."""
-        learning = max(MEMORY / 2 - self._trail.duration, 0.0) if self._trail else 0.0
-        return learning + (self.sight.age if self.sight else 0.0)
+    def _has_room(
+        self, floor: Floor, margin: float, ours: Motion, assumed: Assumptions, now: int
+    ) -> bool:
+        """Also for the time in which the floor may not rise. With less, entering means braking."""
+        if not floor.boxes or self.sight is None:
+            return False
+        learning = learning_time(self.sight, assumed) - (now - floor.since) / SECOND
+        if floor.boxes[0].gaps[1] >= MAX_GAP:
+            learning = 0.0
+        return margin >= kept_margin(self.config) + ours.speed * (
+            max(learning, 0.0) + self.sight.age
+        )
 
-    def _lack(self, inputs: Inputs, own: OwnMotion, now: int) -> Proof | None:
-        timeout = self.config.gap_timeout
+    def _state(self, inputs: Inputs, own: OwnMotion, now: int) -> Proof:
+        fused = inputs.round
         if not own.measured:
             return Proof.NO_SPEED
-        if inputs.widest.age(now) <= timeout and math.isnan(inputs.widest.value):
+        if fused.sight and math.isnan(fused.sight.width):
             return Proof.NO_QUORUM
-        if math.isnan(inputs.lower.get(now, timeout)):
+        if now - self._bounds_arrival > self.config.gap_timeout * SECOND:
             return Proof.NO_BOUNDS
-        return None
+        holds = self._floors.all[0].binds and self.margin >= self.config.margin
+        return Proof.HOLDS if holds else Proof.TOO_CLOSE
 
-    def _travel(self, distance: float) -> float:
-        """The most that we can have moved forwards, when the odometer shows `distance`."""
-        return distance + self.config.odometry_error * abs(distance)
-
-    def _age_floor(self, own: OwnMotion, dt: float) -> None:
-        travel, self._odometer = self._travel(own.odometer - self._odometer), own.odometer
-        if self._floor:
-            gap, speed = self._floor.after(-self.config.lead_deceleration, dt)
-            self._floor = Motion(gap - travel, speed)
-
-    def _raise_floor(self, sighting: Sighting, now: int) -> None:
-        config, trail = self.config, self._trail
-        if trail and (sighting.time_ns < trail.last.time_ns or sighting[:3] == trail.last[:3]):
+    def _learn_sight(self, fused: Round, age: float, dt: float) -> None:
+        """A fusion that does not say how well it sees is judged by its bounds."""
+        width = 0.0 if fused.upper == math.inf else fused.upper - fused.lower
+        told = fused.sight or Sight(min(width, fused.lower + self.config.margin))
+        if math.isnan(told.width):
             return
-        if trail is None or sighting.high == math.inf:
-            self._start_trail(sighting)
-        elif not trail.extend(sighting):
-            self.release()  # Another car is ahead, and all that was known of the last is void.
-            self._start_trail(sighting)
-        trail = self._trail
-        speed = trail.least_speed(config.lead_deceleration) if trail else 0.0
-        then = Motion(sighting.low, max(speed, 0.0))
-        gap, speed = then.after(-config.lead_deceleration, max(now - sighting.time_ns, 0) / SECOND)
-        new = Motion(gap - self._travel(self._odometer - sighting.odometer), speed)
-        self._floor = Motion(*map(max, new, self._floor or new))
-
-    def _start_trail(self, sighting: Sighting) -> None:
-        """With no upper bound there is no trail: a car may stand just beyond what we can see."""
-        floor, unbounded = self._floor, sighting.high == math.inf
-        if floor and (floor.position > sighting.high or (unbounded and floor.speed > 0.0)):
-            self.release()
-        self._trail = None if unbounded else Trail(sighting, self.config.odometry_error)
+        age = max(age, told.age - 1 / self.config.rate)
+        usual = self.sight or Sight(0.0, age)
+        width, rate_width = usual.width, usual.rate_width
+        if fused.pieces[0].high < math.inf:
+            width = approach(width or told.width, told.width, SIGHT_TIME, dt)
+            rate_width = told.rate_width
+        self.sight = Sight(width, max(age, approach(usual.age, age, SIGHT_TIME, dt)), rate_width)

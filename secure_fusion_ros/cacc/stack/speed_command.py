@@ -15,17 +15,17 @@ class SpeedCommand:
 
     def __init__(self, output: CommandOutput) -> None:
         self._output = output
-        self._reference = self._last = 0.0
+        self.reference = self._last = 0.0
 
     def restart(self, speed: float) -> None:
-        self._reference = self._last = max(speed, 0.0)
+        self.reference = self._last = max(speed, 0.0)
 
     def step(self, acceleration: float, speed: float, set_speed: float, dt: float) -> float:
         """Never above `set_speed`, except on the way down to it."""
         ceiling = max(set_speed, self._last)
         if self._output.is_speed_only:
             leash = LEASH + LEASH_SHARE * abs(speed)
-            reference = clamp(self._reference + acceleration * dt, speed - leash, speed + leash)
-            speed = self._reference = clamp(reference, 0.0, ceiling)
+            reference = clamp(self.reference + acceleration * dt, speed - leash, speed + leash)
+            speed = self.reference = clamp(reference, 0.0, ceiling)
         self._last = clamp(speed + acceleration * self._output.speed_preview, 0.0, ceiling)
         return self._last

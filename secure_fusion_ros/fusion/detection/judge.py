@@ -7,8 +7,10 @@ from typing import NamedTuple
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Rules
 from secure_fusion_ros.fusion.detection.alarm import Alarm
+from secure_fusion_ros.fusion.detection.disputes import is_convicted
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.intervals import Interval
+from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Kind
 from secure_fusion_ros.fusion.vote import Vote
 
@@ -25,15 +27,17 @@ class Verdict(NamedTuple):
 class Judge:
     """Keeps the alarm, and each channel's record, from round to round."""
 
-    def __init__(self, config: FusionConfig, channels: Sequence[Channel]) -> None:
-        self.config, self._channels = config, channels
+    def __init__(self, config: FusionConfig, channels: Sequence[Channel], motion: Motion) -> None:
+        self.config, self._channels, self._motion = config, channels, motion
+        self._conflict_since: int | None = None
+        """The time of the newest claim, when the present conflict began."""
         self._rng = random.Random(config.seed)
         self._alarm = Alarm()
 
     def verdict(
         self, vote: Vote, pieces: list[Interval], states: list[Health], now: int
     ) -> Verdict:
-        """`pieces` are the gaps that are still possible, which `tracking` may have narrowed.
+        """`pieces` are the gaps that are still possible, which a trusted relative speed may narrow.
 
         `states` are each channel's availability.
         """
@@ -43,8 +47,10 @@ class Judge:
             violation, outvoted = vote.by_paper(self._rng)
             proven = outvoted
         else:
-            outvoted, proven = vote.outvoted(pieces), vote.outvoted(vote.pieces)
-            violation = vote.conflicts or bool(outvoted)
+            doubted = vote.outvoted(vote.pieces)
+            proven = self._convicted(vote, doubted)
+            outvoted = proven | (vote.outvoted(pieces) - doubted)
+            violation = self._is_lasting_conflict(vote) or bool(outvoted)
         impossible = {
             channel.index
             for channel in self._channels
@@ -70,6 +76,26 @@ class Judge:
         self._alarm.update(self.config, conflict, new, present)
         isolated = [channel.index in outvoted for channel in self._channels]
         return Verdict(violation, self._alarm.is_on, isolated, health)
+
+    def _convicted(self, vote: Vote, outvoted: set[int]) -> set[int]:
+        return {
+            ballot.sensor
+            for ballot in vote.ballots
+            if ballot.sensor in outvoted
+            and is_convicted(
+                ballot, vote.ballots, self._channels, self._motion, self.config.tolerated
+            )
+        }
+
+    def _is_lasting_conflict(self, vote: Vote) -> bool:
+        """One that a new car has caused is over once every sensor has measured again."""
+        if not vote.conflicts:
+            self._conflict_since = None
+            return False
+        times = [self._channels[ballot.sensor].held.time for ballot in vote.ballots]
+        if self._conflict_since is None:
+            self._conflict_since = max(times)
+        return min(times) >= self._conflict_since
 
     def _only_missed(self, outvoted: set[int], health: Sequence[Health]) -> bool:
         """Detectors miss a target for a few frames on end. That is an attack only if it lasts."""

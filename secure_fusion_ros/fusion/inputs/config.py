@@ -10,6 +10,7 @@ from secure_fusion_ros.parameters.groups import Group, group, parameter
 from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
 
 MAX_NOISE_FRACTION = 0.9
+LIST_MISS_TIME = 0.3
 USUAL_SECTOR = (-0.1, 0.1)
 USUAL_BOX = ((0.0, -1.0, -0.5), (200.0, 1.0, 2.0))
 OBJECT_FIELDS = "x y range azimuth length score valid id count".split()  # noqa: SIM905
@@ -21,6 +22,7 @@ class InputType(Enum):
     POINT_CLOUD = "point_cloud"
     FIELD = "field"
     OBJECTS = "objects"
+    RANGE_AND_RATE = "range_and_rate"
 
 
 class Reference(Enum):
@@ -143,6 +145,38 @@ class SensorConfig(Group):
     object_id: str = parameter(
         "", "For a sensor that sends one message for each object: path of its id."
     )
+    miss_time: float | None = parameter(
+        None,
+        "How long an honest sensor may say no target while there is one. Unset: 0, and "
+        f"{LIST_MISS_TIME} for type `objects`.",
+        "s",
+        minimum=0,
+        maximum=5,
+        changeable=True,
+    )
+    rate_bound: float | None = parameter(
+        None,
+        "Largest error of an honest rate. If set, this sensor's rates count.",
+        "m/s",
+        above=0,
+        maximum=100,
+        changeable=True,
+    )
+    rate_field: str = parameter(
+        "",
+        "Path of the rate at which the distance grows: in the message, or for type `objects` in an "
+        "object. In a CSV file it names a column; empty: `<name>_rate`, and `rate` for objects.",
+    )
+    rate_scale: float = parameter(
+        1.0, "m/s per unit of `rate_field`; negative if that counts closing as positive."
+    )
+
+    @property
+    def longest_miss(self) -> float:
+        """`miss_time`, or its default."""
+        if self.miss_time is not None:
+            return self.miss_time
+        return LIST_MISS_TIME if self.type is InputType.OBJECTS else 0.0
 
     @property
     def input_topic(self) -> str:
@@ -151,7 +185,7 @@ class SensorConfig(Group):
     @property
     def sees_shapes(self) -> bool:
         """Whether its messages hold points or objects, among which the target must be chosen."""
-        return self.type not in (InputType.RANGE, InputType.FIELD)
+        return self.type not in (InputType.RANGE, InputType.FIELD, InputType.RANGE_AND_RATE)
 
     @cached_property
     def _line(self) -> tuple[float, float]:
@@ -193,6 +227,8 @@ class SensorConfig(Group):
         if self.message_type and not has_paths:
             raise InputError("type: only 'type: field' and 'type: objects' take a message_type")
         check_field("field", self.field)
+        if self.rate_field and self.rate_bound is None:
+            raise InputError("rate_field: rates count only with a rate_bound; give one")
         self._validate_objects()
 
     def _validate_objects(self) -> None:

@@ -21,6 +21,7 @@ class Layout:
     valid: str = ""
     id: str = ""
     count: str = ""
+    rate: str = ""
 
 
 def _at(field: str, position: str, **more: str) -> Layout:
@@ -64,7 +65,9 @@ def configured(sensor: SensorConfig, base: Layout) -> Layout:
     given = {name: path for name in OBJECT_FIELDS if (path := getattr(sensor, f"object_{name}"))}
     if sensor.object_x or sensor.object_range:
         base = replace(base, x="", y="", range="", azimuth="")
-    return replace(base, field=sensor.field or base.field, **given)
+    return replace(
+        base, field=sensor.field or base.field, rate=sensor.rate_field or base.rate, **given
+    )
 
 
 def recognise(sensor: SensorConfig, message: object) -> Layout | None:

@@ -42,6 +42,8 @@ class ObjectReader:
         self._gathered: dict[str, object] = {}
         self._began = self._stamp = 0
         self.view: View | None = None
+        self.rate: float | None = None
+        """Of the last list's lead, in the sensor's unit."""
 
     def cycle(self, message: object, stamp: int, now: int) -> Cycle | None:
         """The whole list, once it is there. Single objects are gathered until an id comes again."""
@@ -67,12 +69,13 @@ class ObjectReader:
         with np.errstate(all="ignore"):
             x, y = self._positions(objects, layout)
             near = self._choice.worth_a_look(x, y, curvature)
-        targets = [
-            Target(max(float(x[i]) - self._to_rear(objects[i], layout), 0.0), float(y[i]))
+        targets = {
+            Target(max(float(x[i]) - self._to_rear(objects[i], layout), 0.0), float(y[i])): i
             for i in np.flatnonzero(near).tolist()
             if self._counts(objects[i], layout)
-        ]
-        lead = self._choice.choose(targets, curvature, self._own_path.speed(now), now)
+        }
+        lead = self._choice.choose(list(targets), curvature, self._own_path.speed(now), now)
+        self.rate = _optional(layout.rate, objects[targets[lead]]) if lead and layout.rate else None
         self.view = View(x, y, lead, curvature, self._choice.corridor)
         if lead:
             return lead.x

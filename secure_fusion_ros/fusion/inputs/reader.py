@@ -17,8 +17,11 @@ MESSAGE_TYPES = {
     InputType.RANGE: "sensor_msgs/msg/Range",
     InputType.LASER_SCAN: "sensor_msgs/msg/LaserScan",
     InputType.POINT_CLOUD: "sensor_msgs/msg/PointCloud2",
+    InputType.RANGE_AND_RATE: "geometry_msgs/msg/Vector3Stamped",
 }
-INPUT_TYPES = {name: kind.value for kind, name in MESSAGE_TYPES.items()}
+INPUT_TYPES = {
+    name: kind.value for kind, name in MESSAGE_TYPES.items() if name.startswith("sensor_msgs")
+}
 INPUT_TYPES |= dict.fromkeys(KNOWN, InputType.OBJECTS.value)
 """The `type` that reads each message type with no further parameter."""
 WORLD_FRAMES = frozenset(
@@ -40,6 +43,8 @@ class SensorReader:
         self._field = FieldPath(sensor.field) if sensor.type is InputType.FIELD else None
         is_list = sensor.type is InputType.OBJECTS
         self.objects = ObjectReader(sensor, path, layout) if is_list else None
+        rate_field = "vector.y" if sensor.type is InputType.RANGE_AND_RATE else sensor.rate_field
+        self._rate = FieldPath(rate_field) if rate_field and not is_list else None
 
     def read(self, message: object, now: int) -> Reading | None:
         """`None` while a list is incomplete.
@@ -51,13 +56,24 @@ class SensorReader:
             self._refuse_world_frame(message)
         try:
             if self.objects is None:
-                return Reading(self._index, stamp_of(message), *self._measure(message, now))
+                measured = self._measure(message, now)
+                return Reading(self._index, stamp_of(message), *measured, self._rate_of(message))
             cycle = self.objects.cycle(message, stamp_of(message), now)
             if cycle is None:
                 return None
-            return Reading(self._index, cycle.stamp_ns, self.objects.gap(cycle.objects, now))
+            gap = self.objects.gap(cycle.objects, now)
+            return Reading(self._index, cycle.stamp_ns, gap, rate=self._in_si(self.objects.rate))
         except (AttributeError, ArithmeticError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"{self._sensor.name}: cannot read its message: {error}") from None
+
+    def _rate_of(self, message: object) -> float | None:
+        try:
+            return self._in_si(float(self._rate.get(message))) if self._rate else None
+        except IndexError:  # There is no target.
+            return None
+
+    def _in_si(self, rate: float | None) -> float | None:
+        return None if rate is None else rate * self._sensor.rate_scale
 
     def _measure(self, message: Any, now: int) -> Measurement:
         sensor, curvature = self._sensor, self._path.curvature(now)
@@ -67,6 +83,8 @@ class SensorReader:
             return from_scan(sensor, message, curvature if self._path.is_configured else None)
         if sensor.type is InputType.POINT_CLOUD:
             return from_cloud(sensor, message, curvature)
+        if sensor.type is InputType.RANGE_AND_RATE:
+            return Measurement(float(message.vector.x))
         return Measurement(message.range, message.min_range, message.max_range)
 
     def _refuse_world_frame(self, message: object) -> None:

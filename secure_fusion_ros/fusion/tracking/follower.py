@@ -89,7 +89,7 @@ class Follower:
             channel, residuals = self._channels[ballot.sensor], self._residuals[ballot.sensor]
             if not channel.is_new:
                 continue
-            row = self._row(channel.time)
+            row = self._row(channel.held.time)
             gap, variance = self._filter.expects(row)
             error, bound = ballot.claim.low - gap, channel.config.bound_at(gap)
             residuals.add(error / bound)
@@ -138,7 +138,7 @@ class Follower:
         ranked = self._best_first(self._unsuspected(ballots))
         if not ranked or not (channel := self._channels[ranked[0].sensor]).is_new:
             return False
-        gap, variance = self._filter.expects(self._row(channel.time))
+        gap, variance = self._filter.expects(self._row(channel.held.time))
         error = channel.claim.low - gap
         gate = channel.config.bound_at(gap) + GATE * math.sqrt(variance)
         before, self._outlier = self._outlier, error if abs(error) > gate else math.nan

@@ -127,7 +127,7 @@ class BagLog:
                 f"{self.path}: {topic.name} is a {topic.type}; set {sensor.name}.type to {fitting}"
             )
         invalid = Reading(index, 0, math.nan)
-        if sensor.type is InputType.RANGE and topic.encoding == "cdr":
+        if sensor.type is InputType.RANGE and topic.encoding == "cdr" and not sensor.rate_field:
             # Read directly: this takes both layouts of Range, whatever the bag says or omits.
             def read_range(data: bytes, moment: Moment) -> None:
                 fields = self._decoded(cdr.read_range, topic, data)

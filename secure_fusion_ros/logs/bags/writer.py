@@ -15,6 +15,7 @@ from secure_fusion_ros.common.time import split_time
 _CDR = b"\x00\x01\x00\x00"
 _STAMP = struct.Struct("<4siI")
 _TWIST = struct.Struct("<6d")
+_VECTOR = struct.Struct("<3d")
 _ODOMETRY = struct.Struct("<I4x I4x 48xd 288x d32xd 288x")
 """Two empty frame ids, the pose with its covariance, and the twist with its covariance."""
 _UNSET = interfaces.QosTime(0, 0)
@@ -86,6 +87,13 @@ class BagWriter:
         """A `geometry_msgs/TwistStamped` with `value`, in m/s, as `twist.linear.x`."""
         data = _header(stamp_ns) + self._twist_frame + _TWIST.pack(value, 0, 0, 0, 0, 0)
         self._write(topic, "geometry_msgs/msg/TwistStamped", time_ns, data)
+
+    def write_range_and_rate(
+        self, topic: str, time_ns: int, stamp_ns: int, distance: float, rate: float
+    ) -> None:
+        """A `geometry_msgs/Vector3Stamped`, with these two as x and y."""
+        data = _header(stamp_ns) + self._twist_frame + _VECTOR.pack(distance, rate, 0)
+        self._write(topic, "geometry_msgs/msg/Vector3Stamped", time_ns, data)
 
     def write_odometry(self, topic: str, time_ns: int, speed: float, yaw_rate: float) -> None:
         """A `nav_msgs/Odometry` with no frames and no pose."""

@@ -92,6 +92,21 @@ class CsvLog:
             )
         raise self._lacks(sensor.topic or sensor.name)
 
+    def _rates_of(self, sensor: SensorConfig, distances: Series) -> Series | None:
+        """The column of rates, in the rows of the sensor's distances."""
+        if sensor.rate_bound is None:
+            return None
+        field = sensor.rate_field
+        names = [f"{sensor.input_topic}/{field}", field] if field else [f"{sensor.name}_rate"]
+        if not field and distances.sheet.prefix:  # These rows are of this sensor alone.
+            names.append("rate")
+        found = find_series(distances.sheet.series, names, f"{sensor.name}.rate_field")
+        if found is None and field:
+            raise self._lacks(field)
+        if found is None:
+            self.warn(f"{self._lacks(names[0])} So {sensor.name} gives no rates.")
+        return found
+
     def _list_of(self, sensor: SensorConfig) -> Sheet:
         names = [telling_words(name) for name in (sensor.name, sensor.input_topic)]
         named = [file for file in self.files if telling_words(file.prefix) in names]
@@ -129,9 +144,8 @@ class CsvLog:
                 sheet = self._list_of(sensor)
                 lists.append((sheet, ObjectRows(sheet.table, index, sensor, path)))
             else:
-                ranges.append(
-                    RangeColumn(self._series_of(sensor, len(sensors) == 1), index, sensor)
-                )
+                series = self._series_of(sensor, len(sensors) == 1)
+                ranges.append(RangeColumn(series, index, sensor, self._rates_of(sensor, series)))
         rates = self._speed(rate.topic) if rate.topic else None
         speeds, turns = self._ego(odometry) if odometry.topic else (None, None)
         used = [each.series.sheet for each in (*ranges, rates, speeds, turns) if each]

@@ -11,7 +11,7 @@ from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import Moment
-from secure_fusion_ros.logs.tables.cells import METRES, Column
+from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Column
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 _OWNERS = ("sensor", "topic", "source")
@@ -37,6 +37,7 @@ class ObjectRows:
             y="y",
             length="length" if table.find("length") else "",
             score="score" if table.find("score") else "",
+            rate="rate" if sensor.rate_bound and table.find("rate") else "",
         )
         titles = asdict(replace(configured(sensor, usual), field="", count=""))
         self._columns = {name: table.column(title) for name, title in titles.items() if title}
@@ -93,5 +94,7 @@ class ObjectRows:
                 return None
             unit = math.pi / 180 if column.unit in ("deg", "°") else METRES.get(column.unit, 1.0)
             scale = self._sensor.azimuth_scale if name == "azimuth" else self._sensor.position_scale
+            if name == "rate":
+                unit, scale = METRES_PER_SECOND.get(column.unit, 1.0), self._sensor.rate_scale
             values[name] = math.nan if value is None else value * (unit if abs(scale) == 1 else 1.0)
         return SimpleNamespace(**values)

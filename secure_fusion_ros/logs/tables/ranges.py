@@ -6,7 +6,7 @@ from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
 from secure_fusion_ros.logs.tables.lookup import beside
 from secure_fusion_ros.logs.tables.sheets import Series
 from secure_fusion_ros.logs.tables.table import Row
-from secure_fusion_ros.logs.tables.units import to_metres
+from secure_fusion_ros.logs.tables.units import SPEEDS, to_metres, to_si
 
 KEPT_GAPS = 2000
 MAX_SHARED_TIMES = 0.4
@@ -14,8 +14,13 @@ MAX_SHARED_TIMES = 0.4
 
 
 class RangeColumn:
-    def __init__(self, series: Series, index: int, sensor: SensorConfig) -> None:
-        self.series, self._index, self._sensor = series, index, sensor
+    def __init__(
+        self, series: Series, index: int, sensor: SensorConfig, rates: Series | None
+    ) -> None:
+        self.series, self._index, self._sensor, self._rates = series, index, sensor, rates
+        self._rate_scale = sensor.rate_scale
+        if rates and abs(sensor.rate_scale) == 1:
+            self._rate_scale *= to_si(rates, SPEEDS)
         is_field = sensor.type is InputType.FIELD
         self._scale = to_metres(series, sensor) * (sensor.scale if is_field else 1.0)
         self._span = [] if is_field else [beside(series, f) for f in ("min_range", "max_range")]
@@ -31,6 +36,8 @@ class RangeColumn:
             return None
         span = [((edge and edge.number(row)) or 0.0) * self._scale for edge in self._span]
         reading, last = Reading(self._index, time, value * self._scale, *span), self._last
+        if self._rates and (rate := self._rates.number(row)) is not None:
+            reading = reading._replace(rate=rate * self._rate_scale)
         if last and last.stamp_ns == time and abs(last.distance - reading.distance) > 0:
             self._shared += 1
         self._last, self._count = reading, self._count + 1

@@ -40,7 +40,11 @@ def subscribe_ranges(
     for index, sensor in enumerate(config.sensor_configs):
         kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
         topic = topics.prefixed(prefix, sensor.input_topic)
-        if sensor.type is InputType.RANGE:
+        if sensor.rate_bound and not (sensor.rate_field or sensor.type is InputType.RANGE_AND_RATE):
+            ports.warn_once(
+                f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
+            )
+        if sensor.type is InputType.RANGE and not sensor.rate_field:
             ports.subscribe(kind, topic, _range_handler(index, take), raw=True)
         else:
             reader = SensorReader(index, sensor, path)

@@ -3,6 +3,7 @@
 from secure_fusion_ros.cacc.signals import Signal
 
 FUSED = "fused/range"
+OBJECTS = "fused/objects"
 LOWER_BOUND = "fused/lower_bound"
 UPPER_BOUND = "fused/upper_bound"
 WIDEST_BOUNDS = "fused/widest_bounds"

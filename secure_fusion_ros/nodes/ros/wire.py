@@ -1,13 +1,18 @@
 """Publishing the busiest messages as CDR bytes; `common.cdr` reads them, and says why."""
 
-from geometry_msgs.msg import AccelStamped, TwistStamped
+import math
+from collections.abc import Callable
+
+from geometry_msgs.msg import AccelStamped, TwistStamped, Vector3Stamped
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Range
 
+from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.cdr import PREAMBLE, read_header
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import split_time
-from secure_fusion_ros.fusion.readings import MAX_DISTANCE, Reading
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros.messages import Send
 
 
@@ -15,7 +20,10 @@ class _Sender:
     """Lets rclpy encode one message, and from then on changes its numbers in place."""
 
     def __init__(
-        self, send: Send, message: Range | AccelStamped | TwistStamped, frame_id: str
+        self,
+        send: Send,
+        message: Range | AccelStamped | TwistStamped | Vector3Stamped,
+        frame_id: str,
     ) -> None:
         message.header.frame_id = frame_id
         self._send, self._data = send, bytearray(serialize_message(message))
@@ -32,7 +40,7 @@ class RangeSender(_Sender):
         self._at = self._encoding.range_at(self._frame_length)
 
     def __call__(
-        self, distance: float, time_ns: int, nearest: float = 0.0, farthest: float = MAX_DISTANCE
+        self, distance: float, time_ns: int, nearest: float = 0.0, farthest: float = MAX_GAP
     ) -> None:
         try:
             self._encoding.three_floats.pack_into(self._data, self._at, nearest, farthest, distance)
@@ -43,6 +51,26 @@ class RangeSender(_Sender):
 
     def reading(self, reading: Reading) -> None:
         self(reading.distance, reading.stamp_ns, reading.min_range, reading.max_range)
+
+
+class RangeAndRateSender(_Sender):
+    def __init__(self, send: Send, frame_id: str) -> None:
+        super().__init__(send, Vector3Stamped(), frame_id)
+        self._at = self._encoding.doubles_at(self._frame_length)
+
+    def reading(self, reading: Reading) -> None:
+        rate = math.nan if reading.rate is None else reading.rate
+        self._encoding.two_doubles.pack_into(self._data, self._at, reading.distance, rate)
+        self._send_at(reading.stamp_ns)
+
+
+def reading_sender(
+    sensor: SensorConfig, publisher: Callable[[type], Send]
+) -> Callable[[Reading], None]:
+    """Hands readings on as a `Range`, or as type `range_and_rate` if the sensor's rates count."""
+    if sensor.rate_bound is None:
+        return RangeSender(publisher(Range), sensor.name).reading
+    return RangeAndRateSender(publisher(Vector3Stamped), sensor.name).reading
 
 
 class ForwardSender(_Sender):

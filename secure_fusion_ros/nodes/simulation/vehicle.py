@@ -4,20 +4,20 @@ import math
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from geometry_msgs.msg import AccelStamped, TwistStamped
+from geometry_msgs.msg import AccelStamped, TwistStamped, Vector3Stamped
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, Range
 from std_msgs.msg import Bool, Float64, String, UInt8MultiArray
 
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.common.cdr import read_distance, read_forward, read_range
+from secure_fusion_ros.common.cdr import read_distance, read_forward, read_range, read_vector
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import M, Send, set_time
 from secure_fusion_ros.nodes.ros.options import CLEAN
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender, reading_sender
 from secure_fusion_ros.nodes.simulation.conductor import Conductor
 from secure_fusion_ros.nodes.simulation.lockstep import DATA_QOS, Stage, counting
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
@@ -48,7 +48,10 @@ class SimVehicle:
         def clean(kind: type, topic: str) -> Send:
             return self._publisher(kind, topics.prefixed(CLEAN, topic), [Stage.ATTACKER])
 
-        self._ranges = [RangeSender(clean(Range, topics.ranges(n)), n) for n in fusion.sensors]
+        self._ranges = [
+            reading_sender(sensor, partial(clean, topic=topics.ranges(sensor.name)))
+            for sensor in fusion.sensor_configs
+        ]
         self._v2v = [
             ForwardSender(clean(kind, topics.v2v("in", signal)), kind)
             for signal, kind in V2V_TYPES.items()
@@ -67,8 +70,11 @@ class SimVehicle:
         self._send_imu = self._publisher(Imu, topics.IMU, [Stage.CACC])
 
     def _connect_answers(self) -> None:
-        for index, name in enumerate(self._follower.fusion.sensors):
-            self._subscribe(Range, topics.ranges(name), partial(self._on_reading, index))
+        for index, sensor in enumerate(self._follower.fusion.sensor_configs):
+            kind, read = (Vector3Stamped, read_vector) if sensor.rate_bound else (Range, read_range)
+            self._subscribe(
+                kind, topics.ranges(sensor.name), partial(self._on_reading, index, read)
+            )
         self._subscribe(Range, topics.FUSED, self._on_fused)
         self._subscribe(Range, topics.LOWER_BOUND, partial(self._on_bound, "lower"))
         self._subscribe(Range, topics.UPPER_BOUND, partial(self._on_bound, "upper"))
@@ -98,8 +104,8 @@ class SimVehicle:
         topic = f"{self._follower.namespace}/{topic}"
         self._node.create_subscription(kind, topic, receive, DATA_QOS, raw=raw)
 
-    def _on_reading(self, index: int, data: bytes) -> None:
-        self._seen.readings.append(Reading(index, *read_range(data)))
+    def _on_reading(self, index: int, read: Callable[[bytes], tuple], data: bytes) -> None:
+        self._seen.readings.append(Reading(index, *read(data)[:2]))
 
     def _on_fused(self, data: bytes) -> None:
         self._seen.fused_time_ns, self._seen.fused = read_distance(data)
@@ -131,7 +137,7 @@ class SimVehicle:
         self._v2v_out.clear()
         self.conductor.reset()
         for reading in sensed.readings:
-            self._ranges[reading.sensor].reading(reading)
+            self._ranges[reading.sensor](reading)
         for signal, stamp, value in sensed.v2v:
             self._v2v[signal](value, stamp)
         self._rate(sensed.range_rate, now)

@@ -1,0 +1,1 @@
+"""How the inputs of `signals.Inputs` are kept."""

@@ -1,0 +1,46 @@
+"""Rounds of the fusion, put together again from its four single topics."""
+
+import math
+from collections import deque
+
+from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round, Sight
+from secure_fusion_ros.cacc.inputs.latest import Latest
+from secure_fusion_ros.common.time import SECOND
+
+PATIENCE_NS = SECOND // 10
+"""How long a gap waits for bounds that are still on their way."""
+KEPT = 32
+
+
+class Topic(Latest):
+    """It also keeps its last few messages."""
+
+    def __init__(self) -> None:
+        super().__init__(MAX_GAP, infinite=True)
+        self.recent: deque[tuple[int, float, int]] = deque(maxlen=KEPT)
+        """Time, value and arrival."""
+
+    def set(self, value: float, stamp_ns: int, now: int) -> None:
+        super().set(value, stamp_ns, now)
+        self.recent.append((self.time, self.value, now))
+
+    def at(self, time: int) -> float | None:
+        return next((value for then, value, _ in reversed(self.recent) if then == time), None)
+
+
+def paired(
+    gap: Topic, lower: Topic, upper: Topic, widest: Topic, now: int, timeout: float
+) -> list[Round]:
+    """Takes the gaps that need wait no longer. A topic is silent after `timeout` seconds."""
+    rounds = []
+    speaking = [topic for topic in (lower, upper) if now - topic.arrival <= timeout * SECOND]
+    sight = Sight(widest.value) if now - widest.arrival <= timeout * SECOND else None
+    while gap.recent:
+        time, value, arrival = gap.recent[0]
+        if now - arrival < PATIENCE_NS and any(topic.time < time for topic in speaking):
+            break
+        gap.recent.popleft()
+        low, high = lower.at(time), upper.at(time)
+        pieces = () if low is None else (Piece(low, math.nan if high is None else high),)
+        rounds.append(Round(time, value, pieces, sight))
+    return rounds

@@ -1,0 +1,60 @@
+"""Ordinary braking, so early that a feigned braking needs no more. The proof does not need it.
+
+A liar can stall the floor by feigning full braking, but only until that leaves the bounds of the
+honest sensors. The provable gap pays for a stall that begins and ends within one reading's bounds.
+If an honest error swings the same way meanwhile, the stall lasts longer, and we must slow for it.
+"""
+
+import math
+
+from secure_fusion_ros.bounds.round import Sight
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.proof.envelope import (
+    Assumptions,
+    Outlook,
+    hardest_command,
+    safe_command,
+)
+from secure_fusion_ros.cacc.proof.floor import Floor
+from secure_fusion_ros.cacc.proof.price import assumptions, hidden_speed, kept_margin, learning_time
+from secure_fusion_ros.common.time import NEVER, nanoseconds
+
+STEEPNESS = 3.0
+"""We begin once the stall needs all but a third of ordinary braking, and catch up at all of it."""
+
+
+class Easing:
+    """It acts only while a liar has lately kept up a second car beside the real one."""
+
+    def __init__(self, config: CaccConfig) -> None:
+        self._config = config
+        self._single_at = self._until = NEVER
+
+    def watch(self, floor: Floor, sight: Sight, now: int) -> None:
+        """A feigned braking takes about the learning time to come down to the real car."""
+        fall = nanoseconds(learning_time(sight, assumptions(self._config)))
+        if len(floor.boxes) < 2:
+            self._single_at = now
+        elif now - self._single_at > fall / 2:
+            self._until = now + 2 * fall
+
+    def stall_time(self, floor: Floor, own_speed: float, sight: Sight, now: int) -> float:
+        """How much longer the floor can go on braking, behind a car that keeps our speed."""
+        if now > self._until:
+            return 0.0
+        lost = max(own_speed - floor.motion.speed, 0.0)
+        further = math.hypot(lost, hidden_speed(sight, assumptions(self._config))) - lost
+        return min(further, floor.motion.speed) / self._config.lead_deceleration
+
+    def command(
+        self, outlook: Outlook, wanted: float, previous: float, stall: float, assumed: Assumptions
+    ) -> float:
+        """`wanted`, or less if the stall would otherwise end in an emergency."""
+        ordinary = -self._config.limits.deceleration
+        tolerated = ordinary + (wanted - ordinary) / STEEPNESS
+        patient = assumed._replace(period=assumed.period + stall)
+        needed = safe_command(outlook, tolerated, ordinary, kept_margin(self._config), patient)
+        if needed == tolerated:
+            return wanted
+        eased = ordinary + STEEPNESS * (needed - ordinary)
+        return min(wanted, max(eased, ordinary, hardest_command(previous, assumed)))
