@@ -1,5 +1,6 @@
 import os
 import sys
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,20 @@ from secure_fusion_ros.cli.main import main
 sys.path.insert(0, str(Path(__file__).parent))
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a test marked `sweep(n)`, all but n cases, which are spread over it, are long."""
+    sweeps = defaultdict(list)
+    for item in items:
+        if mark := item.get_closest_marker("sweep"):
+            sweeps[item.function, mark.args[0]].append(item)
+    for (_, quick), cases in sweeps.items():
+        kept = {round((len(cases) - 1) * (index + 1) / quick) for index in range(quick)}
+        for index, item in enumerate(cases):
+            if index not in kept:
+                item.add_marker(pytest.mark.long)
 
 
 @pytest.fixture(scope="session")

@@ -38,6 +38,7 @@ def quick_commands(page):
 
 
 @pytest.mark.parametrize("page", list(filter(quick_commands, PAGES)), ids=lambda page: page.name)
+@pytest.mark.long
 def test_the_quick_commands_of_a_page_succeed_in_order(cli, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for arguments in quick_commands(page):

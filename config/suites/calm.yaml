@@ -21,6 +21,7 @@ attacks:
   - collude:start=5
   - worst_case:start=5
   - brake:start=5
+  - erratic:start=5
 
 sweeps:
   highway with V2V:

@@ -4,6 +4,7 @@ A polygon is a list of corners (gap, speed over the ground), anticlockwise. An e
 no car fits. Each function keeps all states that are possible, so the true one is never lost.
 """
 
+import math
 from itertools import pairwise
 
 from secure_fusion_ros.common.numbers import clamp
@@ -12,6 +13,8 @@ Corner = tuple[float, float]
 Polygon = list[Corner]
 Span = tuple[float, float]
 GAP, SPEED = 0, 1
+MAX_CORNERS = 24
+"""Each step adds two, and bounds that cut nothing off take none away."""
 
 
 def box(gaps: Span, speeds: Span) -> Polygon:
@@ -29,7 +32,7 @@ def later(polygon: Polygon, duration: float, accelerations: Span, our_travel: Sp
     mean = _beyond(_widened(polygon, SPEED, change), SPEED, 0.0, +1)
     moved = [(gap + speed * duration, speed) for gap, speed in mean]
     moved = _widened(moved, GAP, (-our_travel[1], -our_travel[0]))
-    return _beyond(_widened(moved, SPEED, change), SPEED, 0.0, +1)
+    return _simplified(_beyond(_widened(moved, SPEED, change), SPEED, 0.0, +1))
 
 
 def within(polygon: Polygon, gaps: Span, speeds: Span) -> Polygon:
@@ -46,8 +49,7 @@ def around(polygons: list[Polygon]) -> Polygon:
     """The least polygon that holds them all."""
     if len(polygons) == 1:
         return polygons[0]
-    corners = sorted(corner for polygon in polygons for corner in polygon)
-    return _half_hull(corners)[:-1] + _half_hull(corners[::-1])[:-1]
+    return _hull([corner for polygon in polygons for corner in polygon])
 
 
 def nearest(polygon: Polygon) -> float:
@@ -67,6 +69,36 @@ def nearest_stop(polygon: Polygon, deceleration: float) -> float:
             best = clamp(slope * deceleration, next_speed, speed)
             least = min(least, gap + slope * (speed - best) + best * best / (2 * deceleration))
     return least
+
+
+def _simplified(polygon: Polygon) -> Polygon:
+    """A little larger, with no more than `MAX_CORNERS`."""
+    while len(polygon) > MAX_CORNERS:
+        ring = [*polygon, *polygon[:3]]
+        area, tip, index = min((*_tip(*ring[i : i + 4]), i) for i in range(len(polygon)))
+        if area == math.inf:  # Rounding has flattened it.
+            return _hull(polygon)
+        polygon = [tip, *(polygon * 2)[index + 3 : index + 1 + len(polygon)]]
+    return polygon
+
+
+def _tip(a: Corner, b: Corner, c: Corner, d: Corner) -> tuple[float, Corner]:
+    """The area that is added, and the new corner, if the sides ab and cd go on to meet."""
+    first, side, last = _step(a, b), _step(b, c), _step(c, d)
+    turn = _cross(first, last)
+    if turn <= 0.0:
+        return math.inf, b
+    share = _cross(side, last) / turn
+    return abs(share * _cross(first, side)), (b[0] + share * first[0], b[1] + share * first[1])
+
+
+def _step(a: Corner, b: Corner) -> Corner:
+    return b[0] - a[0], b[1] - a[1]
+
+
+def _cross(a: Corner, b: Corner) -> float:
+    """Positive if `b` turns to the left of `a`."""
+    return a[0] * b[1] - a[1] * b[0]
 
 
 def _beyond(polygon: Polygon, axis: int, limit: float, side: int) -> Polygon:
@@ -108,14 +140,15 @@ def _without_upright_end(chain: list[Corner]) -> list[Corner]:
     return chain
 
 
+def _hull(corners: list[Corner]) -> Polygon:
+    rising = sorted(corners)
+    return _half_hull(rising)[:-1] + _half_hull(rising[::-1])[:-1]
+
+
 def _half_hull(corners: list[Corner]) -> list[Corner]:
     chain: list[Corner] = []
     for corner in corners:
-        while len(chain) > 1 and not _turns_left(chain[-2], chain[-1], corner):
+        while len(chain) > 1 and _cross(_step(*chain[-2:]), _step(chain[-1], corner)) <= 0.0:
             chain.pop()
         chain.append(corner)
     return chain
-
-
-def _turns_left(a: Corner, b: Corner, c: Corner) -> bool:
-    return (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0])

@@ -139,8 +139,17 @@ class CaccConfig(Group):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.guard_margin is None:
-            usual = min(USUAL_MARGIN, self.standstill_distance / 2)
-            object.__setattr__(self, "guard_margin", usual)
+            object.__setattr__(self, "guard_margin", self._usual_margin)
+
+    def changes(self) -> dict[str, Any]:
+        changes = super().changes()
+        if self.guard_margin == self._usual_margin:
+            del changes["guard_margin"]
+        return changes
+
+    @property
+    def _usual_margin(self) -> float:
+        return min(USUAL_MARGIN, self.standstill_distance / 2)
 
     @property
     def margin(self) -> float:

@@ -206,5 +206,5 @@ class Supervisor:
             self.mode, self.reason = Mode.EMERGENCY, "the proof needs hard braking"
             self._safe_for = 0.0
         self.command = allowed
-        if lead and lead.confirmed and self.leads.unseen_for and lead.gap < inputs.round.lower:
-            self.proof.state = Proof.NO_BOUNDS  # They deny a car that q + 1 sensors saw just now.
+        if lead and lead.confirmed and inputs.round.gap == math.inf:
+            self.proof.doubt_bounds()

@@ -122,10 +122,12 @@ class Vote:
 
         One that has such a gap is wrong too, if it misses every rate that goes with it.
         """
+        if not pieces or (pieces == self.pieces and not self.conflicts):
+            return set()
         return {
             ballot.sensor
             for ballot in self.ballots
-            if pieces and not any(ballot.allows(piece, self.rates_in(piece)) for piece in pieces)
+            if not any(ballot.allows(piece, self.rates_in(piece)) for piece in pieces)
         }
 
     def by_paper(self, rng: random.Random) -> tuple[bool, set[int]]:

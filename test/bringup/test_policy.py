@@ -55,6 +55,7 @@ def test_no_enclave_may_publish_anothers_topic_or_set_parameters(rights):
     assert driver in ({"/car1/front/radar"}, {"/car1/range/radar"})
 
 
+@pytest.mark.sweep(1)
 def test_the_running_nodes_use_exactly_what_is_allowed(rights, bench, text):
     probe = bench.node
     for node in ("fusion_node", "cacc_node"):

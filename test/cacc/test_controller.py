@@ -126,6 +126,7 @@ def test_a_car_at_rest_holds_its_brakes_but_tells_its_follower_zero():
 
 @pytest.mark.parametrize("supervisor", [True, False])
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.sweep(6)
 def test_no_input_gives_a_command_that_is_not_finite_or_past_the_limits(supervisor, seed):
     rng = random.Random(seed)
     controller = CaccController(

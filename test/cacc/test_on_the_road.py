@@ -68,6 +68,7 @@ def test_a_moving_car_that_leaves_the_lane_is_forgotten_after_the_ride_through()
 
 @pytest.mark.parametrize("plant", PLANTS, ids=str)
 @pytest.mark.parametrize("speed", [0.0, 5.0])
+@pytest.mark.sweep(3)
 def test_waiting_behind_a_car_means_standing_and_it_pulls_away_again(plant, speed):
     loop = Loop(speed=speed, lead_speed=0.0, gap=3.0 + 4 * speed, vehicle=plant)
     loop.run(20)
@@ -202,6 +203,7 @@ def test_one_low_sample_of_the_leaders_speed_is_no_emergency(cases):
 @pytest.mark.parametrize(
     "plant", ["brake_factor=0.7", "brake_factor=1.3", "max_jerk=5", "grade=-0.1"]
 )
+@pytest.mark.sweep(1)
 def test_a_plant_that_disagrees_still_follows_and_stops(plant):
     summary, (_, car) = drive("stop_and_go", "vehicles=1", f"vehicle.{plant}")
     assert each(summary, "min_gap")[0] > 2 and each(summary, "needless_emergencies") == [0]

@@ -2,10 +2,13 @@
 
 import math
 import random
+import re
 
 import pytest
 
+from secure_fusion_ros.bounds.round import Piece, Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.cacc.modes import Mode
@@ -17,7 +20,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.evaluation.adversary import search
 from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 from support.driving import drive, each
-from support.loop import Loop, modes
+from support.loop import DT, Loop, modes
 
 BOUNDS = {"lower": lambda loop: loop.gap - 0.3, "upper": lambda loop: loop.gap + 0.3}
 
@@ -30,6 +33,7 @@ def test_with_stronger_brakes_the_cars_come_nearest_before_they_stand():
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.sweep(6)
 def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
     rng = random.Random(seed)
     rate, tau, delay = rng.choice([20, 50]), rng.uniform(0.05, 0.5), rng.choice([0, 0.1, 0.2])
@@ -62,14 +66,16 @@ def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
         inputs.speed.set(car.speed * scale, now, now)
         own.update(inputs, True, now, dt)
         wanted = 2.0 if greedy else rng.uniform(-ours, 2.0)
-        command = monitor.limit(wanted, command, inputs, own, now, dt)
+        inputs.collect_rounds(now, config.gap_timeout)
+        monitor.watch(inputs, own, now, dt)
+        command = monitor.limit(wanted, command, inputs, own, now)
         limited += command < wanted
         own.driveline.commanded(command, now)
         car.step(command)
         speed = max(lead_speed + lead_acceleration * dt, 0.0)
         lead, lead_speed = lead + (lead_speed + speed) / 2 * dt, speed
         assert step < 2 * rate or monitor.state is Proof.HOLDS
-    assert limited > 0 and min(gaps) > 0.95 * config.margin
+    assert limited > 0 and min(gaps) >= config.margin
 
 
 @pytest.mark.slow
@@ -83,7 +89,6 @@ def test_an_adversary_finds_a_collision_only_without_the_proof():
 @pytest.mark.parametrize(
     ("lack", "state"),
     [
-        ({"lower": math.nan}, Proof.NO_BOUNDS),
         ({"widest": math.nan}, Proof.NO_QUORUM),
         ({"gap": math.inf, "lower": math.inf, "upper": math.inf}, Proof.NO_BOUNDS),
     ],
@@ -94,11 +99,65 @@ def test_a_failed_assumption_is_said_and_is_no_emergency(lack, state):
     proof = loop.controller.supervisor.proof
     assert proof.state is Proof.HOLDS and proof.margin >= 1
     (*_, command) = loop.run(0.3, **{"widest": 0.6} | BOUNDS | lack)
-    assert proof.state is state and math.isnan(proof.margin)
+    assert proof.state is state and loop.controller.proof == state.value
     assert "does not hold" in str(findings(loop.controller, command, loop.now))
     loop.run(10, widest=0.6, **BOUNDS)
     assert proof.state is Proof.HOLDS
     assert min(command.acceleration for command in loop.commands) > -1
+
+
+@pytest.mark.parametrize(
+    ("lack", "state"),
+    [
+        ({"lower": math.nan}, "no bounds"),
+        ({"lower": None}, "no bounds"),
+        (dict.fromkeys(["gap", "lower", "upper", "widest"]), "no bounds"),
+        (dict.fromkeys(["gap", "lower", "upper", "widest"], math.nan), "no quorum"),
+        (dict.fromkeys(["gap", "lower", "upper", "widest", "speed"]), "own speed unknown"),
+    ],
+)
+def test_with_no_news_it_stops_behind_the_floor_and_drives_on_with_the_next(lack, state):
+    loop = Loop(safety="proven")
+    loop.run(8, widest=0.6, **BOUNDS)
+    worst_stop = loop.lead_position + 20**2 / (2 * 8)
+    loop.run(5, **{"widest": 0.6} | BOUNDS | lack)
+    assert loop.controller.proof == state
+    assert loop.car.speed < 0.01 and loop.car.position <= worst_stop - 1
+    loop.run(4, widest=0.6, **BOUNDS)
+    assert loop.controller.proof == "holds" and loop.car.speed > 3
+
+
+def test_a_car_that_swerves_through_takes_away_no_floor():
+    loop = Loop(speed=25.0, gap=23.0, safety="proven")  # Enough for 0.1 s without news.
+    loop.run(8, widest=0.6, **BOUNDS)
+    loop.run(0.1, gap=10.0, lower=9.7, upper=10.3, widest=0.6)
+    assert loop.controller.proof == "too close"
+    while loop.car.speed:
+        loop.lead_speed = max(loop.lead_speed - 7.8 * DT, 0.0)
+        loop.run(DT, widest=0.6, v2v_speed=25.0, **BOUNDS)
+        assert loop.gap >= 1
+
+
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.sweep(3)
+def test_no_round_however_wild_breaks_the_controller(seed):
+    rng, controller = random.Random(seed), CaccController(CaccConfig.load({"safety": "proven"}))
+    wild = [math.nan, math.inf, -math.inf, 1e39, -1e39, 0.0, 9e5, 1e6, -3.0]
+
+    def value(usual):
+        return rng.choice(wild) if rng.random() < seed / 30 else usual + rng.gauss(0, 0.3)
+
+    now = 10**18
+    for _ in range(1000):
+        now += rng.choice([0, 2 * 10**7, 2 * 10**7, 10**8])
+        pieces = [Piece(value(x), value(x + 2), value(-1), value(1)) for x in (20, 24, 60)]
+        sight = rng.choice([None, Sight(value(2), value(0.5), value(1))])
+        stamp = rng.choice([now, now, now - 10**8, now + 10**8, 0])
+        controller.inputs.set_round(
+            Round(stamp, value(21), pieces[: rng.randint(0, 3)], sight), now
+        )
+        controller.inputs.speed.set(value(5), now, now)
+        assert -8 <= controller.step(now).acceleration <= 2
 
 
 def test_after_a_cut_in_it_falls_back_inside_the_envelope_without_an_emergency():
@@ -144,3 +203,23 @@ def test_the_command_refuses_a_file_without_bounds(cli, tmp_path):
     (tmp_path / "car.yaml").write_text("/**:\n  ros__parameters:\n    sensors: [a, b, c]\n")
     code, _, error = cli("headway", tmp_path / "car.yaml")
     assert code == 2 and "noise_bound" in error
+
+
+def test_the_command_prints_the_speed_that_stops_within_the_shortest_span(cli, tmp_path):
+    (tmp_path / "car.yaml").write_text(
+        "/**:\n  ros__parameters:\n    sensors: [a, b, c]\n    a: {noise_bound: 0.1}\n"
+        "    b: {noise_bound: 0.2, max_range: 200}\n    c: {noise_bound: 1, max_range: 60}\n"
+    )
+
+    def promise(*options):
+        code, out, _ = cli("headway", tmp_path / "car.yaml", *options)
+        assert code == 0
+        return [
+            float(number) for number in re.search(r"up to (\S+) m/s: .* the (\S+) m", out).groups()
+        ]
+
+    speed, distance = promise()
+    assert distance == 60 - 2 * 1 - 40 * (0.1 + 0.1)
+    assert speed * 0.28 + speed**2 / 16 == pytest.approx(distance - 3, rel=0.03)
+    assert promise("--sensor=a=10,0.1,30")[1] == 30 - 2 * 0.1 - 8
+    assert cli("headway", tmp_path / "car.yaml", "--sensor=a=10,0.1,-3")[0] == 2

@@ -66,6 +66,7 @@ def test_an_interrupted_sweep_resumes_without_repeating_runs(cli, suite, tmp_pat
     assert [row["v2v_alarms"] for row in rows_of(tmp_path)] == [77, 77, 77, 0, 0, 0]
 
 
+@pytest.mark.long
 def test_a_dask_cluster_gives_the_same_results(cli, suite, tmp_path):
     distributed = pytest.importorskip("distributed", reason="needs the [cluster] extra")
     local = {
@@ -105,6 +106,7 @@ def test_a_bad_suite_is_refused_before_any_run(cli, suite, tmp_path, text, messa
 
 
 @pytest.mark.parametrize("name", ["default", "kalman_tuning", "hidden_braking"])
+@pytest.mark.sweep(1)
 def test_every_run_of_a_shipped_suite_is_valid(name):
     runs = load_suite(name)[1]
     assert all(load_scenario(run.scenario, run.overrides).method == run.method for run in runs)

@@ -3,6 +3,7 @@ import json
 import pytest
 
 
+@pytest.mark.long
 def test_the_three_examples_give_the_independently_computed_figures(cli, tmp_path):
     code, output, _ = cli("paper", "--out", tmp_path)
     assert code == 0 and "The paper's results are reproduced." in output

@@ -118,6 +118,7 @@ def test_the_report_is_one_file_with_the_verdict_first_and_users_text_as_text(cl
         ],
     ],
 )
+@pytest.mark.long
 def test_hopeless_runs_still_give_a_report(cli, tmp_path, options):
     assert cli("simulate", *SHORT, *options, "--out", tmp_path)[0] == 0
     assert len(summary_of(tmp_path)["vehicles"]) == 2

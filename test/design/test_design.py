@@ -20,6 +20,7 @@ DELAYED = Setting(0.5, 0.1, 0.2, 0.02, rate=50)
         (DELAYED, Requirements(0.1), 1.25),
     ],
 )
+@pytest.mark.sweep(1)
 def test_gamma_reaches_its_target(setting, requirements, target):
     assert gamma(design(setting, requirements), setting) <= target
 
@@ -36,6 +37,7 @@ def test_gamma_reaches_its_target(setting, requirements, target):
         (Setting(2.0, 0.01, 0.0, 0.02, rate=5), Requirements(0.3, 30)),
     ],
 )
+@pytest.mark.sweep(1)
 def test_the_printed_digits_keep_every_promise(setting, requirements):
     gains = design(setting, requirements)
     analysis = analyse(gains, setting)
@@ -56,6 +58,7 @@ def test_the_same_request_gives_the_same_gains():
     assert design(DELAYED, Requirements(0.1)) == design(DELAYED, Requirements(0.1))
 
 
+@pytest.mark.long
 def test_an_infeasible_request_names_the_least_headway_that_works():
     setting, requirements = Setting(0.2, 0.1, 0.2, 0.1), Requirements(0.1)
     with pytest.raises(InfeasibleError) as refusal:

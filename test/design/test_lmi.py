@@ -11,6 +11,7 @@ from secure_fusion_ros.design.requirements import Requirements
 @pytest.mark.parametrize(
     ("headway", "tau", "max_gain"), [(0.5, 0.1, 11.1683), (1.0, 0.5, 5), (0.2, 1.5, 2)]
 )
+@pytest.mark.sweep(1)
 def test_the_two_solvers_agree(headway, tau, max_gain):
     pytest.importorskip("cvxpy")
     setting, requirements = Setting(headway, tau), Requirements(max_gain=max_gain)

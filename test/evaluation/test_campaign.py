@@ -1,7 +1,7 @@
 import pytest
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.evaluation.campaign import campaign_run
+from secure_fusion_ros.evaluation.campaign import campaign_run, ordinary_run
 from secure_fusion_ros.evaluation.run import score
 from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.sim.scenario_file import load_scenario
@@ -13,22 +13,36 @@ FINDS = [
 
 
 @pytest.mark.parametrize("seed", [*range(20), *FINDS])
+@pytest.mark.sweep(2)
 def test_a_random_run_keeps_every_guarantee(seed):
-    run = campaign_run("", seed)
+    run, _ = ordinary_run("", seed)
     scores = score(load_scenario(run.scenario, run.overrides))
     assert scores["collisions"] == scores["needless_emergencies"] == 0, run.command
+    assert scores["honest_accused"] == 0, run.command
     if "cut_in" not in run.command or "latency" not in run.command:
         assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
-        assert scores["honest_accused"] == 0, run.command
 
 
+@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.sweep(1)
+def test_so_does_one_with_short_spans_misses_erratic_lies_and_lost_messages(seed):
+    run = campaign_run("", seed)
+    scores = score(load_scenario(run.scenario, run.overrides))
+    assert scores["collisions"] == scores["honest_accused"] == 0, run.command
+    assert scores["min_proven_gap"] >= 1, run.command
+    if "cut_in" not in run.command:
+        assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
+
+
+@pytest.mark.long
 def test_v2v_that_returns_after_a_long_loss_is_not_called_false():
-    runs = (campaign_run("", seed) for seed in range(100))
+    runs = (ordinary_run("", seed)[0] for seed in range(100))
     lossy = [r for r in runs if r.v2v_attack.startswith("loss") and "cut_in" not in r.command]
     alarms = [score(load_scenario(r.scenario, r.overrides))["v2v_alarms"] for r in lossy[:4]]
     assert alarms == [0] * 4
 
 
+@pytest.mark.long
 def test_the_first_seed_is_an_option_of_the_campaign_alone():
     _, runs = load_suite("campaign", first_seed=20_000)
     assert [run.seed for run in runs] == list(range(20_000, 30_000))

@@ -72,6 +72,7 @@ def test_a_collision_fails_only_where_the_driver_has_none(gap, passed):
 
 
 @pytest.mark.parametrize("suite", ["euro_ncap", "un_r157"])
+@pytest.mark.sweep(1)
 def test_a_protocol_runs_one_car_at_the_test_speed_without_v2v(suite):
     assert all("no approval" in text for text in load_suite(suite)[0].values())
     for scenario in scenarios(suite):
@@ -80,6 +81,7 @@ def test_a_protocol_runs_one_car_at_the_test_speed_without_v2v(suite):
         assert car.controller.set_speed == settings.initial_speed
 
 
+@pytest.mark.long
 def test_the_calm_suite_has_every_attack_on_up_to_q_sensors():
     kinds = {scenario.settings.attack.kind for scenario in scenarios("calm")}
     assert kinds == set(AttackKind) - {AttackKind.MAJORITY}

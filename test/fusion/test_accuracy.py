@@ -13,6 +13,7 @@ from support.statistics import EXAMPLE_2, EXAMPLE_3, SAMPLES, run
 @pytest.mark.parametrize(
     ("method", "rms"), [("mean", 1.67), ("subset", 0.195), ("median", 0.245), ("interval", 0.161)]
 )
+@pytest.mark.sweep(1)
 def test_rms_error_with_the_sensors_of_example_3(method, rms):
     assert run("gaussian", method=method)[0] == pytest.approx(rms, rel=0.04)
 
@@ -28,6 +29,7 @@ def test_rms_error_with_the_sensors_of_example_3(method, rms):
         ("faint", EXAMPLE_3, "interval", 0.422, 0.217, 0),
     ],
 )
+@pytest.mark.sweep(1)
 def test_detection_and_isolation_rates(attack, bounds, rules, detected, isolated, accused):
     _, *shares = run(attack, bounds, rules=rules)
     for share, expected in zip(shares, (detected, isolated, accused), strict=True):
@@ -45,6 +47,7 @@ def test_tracking_has_an_eighth_of_the_papers_error(attack, isolated):
 
 
 @pytest.mark.parametrize("attack", ["none", "gaussian", "bias", "ramp"])
+@pytest.mark.sweep(1)
 def test_tracking_is_no_worse_than_the_paper_with_gaussian_noise_and_loose_bounds(attack):
     settings = {"gaussian": True, "samples": 3000}
     assert run(attack, method="tracking", **settings)[0] <= run(attack, **settings)[0]

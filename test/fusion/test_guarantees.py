@@ -44,6 +44,7 @@ def drive(count, method, rate_error=0.0, steps=500, bounded=True, **settings):
 
 @pytest.mark.parametrize("count", COUNTS)
 @pytest.mark.parametrize("method", PROTECTED)
+@pytest.mark.sweep(8)
 def test_error_and_bounds_hold_and_no_honest_sensor_is_accused(method, count):
     factor, accusations = 3 if method == "subset" else 1, 0
     for truth, liars, bound, fused in drive(count, method):
@@ -64,6 +65,7 @@ def test_error_holds_without_knowing_the_bounds(method, factor, count):
 
 
 @pytest.mark.parametrize("count", COUNTS)
+@pytest.mark.sweep(2)
 def test_trusted_tracking_publishes_narrower_bounds_that_hold(count):
     narrow = list(drive(count, "tracking", range_rate__trusted=True))
     wide = list(drive(count, "tracking"))
@@ -74,6 +76,7 @@ def test_trusted_tracking_publishes_narrower_bounds_that_hold(count):
 
 @pytest.mark.parametrize("count", COUNTS)
 @pytest.mark.parametrize("rate_error", [0.15, -0.5, 20.0])
+@pytest.mark.sweep(5)
 def test_a_false_relative_speed_breaks_no_bound_and_convicts_nobody(count, rate_error):
     ever_lied = set()
     for truth, liars, bound, fused in drive(count, "tracking", rate_error, steps=300):

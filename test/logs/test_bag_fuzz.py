@@ -67,6 +67,7 @@ def read_bag(path, config):
 
 
 @pytest.mark.parametrize("form", FORMS.split())
+@pytest.mark.sweep(2)
 def test_a_damaged_bag_gives_a_result_or_one_line(tmp_path, form):
     config = load_fusion_file(save_config(tmp_path))
     bag = save_bag(tmp_path / "drive.bag", drive(1), form)

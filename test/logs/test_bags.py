@@ -74,6 +74,7 @@ FORMS = [
 
 
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.sweep(3)
 def test_every_form_gives_the_result_of_the_csv_file_and_stays_unchanged(cli, tmp_path, form):
     rows, config = drive(3), save_config(tmp_path)
     _, expected, _ = replayed(cli, save_csv(tmp_path / "drive.csv", rows), config)
@@ -108,6 +109,7 @@ def test_stamps_far_from_the_bags_time_do_not_matter(cli, tmp_path, shift):
 @pytest.mark.parametrize(
     "form", ["sqlite3", "mcap", "mcap-storage", "sqlite3-file", "ros1", "ros1-lz4"]
 )
+@pytest.mark.sweep(1)
 def test_a_recording_that_was_cut_off_gives_what_it_holds(cli, tmp_path, form):
     config = save_config(tmp_path)
     bag = save_bag(tmp_path / "drive", drive(150), form)

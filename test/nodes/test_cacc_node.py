@@ -225,6 +225,7 @@ def test_v2v_comes_from_the_chosen_sender_in_any_message_type(bench):
 
 
 @pytest.mark.parametrize("lag", [0.5, 2.0])
+@pytest.mark.sweep(1)
 def test_diagnostics_name_the_offset_of_the_predecessors_clock(bench, lag):
     road, statuses = Road(bench, {"headway": 1}), bench.diagnostics()
     road.v2v_lag = round(lag * 1e9)

@@ -50,6 +50,7 @@ def says(statuses, name, text):
 
 
 @pytest.mark.parametrize("qos", [10, qos_profile_sensor_data], ids=["reliable", "best_effort"])
+@pytest.mark.sweep(1)
 def test_outvotes_and_names_a_liar_in_a_namespace(bench, qos):
     bench.start("fusion_node", BASE | PATIENT, "-r", "__ns:=/car1")
     fused, lower, upper = (

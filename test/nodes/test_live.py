@@ -56,6 +56,7 @@ def platoon(bench, name, *overrides, **options):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
     summary = live_and_offline(cli, tmp_path)
     assert summary["collisions"] == 0 and len(summary["vehicles"]) == 5
@@ -68,6 +69,7 @@ def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
     leader = data / "fhwa-acc-platoon" / "data_example.csv"
     summary = live_and_offline(
@@ -91,12 +93,14 @@ def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
 @pytest.mark.parametrize(
     ("attack", "v2v_attack"), [("flood", "delay:start=1"), ("false_stamps", "loss:magnitude=0.5")]
 )
+@pytest.mark.sweep(1)
 def test_irregular_sensors_and_links_run_live_exactly_as_offline(cli, tmp_path, attack, v2v_attack):
     options = ["--attack", attack, "--v2v-attack", v2v_attack, "--method", "tracking"]
     summary = live_and_offline(cli, tmp_path, "cut_in", "--duration", 6, "--vehicles", 1, *options)
     assert summary["collisions"] == 0
 
 
+@pytest.mark.long
 def test_a_stalled_node_slows_the_run_and_does_not_change_it(bench, cli):
     markers = bench.listen("visualization_msgs/MarkerArray", "/markers")
     with platoon(bench, "highway", "vehicles=2", "duration=6", step_timeout=60.0) as (
@@ -118,6 +122,7 @@ def test_a_stalled_node_slows_the_run_and_does_not_change_it(bench, cli):
     assert_same_series(bench.folder / "out", bench.folder / "offline")
 
 
+@pytest.mark.long
 def test_killing_a_fusion_stops_that_car_without_a_collision_behind_it(bench):
     overrides = "vehicles=3", "duration=22", "rate=25", "leader.speeds=[[0, 20]]"
     with platoon(bench, "highway", *overrides, speed=3.0, step_timeout=3.0) as (running, time):
@@ -134,6 +139,7 @@ def children(process):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.sweep(1)
 def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number):
     out = bench.folder / "out"
     command = [
@@ -161,6 +167,7 @@ def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number
     assert (out / "report.html").exists() and "spiky" in (out / "nodes.log").read_text()
 
 
+@pytest.mark.long
 def test_a_simulator_that_meets_another_runs_nodes_says_so(bench):
     overrides = ("vehicles=1", "duration=60")
     options = SimOptions(overrides=overrides, out=str(bench.folder / "out"))

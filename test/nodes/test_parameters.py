@@ -44,6 +44,7 @@ TWIST = {"command_output.topic": "cmd_vel", "command_output.message_type": "geom
         ("platoon_sim_node", {"scenario": "highwy"}, "did you mean 'highway'"),
     ],
 )
+@pytest.mark.sweep(4)
 def test_refuses_to_start(bench, executable, parameters, message):
     process = bench.start(executable, parameters, "-r", "__ns:=/car1")
     bench.wait(lambda: process.poll() is not None)
@@ -65,6 +66,7 @@ def parameter_values(bench, node):
 
 
 @pytest.mark.parametrize("executable", ["fusion_node", "cacc_node"])
+@pytest.mark.sweep(1)
 def test_a_dump_of_the_parameters_gives_the_same_node(bench, executable):
     bench.start(executable, SENSORS | {"headway": 1.1, "a.no_target_values": [0.0]})
     original = parameter_values(bench, executable)

@@ -17,6 +17,7 @@ from support.bags import drive, replayed, save_bag
 @pytest.mark.parametrize(
     "arguments", [["paper"], ["cut_in", "--method=tracking", "--attack=false_stamps"]]
 )
+@pytest.mark.long
 def test_a_recorded_live_run_replays_to_the_live_nodes_values_and_flags(
     ros, cli, tmp_path, arguments
 ):
@@ -35,6 +36,7 @@ def test_a_recorded_live_run_replays_to_the_live_nodes_values_and_flags(
         assert offline[name] == pytest.approx(live[name][fresh], rel=2e-7, nan_ok=True), name
 
 
+@pytest.mark.long
 def test_a_calibrated_file_and_a_looping_bag_give_the_offline_result_on_every_pass(bench, cli):
     bag, config = save_bag(bench.folder / "bag", drive(2)), bench.folder / "params.yaml"
     cli("calibrate", bag, "--out", config)

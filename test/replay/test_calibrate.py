@@ -24,6 +24,7 @@ def each(config, name):
 
 @pytest.mark.parametrize("spikes", [0.0, 0.1])
 @pytest.mark.parametrize("with_truth", [True, False])
+@pytest.mark.sweep(1)
 def test_finds_offsets_bounds_and_timeouts_despite_spikes(cli, tmp_path, with_truth, spikes):
     rng = random.Random(2)
     rows = drive(

@@ -90,6 +90,7 @@ def test_the_kitti_lists_from_a_bag(cli, data, tmp_path):
     assert table["fused"][behind] == pytest.approx(gaps["truth"][behind], abs=2, rel=0.2)
 
 
+@pytest.mark.long
 def test_few_frames_behind_a_real_car_have_a_missing_or_wrong_gap(data):
     benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/real_drives.py"))
     configs = benchmark["leave_one_out"](data / "kitti-lead")

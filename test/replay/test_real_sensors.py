@@ -153,6 +153,7 @@ def test_what_cannot_be_checked_is_no_all_clear(cli, cases, tmp_path):
         (lambda t: -3 * math.sin(t / 2) * (t > 12.6), "kept reading one value"),
     ],
 )
+@pytest.mark.sweep(1)
 def test_an_attack_comes_with_the_innocent_explanations_that_fit(cli, tmp_path, error, words):
     log = save_csv(
         tmp_path / "a.csv", drive(40, lambda name, t: error(t) if name == "lidar" else 0)
@@ -176,6 +177,7 @@ BOTH_CAMERAS_ERR = pytest.mark.xfail(strict=True, reason="both cameras exceed th
 @pytest.mark.parametrize(
     "name", ["0003", "0004", pytest.param("0008", marks=BOTH_CAMERAS_ERR), "0011", "0018"]
 )
+@pytest.mark.sweep(1)
 def test_a_clean_real_drive_that_calibration_has_not_seen(kitti, name):
     score, rms = kitti
     ours, peer = score(name, "tracking", "none"), score(name, "kalman", "none")

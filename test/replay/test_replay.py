@@ -60,6 +60,7 @@ def test_a_total_silence_in_a_bag_is_one_incident_and_one_row(cli, tmp_path):
         ("gaussian:moving=true", 1, [None]),
     ],
 )
+@pytest.mark.sweep(1)
 def test_an_injected_attack_is_scored_and_fails_a_pipeline(cli, tmp_path, attack, code, sensors):
     log, config = save_csv(tmp_path / "drive.csv", drive()), save_config(tmp_path)
     options = ["--config", config, "--attack", attack, "--fail-on-attack"]

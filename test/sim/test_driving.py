@@ -15,6 +15,7 @@ attacks = pytest.mark.parametrize(
 
 
 @attacks
+@pytest.mark.sweep(1)
 def test_hard_braking_of_eight_slow_cars(attack):
     summary, series = drive("hard_braking", attack)
     assert series[0]["acceleration"].min() < -7.9 and len(series) == 8
@@ -23,6 +24,7 @@ def test_hard_braking_of_eight_slow_cars(attack):
 
 
 @attacks
+@pytest.mark.long
 def test_a_swing_shrinks_down_the_string(attack):
     _, series = drive("speed_swing", attack, "duration=40")
     swings = [np.ptp(columns["speed"][columns["time"] > 25]) for columns in series]
@@ -32,6 +34,7 @@ def test_a_swing_shrinks_down_the_string(attack):
 @attacks
 @pytest.mark.parametrize("v2v", ["v2v_attack=none", "v2v_attack=loss"])
 @pytest.mark.parametrize("deceleration", [1, 2, 3])
+@pytest.mark.sweep(2)
 def test_a_leader_that_stops_is_not_hit_with_weak_brakes(attack, v2v, deceleration):
     summary, series = drive(
         "leader_stops", attack, v2v, f"leader.accelerations=[[2, -{deceleration}]]"
@@ -41,6 +44,7 @@ def test_a_leader_that_stops_is_not_hit_with_weak_brakes(attack, v2v, decelerati
 
 @attacks
 @pytest.mark.parametrize("v2v", ["v2v.loss=0", "v2v.loss=1"])
+@pytest.mark.sweep(2)
 def test_stops_behind_a_stopped_car_and_never_speeds_up(attack, v2v):
     summary, (_, car) = drive("stopped_car", attack, v2v)
     assert summary["collisions"] == 0 and car["speed"][-1] == 0 and car["gap"][-1] < 5
@@ -49,6 +53,7 @@ def test_stops_behind_a_stopped_car_and_never_speeds_up(attack, v2v):
 
 
 @attacks
+@pytest.mark.sweep(1)
 def test_v2v_that_stops_on_a_positive_value_before_the_leader_brakes(attack):
     summary, series = drive("v2v_lost", attack)
     assert summary["collisions"] == 0
@@ -57,6 +62,7 @@ def test_v2v_that_stops_on_a_positive_value_before_the_leader_brakes(attack):
 
 @pytest.mark.parametrize("attack", ["attack=none", "attack=bias:targets=camera,magnitude=5"])
 @pytest.mark.parametrize("method", ["subset", "tracking"])
+@pytest.mark.sweep(2)
 def test_a_cut_in_brakes_and_leaves_no_honest_sensor_isolated(attack, method):
     summary, (_, car, _) = drive("cut_in", attack, f"method={method}", "duration=12")
     assert summary["collisions"] == 0
@@ -68,6 +74,7 @@ def test_a_cut_in_brakes_and_leaves_no_honest_sensor_isolated(attack, method):
 
 
 @attacks
+@pytest.mark.sweep(1)
 def test_stop_wait_and_pull_away(attack):
     summary, series = drive("stop_and_go", attack)
     assert summary["collisions"] == 0
@@ -80,6 +87,7 @@ def test_stop_wait_and_pull_away(attack):
 
 @pytest.mark.parametrize("attack", ["attack=none", "attack=worst_case"])
 @pytest.mark.parametrize("offset", [0.38, 0.41, 0.43, 0.5, -0.43])
+@pytest.mark.sweep(1)
 def test_an_attack_held_at_the_threshold_does_not_make_the_mode_chatter(attack, offset):
     summary, series = drive(
         "threshold_attack", attack, f"v2v_attack.magnitude={offset}", "vehicles=1"
@@ -92,6 +100,7 @@ def test_an_attack_held_at_the_threshold_does_not_make_the_mode_chatter(attack, 
 
 @attacks
 @pytest.mark.parametrize("name", ["hard_braking", "stop_and_go"])
+@pytest.mark.long
 def test_the_outcome_is_the_same_at_20_50_and_100_hz(attack, name):
     runs = [drive(name, attack, f"rate={rate}", "vehicles=2")[0] for rate in (20, 50, 100)]
     for run in runs:
@@ -105,6 +114,7 @@ def test_the_outcome_is_the_same_at_20_50_and_100_hz(attack, name):
 @attacks
 @pytest.mark.parametrize("deceleration", [5, 8])
 @pytest.mark.parametrize("lie", ["freeze_speed", "speed_offset", "feedforward", "replay"])
+@pytest.mark.sweep(3)
 def test_false_v2v_is_flagged_and_causes_no_collision(attack, deceleration, lie):
     braking = f"leader.accelerations=[[10, -{deceleration}]]"
     summary, series = drive(
@@ -117,6 +127,7 @@ def test_false_v2v_is_flagged_and_causes_no_collision(attack, deceleration, lie)
 
 
 @pytest.mark.parametrize("setting", ["sensors.*.rate=10", "attack=worst_case:period=2"])
+@pytest.mark.sweep(1)
 def test_slow_sensors_and_a_flickering_lie_cause_no_phantom_braking(setting):
     summary, _ = drive("highway", setting, "vehicles=2")
     assert max(each(summary, "max_deceleration")) < 2.5 and not any(each(summary, "v2v_alarms"))

@@ -33,6 +33,7 @@ def test_the_whole_of_us06_is_followed(data):
 
 
 @pytest.mark.parametrize("pair", [1, 2, 3, 4])
+@pytest.mark.long
 def test_the_real_cars_own_gaps_and_speeds_raise_no_v2v_alarm(data, pair):
     table = np.genfromtxt(data / FHWA, delimiter=",", names=True)
     lead, own, gaps = table[f"Speed{pair}"], table[f"Speed{pair + 1}"], table[f"IVS{pair}"]

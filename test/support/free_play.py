@@ -7,6 +7,7 @@ import heapq
 import math
 import random
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import count
 
@@ -23,6 +24,7 @@ from secure_fusion_ros import (
 )
 
 START, ALL_HEARD, GRAVITY = 1_700_000_000 * 10**9, 0.8, 9.81
+SILENT = object()
 LIES = "hide silence nan absurd ghost standing stamps phantom phantom phantom noise".split()  # noqa: SIM905
 
 
@@ -48,7 +50,7 @@ class Sensor:
     def parameters(self, dt):
         values = {"noise_bound": self.bound, "noise_fraction": self.fraction}
         values |= {
-            "max_range": self.span,
+            "max_range": self.span if self.span < math.inf else None,
             "timeout": max((self.late + 2.5 * self.every) * dt, 0.25),
         }
         return values | {n: v for n in ("rate_bound", "miss_time") if (v := getattr(self, n))}
@@ -162,6 +164,8 @@ class Play:
     fusion: dict = field(default_factory=dict)
     push: float = 0.0
     brakes: float = 1.0
+    lag: float | None = None
+    """Of the real driveline, if it is not the configured `tau`."""
     odometry_scale: float = 1.0
     lies: tuple = tuple(LIES)
     lies_from: float = ALL_HEARD
@@ -171,6 +175,8 @@ class Play:
     jitter: float = 0.0
     blackouts: float = 0.0
     """How many begin in a second, on each topic."""
+    delay: Callable = lambda topic, now: 0.0
+    """More for a message; `math.inf` loses it."""
 
     def configs(self):
         cacc = CaccConfig.load({"safety": "proven"} | self.controller)
@@ -190,6 +196,13 @@ class Outcome:
     outside_bounds: list = field(default_factory=list)
     honest_accused: list = field(default_factory=list)
     liars_accused: int = 0
+
+    def at(self, time):
+        return int(np.searchsorted(self.times, time))
+
+    @property
+    def hardest_braking(self):
+        return -min(command.acceleration for command in self.commands[self.held])
 
     @property
     def held(self):
@@ -230,6 +243,25 @@ class Liars:
         return ns(time), distance, rate
 
 
+class Script:
+    """In place of `Liars`. `tell(sensor, time, gap)` gives a false distance, `SILENT` or `None`."""
+
+    def __init__(self, tell):
+        self.tell, self.false, self.ever = tell, set(), set()
+
+    def plan(self, now):
+        pass
+
+    def delivered(self, index, now, time, distance, rate, truth):
+        told = self.tell(index, time, truth[0])
+        if told is None:
+            self.false.discard(index)
+            return ns(time), distance, rate
+        self.false.add(index)
+        self.ever.add(index)
+        return None if told is SILENT else (ns(time), told, rate)
+
+
 class Wire:
     def __init__(self, play, inputs):
         self.play, self.inputs, self.rng = play, inputs, random.Random(f"wire {play.seed}")
@@ -243,7 +275,7 @@ class Wire:
             if rng.random() < play.blackouts * dt:
                 self.dark_until[name] = now + rng.uniform(0, 1.5)
             if rng.random() >= play.loss and now >= self.dark_until.get(name, 0):
-                arrival = now + rng.uniform(0, play.jitter)
+                arrival = now + rng.uniform(0, play.jitter) + play.delay(name, now)
                 heapq.heappush(self.queue, (arrival, next(self.order), name, value, fused.time_ns))
 
     def deliver(self, now):
@@ -273,7 +305,7 @@ def run(play, liars=None):
     rng, dt, inputs = random.Random(f"run {play.seed}"), 1 / cacc.rate, controller.inputs
     loop = cacc.command_output.speed_preview if cacc.command_output.is_speed_only else None
     delay = round(cacc.actuator_delay / dt)
-    car = Car(play.speed, dt, cacc.tau, delay, play.push, loop, play.brakes)
+    car = Car(play.speed, dt, play.lag or cacc.tau, delay, play.push, loop, play.brakes)
     lead, lead_speed = play.gap, play.lead_speed
     liars = liars or Liars(play, told.tolerated, cacc.lead_deceleration)
     wire, seen, on_the_way, results = Wire(play, inputs), Outcome(), {}, []

@@ -52,6 +52,7 @@ class Floor:
         """Now. The car is never behind one that starts like this and brakes as hard as it can."""
         self.binds = False
         """Whether we have been inside its envelope, and so must stay there."""
+        self.hidden_by: Floor | None = None
 
     def take(self, boxes: list[Box], tolerance: float = 0.0) -> list[Box]:
         """Keep to the pieces that this car can have reached, and give back the others."""
@@ -98,8 +99,8 @@ class Floors:
         ]
 
     def is_hidden(self, floor: Floor) -> bool:
-        """Whether q + 1 sensors have put a nearer car between it and us."""
-        return not floor.polygons and floor.motion.position > self.all[0].motion.position
+        """Whether q + 1 sensors have a nearer car between it and us, which we would hit first."""
+        return floor.hidden_by is self.all[0]
 
     def _carry(self, floors: list[Floor], then: Place) -> None:
         duration = (then.time_ns - self._seen.time_ns) / SECOND
@@ -131,9 +132,11 @@ class Floors:
 
     def _hand_over(self, former: Floor, first: Floor) -> bool:
         """A former floor rises with the first, and is part of it once that has caught up."""
+        if former.motion.position > first.motion.position:
+            former.hidden_by = first
         self._raise(former, first.motion)
         caught_up = former.motion == first.motion
-        first.binds = first.binds or caught_up
+        first.binds = first.binds or (caught_up and former.hidden_by is not first)
         return caught_up
 
     def _box(self, piece: Piece, then: Place) -> Box:

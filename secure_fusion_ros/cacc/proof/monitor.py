@@ -43,6 +43,8 @@ class ProofMonitor:
         self.sight: Sight | None = None
         self._floors, self._easing = Floors(config), Easing(config)
         self._bounds_arrival = NEVER
+        self._watched = 0.0
+        """For how long there has been a car ahead, in s."""
 
     @property
     def free_road(self) -> float:
@@ -71,6 +73,10 @@ class ProofMonitor:
         for floor in self._floors.all:
             floor.binds = False
 
+    def doubt_bounds(self) -> None:
+        """They deny a car that q + 1 sensors saw a moment ago. The floors stay as they are."""
+        self.state = Proof.NO_BOUNDS
+
     def limit(
         self, wanted: float, previous: float, inputs: Inputs, own: OwnMotion, now: int
     ) -> float:
@@ -83,7 +89,6 @@ class ProofMonitor:
             outlook = Outlook(ours, floor.motion, floor.motion.position - ours.position)
             outlook = look_ahead(outlook, committed, assumed)
             if floors.is_hidden(floor):
-                floor.binds = floor.binds and least_gap(outlook, wanted, assumed) >= config.margin
                 continue
             if not floor.binds:
                 margin = least_gap(outlook, wanted, assumed)
@@ -132,6 +137,7 @@ class ProofMonitor:
         usual = self.sight or Sight(0.0, age)
         width, rate_width = usual.width, usual.rate_width
         if fused.pieces[0].high < math.inf:
-            width = approach(width or told.width, told.width, SIGHT_TIME, dt)
+            self._watched += dt
+            width += (told.width - width) * dt / (min(self._watched, SIGHT_TIME) or math.inf)
             rate_width = told.rate_width
         self.sight = Sight(width, max(age, approach(usual.age, age, SIGHT_TIME, dt)), rate_width)

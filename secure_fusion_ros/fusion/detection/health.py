@@ -36,6 +36,10 @@ class Record:
         self._time = NEVER
         self._proven_at = NEVER
 
+    def has_proof(self, time: int, health_time: float) -> bool:
+        """Whether the range readings alone have lately shown one of its readings to be false."""
+        return time - self._proven_at <= MEMORY * health_time * SECOND
+
     def add(self, time: int, outvoted: bool, proven: bool, health_time: float) -> None:
         """Count a new reading. `proven`: the range readings alone show it to be false.
 
@@ -50,7 +54,7 @@ class Record:
         if proven:
             self._proven_at = time
 
-        if self.share > ATTACKED_ABOVE and time - self._proven_at <= MEMORY * health_time * SECOND:
+        if self.share > ATTACKED_ABOVE and self.has_proof(time, health_time):
             self.state = Health.ATTACKED
         elif self.state is not Health.ATTACKED or self.share < CLEARED_BELOW:
             spiky = self._spikes > (SPIKY_ABOVE if self.state is Health.OK else CALM_BELOW)

@@ -37,7 +37,7 @@ class Judge:
     def verdict(
         self, vote: Vote, pieces: list[Interval], states: list[Health], now: int
     ) -> Verdict:
-        """`pieces` are the gaps that are still possible, which a trusted relative speed may narrow.
+        """`pieces` are the gaps that are still possible, which `tracking` may have narrowed.
 
         `states` are each channel's availability.
         """
@@ -48,8 +48,9 @@ class Judge:
             proven = outvoted
         else:
             doubted = vote.outvoted(vote.pieces)
-            proven = self._convicted(vote, doubted)
-            outvoted = proven | (vote.outvoted(pieces) - doubted)
+            outvoted = proven = self._convicted(vote, doubted)
+            if pieces != vote.pieces:
+                outvoted = proven | self._known_liars(vote.outvoted(pieces) - doubted, now)
             violation = self._is_lasting_conflict(vote) or bool(outvoted)
         impossible = {
             channel.index
@@ -86,6 +87,11 @@ class Judge:
                 ballot, vote.ballots, self._channels, self._motion, self.config.tolerated
             )
         }
+
+    def _known_liars(self, suspects: set[int], now: int) -> set[int]:
+        """A relative speed may be false, so it only adds to what the ranges have lately proven."""
+        time = self.config.health_time
+        return {sensor for sensor in suspects if self._channels[sensor].record.has_proof(now, time)}
 
     def _is_lasting_conflict(self, vote: Vote) -> bool:
         """One that a new car has caused is over once every sensor has measured again."""

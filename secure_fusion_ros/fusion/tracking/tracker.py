@@ -70,9 +70,11 @@ class Tracker:
         agreeing = [ballot for ballot in vote.measuring if touches(ballot.interval, pieces)]
         follower.follow(agreeing, fence, time, track.is_in_use)
         distance = _within_bound(follower.fenced(fence, time), possible, vote.ballots)
-        if vote.ambiguous or not self._config.range_rate.trusted:
+        if vote.ambiguous:
             return Tracked(distance, bounds, vote.pieces)
-        return Tracked(distance, hull(pieces), pieces)
+        return Tracked(
+            distance, hull(pieces) if self._config.range_rate.trusted else bounds, pieces
+        )
 
     def bridge(self, vote: Vote, time: int) -> Tracked | None:
         """The result of a round without a quorum; `None` once that has lasted too long."""
