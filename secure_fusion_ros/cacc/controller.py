@@ -57,7 +57,7 @@ class CaccController:
         self.inputs = Inputs()
         self.supervisor = Supervisor(self.config, self._expects_bounds)
         self.own = OwnMotion(self.config)
-        self._speed = SpeedCommand(self.config.command_output)
+        self._speed = SpeedCommand(self.config)
         self._driving = False
         self._time: int | None = None
         self._bare_command = 0.0

@@ -98,8 +98,8 @@ class Supervisor:
         if self.mode is Mode.EMERGENCY:
             roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
             most = needed(lead.claimed or lead.feared, roomy)
-        elif self.proof.state is Proof.HOLDS:
-            return 0.0  # The envelope guards us, so no estimate is a reason to brake hard.
+        elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
+            return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:
             most = needed(lead.claimed or lead.seen, config.margin)
         if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:

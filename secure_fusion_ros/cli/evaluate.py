@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="first seed of a suite of random runs, such as campaign",
     )
+    parser.add_argument("--runs", type=int, metavar="N", help="how many runs such a suite draws")
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="number of processes (default: one per core)"
     )
@@ -50,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
 
     if args.jobs is not None and (args.jobs < 1 or args.scheduler):
         raise InputError("--jobs: must be at least 1, and cannot be combined with --scheduler")
-    descriptions, runs = load_suite(args.suite, args.first_seed)
+    descriptions, runs = load_suite(args.suite, args.first_seed, args.runs)
     if len(runs) > LARGE_SUITE:
         note(f"{args.suite}: checking {len(runs)} runs")
     from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report

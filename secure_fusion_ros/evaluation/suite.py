@@ -1,5 +1,6 @@
 """Suite files: which runs to make."""
 
+import dataclasses
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -46,8 +47,10 @@ class Sweep(Group):
         return [*super().names(), *_SECTIONS, "sweeps"]
 
 
-def load_suite(name: str, first_seed: int | None = None) -> tuple[dict[str, str], list[Run]]:
-    """Each sweep's description by its name, and all runs."""
+def load_suite(
+    name: str, first_seed: int | None = None, random_runs: int | None = None
+) -> tuple[dict[str, str], list[Run]]:
+    """Each sweep's description by its name, and all runs. The two numbers replace the file's."""
     path = shipped_or_path(name, "suites")
     content = read_yaml(path)
     descriptions: dict[str, str] = {}
@@ -59,6 +62,10 @@ def load_suite(name: str, first_seed: int | None = None) -> tuple[dict[str, str]
             values["set"] = _section(content.get("set"), "set") | _section(values.get("set"), "set")
             sections = {key: _section(values.pop(key, None), key) for key in _SECTIONS}
             sweep = Sweep.load(values | ({} if first_seed is None else {"first_seed": first_seed}))
+            if random_runs is not None:
+                if not sweep.random_runs or random_runs < 1:
+                    raise InputError(f"{title}: --runs takes 1 or more, in a suite of random_runs")
+                sweep = dataclasses.replace(sweep, random_runs=random_runs)
             if sweep.first_seed and not sweep.random_runs:
                 raise InputError(f"{title}: first_seed goes with random_runs; use seeds here")
             descriptions[str(title)] = sweep.description

@@ -9,7 +9,7 @@ from secure_fusion_ros import CaccConfig
 from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from secure_fusion_ros.parameters.sharing import own_parameters
-from support.draws import provable_gap
+from support.draws import SPEED_OUTPUT, provable_gap
 from support.driving import drive, each
 from support.free_play import SILENT, Play, Script, Sensor, run
 
@@ -187,6 +187,29 @@ def test_a_vehicle_that_takes_a_speed_keeps_the_margin(name, tau):
     seen = run(play, HONEST)
     assert_margin_is_kept(seen, play.configs()[1].guard_margin)
     assert set(seen.proofs[seen.held]) == {"holds"}
+
+
+def test_a_dead_time_does_not_weaken_the_braking_of_a_vehicle_that_takes_a_speed():
+    output = SPEED_OUTPUT | {"speed_preview": 0.25}
+    play = road(speed=8, controller={"tau": 0.06, "command_output": output, "acc_headway": 0.5})
+    play.sensors = [Sensor(0.05, 200, 1, 0) for _ in range(3)]
+    play.gap = provable_gap(play, 8)
+    seen = run(play, HONEST)
+    assert_margin_is_kept(seen)
+    assert set(seen.proofs[seen.held]) == {"holds"}
+
+
+def test_braking_that_the_bounds_prove_is_met_early_and_not_at_the_last_moment():
+    play = road(speed=17, gap=33, manoeuvres=[(BRAKES_AT, -5)], v2v="silent")
+    seen = run(play, HONEST)
+    assert seen.hardest_braking < 7 and min(seen.gaps) > 1.5
+
+
+def test_the_proof_takes_hold_at_the_provable_gap_however_little_that_leaves():
+    play = road(manoeuvres=[], v2v="honest", duration=3, controller={"headway": 0.3})
+    play.sensors = [Sensor(0.1, 200, 1, 5, rate_bound=0.05, miss_time=0.3) for _ in range(3)]
+    play.gap = provable_gap(play, 33)
+    assert run(play, HONEST).proofs[-1] == "holds"
 
 
 def test_weak_brakes_end_the_claim_long_before_the_margin_is_gone():

@@ -42,6 +42,13 @@ def test_v2v_that_returns_after_a_long_loss_is_not_called_false():
     assert alarms == [0] * 4
 
 
+def test_the_number_of_runs_is_an_option_of_the_campaign_alone():
+    assert [run.seed for run in load_suite("campaign", 7, 3)[1]] == [7, 8, 9]
+    for suite, runs in [("default", 5), ("campaign", 0), ("campaign", 10**9)]:
+        with pytest.raises(InputError, match="runs"):
+            load_suite(suite, random_runs=runs)
+
+
 @pytest.mark.long
 def test_the_first_seed_is_an_option_of_the_campaign_alone():
     _, runs = load_suite("campaign", first_seed=20_000)

@@ -31,16 +31,22 @@ class Topic(Latest):
 def paired(
     gap: Topic, lower: Topic, upper: Topic, widest: Topic, now: int, timeout: float
 ) -> list[Round]:
-    """Takes the gaps that need wait no longer. A topic is silent after `timeout` seconds."""
-    rounds = []
+    """Takes the gaps that need wait no longer. A topic is silent after `timeout` seconds.
+
+    A gap whose bounds do not come is passed on without them, unless a later one has its own.
+    """
     speaking = [topic for topic in (lower, upper) if now - topic.arrival <= timeout * SECOND]
     sight = Sight(widest.value) if now - widest.arrival <= timeout * SECOND else None
-    while gap.recent:
-        time, value, arrival = gap.recent[0]
-        if now - arrival < PATIENCE_NS and any(topic.time < time for topic in speaking):
-            break
-        gap.recent.popleft()
+    rounds: list[Round] = []
+    waiting: list[tuple[int, float, int]] = []
+    for time, value, arrival in gap.recent:
+        if all(topic.at(time) is not None for topic in speaking):
+            waiting = [earlier for earlier in waiting if earlier[0] > time]
+        elif now - arrival < PATIENCE_NS:
+            waiting.append((time, value, arrival))
+            continue
         low, high = lower.at(time), upper.at(time)
         pieces = () if low is None else (Piece(low, math.nan if high is None else high),)
         rounds.append(Round(time, value, pieces, sight))
+    gap.recent = deque(waiting, maxlen=KEPT)
     return rounds

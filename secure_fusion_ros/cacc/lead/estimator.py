@@ -10,11 +10,11 @@ from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.lead.guided import GuidedPosition
 from secure_fusion_ros.cacc.lead.observer import LeadObserver
 from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
-from secure_fusion_ros.cacc.lead.trail import Sighting
+from secure_fusion_ros.cacc.lead.trail import MEMORY, Sighting
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import NEVER, SECOND
 
 CLAIM_TIME = 0.2
 """Braking that V2V claims is averaged over this many s, so that one odd sample is no emergency."""
@@ -41,6 +41,8 @@ class Lead:
     """False while the gap is only reckoned, or the speed of a new target is not yet known."""
     confirmed: bool
     """False while it is so far that one sensor alone could have made it up."""
+    bounded: bool
+    """Whether `seen` rests on the fusion's bounds alone, with no stand-ins among them."""
     seen: Threat
     """The mildest motion that the bounds leave open."""
     feared: Threat
@@ -50,7 +52,7 @@ class Lead:
 
 
 _STANDING = Threat(0.0, 0.0)
-_TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, _STANDING, _STANDING, None)
+_TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, True, _STANDING, _STANDING, None)
 
 
 class LeadEstimator:
@@ -67,6 +69,7 @@ class LeadEstimator:
         self._claimed_braking = self._below = 0.0
         self._reached = -math.inf
         self._confirmed = True
+        self._guessed_at = NEVER
 
     def forget(self) -> None:
         self._observer = self._guided = self._sighting = self._lead = None
@@ -131,6 +134,7 @@ class LeadEstimator:
             cooperative=claims is not None,
             certain=math.isfinite(gap) and (told_speed is not None or not observer.trail.is_young),
             confirmed=self._confirmed,
+            bounded=sighting.time_ns - self._guessed_at > MEMORY * SECOND,
             seen=self._mildest(observer, likely),
             feared=_off_by(-1, likely, observer),
             claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
@@ -147,6 +151,8 @@ class LeadEstimator:
             tolerance = max(tolerance, widest)
             low, high = gap - tolerance, gap + tolerance
         time, last = fused.time_ns, self._sighting
+        if (low, high) != _bounds(fused):
+            self._guessed_at = time
         sighting = Sighting(time, low, high, own.motion_at(time)[0])
         if last and (time < last.time_ns or sighting[:3] == last[:3]):
             return sighting

@@ -5,19 +5,23 @@ from enum import Enum
 
 from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
-from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.envelope import (
-    Assumptions,
     Outlook,
     least_gap,
     look_ahead,
     safe_command,
 )
 from secure_fusion_ros.cacc.proof.floor import Floor, Floors, Place
-from secure_fusion_ros.cacc.proof.price import assumptions, kept_margin, learning_time, our_point
+from secure_fusion_ros.cacc.proof.price import (
+    assumptions,
+    kept_margin,
+    learning_time,
+    our_point,
+    provable_gap,
+)
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.time import NEVER, SECOND
 
@@ -91,8 +95,8 @@ class ProofMonitor:
             if floors.is_hidden(floor):
                 continue
             if not floor.binds:
-                margin = least_gap(outlook, wanted, assumed)
-                floor.binds = self._has_room(floor, margin, ours, assumed, now)
+                entry = self._entry_margin(floor, own, inputs.age(now), now)
+                floor.binds = least_gap(outlook, wanted, assumed) >= entry
             if floor.binds and self.sight:
                 if stall := self._easing.stall_time(floor, own.speed, self.sight, now):
                     wanted = self._easing.command(outlook, wanted, previous, stall, assumed)
@@ -103,18 +107,16 @@ class ProofMonitor:
         self.state = self._state(inputs, own, now)
         return wanted
 
-    def _has_room(
-        self, floor: Floor, margin: float, ours: Motion, assumed: Assumptions, now: int
-    ) -> bool:
-        """Also for the time in which the floor may not rise. With less, entering means braking."""
-        if not floor.boxes or self.sight is None:
-            return False
-        learning = learning_time(self.sight, assumed) - (now - floor.since) / SECOND
-        if floor.boxes[0].gaps[1] >= MAX_GAP:
-            learning = 0.0
-        return margin >= kept_margin(self.config) + ours.speed * (
-            max(learning, 0.0) + self.sight.age
-        )
+    def _entry_margin(self, floor: Floor, own: OwnMotion, age: float, now: int) -> float:
+        """Room for the time in which the floor may not rise. Entering with less means braking."""
+        config, sight = self.config, self.sight
+        if not floor.boxes or sight is None:
+            return math.inf
+        learning = learning_time(sight, assumptions(config)) - (now - floor.since) / SECOND
+        blind = sight.age + (max(learning, 0.0) if floor.boxes[0].gaps[1] < MAX_GAP else 0.0)
+        if floor.motion.position + sight.width >= provable_gap(config, sight, own.speed):
+            blind -= min(age, sight.age)  # We will not fall back further, so none is to spare.
+        return kept_margin(config) + max(own.speed, 0.0) * blind
 
     def _state(self, inputs: Inputs, own: OwnMotion, now: int) -> Proof:
         fused = inputs.round

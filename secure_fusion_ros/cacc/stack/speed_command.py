@@ -1,6 +1,6 @@
 """The speed to ask of a stack that takes one."""
 
-from secure_fusion_ros.cacc.stack.config import CommandOutput
+from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.numbers import clamp
 
 LEASH, LEASH_SHARE = 0.5, 0.1
@@ -13,8 +13,10 @@ class SpeedCommand:
     So where the speed alone drives the vehicle, it is the integral of our acceleration.
     """
 
-    def __init__(self, output: CommandOutput) -> None:
-        self._output = output
+    def __init__(self, config: CaccConfig) -> None:
+        self._output = config.command_output
+        self._lag = config.limits.emergency_deceleration * (config.actuator_delay + config.tau)
+        """Under full braking the measured speed trails the reference by this much, in m/s."""
         self.reference = self._last = 0.0
 
     def restart(self, speed: float) -> None:
@@ -25,7 +27,8 @@ class SpeedCommand:
         ceiling = max(set_speed, self._last)
         if self._output.is_speed_only:
             leash = LEASH + LEASH_SHARE * abs(speed)
-            reference = clamp(self.reference + acceleration * dt, speed - leash, speed + leash)
+            least = speed - leash - self._lag
+            reference = clamp(self.reference + acceleration * dt, least, speed + leash)
             speed = self.reference = clamp(reference, 0.0, ceiling)
         self._last = clamp(speed + acceleration * self._output.speed_preview, 0.0, ceiling)
         return self._last
