@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.bounds.cloud import FIELDS
 from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.signals import Signal
@@ -27,6 +28,7 @@ from secure_fusion_ros.sim.sensors import SensorModel
 
 RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
 ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
+CLOUD = "sensor_msgs/PointCloud2"
 SENSOR = topics.ranges("<name>")
 DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
 TOPICS = {
@@ -34,6 +36,7 @@ TOPICS = {
         ("in", SENSOR, RANGE, "One for each sensor; `topic` and `type` change it."),
         ("in", "range_rate.topic", "any", "Optional d(gap)/dt, for `tracking`."),
         ("in", "odometry.topic", "nav_msgs/Odometry", "Optional own speed and yaw rate."),
+        ("out", topics.OBJECTS, CLOUD, "[The whole round](#fusedobjects), for the controller."),
         (
             "out",
             topics.FUSED,
@@ -55,7 +58,12 @@ TOPICS = {
             "std_msgs/Float32MultiArray",
             "The gap by each sensor; the label holds their names. For `view_node`.",
         ),
-        ("out", topics.FUSED_RATE, TWIST, "With `tracking`: d(gap)/dt, or NaN until it is known."),
+        (
+            "out",
+            topics.FUSED_RATE,
+            TWIST,
+            "With `tracking` or rates: d(gap)/dt, or NaN if unknown.",
+        ),
         (
             "out",
             topics.DETECTED,
@@ -71,7 +79,8 @@ TOPICS = {
         (*DIAGNOSTICS, "The gap, and each sensor by name: state, age, rate, residual."),
     ],
     "cacc_node": [
-        ("in", topics.FUSED, RANGE, "The gap."),
+        ("in", topics.OBJECTS, CLOUD, "The gap, with all that the fusion knows of it."),
+        ("in", topics.FUSED, RANGE, "The gap. These four count while no `fused/objects` comes."),
         ("in", topics.LOWER_BOUND, RANGE, "Optional, unless `safety` is `proven`."),
         ("in", topics.UPPER_BOUND, RANGE, "Likewise."),
         ("in", topics.WIDEST_BOUNDS, RANGE, "Optional; it sets the provable headway."),
@@ -115,7 +124,7 @@ TOPICS = {
     "attacker_node": [
         ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),
         ("in", "clean/v2v/in/...", "as for `cacc_node`", "Honest V2V."),
-        ("out", SENSOR, RANGE, "Delivered readings."),
+        ("out", SENSOR, RANGE, "Delivered readings; `range_and_rate` with a `rate_bound`."),
         ("out", "v2v/in/...", "as for `cacc_node`", "Delivered V2V."),
         ("out", topics.ATTACKED, FLAGS, "Latched. Which sensors it attacks."),
     ],
@@ -129,7 +138,7 @@ TOPICS = {
     ],
     "replay_node": [
         ("out", "/clock", "rosgraph_msgs/Clock", "The log's time."),
-        ("out", SENSOR, RANGE, "Each sensor's readings, whatever their type in the log."),
+        ("out", SENSOR, RANGE, "Each sensor's readings; `range_and_rate` with a `rate_bound`."),
         ("out", RANGE_RATE_TOPIC, TWIST, "If `range_rate.topic` is set."),
     ],
     "view_node": [
@@ -219,6 +228,13 @@ def reference() -> str:
     for node, entries in PARAMETERS.items():
         rows = [[way, f"`{name}`", kind, meaning] for way, name, kind, meaning in TOPICS[node]]
         parts += [f"## {node}", table(["", "Topic", "Type", "Meaning"], rows), parameters(entries)]
+    parts += [
+        "## fused/objects",
+        "One message for each round, stamped as `fused/range`. It has a point for each range of "
+        "gaps that a quorum vouches for, nearest first, and one point if there is none. One of "
+        "them holds the true gap. Every field is a float32, in SI units.",
+        table(["Field", "Meaning"], [[f"`{name}`", text] for name, text in FIELDS.items()]),
+    ]
     for name, arguments in LAUNCH_FILES.items():
         parts += [f"## {name}.launch.py", launch_arguments(arguments)]
     settings = [entry for entry in FILE_KEYS["scenario"] if "attack." not in entry[0]]

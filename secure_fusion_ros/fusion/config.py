@@ -155,6 +155,11 @@ class FusionConfig(Group):
     def has_bounds(self) -> bool:
         return all(sensor.noise_bound is not None for sensor in self.sensor_configs)
 
+    @property
+    def gives_rate(self) -> bool:
+        """Whether there is a result for `fused/range_rate`."""
+        return self.method is Method.TRACKING or any(s.rate_bound for s in self.sensor_configs)
+
     def validate(self) -> None:
         if self.sensors != tuple(sensor.name for sensor in self.sensor_configs):
             raise InputError("sensors: build this with FusionConfig.load()")

@@ -12,7 +12,7 @@ from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
-from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
@@ -100,7 +100,7 @@ class FusionNode(ManagedNode[FusionConfig]):
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
         config = self._fusion.config
-        if config.method is Method.TRACKING or any(s.rate_bound for s in config.sensor_configs):
+        if config.gives_rate:
             self._rate(self._fusion.range_rate, stamp)
 
         self._offer_readings(lambda: _readings(config.sensors, fused.readings))

@@ -13,7 +13,7 @@ from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.coverage import Coverage
@@ -39,7 +39,7 @@ class _Series:
     def __init__(self, file: TextIO, config: FusionConfig, started: int) -> None:
         self._file, self._started, self._sensors = file, started, config.sensors
         flags = [f"isolated_{name}" for name in config.sensors]
-        self._has_rate = config.method is Method.TRACKING
+        self._has_rate = config.gives_rate
         names = ["time", "fused", "lower", "upper", "attack", *flags]
         file.write(",".join(names + ["range_rate"] * self._has_rate) + "\n")
         self._envelope = Envelope(1 + len(flags))
@@ -83,7 +83,7 @@ class _OutputBag:
 
     def __init__(self, writer: "BagWriter", config: FusionConfig) -> None:
         self._writer, self._has_bounds = writer, config.has_bounds
-        self._has_rate = config.method is Method.TRACKING
+        self._has_rate = config.gives_rate
         self._detected: bool | None = None
         self._isolated: Sequence[bool] | None = None
 

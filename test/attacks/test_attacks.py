@@ -156,3 +156,32 @@ def test_the_brake_attack_falls_from_the_far_to_the_near_edge_again_and_again():
     far = errors[1, 0]
     assert far > 0
     assert errors[:, 0] == pytest.approx(far * np.array([0, 1, 7 / 8, 1 / 2, -1 / 8, 1, 7 / 8]))
+
+
+@pytest.mark.parametrize(
+    ("attack", "rate"),
+    [
+        ("bias", -2),
+        ("bias:rate_error=1.5", -0.5),
+        ("ramp:magnitude=0.5", -1.5),
+        ("scale:magnitude=2", -4),
+        ("freeze", 0),
+        ("ghost", 0),
+        ("worst_case:magnitude=-1", -2.2),
+    ],
+)
+def test_a_liars_rate_fits_its_lie(attack, rate):
+    attacker = SensorAttacker(parse_attack(attack), config(s0__rate_bound=0.2), 0)
+    delivered = attacker.corrupt([Reading(s, at(0), 20.0, rate=-2.0) for s in range(3)], at(0))
+    assert [reading.rate for reading in delivered] == pytest.approx([rate, -2, -2])
+
+
+def test_an_erratic_attack_tells_many_lies_on_every_sensor_but_on_no_more_than_q_at_once():
+    attacker = SensorAttacker(parse_attack("erratic:magnitude=0.1"), config([0.2] * 5), 0)
+    told = set()
+    for step in range(3000):
+        clean = [Reading(s, at(step / 20), 20.0 + step / 1000) for s in range(5)]
+        delivered = attacker.corrupt(clean, at(step / 20))
+        assert sum(reading not in delivered for reading in clean) <= 2
+        told |= {(r.sensor, str(r.distance)) for r in delivered if not math.isfinite(r.distance)}
+    assert told == {(sensor, value) for sensor in range(5) for value in ("nan", "inf", "-inf")}

@@ -177,3 +177,14 @@ def test_a_simulator_that_meets_another_runs_nodes_says_so(bench):
     process = bench.start(simulator.executable, simulator.parameters)
     bench.wait(lambda: process.poll() is not None)
     assert process.returncode == 2 and "another run's nodes are still there" in bench.log
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_rates_and_misses_run_live_exactly_as_offline(cli, tmp_path):
+    summary = live_and_offline(
+        *(cli, tmp_path, "close_following", "--vehicles=1", "--duration=8", "--speed=0"),
+        *("--attack=erratic:magnitude=0.2,start=1", "--set=sensors.*.miss_time=0.2"),
+        "--set=sensors.*.miss_probability=0.1",
+    )
+    assert summary["vehicles"][0]["proof_share"] > 0.9

@@ -60,7 +60,8 @@ class RangeAndRateSender(_Sender):
 
     def reading(self, reading: Reading) -> None:
         rate = math.nan if reading.rate is None else reading.rate
-        self._encoding.two_doubles.pack_into(self._data, self._at, reading.distance, rate)
+        distance = as_float32(reading.distance)  # As in a `Range`, and so as in `simulate`.
+        self._encoding.two_doubles.pack_into(self._data, self._at, distance, rate)
         self._send_at(reading.stamp_ns)
 
 
