@@ -54,8 +54,13 @@ class Rider(Script):
 @pytest.mark.parametrize("fresh_stamps", [False, True])
 @pytest.mark.parametrize(
     "sensors",
-    [[(0.15, 5, 5), (0.6, 4, 4), (2.0, 2, 3)], [(0.2, 1, 0), (0.4, 1, 0), (0.6, 1, 0)]],
-    ids=["road", "fine"],
+    [
+        [(0.15, 5, 5), (0.6, 4, 4), (2.0, 2, 3)],
+        [(0.2, 1, 0), (0.4, 1, 0), (0.6, 1, 0)],
+        [(0.15, 5, 5), (2.0, 4, 4), (2.0, 2, 3)],
+        [(0.6, 1, 0)] * 3,
+    ],
+    ids=["road", "fine", "two coarse", "equal"],
 )
 @pytest.mark.sweep(2)
 def test_a_liar_that_rides_on_an_honest_error_gets_only_ordinary_braking(sensors, fresh_stamps):

@@ -9,6 +9,7 @@ import math
 
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.proof.envelope import (
     Assumptions,
     Outlook,
@@ -21,6 +22,8 @@ from secure_fusion_ros.common.time import NEVER, nanoseconds
 
 STEEPNESS = 3.0
 """We begin once the stall needs all but a third of ordinary braking, and catch up at all of it."""
+STRAY_SHARE = 0.25
+"""Stray readings put the car ahead in two pieces for less than this share of the time."""
 
 
 class Easing:
@@ -28,15 +31,17 @@ class Easing:
 
     def __init__(self, config: CaccConfig) -> None:
         self._config = config
-        self._single_at = self._until = NEVER
+        self._doubled = 0.0
+        """The recent share of the time in which the car ahead was in two pieces."""
+        self._until = NEVER
 
-    def watch(self, floor: Floor, sight: Sight, now: int) -> None:
-        """A feigned braking takes about the learning time to come down to the real car."""
-        fall = nanoseconds(learning_time(sight, assumptions(self._config)))
-        if len(floor.boxes) < 2:
-            self._single_at = now
-        elif now - self._single_at > fall / 2:
-            self._until = now + 2 * fall
+    def watch(self, floor: Floor, sight: Sight, now: int, dt: float) -> None:
+        if not (fall := learning_time(sight, assumptions(self._config))):
+            return
+        memory = 2 * fall  # A feigned braking falls to the real car, and then as far again.
+        self._doubled = approach(self._doubled, len(floor.boxes) > 1, memory, dt)
+        if self._doubled > STRAY_SHARE:
+            self._until = now + nanoseconds(memory)
 
     def stall_time(self, floor: Floor, own_speed: float, sight: Sight, now: int) -> float:
         """How much longer the floor can go on braking, behind a car that keeps our speed."""

@@ -69,7 +69,7 @@ class ProofMonitor:
                 self._floors.take(fused, Place(time, *own.motion_at(time)))
                 self._bounds_arrival = now
         if self._floors.all and self.sight:
-            self._easing.watch(self._floors.all[0], self.sight, now)
+            self._easing.watch(self._floors.all[0], self.sight, now, dt)
 
     def stand_by(self) -> None:
         """Someone else drives, and may leave the envelope."""
