@@ -87,12 +87,12 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _promise(sure_range: float, speed: float, deceleration: float) -> str:
-    promise = f"No lie can brake us harder than {deceleration:g} m/s²"
+    promise = f"Behind a steady car, a lying sensor gets at most {deceleration:g} m/s² of braking"
     if sure_range == math.inf:
         return f"{promise}, if the sensors see without limit. Give each its max_range."
     return (
         f"{promise} up to {math.floor(10 * speed) / 10:g} m/s: from that speed we can stop within "
-        f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted."
+        f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted. docs/proof.md has the conditions."
     )
 
 
