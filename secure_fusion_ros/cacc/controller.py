@@ -49,10 +49,6 @@ class CaccController:
         """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
         return self.supervisor.proof.state.value
 
-    @property
-    def _takes_speed(self) -> bool:
-        return self.config.command_output.is_speed_only
-
     def _restart(self) -> None:
         self.inputs = Inputs()
         self.supervisor = Supervisor(self.config, self._expects_bounds)
@@ -71,7 +67,8 @@ class CaccController:
         self._time = now
         own, supervisor = self.own, self.supervisor
         self.inputs.collect_rounds(now, config.gap_timeout)
-        own.asked_speed = self._speed.reference if self._takes_speed and self._driving else 0.0
+        by_speed = self._driving and config.command_output.is_speed_only
+        own.asked_speed = self._speed.reference if by_speed else 0.0
         own.update(self.inputs, self._driving and self.enabled, now, dt)
         if config.supervisor:
             supervisor.step(self.inputs, own, self.enabled, now, dt)

@@ -92,7 +92,8 @@ def _promise(sure_range: float, speed: float, deceleration: float) -> str:
         return f"{promise}, if the sensors see without limit. Give each its max_range."
     return (
         f"{promise} up to {math.floor(10 * speed) / 10:g} m/s: from that speed we can stop within "
-        f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted. docs/proof.md has the conditions."
+        f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted. "
+        "docs/proof.md has the conditions."
     )
 
 

@@ -96,7 +96,7 @@ class LeadEstimator:
         if lead is None:
             return True
         gap = max(lead.gap, self._reached - own.odometer)
-        stands_close = gap < 2 * config.standstill_distance and lead.speed < max(
+        stands_close = gap < 2 * config.gap_at_rest and lead.speed < max(
             config.v2v.speed_tolerance, self._observer.speed_doubt if self._observer else 0.0
         )
         return self.unseen_for >= config.ride_through and not stands_close
@@ -105,7 +105,9 @@ class LeadEstimator:
         bounds, previous = GapBounds(), self._sighting
         if math.isfinite(gap):
             newest = self._observe(inputs.round, own)
-            bounds = GapBounds(*(_bounds(inputs.round) or newest[1:3]), inputs.age(now))
+            bounds = GapBounds(
+                *(_bounds(inputs.round) or (newest.low, newest.high)), inputs.age(now)
+            )
         observer, sighting = self._observer, self._sighting
         assert observer is not None and sighting is not None
         position, speed, acceleration = observer.at(now)

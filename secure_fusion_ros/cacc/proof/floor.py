@@ -53,6 +53,7 @@ class Floor:
         self.binds = False
         """Whether we have been inside its envelope, and so must stay there."""
         self.hidden_by: Floor | None = None
+        """The last car that has come between it and us."""
 
     def take(self, boxes: list[Box], tolerance: float = 0.0) -> list[Box]:
         """Keep to the pieces that this car can have reached, and give back the others."""
