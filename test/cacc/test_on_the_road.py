@@ -115,6 +115,7 @@ def test_a_hill_that_the_engine_cannot_climb_winds_nothing_up():
 
 @pytest.mark.parametrize("preview", [0.1, 0.5])
 @pytest.mark.parametrize(("gain", "deadband"), [(1.05, 0.0), (0.95, 0.0), (1.0, 0.35)])
+@pytest.mark.sweep(2)
 def test_a_speed_command_never_feeds_on_itself(gain, deadband, preview):
     values = read_node_parameters(config_folder() / "vehicles/twist.yaml", "cacc_node")
     values |= {"enabled": True, "command_output.speed_preview": preview}
@@ -165,6 +166,7 @@ def test_noisy_slow_odometry_and_hard_braking_do_not_disqualify_a_true_imu():
 
 
 @pytest.mark.parametrize("scale", [0.98, 1.02])
+@pytest.mark.long
 def test_wheel_speeds_that_differ_by_2_percent_leave_v2v_believed(scale):
     settings = ("duration=60", "leader.speeds=[[0, 28]]", f"vehicle.odometry_scale={scale}")
     summary, (_, car) = drive("highway", "vehicles=1", *settings)

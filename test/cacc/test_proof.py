@@ -116,6 +116,7 @@ def test_a_failed_assumption_is_said_and_is_no_emergency(lack, state):
         (dict.fromkeys(["gap", "lower", "upper", "widest", "speed"]), "own speed unknown"),
     ],
 )
+@pytest.mark.sweep(2)
 def test_with_no_news_it_stops_behind_the_floor_and_drives_on_with_the_next(lack, state):
     loop = Loop(safety="proven")
     loop.run(8, widest=0.6, **BOUNDS)

@@ -28,6 +28,7 @@ def rows_of(folder):
     return json.loads((folder / "summary.json").read_text())["runs"]
 
 
+@pytest.mark.long
 def test_every_row_is_scored_and_its_command_reproduces_it(cli, suite, tmp_path):
     assert cli("evaluate", suite, "--jobs", 2, "--out", tmp_path / "out")[0] == 0
     rows = rows_of(tmp_path / "out")

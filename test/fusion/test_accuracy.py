@@ -47,7 +47,7 @@ def test_tracking_has_an_eighth_of_the_papers_error(attack, isolated):
 
 
 @pytest.mark.parametrize("attack", ["none", "gaussian", "bias", "ramp"])
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_tracking_is_no_worse_than_the_paper_with_gaussian_noise_and_loose_bounds(attack):
     settings = {"gaussian": True, "samples": 3000}
     assert run(attack, method="tracking", **settings)[0] <= run(attack, **settings)[0]

@@ -88,6 +88,7 @@ def test_a_false_relative_speed_breaks_no_bound_and_convicts_nobody(count, rate_
 
 @pytest.mark.parametrize("count", COUNTS)
 @pytest.mark.parametrize("method", PROTECTED)
+@pytest.mark.sweep(8)
 def test_bounds_hold_with_any_rates_and_latencies_and_false_stamps(method, count):
     rng = random.Random(f"{count} {method}")
     liars = rng.sample(range(count), (count - 1) // 2)

@@ -143,6 +143,7 @@ def test_a_sensor_that_never_connects_is_named_as_never_heard():
 
 @pytest.mark.parametrize("rate", [10, 100])
 @pytest.mark.parametrize("share", [0.06, 0.16])
+@pytest.mark.sweep(1)
 def test_a_spiky_sensor_is_outvoted_each_time_but_never_called_attacked(rate, share):
     rng, fusion, states = random.Random(3), make((0.05, 0.05, 0.05)), []
     for step in range(3000):

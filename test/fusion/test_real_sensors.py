@@ -141,7 +141,7 @@ def test_a_slow_sensors_spike_counts_once_however_many_rounds_hold_it():
         ("highway", "range_rate_error=1", 0.5),
     ],
 )
-@pytest.mark.sweep(2)
+@pytest.mark.sweep(1)
 def test_tracking_beside_the_kalman_filter(scenario, change, factor):
     ours, peer = (
         math.hypot(

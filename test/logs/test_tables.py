@@ -160,6 +160,7 @@ def test_a_few_readings_at_one_time_are_counted(save):
 @pytest.mark.parametrize(
     ("name", "left_out"), [("plotjuggler", 15), ("plotjuggler_stamps", 21), ("extra_columns", 2)]
 )
+@pytest.mark.sweep(1)
 def test_only_distances_become_sensors(cli, calibrated, cases, tmp_path, name, left_out):
     log = cases / f"non_sensors/{name}.csv"
     sensors, error = calibrated(log)

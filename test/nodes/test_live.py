@@ -139,7 +139,7 @@ def children(process):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_a_signal_ends_live_with_its_results_and_leaves_no_process(bench, number):
     out = bench.folder / "out"
     command = [

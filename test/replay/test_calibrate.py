@@ -65,6 +65,7 @@ def test_a_given_configuration_is_kept_and_completed(cli, tmp_path):
     assert each(config, "offset") == pytest.approx([-0.5, 0, 1], abs=0.05)
 
 
+@pytest.mark.long
 def test_the_three_steps_of_the_manual(cli, tmp_path):
     cli(
         "simulate",

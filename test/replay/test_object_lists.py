@@ -33,6 +33,7 @@ def three_cars(frames=100):
 
 
 @pytest.mark.parametrize("attack", ["ghost", "hide"])
+@pytest.mark.sweep(1)
 def test_an_attack_on_a_list_is_outvoted_and_shown_from_above(cli, tmp_path, attack):
     bag = save_lists(tmp_path / "bag", three_cars())
     summary, table, _ = replayed(
@@ -43,6 +44,7 @@ def test_an_attack_on_a_list_is_outvoted_and_shown_from_above(cli, tmp_path, att
     assert "From above" in (tmp_path / "out/report.html").read_text()
 
 
+@pytest.mark.long
 def test_inspect_and_calibrate_propose_lists_in_bags_and_tables(cli, tmp_path):
     bag = save_lists(tmp_path / "bag", three_cars(), [(k / 10, 20.0, 0.0) for k in range(100)])
     rows = [
@@ -65,6 +67,7 @@ def test_a_list_in_a_world_frame_is_refused(cli, tmp_path):
     assert code == 2 and "world frame 'map'" in error
 
 
+@pytest.mark.long
 def test_the_comma_radar_from_a_bag_and_from_a_table(cli, data, tmp_path):
     lists, params = comma_lists(data), config(tmp_path, ["radar"])
     _, from_bag, _ = replayed(cli, save_lists(tmp_path / "bag", lists), params)
@@ -82,6 +85,7 @@ def test_the_comma_radar_from_a_bag_and_from_a_table(cli, data, tmp_path):
     )
 
 
+@pytest.mark.long
 def test_the_kitti_lists_from_a_bag(cli, data, tmp_path):
     lists, motion, gaps = kitti_lists(data, "0011")
     params = config(tmp_path, bound=3.0, method="tracking", odometry={"topic": "/odom"})

@@ -33,6 +33,7 @@ def replay_case(cli, cases, tmp_path):
 
 
 @pytest.mark.parametrize("reference", ["truth", "none"])
+@pytest.mark.sweep(1)
 def test_a_lagging_sensor_gets_its_latency_and_a_narrow_bound(
     calibrate, cases, cli, tmp_path, reference
 ):
@@ -44,6 +45,7 @@ def test_a_lagging_sensor_gets_its_latency_and_a_narrow_bound(
 
 
 @pytest.mark.parametrize("reference", ["truth", "none"])
+@pytest.mark.long
 def test_scale_latency_and_growth_are_found(calibrate, tmp_path, reference):
     rng = random.Random(4)
 
@@ -177,7 +179,7 @@ BOTH_CAMERAS_ERR = pytest.mark.xfail(strict=True, reason="both cameras exceed th
 @pytest.mark.parametrize(
     "name", ["0003", "0004", pytest.param("0008", marks=BOTH_CAMERAS_ERR), "0011", "0018"]
 )
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_a_clean_real_drive_that_calibration_has_not_seen(kitti, name):
     score, rms = kitti
     ours, peer = score(name, "tracking", "none"), score(name, "kalman", "none")

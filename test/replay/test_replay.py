@@ -93,6 +93,7 @@ def test_an_honest_spiky_sonar_does_not_fail_a_pipeline(cli, tmp_path):
         ("timestamp,lidar,radar,sonar", "2026-01-05T10:00:0{t}Z,{a},{b},{c}", "utf-8"),
     ],
 )
+@pytest.mark.sweep(1)
 def test_csv_as_people_save_it_gives_the_result_of_the_clean_file(
     cli, tmp_path, head, row, encoding
 ):
@@ -243,6 +244,7 @@ def test_three_sectors_of_real_scans(cli, data, tmp_path):
     assert (attack["sensor"], attack["start"]) == ("radar", pytest.approx(14, abs=0.1))
 
 
+@pytest.mark.long
 def test_a_real_radar_track_beside_two_simulated_sensors(cli, data, tmp_path):
     times, tracks = (np.load(data / "comma2k19/radar" / name) for name in ("t", "value"))
     in_lane = np.abs(tracks[:, 1]) < 1.5

@@ -15,7 +15,7 @@ attacks = pytest.mark.parametrize(
 
 
 @attacks
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_hard_braking_of_eight_slow_cars(attack):
     summary, series = drive("hard_braking", attack)
     assert series[0]["acceleration"].min() < -7.9 and len(series) == 8
@@ -53,7 +53,7 @@ def test_stops_behind_a_stopped_car_and_never_speeds_up(attack, v2v):
 
 
 @attacks
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_v2v_that_stops_on_a_positive_value_before_the_leader_brakes(attack):
     summary, series = drive("v2v_lost", attack)
     assert summary["collisions"] == 0
@@ -114,7 +114,7 @@ def test_the_outcome_is_the_same_at_20_50_and_100_hz(attack, name):
 @attacks
 @pytest.mark.parametrize("deceleration", [5, 8])
 @pytest.mark.parametrize("lie", ["freeze_speed", "speed_offset", "feedforward", "replay"])
-@pytest.mark.sweep(3)
+@pytest.mark.sweep(1)
 def test_false_v2v_is_flagged_and_causes_no_collision(attack, deceleration, lie):
     braking = f"leader.accelerations=[[10, -{deceleration}]]"
     summary, series = drive(
@@ -127,7 +127,7 @@ def test_false_v2v_is_flagged_and_causes_no_collision(attack, deceleration, lie)
 
 
 @pytest.mark.parametrize("setting", ["sensors.*.rate=10", "attack=worst_case:period=2"])
-@pytest.mark.sweep(1)
+@pytest.mark.long
 def test_slow_sensors_and_a_flickering_lie_cause_no_phantom_braking(setting):
     summary, _ = drive("highway", setting, "vehicles=2")
     assert max(each(summary, "max_deceleration")) < 2.5 and not any(each(summary, "v2v_alarms"))
@@ -154,6 +154,7 @@ def test_a_majority_of_liars_wins():
     assert each(summary, "max_fusion_error")[0] > 9 and each(summary, "isolated_wrongly")[0] > 0
 
 
+@pytest.mark.long
 def test_example_3_agrees_with_an_independent_simulation():
     summary, _ = drive("paper", "rate=100")
     norms = [summary["leader"]["speed_l2"], *each(summary, "speed_l2")]
