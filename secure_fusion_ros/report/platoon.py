@@ -79,7 +79,8 @@ def _why_not_isolated(summary: Mapping[str, Any]) -> str:
     if summary["method"] != "mean" and not _total(summary, "samples_with_bounds"):
         return f"Method {summary['method']} gave no bounds in this run to check readings against."
     return (
-        "A lie is not isolated while it fits the other sensors' readings, within the noise bounds."
+        "A lie is not isolated while it fits the other sensors' readings, within the noise bounds, "
+        "or while a new car ahead could explain it."
     )
 
 

@@ -127,3 +127,12 @@ def test_the_mean_follows_a_liar_and_promises_nothing():
     fused = feed(make(method="mean"), [20.0, 20.0, 50.0])
     assert fused.distance == pytest.approx(30.0)
     assert math.isnan(fused.lower) and math.isnan(fused.upper)
+
+
+@pytest.mark.parametrize("trusted", [False, True])
+def test_a_ghost_beyond_a_short_span_does_not_lead_the_relative_speed_astray(trusted):
+    fusion = make([0.3, 2.0, 0.1], method="tracking", range_rate__trusted=trusted)
+    feed(fusion, [10.0, 40.0, (math.inf, 0.1, 30.0)], rate=0.0)  # The first sensor has lied before.
+    for step, coarse in enumerate([40.0] * 5 + [37.0, 37.0, 38.5, 38.5, 38.5], start=1):
+        fused = feed(fusion, [40.0, coarse, (math.inf, 0.1, 30.0)], step / 10, rate=0.0)
+        assert fused.lower <= 40 <= fused.upper and not fused.isolated[0]

@@ -71,6 +71,7 @@ class Tracker:
         follower.follow(agreeing, fence, time, track.is_in_use)
         distance = _within_bound(follower.fenced(fence, time), possible, vote.ballots)
         if vote.ambiguous:
+            track.interval = None  # The nearer gap may be a ghost, and must not be carried on.
             return Tracked(distance, bounds, vote.pieces)
         return Tracked(
             distance, hull(pieces) if self._config.range_rate.trusted else bounds, pieces
