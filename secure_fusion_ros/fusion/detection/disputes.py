@@ -17,7 +17,8 @@ def is_convicted(
 ) -> bool:
     """Whether a sensor that is outvoted can have been right about neither an old car nor a new one.
 
-    Of q + 1 witnesses against it, one is honest.
+    Of q + 1 witnesses against it, one is honest. This looks back by the sensors' difference in
+    age, so it takes the liars to have kept to their sensors for that long.
     """
     own = channels[suspect.sensor]
     if all(channels[ballot.sensor].held.time == own.held.time for ballot in ballots):
