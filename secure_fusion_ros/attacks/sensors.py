@@ -96,7 +96,7 @@ class SensorAttacker:
         return lying
 
     def _replaces_the_lie(self, reading: Reading) -> bool:
-        """ "No target" does so only after the sensor's `miss_time`."""
+        """A reading of no target does so only after the sensor's `miss_time`."""
         sensor = self._fusion.sensor_configs[reading.sensor]
         if not sensor.longest_miss or interpret(reading, sensor).kind is not Kind.BEYOND:
             return True

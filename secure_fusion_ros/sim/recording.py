@@ -42,11 +42,9 @@ def record(
         bag.write_odometry(prefix + follower.fusion.odometry.topic, now, sensed.speed, 0.0)
     for reading in readings:
         sensor = follower.fusion.sensor_configs[reading.sensor]
-        topic, rate = (
-            prefix + sensor.input_topic,
-            math.nan if reading.rate is None else reading.rate,
-        )
+        topic = prefix + sensor.input_topic
         if sensor.type is InputType.RANGE_AND_RATE:
+            rate = math.nan if reading.rate is None else reading.rate
             bag.write_range_and_rate(topic, now, reading.stamp_ns, reading.distance, rate)
         else:
             bag.write_range(topic, now, *reading[1:])

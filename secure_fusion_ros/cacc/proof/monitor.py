@@ -90,10 +90,10 @@ class ProofMonitor:
         ours = our_point(config, own.top_speed, own.driveline.acceleration + assumed.push)
         committed, outlooks = own.driveline.committed(now), []
         for floor in floors.all:
-            outlook = Outlook(ours, floor.motion, floor.motion.position - ours.position)
-            outlook = look_ahead(outlook, committed, assumed)
             if floors.is_hidden(floor):
                 continue
+            outlook = Outlook(ours, floor.motion, floor.motion.position - ours.position)
+            outlook = look_ahead(outlook, committed, assumed)
             if not floor.binds:
                 entry = self._entry_margin(floor, own, inputs.age(now), now)
                 floor.binds = least_gap(outlook, wanted, assumed) >= entry

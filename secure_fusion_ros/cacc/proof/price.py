@@ -76,8 +76,7 @@ def provable_spacing(
 ) -> tuple[float, float]:
     """That gap as the law takes it: a distance at rest, and a headway."""
     speed = max(speed, _CRAWL)
-    least = kept_margin(config) + sight.width / 2
-    at_rest = max(config.gap_at_rest, least)
+    at_rest = max(config.gap_at_rest, kept_margin(config) + sight.width / 2)
     return at_rest, max(provable_gap(config, sight, speed, disturbance) - at_rest, 0.0) / speed
 
 
