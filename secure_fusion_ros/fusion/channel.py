@@ -49,7 +49,7 @@ class Channel:
         self.clear_since = NEVER
         """When its present "no target" could no longer be a miss."""
         self._held = deque([Said(NEVER, Claim(Kind.INVALID))], maxlen=KEPT)
-        self._unconfirmed: deque[Said] = deque(maxlen=KEPT)
+        self._unconfirmed: deque[Said] = deque()
         self._intervals = 0
 
     @property
@@ -91,9 +91,10 @@ class Channel:
             self._unconfirmed.clear()
             self._hold(Said(said.time, Claim(Kind.BEYOND, *EVERYTHING)))
             self.clear_since = NEVER
-        waiting = self._unconfirmed
-        waiting.append(said)
-        while waiting and said.time - waiting[0].time >= nanoseconds(self.config.longest_miss):
+        waiting, longest = self._unconfirmed, nanoseconds(self.config.longest_miss)
+        if not waiting or said.time - waiting[-1].time >= longest / KEPT:  # A flood is thinned.
+            waiting.append(said)
+        while waiting and said.time - waiting[0].time >= longest:
             self._hold(waiting.popleft())
             self.clear_since = said.time if self.clear_since == NEVER else self.clear_since
 

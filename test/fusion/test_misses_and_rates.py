@@ -40,6 +40,17 @@ def test_a_miss_that_outlasts_the_miss_time_is_a_lie():
     assert results[-1].health[2] is Health.ATTACKED and results[-1].detected
 
 
+def test_a_flood_of_no_target_is_a_lie_as_soon_as_a_trickle():
+    fusion, named = make(**MISSES), []
+    for step in range(10):
+        for tick in range(400):
+            time = at(step / 10 + tick / 4000)
+            fusion.add(Reading(2, time, INF if step else 20.0), time)
+        fused = feed(fusion, [20.0, 20.0, INF if step else 20.0], (step + 1) / 10)
+        named.append(fused.isolated[2])
+    assert named == [False] * 3 + [True] * 7
+
+
 def test_the_road_is_clear_only_as_far_as_a_missed_car_can_have_come():
     fusion = make(**MISSES)
     for step in range(30):  # A car comes into the span at 30 m/s, and all three miss it at first.

@@ -54,6 +54,18 @@ def test_a_rate_in_each_row_of_a_list(cli, tmp_path):
     assert_radar_is_named(*replayed(cli, log, save_config(tmp_path, **RATE_BOUNDS, **lists))[:2])
 
 
+@pytest.mark.parametrize("title", ["rate [furlong/s]", "azimuth [grad]", "range [au]"])
+def test_a_list_with_a_unit_that_we_do_not_know_is_refused(cli, tmp_path, title):
+    titles = {name: name for name in ("range", "azimuth", "rate")} | {title.split()[0]: title}
+    rows = [[k / 10, "radar", 20, 0, 0] for k in range(20)]
+    log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", *titles.values()])
+    radar = "{type: objects, object_range: range, object_azimuth: azimuth, rate_bound: 0.2}"
+    config = tmp_path / "radar.yaml"
+    config.write_text("/**: {ros__parameters: {sensors: [radar], radar: " + radar + "}}")
+    code, _, error = cli("replay", log, "--config", config, "--out", tmp_path / "out")
+    assert code == 2 and f"'{title}'" in error and "not one of the units" in error
+
+
 def test_one_column_never_gives_the_rates_of_several_sensors(cli, tmp_path):
     log = save_csv(tmp_path / "a.csv", [[*row, 5] for row in drive(2)], ["time", *BOUNDS, "rate"])
     config = save_config(tmp_path, **RATE_BOUNDS)

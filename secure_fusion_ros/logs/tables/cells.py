@@ -19,6 +19,8 @@ METRES_PER_SECOND = {
     "cm/s": 0.01,
     "mm/s": 0.001,
 }
+SPEEDS = METRES_PER_SECOND | {"ms": 1.0}
+"""`speed_ms` is in m/s."""
 _SPELLINGS = {
     "m/s": "m/s m/sec mps m_s ms-1 m_per_s meters_per_second metres_per_second",
     "km/h": "km/h kmh kph kmph km_h km/hr km_per_h",

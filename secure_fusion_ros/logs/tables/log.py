@@ -12,14 +12,14 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
-from secure_fusion_ros.logs.tables.cells import no_such_column
+from secure_fusion_ros.logs.tables.cells import SPEEDS, no_such_column
 from secure_fusion_ros.logs.tables.lookup import find_series, telling_words
 from secure_fusion_ros.logs.tables.object_rows import ObjectRows, lists_objects
 from secure_fusion_ros.logs.tables.ranges import RangeColumn
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet, open_sheets
 from secure_fusion_ros.logs.tables.table import Row
 from secure_fusion_ros.logs.tables.titles import may_be_distance
-from secure_fusion_ros.logs.tables.units import SPEEDS, TURN_RATES, refuse_unstated_units, to_si
+from secure_fusion_ros.logs.tables.units import TURN_RATES, refuse_unstated_units, to_si
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput, RangeRateInput
 
 LIST_SPREAD_NS = SECOND // 100

@@ -11,10 +11,11 @@ from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import Moment
-from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Column
+from secure_fusion_ros.logs.tables.cells import METRES, SPEEDS, Column
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 _OWNERS = ("sensor", "topic", "source")
+_RADIANS = {"rad": 1.0, "radians": 1.0} | dict.fromkeys(("deg", "degrees", "°"), math.pi / 180)
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
@@ -41,13 +42,7 @@ class ObjectRows:
         )
         titles = asdict(replace(configured(sensor, usual), field="", count=""))
         self._columns = {name: table.column(title) for name, title in titles.items() if title}
-        for name in ("x", "y", "range", "length"):
-            column = self._columns.get(name)
-            if column and column.unit not in ("", *METRES) and abs(sensor.position_scale) == 1:
-                raise InputError(
-                    f"{table.path}, column '{column.title}': '{column.unit}' is not one of the "
-                    f"units {', '.join(METRES)}; change the title"
-                )
+        self._factors = {name: self._factor(name) for name in self._columns}
         layout = Layout("objects", **{name: name for name in self._columns})
         self._reader = SensorReader(index, sensor, path, layout)
         self._others: set[str] = set()
@@ -71,6 +66,26 @@ class ObjectRows:
                 + suggest(name, sorted(self._others))
             )
 
+    def _factor(self, name: str) -> float:
+        """To SI, by the column's unit. A scale among the sensor's parameters stands for that."""
+        sensor, column = self._sensor, self._columns[name]
+        quantities = {
+            **dict.fromkeys(("x", "y", "range", "length"), (METRES, sensor.position_scale)),
+            "azimuth": (_RADIANS, sensor.azimuth_scale),
+            "rate": (SPEEDS, sensor.rate_scale),
+        }
+        if name not in quantities or not column.unit:
+            return 1.0
+        known, scale = quantities[name]
+        if abs(scale) != 1:
+            return 1.0
+        if column.unit not in known:
+            raise InputError(
+                f"{self._table.path}, column '{column.title}': '{column.unit}' is not one of the "
+                f"units {', '.join(known)}; change the title"
+            )
+        return known[column.unit]
+
     def _is_ours(self, row: Row) -> bool:
         owner = row[1][self._owner.index].strip() if self._owner else self._sensor.name
         if owner in (self._sensor.name, self._sensor.input_topic):
@@ -92,9 +107,5 @@ class ObjectRows:
             )
             if value is None and name in ("x", "range"):
                 return None
-            unit = math.pi / 180 if column.unit in ("deg", "°") else METRES.get(column.unit, 1.0)
-            scale = self._sensor.azimuth_scale if name == "azimuth" else self._sensor.position_scale
-            if name == "rate":
-                unit, scale = METRES_PER_SECOND.get(column.unit, 1.0), self._sensor.rate_scale
-            values[name] = math.nan if value is None else value * (unit if abs(scale) == 1 else 1.0)
+            values[name] = math.nan if value is None else value * self._factors[name]
         return SimpleNamespace(**values)

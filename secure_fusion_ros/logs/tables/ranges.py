@@ -3,10 +3,11 @@
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
+from secure_fusion_ros.logs.tables.cells import SPEEDS
 from secure_fusion_ros.logs.tables.lookup import beside
 from secure_fusion_ros.logs.tables.sheets import Series
 from secure_fusion_ros.logs.tables.table import Row
-from secure_fusion_ros.logs.tables.units import SPEEDS, to_metres, to_si
+from secure_fusion_ros.logs.tables.units import to_metres, to_si
 
 KEPT_GAPS = 2000
 MAX_SHARED_TIMES = 0.4

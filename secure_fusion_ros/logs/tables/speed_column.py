@@ -6,6 +6,7 @@ import re
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.logs.tables.cells import (
     METRES_PER_SECOND,
+    SPEEDS,
     UNITS,
     Column,
     folded,
@@ -15,7 +16,6 @@ from secure_fusion_ros.logs.tables.cells import (
 from secure_fusion_ros.logs.tables.lookup import find_series
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
 from secure_fusion_ros.logs.tables.titles import SPEED_NAMES, may_be_measured_speed, names_a_speed
-from secure_fusion_ros.logs.tables.units import SPEEDS
 
 SAME_SPEED = 0.5
 """m/s. Two columns that stay this close measure one vehicle, so either will do."""

@@ -6,11 +6,9 @@ import statistics
 from collections.abc import Mapping, Sequence
 
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
-from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, NANOSECONDS, Column
+from secure_fusion_ros.logs.tables.cells import METRES, NANOSECONDS, Column
 from secure_fusion_ros.logs.tables.sheets import Series
 
-SPEEDS = METRES_PER_SECOND | {"ms": 1.0}
-"""`speed_ms` is in m/s."""
 TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180}
 MAX_USUAL_GAP = 1000.0
 """m. No sensor on a vehicle follows a target this far."""

@@ -1,49 +1,50 @@
 """`fused/objects` as a `PointCloud2`."""
 
 import struct
+from functools import cache, partial
 
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2, PointField
 
 from secure_fusion_ros.bounds.cloud import FIELDS, Point, as_points, from_points
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.cdr import PREAMBLE, read_header
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.time import split_time
 from secure_fusion_ros.nodes.ros.messages import Send
+from secure_fusion_ros.nodes.ros.wire import Sender
 
 MAX_POINTS = 256
 _POINT = struct.Struct(f"<{len(FIELDS)}f")
 _AFTER_STAMP = PREAMBLE + 8
 
 
-def _cloud(frame_id: str, data: bytes) -> PointCloud2:
-    fields = [
-        PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
-        for index, name in enumerate(FIELDS)
-    ]
-    cloud = PointCloud2(height=1, width=len(data) // _POINT.size, fields=fields, data=data)
-    cloud.header.frame_id, cloud.point_step, cloud.row_step = frame_id, _POINT.size, len(data)
-    return cloud
+class _CloudSender(Sender):
+    """For clouds of one size."""
+
+    def __init__(self, send: Send, frame_id: str, count: int) -> None:
+        fields = [
+            PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
+            for index, name in enumerate(FIELDS)
+        ]
+        marker = b"\xff" * (count * _POINT.size)
+        cloud = PointCloud2(height=1, width=count, fields=fields, data=marker)
+        cloud.point_step, cloud.row_step = _POINT.size, len(marker)
+        super().__init__(send, cloud, frame_id)
+        self._at = self._data.index(marker)
+
+    def __call__(self, points: list[Point], stamp_ns: int) -> None:
+        for index, point in enumerate(points):
+            _POINT.pack_into(self._data, self._at + index * _POINT.size, *point)
+        self._send_at(stamp_ns)
 
 
 class RoundSender:
-    """Lets rclpy encode one cloud of each size, and from then on changes its numbers in place."""
-
     def __init__(self, send: Send, frame_id: str) -> None:
-        self._send, self._frame_id = send, frame_id
-        self._encoded: dict[int, tuple[bytearray, int]] = {}
+        self._sender_for = cache(partial(_CloudSender, send, frame_id))
 
     def __call__(self, fused: Round, stamp_ns: int) -> None:
-        data = b"".join(_POINT.pack(*point) for point in as_points(fused))
-        if len(data) not in self._encoded:
-            marker = b"\xff" * len(data)
-            encoded = bytearray(serialize_message(_cloud(self._frame_id, marker)))
-            self._encoded[len(data)] = encoded, encoded.index(marker)
-        encoded, start = self._encoded[len(data)]
-        encoded[start : start + len(data)] = data
-        read_header(bytes(encoded))[0].stamp.pack_into(encoded, PREAMBLE, *split_time(stamp_ns))
-        self._send(bytes(encoded))
+        points = as_points(fused)
+        self._sender_for(len(points))(points, stamp_ns)
 
 
 class RoundReader:

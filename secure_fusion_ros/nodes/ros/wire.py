@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
-from geometry_msgs.msg import AccelStamped, TwistStamped, Vector3Stamped
+from geometry_msgs.msg import Vector3Stamped
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Range
 
@@ -16,15 +17,10 @@ from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros.messages import Send
 
 
-class _Sender:
+class Sender:
     """Lets rclpy encode one message, and from then on changes its numbers in place."""
 
-    def __init__(
-        self,
-        send: Send,
-        message: Range | AccelStamped | TwistStamped | Vector3Stamped,
-        frame_id: str,
-    ) -> None:
+    def __init__(self, send: Send, message: Any, frame_id: str) -> None:
         message.header.frame_id = frame_id
         self._send, self._data = send, bytearray(serialize_message(message))
         self._encoding, _, self._frame_length = read_header(bytes(self._data))
@@ -34,7 +30,7 @@ class _Sender:
         self._send(bytes(self._data))
 
 
-class RangeSender(_Sender):
+class RangeSender(Sender):
     def __init__(self, send: Send, frame_id: str) -> None:
         super().__init__(send, Range(), frame_id)
         self._at = self._encoding.range_at(self._frame_length)
@@ -53,7 +49,7 @@ class RangeSender(_Sender):
         self(reading.distance, reading.stamp_ns, reading.min_range, reading.max_range)
 
 
-class RangeAndRateSender(_Sender):
+class RangeAndRateSender(Sender):
     def __init__(self, send: Send, frame_id: str) -> None:
         super().__init__(send, Vector3Stamped(), frame_id)
         self._at = self._encoding.doubles_at(self._frame_length)
@@ -74,7 +70,7 @@ def reading_sender(
     return RangeAndRateSender(publisher(Vector3Stamped), sensor.name).reading
 
 
-class ForwardSender(_Sender):
+class ForwardSender(Sender):
     """Sends `linear.x` of an `AccelStamped` or a `TwistStamped`."""
 
     def __init__(self, send: Send, kind: type) -> None:
