@@ -14,6 +14,7 @@ NODES = [
     "replay_node",
     "view_node",
 ]
+SUMO = ["libsumo>=1.28,<2"]
 
 
 def ros_wheels(prefix: str, rclpy: str, interfaces: str) -> list[str]:
@@ -61,7 +62,8 @@ setup(
         ],
         "lmi": ["cvxpy"],
         "cluster": ["dask[distributed]"],
-        "sumo": ["libsumo"],
+        "traffic": SUMO,
+        "sumo": SUMO,
         # colcon picks pytest as the test runner when it finds it under this name.
         "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9", "selenium"],
         "lint": ["ruff", "mypy", "types-PyYAML"],

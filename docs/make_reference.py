@@ -24,7 +24,8 @@ from secure_fusion_ros.parameters.groups import REQUIRED, Description
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Settings
-from secure_fusion_ros.sim.sensors import SensorModel
+from secure_fusion_ros.sim.traffic.config import CarModel
+from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 
 RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
 ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
@@ -159,7 +160,11 @@ PARAMETERS = {
     "view_node": list(ViewOptions.describe()),
 }
 FILE_KEYS = {
-    "scenario": [*Settings.describe(), *SensorModel.describe("sensors.<name>.")],
+    "scenario": [
+        *Settings.describe(),
+        *ListModel.describe("sensors.<name>."),
+        *CarModel.describe("cars.<name>."),
+    ],
     "suite": list(Sweep.describe()),
 }
 LAUNCH_FILES = {

@@ -22,14 +22,14 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "secure_fusion_ros"
 LAYERS = """
     cli bringup nodes evaluation replay sim logs attacks design
-    cacc fusion bounds report parameters common
+    wiring cacc fusion bounds report parameters common
 """.split()  # noqa: SIM905
 """Imports point down this list only."""
 BASE = {"bounds", "parameters", "common"}
 STANDS_ALONE = {"cacc", "fusion", "report"}
 """These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
 MAX_MODULES = 16
-OPTIONAL = {"cvxpy", "rosbags", "distributed"}
+OPTIONAL = {"cvxpy", "rosbags", "distributed", "libsumo"}
 PART_OF_ROSBAGS = {"apsw", "backports", "compression", "lz4", "ruamel"}
 
 
@@ -81,7 +81,7 @@ def test_the_nodes_folder_holds_the_executables_only():
     assert {path.stem[-5:] for path in (PACKAGE / "nodes").glob("[a-z]*.py")} == {"_node"}
 
 
-@pytest.mark.parametrize("layer", ["fusion", "cacc", "bounds"])
+@pytest.mark.parametrize("layer", ["wiring", "fusion", "cacc", "bounds"])
 def test_the_core_reads_no_clock(layer):
     assert not {name[0] for name in imports(layer)} & {"time", "datetime", "os", "socket"}
 
@@ -109,7 +109,7 @@ def test_the_public_names_are_there():
     assert set(secure_fusion_ros.__all__) >= {
         *("CaccConfig", "CaccController", "Command", "Mode", "Signal"),
         *("Fused", "FusionConfig", "Health", "Reading", "SecureFusion", "Status"),
-        *("InputError", "subset_fusion"),
+        *("InputError", "subset_fusion", "Pipeline", "Detection"),
     }
     assert all(
         getattr(secure_fusion_ros, name).__name__ == name for name in secure_fusion_ros.__all__

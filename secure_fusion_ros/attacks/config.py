@@ -32,6 +32,11 @@ class AttackKind(Enum):
     ERRATIC = "erratic"
 
 
+class Victims(Enum):
+    LEAD = "lead"
+    ALL = "all"
+
+
 class V2VAttackKind(Enum):
     NONE = "none"
     LOSS = "loss"
@@ -150,6 +155,9 @@ class Attack(Scheduled):
         "m/s",
         minimum=-1e6,
         maximum=1e6,
+    )
+    objects: Victims = _changeable(
+        Victims.LEAD, "In a list: lie about the nearest object in our lane, or about all."
     )
 
     @property

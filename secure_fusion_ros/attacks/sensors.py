@@ -29,13 +29,16 @@ class SensorAttacker:
         self._seed = seed
         self.attacked = [False] * len(fusion.sensors)
         """Whether what the fusion holds of each sensor may have been tampered with."""
+        self.lying: set[int] = set()
+        """The sensors whose readings were false in the last call."""
         self.reconfigure(attack, fusion)
         self._restart(-NEVER)
 
     def reconfigure(self, attack: Attack, fusion: FusionConfig) -> None:
         """Change the attack while it runs."""
         self._pool, self._count = attack.candidates(fusion)
-        self.attack = self._lie = attack
+        self.attack = self.lie = attack
+        """`lie` is what is done at present, which only an erratic attack changes."""
         self._fusion, self._lie_ends = fusion, NEVER
         self._tapes: list[Tape[tuple[float, float | None]]] = [
             Tape(nanoseconds(attack.size)) for _ in self.attacked
@@ -59,10 +62,10 @@ class SensorAttacker:
             self._restart(now)
         self._now = now
         targets = self._choose(readings, now)
-        lying = self._take_over(readings, targets)
-        if self._lie.kind in _TAPED:
+        self.lying = lying = self._take_over(readings, targets)
+        if self.lie.kind in _TAPED:
             delivered = [self._played(r, r.sensor in lying) for r in readings]
-        elif self._lie.kind in _CONCERTED:
+        elif self.lie.kind in _CONCERTED:
             delivered = self._lie_together(readings, targets, lying)
         else:
             delivered = []
@@ -72,7 +75,7 @@ class SensorAttacker:
                 else:
                     delivered.append(reading)
                     self._frozen.pop(reading.sensor, None)
-        error = self._lie.rate_error
+        error = self.lie.rate_error
         return [
             r._replace(rate=r.rate + error) if r.sensor in lying and r.rate is not None else r
             for r in delivered
@@ -112,9 +115,9 @@ class SensorAttacker:
             self._began = now
         if attack.kind is AttackKind.ERRATIC:
             if now >= self._lie_ends:
-                self._lie, duration = next_lie(attack, self._rng)
+                self.lie, duration = next_lie(attack, self._rng)
                 self._began, self._lie_ends = now, now + nanoseconds(duration)
-                self._targets = [] if self._lie.kind is AttackKind.NONE else self._drawn_targets()
+                self._targets = [] if self.lie.kind is AttackKind.NONE else self._drawn_targets()
         elif attack.moving:
             sensors = {reading.sensor for reading in readings}
             new_sample = self._chosen_at == NEVER or not sensors.isdisjoint(self._seen)
@@ -129,14 +132,14 @@ class SensorAttacker:
         return [pool.pop(int(draw() * len(pool))) for _ in range(self._count)]
 
     def _played(self, reading: Reading, lies: bool) -> Reading:
-        tape, loop = self._tapes[reading.sensor], self._lie.kind is AttackKind.REPLAY
+        tape, loop = self._tapes[reading.sensor], self.lie.kind is AttackKind.REPLAY
         distance, rate = tape.play((reading.distance, reading.rate), self._now, lies, loop)
         return reading._replace(distance=distance, rate=rate)
 
     def _lie_alone(self, reading: Reading, now: int) -> list[Reading]:
         sensor, stamp, distance = reading.sensor, reading.stamp_ns, reading.distance
-        size, rng, copies, rate = self._lie.size, self._rng, 1, reading.rate or 0.0
-        match self._lie.kind:
+        size, rng, copies, rate = self.lie.size, self._rng, 1, reading.rate or 0.0
+        match self.lie.kind:
             case AttackKind.GAUSSIAN:
                 distance += rng.gauss(0.0, size)
             case AttackKind.BIAS:
@@ -165,7 +168,7 @@ class SensorAttacker:
     def _lie_together(
         self, readings: Sequence[Reading], targets: list[int], lying: set[int]
     ) -> list[Reading]:
-        sensors, gaps, attack = self._fusion.sensor_configs, self._gaps, self._lie
+        sensors, gaps, attack = self._fusion.sensor_configs, self._gaps, self.lie
         for reading in readings:
             gaps.pop(reading.sensor, None)
             if math.isfinite(reading.distance):

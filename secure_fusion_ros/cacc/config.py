@@ -165,6 +165,10 @@ class CaccConfig(Group):
     def gains(self) -> Gains:
         return Gains(self.kp, self.kd, self.kdd)
 
+    def check_bounds(self, fusion_has_them: bool) -> None:
+        if self.safety is Safety.PROVEN and not fusion_has_them:
+            raise InputError("safety: `proven` needs a noise_bound for each sensor")
+
     def validate(self) -> None:
         if self.safety is Safety.PROVEN and not self.supervisor:
             raise InputError("safety: `proven` needs the supervisor")

@@ -33,10 +33,14 @@ class CaccController:
     """Set the `inputs` as they arrive, and call `step` at the configured rate.
 
     `safety: proven` waits for the fusion's first bounds, unless the caller `expects_bounds`.
+    In `shadow` the vehicle does not follow the commands: each is what the controller would do,
+    had it just been given the vehicle as it is.
     """
 
-    def __init__(self, config: CaccConfig, expects_bounds: bool = False) -> None:
-        self.config, self._expects_bounds = config, expects_bounds
+    def __init__(
+        self, config: CaccConfig, expects_bounds: bool = False, shadow: bool = False
+    ) -> None:
+        self.config, self._expects_bounds, self._shadow = config, expects_bounds, shadow
         self.enabled = config.enabled
         self._restart()
 
@@ -51,8 +55,8 @@ class CaccController:
 
     def _restart(self) -> None:
         self.inputs = Inputs()
-        self.supervisor = Supervisor(self.config, self._expects_bounds)
-        self.own = OwnMotion(self.config)
+        self.supervisor = Supervisor(self.config, self._expects_bounds, self._shadow)
+        self.own = OwnMotion(self.config, self._shadow)
         self._speed = SpeedCommand(self.config)
         self._driving = False
         self._time: int | None = None

@@ -20,8 +20,9 @@ MAX_DISTURBANCE = 2.5
 
 
 class OwnMotion:
-    def __init__(self, config: CaccConfig) -> None:
-        self._config = config
+    def __init__(self, config: CaccConfig, shadow: bool = False) -> None:
+        """In `shadow`, the acceleration is what our commands would give, and nothing is learnt."""
+        self._config, self._shadow = config, shadow
         self.driveline = Driveline(config.tau, config.actuator_delay)
         self.odometry, self.imu = OdometryCheck(), ImuCheck()
         self.speed = self.acceleration = self.jerk = self.odometer = 0.0
@@ -60,11 +61,11 @@ class OwnMotion:
         speed = inputs.speed.get(now, timeout)
         acceleration = inputs.acceleration.get(now, timeout)
         modelled = self.driveline.advance(now, dt)
-        if config.supervisor:
+        if config.supervisor and not self._shadow:
             speed = self._checked_speed(speed, inputs.speed.age(now), driving, dt)
 
         was_measured, self.measured = self.measured, not math.isnan(speed)
-        if self.measured and was_measured and dt > 0.0:
+        if self.measured and was_measured and dt > 0.0 and not self._shadow:
             self._learn(speed, acceleration, modelled, dt)
         if not (driving and self.measured):
             self.disturbance = 0.0

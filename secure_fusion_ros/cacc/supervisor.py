@@ -30,8 +30,8 @@ class Supervisor:
     nothing to wind up.
     """
 
-    def __init__(self, config: CaccConfig, expects_bounds: bool = False) -> None:
-        self.config = config
+    def __init__(self, config: CaccConfig, expects_bounds: bool, shadow: bool) -> None:
+        self.config, self._shadow = config, shadow
         self._may_engage = expects_bounds or config.safety is Safety.REACTIVE
         self.leads, self.proof = LeadEstimator(config), ProofMonitor(config)
         self.mode, self.reason = Mode.STANDBY, ""
@@ -69,7 +69,8 @@ class Supervisor:
             self.proof.stand_by()
             return
 
-        self._spacing.move(config, lead, own.speed, self._least_spacing(own), engaging, dt)
+        anew = engaging or self._shadow
+        self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < REST_SPEED:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         previous = self.command
@@ -201,6 +202,8 @@ class Supervisor:
         self, previous: float, inputs: Inputs, own: OwnMotion, lead: Lead | None, now: int
     ) -> None:
         """The envelope has the last word."""
+        if self._shadow:
+            self.proof.stand_by()
         allowed = self.proof.limit(self.command, previous, inputs, own, now)
         if allowed < min(self.command, -self.config.limits.deceleration):
             self.mode, self.reason = Mode.EMERGENCY, "the proof needs hard braking"

@@ -13,6 +13,7 @@ from secure_fusion_ros.common.errors import InputError
 
 if TYPE_CHECKING:
     from secure_fusion_ros.evaluation.run import Run
+    from secure_fusion_ros.report.page import Table, Verdict
     from secure_fusion_ros.sim.scenario import Scenario
 
 ROWS, JOURNAL = "results.csv", "journal.jsonl"
@@ -27,15 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="default",
         help="a shipped suite (default, calm, euro_ncap, un_r157, campaign, hidden_braking, "
-        "kalman_tuning) or a YAML file",
+        "kalman_tuning, traffic, other_cars) or a YAML file",
     )
     parser.add_argument(
         "--first-seed",
         type=int,
         metavar="N",
-        help="first seed of a suite of random runs, such as campaign",
+        help="first seed of a suite of random runs, such as campaign or traffic",
     )
     parser.add_argument("--runs", type=int, metavar="N", help="how many runs such a suite draws")
+    parser.add_argument(
+        "--km", type=float, metavar="KM", help="how far traffic drives, clean and again with a liar"
+    )
     parser.add_argument(
         "--jobs", type=int, metavar="N", help="number of processes (default: one per core)"
     )
@@ -51,32 +55,56 @@ def run(args: argparse.Namespace) -> int:
 
     if args.jobs is not None and (args.jobs < 1 or args.scheduler):
         raise InputError("--jobs: must be at least 1, and cannot be combined with --scheduler")
-    descriptions, runs = load_suite(args.suite, args.first_seed, args.runs)
+    descriptions, runs = load_suite(args.suite, args.first_seed, args.runs, args.km)
     if len(runs) > LARGE_SUITE:
         note(f"{args.suite}: checking {len(runs)} runs")
-    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
-
     scenarios, inputs = _load_scenarios(args.suite, runs)
     title = Path(args.suite).stem
     folder = args.out or files.new_results_folder(title)
     with ResultsFolder(folder, [SUMMARY, REPORT, ROWS], args.overwrite, inputs).draft() as draft:
         scores = _score(scenarios, folder / JOURNAL, args)
-        rows = [
-            {label: getattr(run, label) for label in _LABELS} | scored | {"command": run.command}
-            for run, scored in zip(runs, scores, strict=True)
-        ]
-        _write_rows(draft / ROWS, rows)
+        rows = [_row(run, scored) for run, scored in zip(runs, scores, strict=True)]
+        _write_rows(draft / ROWS, [{k: v for k, v in r.items() if k != "events"} for r in rows])
         summary = {"format": files.RESULT_FORMAT, "suite": title, "runs": rows}
         (draft / SUMMARY).write_text(files.to_json(summary), encoding="utf-8")
-        write_evaluation_report(draft / REPORT, title, descriptions, rows)
+        report = _report_drives if scenarios[0].is_traffic else _report_runs
+        tables, result = report(draft / REPORT, title, descriptions, rows)
     (folder / JOURNAL).unlink()
-    for name in descriptions:
-        for subject, table in score_tables([row for row in rows if row["sweep"] == name]).items():
-            print(f"\n{name}: {subject}")
-            print_table(table.header, table.rows)
-    result = verdict(rows)
+    for subject, table in tables.items():
+        print(f"\n{subject}")
+        print_table(table.header, table.rows)
     print("", result.headline, *result.details, f"Report: {folder / REPORT}", sep="\n")
     return 0
+
+
+def _row(run: "Run", scores: Mapping[str, Any]) -> dict[str, Any]:
+    row = {**{label: getattr(run, label) for label in _LABELS}, **scores, "command": run.command}
+    if "events" in row:
+        row["events"] = [e | {"command": run.command_until(e["time"])} for e in row["events"]]
+    return row
+
+
+def _report_runs(
+    path: Path, title: str, descriptions: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
+) -> tuple[dict[str, "Table"], "Verdict"]:
+    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
+
+    write_evaluation_report(path, title, descriptions, rows)
+    tables = {
+        f"{name}: {subject}": table
+        for name in descriptions
+        for subject, table in score_tables([row for row in rows if row["sweep"] == name]).items()
+    }
+    return tables, verdict(rows)
+
+
+def _report_drives(
+    path: Path, title: str, descriptions: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
+) -> tuple[dict[str, "Table"], "Verdict"]:
+    from secure_fusion_ros.report.traffic import suite_tables, suite_verdict, write_suite_report
+
+    write_suite_report(path, title, descriptions, rows)
+    return suite_tables(rows), suite_verdict(rows)
 
 
 def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"], set[Path]]:
@@ -84,6 +112,7 @@ def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"]
     from secure_fusion_ros.common.files import shipped_or_path
     from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
     from secure_fusion_ros.sim.scenario_file import load_scenario, scenario_inputs
+    from secure_fusion_ros.sim.traffic.sumo import require_sumo
 
     read_trace = functools.cache(read_leader_trace)
     scenarios: list[Scenario] = []
@@ -94,6 +123,9 @@ def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"]
                 scenarios.append(load_scenario(run.scenario, run.overrides, read_trace))
             except InputError as error:
                 raise InputError(f"{suite}: {error}") from None
+            require_sumo(scenarios[-1])
+            if scenarios[-1].is_traffic != scenarios[0].is_traffic:
+                raise InputError(f"{suite}: platoons and drives among other cars need a suite each")
             by_source.setdefault(run.scenario, []).append(scenarios[-1])
             show(len(scenarios))
     inputs = {path for source, own in by_source.items() for path in scenario_inputs(source, own)}

@@ -35,10 +35,11 @@ def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.bringup.processes import require_ros
     from secure_fusion_ros.common.manifest import REPORT, SUMMARY
     from secure_fusion_ros.report.platoon import write_platoon_report
-    from secure_fusion_ros.sim.results import LOG, read_results
+    from secure_fusion_ros.sim.results import LOG, platoon_folder, read_results
 
+    scenario, path = prepare(args)
+    results = platoon_folder(path, args.scenario, scenario, args.overwrite, args.record, [LOG])
     require_ros()
-    scenario, results = prepare(args, [LOG])
     with _Interrupts() as interrupts, results.draft() as draft:
         if failed := _drive(args, scenario, draft, interrupts):
             reason = _last_error(draft / LOG).replace(str(draft), str(results.path))

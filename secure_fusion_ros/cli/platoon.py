@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from secure_fusion_ros.cli.terminal import note, print_table
 
 if TYPE_CHECKING:
-    from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.sim.scenario import Scenario
     from secure_fusion_ros.sim.trace import Series
 
@@ -53,7 +52,7 @@ def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         nargs="?",
         default="paper",
-        help="a shipped scenario such as highway, road or playground, or a YAML file "
+        help="a shipped scenario such as highway, road, playground or motorway, or a YAML file "
         "(default: paper, which is the paper's Example 3)",
     )
     for name, (flag, metavar, text) in _OPTIONS.items():
@@ -66,7 +65,9 @@ def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
         help="change any value of the scenario, such as vehicle.tau=0.3; may be repeated",
     )
     parser.add_argument(
-        "--record", action="store_true", help="also record the sensor readings in DIR/bag"
+        "--record",
+        action="store_true",
+        help="also record the sensor readings in DIR/bag; among other cars, as CSV in DIR/log",
     )
     add_output_arguments(parser)
 
@@ -86,21 +87,15 @@ def overrides(args: argparse.Namespace) -> list[str]:
     return [f"{name}={value}" for name, value in given.items() if value is not None] + args.set
 
 
-def prepare(
-    args: argparse.Namespace, more: Sequence[str] = ()
-) -> tuple["Scenario", "ResultsFolder"]:
-    """The scenario, and the folder for its results and for `more` files."""
+def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
+    """The scenario, and where its results go."""
     from secure_fusion_ros.common.files import new_results_folder
-    from secure_fusion_ros.sim.results import platoon_folder
     from secure_fusion_ros.sim.scenario_file import load_scenario
 
     scenario = load_scenario(args.scenario, overrides(args))
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")
-    path = args.out or new_results_folder(scenario.name)
-    return scenario, platoon_folder(
-        path, args.scenario, scenario, args.overwrite, args.record, more
-    )
+    return scenario, args.out or new_results_folder(scenario.name)
 
 
 def print_outcome(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:

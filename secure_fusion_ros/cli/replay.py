@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from secure_fusion_ros.common.manifest import BAG_FILES, REPORT, SUMMARY
 
 if TYPE_CHECKING:
     from secure_fusion_ros.attacks.config import Attack
+    from secure_fusion_ros.cacc.config import CaccConfig
     from secure_fusion_ros.fusion.config import FusionConfig
 
 SHOWN_INCIDENTS = 10
@@ -43,6 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also write the fusion's output topics to DIR/bag, as MCAP",
     )
+    parser.add_argument(
+        "--shadow",
+        action="store_true",
+        help="also run the controller on the recorded speed, write DIR/commands.csv, and list "
+        "where it would have braked and the driver did not",
+    )
     add_output_arguments(parser)
     add_log_arguments(parser)
 
@@ -53,6 +61,7 @@ def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common.output import ResultsFolder
     from secure_fusion_ros.fusion.config import load_fusion_file
     from secure_fusion_ros.replay.results import FUSED
+    from secure_fusion_ros.replay.shadow import COMMANDS, load_controller
 
     config = load_fusion_file(args.config)
     if args.fail_on_attack and not config.has_bounds:
@@ -60,6 +69,7 @@ def run(args: argparse.Namespace) -> int:
             f"{args.config}: --fail-on-attack needs noise bounds, or nothing could be checked; "
             "`calibrate` finds them"
         )
+    controller = load_controller(args.config, config) if args.shadow else None
     attack = parse_attack(args.attack) if args.attack else None
     if attack:
         attack.candidates(config)
@@ -69,17 +79,17 @@ def run(args: argparse.Namespace) -> int:
 
     out = args.out or files.new_results_folder("replay")
     parts = [Path(name) for name in (_distinct_names(args.logs) if len(args.logs) > 1 else [""])]
-    each = [FUSED, SUMMARY, REPORT, *(BAG_FILES if args.bag else ())]
+    each = [FUSED, SUMMARY, REPORT, *(BAG_FILES if args.bag else ()), *[COMMANDS] * args.shadow]
     names = [SUMMARY, *(str(part / name) for part in parts for name in each)]
     results = ResultsFolder(out, names, args.overwrite, [*args.logs, *args.msg, args.config])
     with results.draft() as draft:
         summaries = {
-            part: _replay(log, draft / part, config, attack, args)
+            part: _replay(log, draft / part, config, controller, attack, args)
             for log, part in zip(args.logs, parts, strict=True)
         }
         found = any(summary["attack_found"] for summary in summaries.values())
         if len(summaries) > 1:
-            keys = ("log", "attack_found", "incident_counts")
+            keys = ("log", "attack_found", "incident_counts", *["shadow"] * args.shadow)
             logs = [
                 {"folder": part.name, **{key: summary[key] for key in keys}}
                 for part, summary in summaries.items()
@@ -106,6 +116,7 @@ def _replay(
     path: Path,
     draft: Path,
     config: "FusionConfig",
+    controller: "CaccConfig | None",
     attack: "Attack | None",
     args: argparse.Namespace,
 ) -> dict[str, Any]:
@@ -113,13 +124,19 @@ def _replay(
     from secure_fusion_ros.common.files import to_json
     from secure_fusion_ros.logs.source import open_log
     from secure_fusion_ros.replay.results import write_replay
+    from secure_fusion_ros.replay.shadow import COMMANDS, Shadow
     from secure_fusion_ros.report.replay import write_replay_report
 
     warn = Warnings()
     attacker = SensorAttacker(attack, config, args.seed) if attack else None
     draft.mkdir(exist_ok=True)
-    with open_log(path, log_options(args), warn) as log, progress(path.name, 1.0) as show:
-        summary, curves = write_replay(log, config, draft, warn, attacker, args.bag, show)
+    with ExitStack() as stack:
+        log, shadow = stack.enter_context(open_log(path, log_options(args), warn)), None
+        if controller:
+            file = stack.enter_context((draft / COMMANDS).open("w", encoding="utf-8"))
+            shadow = Shadow(controller, config.has_bounds, file)
+        show = stack.enter_context(progress(path.name, 1.0))
+        summary, curves = write_replay(log, config, draft, warn, attacker, args.bag, show, shadow)
     summary["warnings"] = list(warn)
     (draft / SUMMARY).write_text(to_json(summary), encoding="utf-8")
     write_replay_report(draft / REPORT, summary, curves)
@@ -128,9 +145,11 @@ def _replay(
 
 def _print_outcome(folder: Path, summary: dict[str, Any]) -> None:
     from secure_fusion_ros.report.replay import incident_table, verdict
+    from secure_fusion_ros.report.traffic import event_table
 
-    table, outcome = incident_table(summary, SHOWN_INCIDENTS), verdict(summary)
-    if table.rows:
+    tables, outcome = [incident_table(summary, SHOWN_INCIDENTS)], verdict(summary)
+    tables += [event_table(summary["shadow"], SHOWN_INCIDENTS)] if "shadow" in summary else []
+    for table in (each for each in tables if each.rows):
         print_table(table.header, table.rows)
         print()
     print(outcome.headline, *outcome.details, f"Report: {folder / REPORT}", sep="\n")

@@ -21,6 +21,14 @@ def require(purpose: str, *modules: str) -> None:
         raise InputError(f"{purpose} needs {' and '.join(missing)}. To install: {line}")
 
 
+def require_extra(purpose: str, module: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise InputError(
+            f"{purpose} needs the [{extra}] extra. To install it: pip install '.[{extra}]' in the "
+            f"project's folder, or {install_line([module])}"
+        )
+
+
 def install_line(modules: list[str]) -> str:
     words = [sys.executable, "-m", "pip", "install", *(_REQUIREMENTS.get(m, m) for m in modules)]
     for name in _KEPT:

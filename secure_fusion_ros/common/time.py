@@ -12,6 +12,16 @@ def nanoseconds(seconds: float) -> int:
     return round(seconds * SECOND)
 
 
+def as_text(time_ns: int) -> str:
+    """In seconds, with every digit.
+
+    >>> as_text(-1_500_000_000)
+    '-1.500000000'
+    """
+    seconds, rest = divmod(abs(time_ns), SECOND)
+    return f"{'-' * (time_ns < 0)}{seconds}.{rest:09d}"
+
+
 def split_time(time_ns: int) -> tuple[int, int]:
     """Seconds and nanoseconds. A time that a stamp cannot hold becomes an unusable one."""
     seconds, rest = divmod(time_ns, SECOND)

@@ -1,41 +1,30 @@
 """The platoon without ROS: the same core objects as in the nodes, called in the same order."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Protocol
 
+from secure_fusion_ros.attacks.lists import ListAttacker, Sent
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.attacks.v2v import V2VAttacker
 from secure_fusion_ros.bounds.cloud import as_points, from_points
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.signals import Inputs, Signal
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.recording import Bag, record
 from secure_fusion_ros.sim.scenario import Follower, Scenario
 from secure_fusion_ros.sim.trace import Observed, Series, Trace
-from secure_fusion_ros.sim.transport import Transport
+from secure_fusion_ros.sim.transport import Transport, TransportModel
 from secure_fusion_ros.sim.world import Sensed, World
-
-
-class Fusion(Protocol):
-    """`SecureFusion`, or a rival to compare it with."""
-
-    def add(self, reading: Reading, now: int) -> None: ...
-
-    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None: ...
-
-    def add_own_speed(self, speed: float, now: int) -> None: ...
-
-    def poll(self, now: int) -> Fused | None: ...
+from secure_fusion_ros.wiring.pipeline import Fusion, Pipeline, Step
 
 
 def make_fusion(scenario: Scenario, config: FusionConfig) -> Fusion:
@@ -48,55 +37,21 @@ def make_fusion(scenario: Scenario, config: FusionConfig) -> Fusion:
     return SecureFusion(config)
 
 
-class OnBoard:
-    """One follower's attacker, fusion and controller, which put what they publish into `seen`.
+class _Topics:
+    """The way from the fusion to the controller, as messages take it."""
 
-    Ranges are rounded to float32 wherever a message would carry them, so that a live run gives
-    the same result to the last bit.
-    """
-
-    def __init__(self, scenario: Scenario, follower: Follower, seen: Observed) -> None:
-        self._follower, self._seen = follower, seen
-        self._attacker = SensorAttacker(follower.attack, follower.fusion, follower.fusion.seed)
-        self._v2v_attacker = V2VAttacker(follower.v2v_attack, follower.fusion.seed)
-        self._fusion = make_fusion(scenario, follower.fusion)
-        model, rng = scenario.settings.transport, random.Random(f"transport {follower.fusion.seed}")
+    def __init__(self, model: TransportModel, seed: int) -> None:
+        rng = random.Random(f"transport {seed}")
         self._transport: Transport[Callable[[int], None]] = Transport(model, rng)
         self._single_topics = model.single_topics
-        self._controller = CaccController(follower.controller)
 
-    def step(self, sensed: Sensed, now: int) -> None:
-        self._attack(sensed, now)
-        self._fuse(sensed, now)
-        self._control(sensed, now)
+    def __call__(self, rounds: Sequence[Round], inputs: Inputs, now: int) -> None:
+        for each in rounds:
+            self._send(from_points(each.time_ns, as_points(each)), inputs, now)
+        for deliver in self._transport.receive(now):
+            deliver(now)
 
-    def _attack(self, sensed: Sensed, now: int) -> None:
-        delivered = self._attacker.corrupt(sensed.readings, now)
-        self._seen.attacked = attacked = self._attacker.attacked
-        self._seen.readings = [
-            r._replace(distance=as_float32(r.distance)) if attacked[r.sensor] else r
-            for r in delivered
-        ]
-
-    def _fuse(self, sensed: Sensed, now: int) -> None:
-        fusion, seen = self._fusion, self._seen
-        if self._follower.fusion.range_rate.topic:
-            fusion.add_range_rate(sensed.range_rate, now, now)
-        if self._follower.fusion.odometry.topic:
-            fusion.add_own_speed(sensed.speed, now)
-        for reading in seen.readings:
-            fusion.add(reading, now)
-        if fused := fusion.poll(now):
-            seen.fused_time_ns = fused.time_ns
-            seen.detected, seen.isolated = fused.detected, fused.isolated
-            seen.fused = as_float32(fused.distance)
-            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
-            self._publish(fused, now)
-
-    def _publish(self, fused: Fused, now: int) -> None:
-        fusion, time = self._fusion, fused.time_ns
-        whole = fusion.round if isinstance(fusion, SecureFusion) else Round(time, fused.distance)
-        whole, inputs = from_points(time, as_points(whole)), self._controller.inputs
+    def _send(self, whole: Round, inputs: Inputs, now: int) -> None:
         if not self._single_topics:
             self._transport.send(partial(inputs.set_round, whole), now)
             return
@@ -104,24 +59,76 @@ class OnBoard:
         if whole.sight:
             values.append((inputs.widest, whole.sight.width))
         for topic, value in values:
-            self._transport.send(partial(topic.set, value, time), now)
+            self._transport.send(partial(topic.set, value, whole.time_ns), now)
 
-    def _control(self, sensed: Sensed, now: int) -> None:
-        inputs, seen = self._controller.inputs, self._seen
-        for deliver in self._transport.receive(now):
-            deliver(now)
-        inputs.speed.set(sensed.speed, now, now)
-        inputs.acceleration.set(sensed.acceleration, now, now)
-        if self._follower.controller.relative_speed.topic:
-            inputs.relative_speed.set(sensed.range_rate, now, now)
+
+class OnBoard:
+    """One follower's attacker and `Pipeline`, which put what they publish into `seen`.
+
+    Ranges are rounded to float32 wherever a message would carry them, so that a live run gives
+    the same result to the last bit.
+    """
+
+    def __init__(self, scenario: Scenario, follower: Follower, seen: Observed) -> None:
+        self._config, self._seen, seed = follower.fusion, seen, follower.fusion.seed
+        self._attacker = ListAttacker(SensorAttacker(follower.attack, follower.fusion, seed), seed)
+        self._v2v_attacker = V2VAttacker(follower.v2v_attack, seed)
+        self.pipeline = Pipeline(
+            make_fusion(scenario, follower.fusion),
+            CaccController(follower.controller),
+            _Topics(scenario.settings.transport, seed),
+        )
+        self.delivered: list[Sent] = []
+        """What the sensors sent in the last step, after the attack."""
+
+    def step(self, sensed: Sensed, now: int) -> Step:
+        self._attack(sensed, now)
+        self._feed(sensed, now)
+        step = self.pipeline.step(now)
+        self._observe(step)
+        return step
+
+    def _attack(self, sensed: Sensed, now: int) -> None:
+        sent: list[Sent] = [*sensed.readings, *sensed.lists]
+        delivered = self._attacker.corrupt(sent, sensed.yaw_rate / max(sensed.speed, 1.0), now)
+        self._seen.attacked = attacked = self._attacker.attacked
+        self.delivered = [
+            each._replace(distance=as_float32(each.distance))
+            if isinstance(each, Reading) and attacked[each.sensor]
+            else each
+            for each in delivered
+        ]
+        self._seen.readings = [each for each in self.delivered if isinstance(each, Reading)]
+
+    def _feed(self, sensed: Sensed, now: int) -> None:
+        car = self.pipeline
+        car.add_range_rate(sensed.range_rate, now, now)
+        if self._config.odometry.topic:
+            car.add_odometry(sensed.speed, sensed.yaw_rate, now, now)
+        else:
+            car.add_speed(sensed.speed, now, now)
+        car.add_acceleration(sensed.acceleration, now, now)
+        for each in self.delivered:
+            if isinstance(each, Reading):
+                car.add(each, now)
+            else:
+                name = self._config.sensors[each.sensor]
+                car.add_objects(name, each.detections, each.stamp_ns, now)
         for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
-            inputs.v2v[signal].set(value, stamp, now)
-        command = self._controller.step(now)
+            command, acceleration, speed = (value if each is signal else None for each in Signal)
+            car.add_v2v(command, acceleration, speed, stamp, now)
+
+    def _observe(self, step: Step) -> None:
+        seen, (fused, command, proof) = self._seen, step
+        if fused:
+            seen.fused_time_ns = fused.time_ns
+            seen.detected, seen.isolated = fused.detected, fused.isolated
+            seen.fused = as_float32(fused.distance)
+            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
         seen.mode, seen.v2v_mismatch = command.mode.value, command.v2v_mismatch
         seen.command = None if command.mode is Mode.STANDBY else command.acceleration
         seen.packet = command.v2v
-        proof = self._controller.supervisor.proof
-        seen.proof, seen.margin = proof.state.value, proof.margin
+        seen.proof, seen.margin = proof, self.pipeline.controller.supervisor.proof.margin
 
 
 def simulate(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
@@ -15,46 +16,52 @@ Deviation = Callable[[float], float]
 USUAL_GAP = 30.0
 
 
-def _result(time: int, distance: float, rejected: Sequence[bool]) -> Fused:
-    return Fused(
-        time_ns=time,
-        distance=distance,
-        lower=math.nan,
-        upper=math.nan,
-        status=Status.OK,
-        violation=any(rejected),
-        detected=any(rejected),
-        isolated=rejected,
-        health=[Health.OK] * len(rejected),
-        readings=[math.nan] * len(rejected),
-    )
+class _Peer:
+    def __init__(self, config: FusionConfig) -> None:
+        self.config, self.round = config, Round(NEVER, math.nan)
+
+    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
+        """Not every peer has a use for one."""
+
+    def add_own_speed(self, speed: float, now: int) -> None:
+        """None has a use for one."""
+
+    def _result(self, time: int, distance: float, rejected: Sequence[bool]) -> Fused:
+        self.round = Round(time, distance)
+        return Fused(
+            time_ns=time,
+            distance=distance,
+            lower=math.nan,
+            upper=math.nan,
+            status=Status.OK,
+            violation=any(rejected),
+            detected=any(rejected),
+            isolated=rejected,
+            health=[Health.OK] * len(rejected),
+            readings=[math.nan] * len(rejected),
+        )
 
 
-class SingleSensor:
+class SingleSensor(_Peer):
     """Believes the most accurate sensor."""
 
     def __init__(self, config: FusionConfig, deviations: Sequence[Deviation]) -> None:
         usual = [deviation(USUAL_GAP) for deviation in deviations]
-        self._config, self._chosen = config, usual.index(min(usual))
-        self._result: Fused | None = None
+        super().__init__(config)
+        self._chosen = usual.index(min(usual))
+        self._waiting: Fused | None = None
 
     def add(self, reading: Reading, now: int) -> None:
         if reading.sensor == self._chosen:
-            claim = interpret(reading, self._config.sensor_configs[self._chosen])
-            self._result = _result(now, claim.value, [False] * len(self._config.sensors))
-
-    def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
-        """It has no use for one."""
-
-    def add_own_speed(self, speed: float, now: int) -> None:
-        """It has no use for one."""
+            claim = interpret(reading, self.config.sensor_configs[self._chosen])
+            self._waiting = self._result(now, claim.value, [False] * len(self.config.sensors))
 
     def poll(self, now: int) -> Fused | None:
-        result, self._result = self._result, None
+        result, self._waiting = self._waiting, None
         return result
 
 
-class GatedKalman:
+class GatedKalman(_Peer):
     """A constant-velocity Kalman filter that rejects readings by their Mahalanobis distance.
 
     It is given what would help it most: each sensor's true standard deviation, the same relative
@@ -66,7 +73,8 @@ class GatedKalman:
     def __init__(
         self, config: FusionConfig, deviations: Sequence[Deviation], peer: PeerConfig
     ) -> None:
-        self._config, self._peer = config, peer
+        super().__init__(config)
+        self._peer = peer
         self._deviations = deviations
         self._readings: list[Reading] = []
         self._measured_rate = math.nan
@@ -81,11 +89,8 @@ class GatedKalman:
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         self._measured_rate = rate
 
-    def add_own_speed(self, speed: float, now: int) -> None:
-        """It has no use for one."""
-
     def poll(self, now: int) -> Fused | None:
-        sensors = self._config.sensor_configs
+        sensors = self.config.sensor_configs
         claims = [(r, interpret(r, sensors[r.sensor])) for r in self._readings]
         distances = [(r, claim.low) for r, claim in claims if claim.kind is Kind.DISTANCE]
         self._readings = []
@@ -96,10 +101,10 @@ class GatedKalman:
             widest = max(deviation(self._gap) for deviation in self._deviations)
             self._rate, self._covariance = 0.0, (widest**2, 0.0, 100.0)
         else:
-            return _result(now, math.nan, self._rejected)
+            return self._result(now, math.nan, self._rejected)
         self._time = now
         if not math.isnan(self._measured_rate):
-            variance = self._config.range_rate.noise_bound**2 / 3
+            variance = self.config.range_rate.noise_bound**2 / 3
             self._correct(self._measured_rate - self._rate, variance, of_rate=True)
         self._rejected = self._rejected.copy()
         for reading, distance in distances:
@@ -111,7 +116,7 @@ class GatedKalman:
             if not rejected:
                 self._correct(innovation, variance, of_rate=False)
                 self._accepted_at = now
-        return _result(now, self._gap, self._rejected)
+        return self._result(now, self._gap, self._rejected)
 
     def _predict(self, dt: float) -> None:
         gg, gr, rr = self._covariance

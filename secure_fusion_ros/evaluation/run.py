@@ -14,6 +14,7 @@ from secure_fusion_ros.attacks.config import AttackKind
 from secure_fusion_ros.evaluation import careful_driver
 from secure_fusion_ros.evaluation.comfort import comfortable_share
 from secure_fusion_ros.evaluation.offline import simulate
+from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.fusion.config import Method, Rules
 from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
 from secure_fusion_ros.sim.scenario import Scenario
@@ -24,6 +25,7 @@ from secure_fusion_ros.sim.vehicle import Vehicle
 
 REACTION_TIME = 0.5
 """A collision was avoidable if full braking from this many s after the event would avoid it."""
+AFTERMATH = 5.0
 _FLAGS = {
     "method": "--method",
     "attack": "--attack",
@@ -52,6 +54,10 @@ class Run:
         """In the order in which `simulate` applies the options of `command`."""
         return [*(f"{name}={value}" for name, value in self._choices().items()), *self.settings]
 
+    def command_until(self, time: float) -> str:
+        """Repeats the run until a little after `time`."""
+        return f"{self.command} --duration {math.ceil(time + AFTERMATH)}"
+
     @property
     def command(self) -> str:
         words = [
@@ -64,7 +70,7 @@ class Run:
 def fingerprint(scenario: Scenario) -> str:
     """Equal for runs that give equal scores."""
     digest = hashlib.sha256(
-        repr((scenario.settings, scenario.sensors, scenario.followers)).encode()
+        repr((scenario.settings, scenario.sensors, scenario.followers, scenario.cars)).encode()
     )
     if trace := scenario.speed_trace:
         digest.update(trace.times.tobytes() + trace.speeds.tobytes())
@@ -73,6 +79,8 @@ def fingerprint(scenario: Scenario) -> str:
 
 def score(scenario: Scenario) -> dict[str, Any]:
     """Simulate, and reduce all followers to one row. `None`: it does not apply."""
+    if scenario.is_traffic:
+        return {"driver": scenario.settings.traffic.driver.value, **drive(scenario)}
     series = simulate(scenario)
     summary = summarise(scenario, series)
     vehicles = summary["vehicles"]

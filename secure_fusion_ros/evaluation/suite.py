@@ -2,10 +2,10 @@
 
 import dataclasses
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
-from math import prod
+from math import ceil, prod
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ from secure_fusion_ros.parameters.yaml_files import read_yaml
 
 FORMAT = 1
 MAX_RUNS = 20_000
+STRETCH = 5.0
+"""A suite's km are driven in runs of up to this many."""
 _SECTIONS = ["sensors", "set", "variants"]
 
 
@@ -40,7 +42,14 @@ class Sweep(Group):
         minimum=0,
         maximum=MAX_RUNS,
     )
-    first_seed: int = parameter(0, "Of the random campaign.", minimum=0, maximum=2**30)
+    first_seed: int = parameter(0, "Of the random campaign, or of `km`.", minimum=0, maximum=2**30)
+    km: float | None = parameter(
+        None,
+        "In place of `seeds`: drive this far in SUMO's traffic with each attack, in equal parts on "
+        "the scenarios. SUMO's ACC drives the same seeds.",
+        above=0,
+        maximum=1e6,
+    )
 
     @classmethod
     def names(cls) -> list[str]:
@@ -48,9 +57,12 @@ class Sweep(Group):
 
 
 def load_suite(
-    name: str, first_seed: int | None = None, random_runs: int | None = None
+    name: str,
+    first_seed: int | None = None,
+    random_runs: int | None = None,
+    km: float | None = None,
 ) -> tuple[dict[str, str], list[Run]]:
-    """Each sweep's description by its name, and all runs. The two numbers replace the file's."""
+    """Each sweep's description by its name, and all runs. The numbers replace the file's."""
     path = shipped_or_path(name, "suites")
     content = read_yaml(path)
     descriptions: dict[str, str] = {}
@@ -66,8 +78,14 @@ def load_suite(
                 if not sweep.random_runs or random_runs < 1:
                     raise InputError(f"{title}: --runs takes 1 or more, in a suite of random_runs")
                 sweep = dataclasses.replace(sweep, random_runs=random_runs)
-            if sweep.first_seed and not sweep.random_runs:
-                raise InputError(f"{title}: first_seed goes with random_runs; use seeds here")
+            if km is not None:
+                if not sweep.km:
+                    raise InputError(f"{title}: --km is for a suite that has km, such as traffic")
+                sweep = dataclasses.replace(sweep, km=km)
+            if sweep.first_seed and not (sweep.random_runs or sweep.km):
+                raise InputError(f"{title}: first_seed goes with random_runs or km; use seeds here")
+            if sweep.km and "seeds" in sweep.changes():
+                raise InputError(f"{title}: km draws its own seeds, from first_seed")
             descriptions[str(title)] = sweep.description
             runs += _runs(str(title), sweep, sections, path.parent, MAX_RUNS - len(runs))
     except InputError as error:
@@ -96,15 +114,17 @@ def _runs(
         str((folder / name).resolve()) if name.endswith((".yaml", ".yml")) else name
         for name in sweep.scenarios
     ]
+    seeds, stretch = _stretches(sweep)
     axes: list[Any] = [
         scenarios,
         variants,
         sweep.methods,
         sweep.attacks or [""],
         sweep.v2v_attacks or [""],
-        sweep.seeds,
+        seeds,
     ]
-    count = sweep.random_runs or prod(map(len, axes))
+    rivals = list(product(scenarios, seeds)) if stretch and len(seeds) <= room else []
+    count = sweep.random_runs or prod(map(len, axes)) + len(rivals)
     if not 0 < count <= room:
         raise InputError(
             f"{title}: a suite takes from 1 to {MAX_RUNS} runs; this sweep adds {count}"
@@ -125,5 +145,17 @@ def _runs(
     )
     for scenario, variant, method, attack, v2v_attack, seed in product(*axes):
         changes = _section(variants[variant], f"variants.{variant}")
-        settings = (*sensors, *_settings(flatten(sections["set"]) | flatten(changes)))
+        settings = (*sensors, *_settings(flatten(sections["set"]) | flatten(changes)), *stretch)
         yield Run(title, scenario, str(variant), method, attack, v2v_attack, seed, settings)
+    for scenario, seed in rivals:
+        settings = (*_settings(sections["set"]), *stretch, "traffic.driver=sumo")
+        yield Run(title, scenario, "", "", "none", "", seed, settings)
+
+
+def _stretches(sweep: Sweep) -> tuple[Sequence[int], list[str]]:
+    """The seeds, and the setting that says how far each of them is driven."""
+    if not (sweep.km and sweep.scenarios):
+        return sweep.seeds, []
+    each = sweep.km / len(sweep.scenarios)
+    count = ceil(each / STRETCH)
+    return range(sweep.first_seed, sweep.first_seed + count), [f"km={each / count:.6g}"]

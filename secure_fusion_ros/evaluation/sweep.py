@@ -12,8 +12,8 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.evaluation.run import fingerprint, score
 from secure_fusion_ros.sim.scenario import Scenario
 
-RUNS_PER_WORKER = 12
-"""Between two writes of the journal."""
+RUNS_PER_WORKER, DRIVES_PER_WORKER = 12, 4
+"""Between two writes of the journal. A drive among other cars takes far longer than a run."""
 CONNECT_TIMEOUT = 10
 _LINE_START = '{"fingerprint"'
 
@@ -51,7 +51,8 @@ def score_all(
         file.write("\n")  # Ends a line that was cut short.
         while waiting:
             progress(len(keys) - len(waiting))
-            batch, waiting = waiting[: count * RUNS_PER_WORKER], waiting[count * RUNS_PER_WORKER :]
+            size = count * (DRIVES_PER_WORKER if waiting[0][1].is_traffic else RUNS_PER_WORKER)
+            batch, waiting = waiting[:size], waiting[size:]
             results = parallel(joblib.delayed(score)(scenario) for _, scenario in batch)
             for (key, _), result in zip(batch, results, strict=True):
                 scores[key] = result

@@ -19,7 +19,6 @@ from secure_fusion_ros.cacc.stack.config import V2VInput
 from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
-from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import has_stamp, stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
@@ -50,8 +49,8 @@ class CaccNode(ManagedNode[CaccConfig]):
         has_bounds = any(
             name.endswith(".noise_bound") for name in given if "range_rate" not in name
         )
-        if config.safety is Safety.PROVEN and "sensors" in given and not has_bounds:
-            raise InputError("safety: `proven` needs a noise_bound for each sensor")
+        if "sensors" in given:
+            config.check_bounds(has_bounds)
         self._controller = CaccController(config, expects_bounds=has_bounds)
         self._controller.enabled = config.enabled if self._enabled is None else self._enabled
         self._latest: Command | None = None

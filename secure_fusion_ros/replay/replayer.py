@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -13,6 +15,8 @@ from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables.log import CsvLog
+from secure_fusion_ros.replay.shadow import Shadow
+from secure_fusion_ros.wiring.pipeline import Pipeline
 
 
 class Injected(NamedTuple):
@@ -32,38 +36,52 @@ class Result(NamedTuple):
 
 
 class Replayer:
-    """The log time stands in for the node's clock, and the fusion's deadlines for its timer."""
+    """The log time stands in for the nodes' clock, and the deadlines for their timers."""
 
-    def __init__(self, config: FusionConfig, row_by_row: bool) -> None:
+    def __init__(self, config: FusionConfig, row_by_row: bool, shadow: Shadow | None) -> None:
         """With `row_by_row`, every moment gives one result, and nothing else does."""
-        self.fusion, self._row_by_row = SecureFusion(config), row_by_row
+        self.fusion, self._row_by_row, self._shadow = SecureFusion(config), row_by_row, shadow
+        controller = shadow.controller if shadow else CaccController(CaccConfig())
+        self._car = Pipeline(self.fusion, controller)
         self._idle, self._unfused = True, False
 
     def step(self, moment: Moment) -> Iterator[Result]:
         """The results up to this moment. A silence gives one NaN, however long it is."""
-        fusion, now = self.fusion, moment.time_ns
-        while not self._idle and (due := fusion.deadline) < now:
-            late = fusion.fuse(due)
-            self._idle, self._unfused = late.status is Status.TOO_FEW, False
-            yield Result(due, late, fusion.range_rate)
+        car, now = self._car, moment.time_ns
+        while not self._idle and (due := self.fusion.deadline) < now:
+            late = self._fuse(due)
+            self._idle, self._unfused = late.fused.status is Status.TOO_FEW, False
+            yield late
+        self._control_until(now)
         if rate := moment.range_rate:
-            fusion.add_range_rate(rate.value, rate.stamp_ns, now)
-        if moment.ego:
-            fusion.add_own_speed(moment.ego.speed, now)
+            car.add_range_rate(rate.value, rate.stamp_ns, now)
+        if ego := moment.ego:
+            car.add_odometry(ego.speed, ego.yaw_rate, now, now)
         for reading in moment.readings:
-            fusion.add(reading, now)
+            car.add(reading, now)
+        if self._shadow:
+            self._shadow.watch(moment)
         if self._row_by_row:
-            yield Result(now, fusion.fuse(now), fusion.range_rate)
+            yield self._fuse(now)
         elif moment.readings:
-            fused = fusion.poll(now)
+            fused = car.poll(now)
             self._idle, self._unfused = False, fused is None
             if fused:
-                yield Result(now, fused, fusion.range_rate)
+                yield Result(now, fused, self.fusion.range_rate)
 
     def finish(self) -> Iterator[Result]:
         if self._unfused:
-            due = self.fusion.deadline
-            yield Result(due, self.fusion.fuse(due), self.fusion.range_rate)
+            yield self._fuse(self.fusion.deadline)
+
+    def _fuse(self, now: int) -> Result:
+        self._control_until(now)
+        fused = self.fusion.fuse(now)
+        self._car.publish(fused)
+        return Result(now, fused, self.fusion.range_rate)
+
+    def _control_until(self, now: int) -> None:
+        if self._shadow:
+            self._shadow.run_until(now, self._car.control)
 
 
 def replay(
@@ -72,13 +90,14 @@ def replay(
     warn: Warn,
     attacker: SensorAttacker | None = None,
     watch: Callable[[Moment], Moment] = lambda moment: moment,
+    shadow: Shadow | None = None,
 ) -> Iterator[Result]:
     """`watch` sees each moment on its way into the fusion."""
     row_by_row = isinstance(log, CsvLog)
-    replayer = Replayer(config, row_by_row)
+    replayer = Replayer(config, row_by_row, shadow)
     moments = map(watch, log.moments(config.sensor_configs, config.range_rate, config.odometry))
     if attacker:
-        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
+        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row, None))
     else:
         for moment in moments:
             yield from replayer.step(moment)

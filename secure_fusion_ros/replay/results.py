@@ -12,7 +12,7 @@ from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.common.manifest import BAG
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import SECOND, as_text
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
@@ -22,6 +22,7 @@ from secure_fusion_ros.replay.evidence import Evidence
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
 from secure_fusion_ros.replay.replayer import Result, replay
 from secure_fusion_ros.replay.score import Score
+from secure_fusion_ros.replay.shadow import Shadow
 from secure_fusion_ros.replay.snapshots import Snapshots
 from secure_fusion_ros.report.view.frames import CarState
 from secure_fusion_ros.report.view.recording import Reel
@@ -49,11 +50,10 @@ class _Series:
     def add(self, result: Result) -> None:
         now, fused = result.time_ns, result.fused
         rate = f",{result.range_rate:.9g}" if self._has_rate else ""
-        sign, (seconds, rest) = "-" * (fused.time_ns < 0), divmod(abs(fused.time_ns), SECOND)
         flags = ",".join("1" if flag else "0" for flag in [fused.detected, *fused.isolated])
         # Nine digits carry a float32 whole.
         gaps = f"{fused.distance:.9g},{fused.lower:.9g},{fused.upper:.9g}"
-        self._file.write(f"{sign}{seconds}.{rest:09d},{gaps},{flags}{rate}\n")
+        self._file.write(f"{as_text(fused.time_ns)},{gaps},{flags}{rate}\n")
         time = (now - self._started) / SECOND
         self._envelope.add(time, [fused.distance, *fused.readings])
         if self._reel.wants(time):
@@ -109,10 +109,11 @@ def write_replay(
     attacker: SensorAttacker | None = None,
     with_bag: bool = False,
     progress: Callable[[float], None] = lambda share: None,
+    shadow: Shadow | None = None,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Write `fused.csv` and, if asked, a bag. Gives the summary, and the curves for the report."""
     snapshots = Snapshots(config)
-    results = replay(log, config, warn, attacker, snapshots.watch)
+    results = replay(log, config, warn, attacker, snapshots.watch, shadow)
     first = next(results, None)
     if first is None:
         raise InputError(f"{log.path}: the sensors' topics hold no messages")
@@ -167,4 +168,6 @@ def write_replay(
         "incidents": listed,
         "injected_attack": score.finish() if attacker else None,
     }
+    if shadow:
+        summary["shadow"], curves["shadow"] = shadow.finish(log.path)
     return summary, {**curves, "snapshots": snapshots.finish()}

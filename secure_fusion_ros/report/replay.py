@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from secure_fusion_ros.report import style
 from secure_fusion_ros.report.from_above import from_above
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.traffic import event_table
 from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recording
 
 Summary = Mapping[str, Any]
@@ -69,7 +70,33 @@ def verdict(summary: Summary) -> Verdict:
             f"it moved the gap by up to {score['max_shift']:.2f} m."
         )
     good = not unchecked and not attacks and "no gap" not in counts
+    if shadow := summary.get("shadow"):
+        headline, good = f"{headline} {_shadow_text(shadow)}", good and not shadow["counts"]
     return Verdict(good, headline, details)
+
+
+def _shadow_text(shadow: Summary) -> str:
+    count, km, rate = sum(shadow["counts"].values()), shadow["km"], shadow["events_per_km"]
+    if not count:
+        return f"In {km:.2f} km the controller would not have braked hard unless the driver braked."
+    return (
+        f"In {km:.2f} km the controller would have braked hard or stopped "
+        f"{'once' if count == 1 else f'{count} times'} where the driver did not brake: "
+        f"{_cell(rate, '.3g')} for each km."
+    )
+
+
+def _shadow(shadow: Summary, curves: Mapping[str, Any]) -> Section:
+    figure, (plot,) = style.panels()
+    plot.plot(curves["time"], curves["command"], color=style.FUSED, label="controller's command")
+    plot.plot(curves["time"], curves["driver"], color=style.INK, lw=1, label="driver")
+    for index, event in enumerate(shadow["events"]):
+        plot.axvline(event["time"], color=style.ALARM, lw=0.8, label=None if index else "event")
+    plot.set(xlabel="time since the start, s", ylabel="acceleration, m/s²")
+    style.legend(plot)
+    text = "At each moment, what it would have done had it just been given the car."
+    table = event_table(shadow, most=200) if shadow["events"] else None
+    return Section("The controller in shadow", text, table, figure)
 
 
 def incident_table(summary: Summary, most: int) -> Table:
@@ -146,6 +173,8 @@ def _recording(summary: Summary, curves: Mapping[str, Any]) -> Recording:
         Moment(i["start"], 0, f"{i['kind']}, {i['sensor'] or WHOLE}")
         for i in incidents[:MAX_INCIDENTS]
     ]
+    braking = summary.get("shadow", {}).get("events", [])[:MAX_INCIDENTS]
+    moments += [Moment(event["time"], 0, event["kind"]) for event in braking]
     return Recording(["vehicle"], summary["sensors"], curves["frames"], sorted(moments))
 
 
@@ -160,6 +189,8 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any])
             figure=_readings(summary, curves),
         ),
     ]
+    if "shadow" in summary:
+        sections.insert(0, _shadow(summary["shadow"], curves["shadow"]))
     if curves["snapshots"]:
         text = (
             "Dots are each sensor's objects as logged. A ring marks the rear of the one it chose."

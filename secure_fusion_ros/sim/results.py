@@ -20,7 +20,7 @@ from secure_fusion_ros.sim.scenario_file import scenario_inputs
 from secure_fusion_ros.sim.trace import Series
 
 LOG = "nodes.log"
-_SCENARIO, _FUSION = "scenario.yaml", "fusion.yaml"
+_SCENARIO, _FUSION = INPUT_FILES = ("scenario.yaml", "fusion.yaml")
 _CHUNK = 10_000
 _OTHER_RESULTS = {"attack_found": "replay", "runs": "evaluate", "example_1": "paper"}
 """The other commands, by a key of their summaries."""
@@ -28,6 +28,14 @@ _OTHER_RESULTS = {"attack_found": "replay", "runs": "evaluate", "example_1": "pa
 
 def _series_name(vehicle: int) -> str:
     return f"vehicle_{vehicle}.csv" if vehicle else "leader.csv"
+
+
+def check_platoon(scenario: Scenario) -> None:
+    if scenario.is_traffic:
+        raise InputError(
+            f"{scenario.name}: a scenario with other cars does not run live; "
+            "`secure-fusion simulate` runs it"
+        )
 
 
 def platoon_folder(
@@ -39,8 +47,9 @@ def platoon_folder(
     more: Iterable[str] = (),
 ) -> ResultsFolder:
     """Where the results of `scenario` go, which was loaded from the name or file `source`."""
+    check_platoon(scenario)
     series = map(_series_name, range(len(scenario.followers) + 1))
-    names = [SUMMARY, REPORT, _SCENARIO, _FUSION, *series, *(BAG_FILES if record else ()), *more]
+    names = [SUMMARY, REPORT, *INPUT_FILES, *series, *(BAG_FILES if record else ()), *more]
     return ResultsFolder(path, names, overwrite, scenario_inputs(source, [scenario]))
 
 
@@ -50,6 +59,11 @@ def write_results(
     """Write all but the report into a draft."""
     for vehicle, columns in enumerate(series):
         _write_series(folder / _series_name(vehicle), columns)
+    write_inputs(folder, scenario)
+    (folder / SUMMARY).write_text(to_json(summary), encoding="utf-8")
+
+
+def write_inputs(folder: Path, scenario: Scenario) -> None:
     (folder / _SCENARIO).write_text(
         "# `secure-fusion simulate` on this file repeats the run.\n"
         + yaml.safe_dump(nest(scenario.values), sort_keys=False, default_flow_style=None),
@@ -60,7 +74,6 @@ def write_results(
         + parameter_file(scenario.followers[0].fusion.changes()),
         encoding="utf-8",
     )
-    (folder / SUMMARY).write_text(to_json(summary), encoding="utf-8")
 
 
 def _write_series(path: Path, columns: Series) -> None:
@@ -79,6 +92,11 @@ def read_results(folder: Path) -> tuple[dict[str, Any], list[Series]]:
         summary = json.loads(path.read_text(encoding="utf-8-sig"))
         if summary["format"] > RESULT_FORMAT:
             raise InputError(f"format {summary['format']} is from a later release")
+        if "km" in summary:
+            raise InputError(
+                f"a drive among other cars writes its own {REPORT}; `simulate` on its {_SCENARIO} "
+                "makes it again"
+            )
         for key, command in _OTHER_RESULTS.items():
             if key in summary and "vehicles" not in summary:
                 raise InputError(

@@ -29,6 +29,9 @@ from secure_fusion_ros.sim.leader import LeaderConfig
 from secure_fusion_ros.sim.link import LinkModel
 from secure_fusion_ros.sim.peer_config import PeerConfig, PeerKind
 from secure_fusion_ros.sim.sensors import SensorModel
+from secure_fusion_ros.sim.traffic.checks import check_traffic
+from secure_fusion_ros.sim.traffic.config import CarModel, RoadModel, Steering, TrafficModel
+from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 from secure_fusion_ros.sim.transport import TransportModel
 from secure_fusion_ros.sim.vehicle import VehicleModel
 
@@ -37,7 +40,7 @@ MAX_SAMPLES = 5_000_000
 """Steps times vehicles. The results of a run are held in memory."""
 RANGE_RATE_TOPIC, RANGE_RATE_TYPE = "range_rate", "geometry_msgs/msg/TwistStamped"
 ODOMETRY_TOPIC = "odom"
-_SECTIONS = ["sensors", "fusion", "controller"]
+_SECTIONS = ["sensors", "fusion", "controller", "cars"]
 
 
 @dataclass(frozen=True)
@@ -124,6 +127,15 @@ class Settings(Group):
         "one or two of these rounds.",
     )
     transport: TransportModel = group(TransportModel)
+    km: float | None = parameter(
+        None,
+        "Among other cars: how far to drive, unless there is a `duration`.",
+        above=0,
+        maximum=1e5,
+    )
+    road: RoadModel = group(RoadModel)
+    ours: Steering = group(Steering)
+    traffic: TrafficModel = group(TrafficModel)
 
     @classmethod
     def names(cls) -> list[str]:
@@ -145,6 +157,12 @@ class Scenario:
     speed_trace: LeaderTrace | None
     values: Mapping[str, Any]
     """What it was built from, by dotted name."""
+    cars: Mapping[str, CarModel]
+
+    @property
+    def is_traffic(self) -> bool:
+        """Whether it is one car on a road with others, and no platoon."""
+        return _is_traffic(self.settings, self.cars, self.sensors)
 
     @property
     def method(self) -> str:
@@ -177,7 +195,9 @@ def build_scenario(
 ) -> Scenario:
     """Check dotted or nested `values`. `trace` is the content of `leader.file`."""
     given = nest(values)
-    sensor_values, fusion_values, controller_values = (_section(given, s) for s in _SECTIONS)
+    sensor_values, fusion_values, controller_values, car_values = (
+        _section(given, name) for name in _SECTIONS
+    )
     own_models = {
         key: _section(given, key) for key in list(given) if re.fullmatch(r"vehicle_\d+", key)
     }
@@ -186,10 +206,13 @@ def build_scenario(
         raise InputError(
             "sensors: give at least one, or start from a scenario with 'base: highway'"
         )
-    sensors = {
-        sensor: load_section(SensorModel, f"sensors.{sensor}", model)
-        for sensor, model in sensor_values.items()
-    }
+    sensors = {sensor: _sensor(sensor, model) for sensor, model in sensor_values.items()}
+    cars = {car: load_section(CarModel, f"cars.{car}", model) for car, model in car_values.items()}
+    if _is_traffic(settings, cars, sensors):
+        check_traffic(given, settings.traffic, cars, sensors)
+        settings = dataclasses.replace(settings, vehicles=1)
+        fusion_values = {"odometry.topic": ODOMETRY_TOPIC} | flatten(fusion_values)
+        fusion_values.setdefault("range_rate.topic", "")
     fusion = _fusion(settings, sensors, fusion_values)
     settings.attack.candidates(fusion)
 
@@ -215,13 +238,37 @@ def build_scenario(
     if settings.leader.speeds:
         times, speeds = np.array(settings.leader.speeds).T
         trace = LeaderTrace(times, speeds, description="")
-    scenario = Scenario(name, settings, sensors, tuple(followers), trace, flatten(values))
-    if scenario.steps * settings.vehicles > MAX_SAMPLES:
+    scenario = Scenario(name, settings, sensors, tuple(followers), trace, flatten(values), cars)
+    if scenario.steps * settings.vehicles > MAX_SAMPLES and not scenario.is_traffic:
         raise InputError(
             f"duration: {scenario.steps} steps of {settings.vehicles} vehicles are past the limit "
             f"of {MAX_SAMPLES} samples"
         )
     return scenario
+
+
+def _sensor(name: str, values: object) -> SensorModel:
+    keys = values if isinstance(values, dict) else {}
+    if keys.get("objects", False) is not False:
+        return load_section(ListModel, f"sensors.{name}", values)
+    for key in keys.keys() - {*SensorModel.names(), "objects"} & {*ListModel.names()}:
+        raise InputError(f"sensors.{name}.{key}: needs 'objects: true'")
+    values = {key: value for key, value in keys.items() if key != "objects"} if keys else values
+    return load_section(SensorModel, f"sensors.{name}", values)
+
+
+def _is_traffic(
+    settings: Settings, cars: Mapping[str, CarModel], sensors: Mapping[str, SensorModel]
+) -> bool:
+    sections = (settings.road, settings.ours, settings.traffic)
+    has_lists = any(isinstance(model, ListModel) for model in sensors.values())
+    return bool(cars or settings.km or has_lists or any(each.changes() for each in sections))
+
+
+def _input_type(model: SensorModel) -> InputType:
+    if isinstance(model, ListModel):
+        return InputType.OBJECTS
+    return InputType.RANGE if model.rate_noise is None else InputType.RANGE_AND_RATE
 
 
 def _section(given: dict[str, Any], name: str) -> dict[str, Any]:
@@ -243,9 +290,10 @@ def _fusion(
         told[f"{name}.scale"], told[f"{name}.latency"] = model.scale, model.stamp_delay
         told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
         told[f"{name}.miss_time"] = model.miss_time
-        if model.rate_noise:  # Its messages then have no room for its span.
-            told[f"{name}.type"] = InputType.RANGE_AND_RATE.value
+        told[f"{name}.type"] = _input_type(model).value
+        if model.rate_noise:
             told[f"{name}.rate_bound"] = model.rate_noise * settings.bound_factor
+        if _input_type(model) is not InputType.RANGE:  # Its messages have no room for its span.
             told[f"{name}.min_range"] = model.min_range or None
             told[f"{name}.max_range"] = model.max_range
     if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
@@ -261,8 +309,7 @@ def _fusion(
         raise InputError(f"fusion.odometry: the simulator's is {{topic: {ODOMETRY_TOPIC}}}")
     for sensor in fusion.sensor_configs:
         has_rates = sensors[sensor.name].rate_noise is not None
-        kind = InputType.RANGE_AND_RATE if has_rates else InputType.RANGE
-        if sensor.topic or sensor.type is not kind:
+        if sensor.topic or sensor.type is not _input_type(sensors[sensor.name]):
             raise InputError(f"fusion.{sensor.name}: a simulated sensor takes no topic and no type")
         if has_rates != (sensor.rate_bound is not None):
             raise InputError(f"fusion.{sensor.name}.rate_bound: goes with the sensor's rate_noise")

@@ -19,7 +19,7 @@ TraceReader = Callable[[Path, str | None, str | None, str | None], LeaderTrace]
 """`read_leader_trace`, or a cache around it."""
 
 MAX_BASES = 8
-_REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack")
+_REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack", "cars")
 """Mixing one of these sections with that of the base would give neither."""
 
 
@@ -66,15 +66,17 @@ def _read(path: Path, depth: int) -> dict[str, Any]:
     values = flatten(read_yaml(path))
     if isinstance(values.get("leader.file"), str) and values["leader.file"]:
         values["leader.file"] = str((path.parent / values["leader.file"]).resolve())
-    base = values.pop("base", None)
-    if base is None:
-        return values
-    if depth == 0:
-        raise InputError(f"{path}: base: more than {MAX_BASES} deep, or a circle")
-    inherited = _read(shipped_or_path(str(base), "scenarios", path.parent), depth - 1)
-    inherited.pop("description", None)
-    sections = {name.split(".")[0] for name in values}
-    return _without(inherited, sections.intersection(_REPLACED_WHOLE)) | values
+    changes = {name[4:]: values.pop(name) for name in list(values) if name.startswith("set.")}
+    if (base := values.pop("base", None)) is not None:
+        if depth == 0:
+            raise InputError(f"{path}: base: more than {MAX_BASES} deep, or a circle")
+        inherited = _read(shipped_or_path(str(base), "scenarios", path.parent), depth - 1)
+        inherited.pop("description", None)
+        sections = {name.split(".")[0] for name in values}
+        values = _without(inherited, sections.intersection(_REPLACED_WHOLE)) | values
+    for name, value in changes.items():
+        values = _changed(values, name, value)
+    return values
 
 
 def _without(values: Mapping[str, Any], sections: Iterable[str]) -> dict[str, Any]:
@@ -99,7 +101,10 @@ def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
             {"peer.kind": text} if is_peer else {"peer.kind": "none", "fusion.method": text}
         )
     is_text = name.startswith("leader.") and name.endswith(("file", "column", "unit"))
-    value = text if is_text else parse_yaml(text, name)
+    return _changed(values, name, text if is_text else parse_yaml(text, name))
+
+
+def _changed(values: dict[str, Any], name: str, value: object) -> dict[str, Any]:
     if name.startswith("sensors.*."):
         return values | {
             name.replace("*", sensor): value for sensor in nest(values).get("sensors", ())

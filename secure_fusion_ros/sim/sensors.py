@@ -95,16 +95,58 @@ class Metronome:
         return True
 
 
+class Errors:
+    """The errors that one sensor makes about one target."""
+
+    def __init__(self, model: SensorModel, rng: random.Random) -> None:
+        self._model, self._rng = model, rng
+        self._slow, self._slow_time = 0.0, NEVER
+        self._silent_since: int | None = None
+
+    def white(self, bound: float) -> float:
+        if self._model.distribution is Distribution.UNIFORM:
+            return bound * (2.0 * self._rng.random() - 1.0)
+        return self._rng.gauss(0.0, bound / 3)
+
+    def noise(self, bound: float, now: int) -> float:
+        model, rng = self._model, self._rng
+        is_uniform = model.distribution is Distribution.UNIFORM
+        if not model.correlation_time:
+            return self.white(bound)
+        kept = math.exp(-(now - self._slow_time) / SECOND / model.correlation_time)
+        self._slow = kept * self._slow + rng.gauss(0.0, math.sqrt(1 - kept**2))
+        self._slow_time = now
+        return bound * (math.erf(self._slow / math.sqrt(2)) if is_uniform else self._slow / 3)
+
+    def spike(self) -> float:
+        model, rng = self._model, self._rng
+        if model.spike_probability and rng.random() < model.spike_probability:
+            return rng.uniform(-model.spike_size, model.spike_size)
+        return 0.0
+
+    def misses(self, now: int) -> bool:
+        model, since = self._model, self._silent_since
+        if not model.miss_probability or self._rng.random() >= model.miss_probability:
+            return False
+        return (
+            model.miss_time is None or since is None or now - since < nanoseconds(model.miss_time)
+        )
+
+    def note_silence(self, is_silent: bool, now: int) -> None:
+        """Whether it has just said no target, for whatever reason."""
+        if not is_silent:
+            self._silent_since = None
+        elif self._silent_since is None:
+            self._silent_since = now
+
+
 class Sensor:
     def __init__(self, index: int, model: SensorModel, rng: random.Random) -> None:
-        self._index, self._model, self._rng = index, model, rng
+        self._index, self._model, self._errors = index, model, Errors(model, rng)
         self._metronome = Metronome(model.rate)
         self._latency_ns = nanoseconds(model.latency) - nanoseconds(model.stamp_delay)
         """From the stamp to the delivery."""
-        self._slow, self._slow_time = 0.0, NEVER
         self._span = as_float32(model.min_range), as_float32(model.max_range or 0.0)
-        self._silent_since: int | None = None
-        """Since when it has said no target."""
         self._on_the_way: deque[Reading] = deque()
 
     def read(self, gap: float, rate: float, now: int) -> Reading | None:
@@ -117,46 +159,16 @@ class Sensor:
         return on_the_way.popleft() if due else None
 
     def _measure(self, gap: float, rate: float, now: int) -> Reading:
-        model, rng = self._model, self._rng
-        value = gap + self._noise(model.noise + model.noise_fraction * max(gap, 0.0), now)
-        if model.spike_probability and rng.random() < model.spike_probability:
-            value += rng.uniform(-model.spike_size, model.spike_size)
-        value /= model.scale
-        nearest, farthest = self._span
-        if self._misses(now) or (farthest and value > farthest):
+        model, errors, (nearest, farthest) = self._model, self._errors, self._span
+        value = gap + errors.noise(model.noise + model.noise_fraction * max(gap, 0.0), now)
+        value = (value + errors.spike()) / model.scale
+        if errors.misses(now) or gap == math.inf or (farthest and value > farthest):
             value = math.inf
         elif nearest and value < nearest:
             value = -math.inf
+        errors.note_silence(value == math.inf, now)
         stamp = now + nanoseconds(model.stamp_delay)
-        if value != math.inf:
-            self._silent_since = None
-        elif self._silent_since is None:
-            self._silent_since = now
         if model.rate_noise is None:
             return Reading(self._index, stamp, as_float32(value), nearest, farthest)
-        return Reading(
-            self._index, stamp, as_float32(value), rate=rate + self._white(model.rate_noise)
-        )
-
-    def _misses(self, now: int) -> bool:
-        model, since = self._model, self._silent_since
-        if not model.miss_probability or self._rng.random() >= model.miss_probability:
-            return False
-        return (
-            model.miss_time is None or since is None or now - since < nanoseconds(model.miss_time)
-        )
-
-    def _white(self, bound: float) -> float:
-        if self._model.distribution is Distribution.UNIFORM:
-            return bound * (2.0 * self._rng.random() - 1.0)
-        return self._rng.gauss(0.0, bound / 3)
-
-    def _noise(self, bound: float, now: int) -> float:
-        model, rng = self._model, self._rng
-        is_uniform = model.distribution is Distribution.UNIFORM
-        if not model.correlation_time:
-            return self._white(bound)
-        kept = math.exp(-(now - self._slow_time) / SECOND / model.correlation_time)
-        self._slow = kept * self._slow + rng.gauss(0.0, math.sqrt(1 - kept**2))
-        self._slow_time = now
-        return bound * (math.erf(self._slow / math.sqrt(2)) if is_uniform else self._slow / 3)
+        rate += errors.white(model.rate_noise)
+        return Reading(self._index, stamp, as_float32(value), rate=rate)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import random
 from collections import deque
 from dataclasses import dataclass
 
@@ -42,6 +43,13 @@ class VehicleModel(Group):
         0.0, "Added to the measured acceleration.", "m/s²", minimum=-20, maximum=20
     )
     imu_gravity: bool = parameter(False, "True: the IMU also measures gravity along the slope.")
+    width: float = parameter(1.8, "Among other cars.", "m", above=0, maximum=10)
+    yaw_rate_bias: float = parameter(
+        0.0, "Added to the measured yaw rate.", "rad/s", minimum=-1, maximum=1
+    )
+    yaw_rate_noise: float = parameter(
+        0.0, "Bound of uniform noise on it.", "rad/s", minimum=0, maximum=1
+    )
 
     @property
     def slope_deceleration(self) -> float:
@@ -91,6 +99,15 @@ class Vehicle:
             self._move_disturbed(applied)
         else:
             self._move_exactly(applied)
+
+    def measured_speed(self, rng: random.Random) -> float:
+        noise = self.model.odometry_noise * rng.uniform(-1.0, 1.0)
+        return self.model.odometry_scale * self.speed + noise
+
+    def measured_acceleration(self) -> float:
+        model = self.model
+        gravity = model.slope_deceleration if model.imu_gravity else 0.0
+        return model.imu_scale * (self.acceleration + gravity) + model.imu_bias
 
     def _move_exactly(self, applied: float) -> None:
         dt, tau = self._dt, self.model.tau

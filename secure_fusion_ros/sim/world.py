@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from secure_fusion_ros.cacc.signals import V2VMessage
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.leader import leader_commands
 from secure_fusion_ros.sim.link import Link
@@ -26,6 +27,8 @@ class Sensed:
     speed: float
     acceleration: float
     v2v: list[V2VMessage]
+    lists: Sequence[ObjectList] = ()
+    yaw_rate: float = 0.0
 
 
 class Car:
@@ -81,17 +84,9 @@ class Car:
         error = self._rate_error + self._rate_noise * (2.0 * self._draw() - 1.0)
         rate = self._ahead.speed - vehicle.speed
         readings = [each for sensor in self._sensors if (each := sensor.read(gap, rate, now))]
-        return Sensed(readings, rate + error, self._odometry(), self._imu(), self.link.receive(now))
-
-    def _odometry(self) -> float:
-        model = self.vehicle.model
-        noise = model.odometry_noise * self._odometry_rng.uniform(-1.0, 1.0)
-        return model.odometry_scale * self.vehicle.speed + noise
-
-    def _imu(self) -> float:
-        model = self.vehicle.model
-        gravity = model.slope_deceleration if model.imu_gravity else 0.0
-        return model.imu_scale * (self.vehicle.acceleration + gravity) + model.imu_bias
+        speed = vehicle.measured_speed(self._odometry_rng)
+        acceleration = vehicle.measured_acceleration()
+        return Sensed(readings, rate + error, speed, acceleration, self.link.receive(now))
 
 
 class World:

@@ -51,6 +51,32 @@ class Surface {
     context.stroke();
   }
 
+  area(points, colour) {
+    const context = this.context;
+    context.fillStyle = colour;
+    context.beginPath();
+    for (const point of points) context.lineTo(...point);
+    context.fill();
+  }
+
+  ring(x, y, radius, colour) {
+    const context = this.context;
+    context.strokeStyle = colour;
+    context.lineWidth = 2;
+    context.setLineDash([]);
+    context.beginPath();
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.stroke();
+  }
+
+  // A row of [words, colour] along the top.
+  key(entries) {
+    entries.reduce((x, [words, colour]) => {
+      this.text(words, x, 14, colour);
+      return x + this.context.measureText(words).width + 16;
+    }, 10);
+  }
+
   dot(x, y, radius, colour) {
     this.box(x - radius, y - radius, 2 * radius, 2 * radius, colour, 1, radius);
   }

@@ -3,12 +3,45 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 
 FAR = 1_000_000
 """Stands for an infinite distance, which JSON cannot hold."""
+MAX_OBJECTS = 60
+"""Of one sensor in one frame."""
 Frame = list[object]
+
+
+class Outline(NamedTuple):
+    """Of a car: the middles of its two ends, and its width."""
+
+    rear: complex
+    front: complex
+    width: float
+
+
+class Scene(NamedTuple):
+    """From above. A point is the m ahead of our bumper, plus i times the m to the left."""
+
+    road: Sequence[complex]
+    """Along the middle of its right lane."""
+    lanes: tuple[int, int, float]
+    """How many are ours and oncoming, and their width."""
+    travelled: float
+    cars: Sequence[Outline]
+    """Ours comes first."""
+    objects: Sequence[Sequence[complex]]
+    """Each sensor's."""
+    lead: complex | None
+
+    def packed(self) -> list[object]:
+        """In the order in which `unpackScene` in scene.js reads it."""
+        cars = [[*_flat([car.rear, car.front]), car.width] for car in self.cars]
+        objects = [_flat(points[:MAX_OBJECTS]) for points in self.objects]
+        lead = None if self.lead is None else _flat([self.lead])
+        return [_flat(self.road), self.lanes, round(self.travelled, 1), cars, objects, lead]
 
 
 @dataclass
@@ -26,17 +59,24 @@ class CarState:
     isolated: Sequence[object] = ()
     """A flag for each sensor."""
     readings: Sequence[float] = ()
+    scene: Scene | None = None
 
     def packed(self) -> list[object]:
         """In the order in which `unpackFrame` in view.js reads it."""
         numbers = (self.speed, self.truth, self.fused, self.lower, self.upper, self.margin)
         isolated = [index for index, flag in enumerate(self.isolated) if flag]
         readings = [_short(reading) for reading in self.readings]
-        return [*map(_short, numbers), self.mode, self.proof, isolated, readings]
+        scene = [self.scene.packed()] if self.scene else []
+        return [*map(_short, numbers), self.mode, self.proof, isolated, readings, *scene]
 
 
 def frame(time: float, cars: Sequence[CarState]) -> Frame:
     return [round(time, 3), *(car.packed() for car in cars)]
+
+
+def _flat(points: Sequence[complex]) -> list[float]:
+    shown = [point for point in points if abs(point.real) + abs(point.imag) < FAR]
+    return [round(part, 1) for point in shown for part in (point.real, point.imag)]
 
 
 def _short(value: float) -> float | None:

@@ -1,6 +1,8 @@
 // Plays the recording that a report holds.
 "use strict";
 
+const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
+
 (() => {
   const recording = JSON.parse(document.getElementById("recording").textContent);
   const frames = recording.frames.map(unpackFrame);
@@ -34,7 +36,8 @@
     const elapsed = (performance.now() - last) / 1000;
     last = performance.now();
     if (!playing) return;
-    goTo(time + elapsed);
+    const next = frames[indexAt(time) + 1]?.time ?? time;
+    goTo(Math.max(time + elapsed, next - time > LONGEST_WAIT ? next : time));
     if (time >= frames.at(-1).time) play(false);
   }, 50);
 

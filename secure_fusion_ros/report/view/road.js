@@ -84,11 +84,8 @@ function drawCloseUp(canvas, car, sensors, reach) {
   const centre = [car.truth, car.fused, ...car.readings].find(isDistance) ?? 0;
   const xOf = (gap) => clamp(left + ((gap - centre + reach) / (2 * reach)) * (right - left), left, right);
   const key = [["fused, with bounds", "fused"], ["× isolated", "alarm"]];
-  if (car.truth !== null) key.push(["- - true gap", "ink"]);
-  key.reduce((x, [words, colour]) => {
-    surface.text(words, x, 14, surface.colour(colour));
-    return x + surface.context.measureText(words).width + 16;
-  }, 10);
+  if (isDistance(car.truth)) key.push(["- - true gap", "ink"]);
+  surface.key(key.map(([words, colour]) => [words, surface.colour(colour)]));
   drawGap(surface, car, xOf, top, bottom);
   sensors.forEach((name, index) => {
     const y = top + 12 + 22 * index;

@@ -9,8 +9,8 @@ function element(tag, className = "", text = "") {
 }
 
 function unpackFrame([time, ...rows]) {
-  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings]) => (
-    { speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings }
+  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings, scene]) => (
+    { speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings, scene: scene && unpackScene(scene) }
   ));
   return { time, cars };
 }
@@ -45,7 +45,7 @@ class PlatoonView {
       made.setAttribute("aria-label", label);
       return made;
     };
-    this.road = canvas("road", "The platoon from above");
+    this.road = canvas("road", "The road from above");
     this.closeUp = canvas("", "The chosen car's readings and fused gap");
     this.plots = ["Gap", "Speed", "Proven margin"].map((label) => canvas("", `${label} over time`));
     this.cards = names.map((name, number) => {
@@ -73,7 +73,9 @@ class PlatoonView {
     // The scale changes in steps, so that a gap that opens is seen to open.
     const length = platoonLength(frame);
     if (length > this.span || length < 0.6 * this.span) this.span = 1.15 * length;
-    drawPlatoon(this.road, frame, this.chosen, this.travelled, this.span);
+    this.road.classList.toggle("scene", Boolean(frame.cars[0].scene));
+    if (frame.cars[0].scene) drawScene(this.road, frame.cars[0], sensors[0]);
+    else drawPlatoon(this.road, frame, this.chosen, this.travelled, this.span);
     const widths = history.map(({ car }) => (isDistance(car.upper) ? car.upper - car.lower : 0));
     const reach = 4 * 2 ** Math.max(Math.ceil(Math.log2(Math.max(...widths, 1) / 4)), 0);
     drawCloseUp(this.closeUp, frame.cars[this.chosen], sensors[this.chosen], reach);

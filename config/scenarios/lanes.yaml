@@ -1,0 +1,23 @@
+format: 1
+description: Our car alone on a road, with sensors that list objects. Add `cars` to it.
+
+rate: 20            # Hz
+duration: 20
+initial_speed: 25
+road: {lanes: 2}
+
+vehicle: {tau: 0.1, actuator_delay: 0.2, max_acceleration: 2.5, max_deceleration: 9.0}
+
+# Those of `road`. Only the radar gives rates, and it gives no widths.
+sensors:
+  lidar:
+    {objects: true, noise: 0.15, rate: 10, latency: 0.1, max_range: 100, field_of_view: 2.1}
+  radar:
+    {objects: true, noise: 0.6, rate: 14, latency: 0.08, max_range: 200, field_of_view: 1.0,
+     rate_noise: 0.2, sideways_noise: 0.2, bearing_noise: 0.003, widths: false}
+  camera:
+    {objects: true, noise: 2.0, rate: 20, latency: 0.06, max_range: 80, field_of_view: 0.9,
+     bearing_noise: 0.002}
+
+fusion: {method: tracking}
+controller: {safety: proven, set_speed: 25}

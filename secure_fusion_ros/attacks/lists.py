@@ -1,0 +1,123 @@
+"""The same attacks on sensors that list objects.
+
+A list stands in the attack as the range to one of its objects, the victim. What is done to that
+range is then done to the victim, or to all objects alike.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+
+from secure_fusion_ros.attacks.config import AttackKind, Victims
+from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.tape import Tape
+from secure_fusion_ros.common.time import nanoseconds
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
+from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.readings import Reading
+
+HALF_LANE = 1.75
+GHOST_WIDTH = 1.8
+Sent = Reading | ObjectList
+
+
+class ListAttacker:
+    """Takes ranges and lists together, since the attack chooses among all sensors."""
+
+    def __init__(self, ranges: SensorAttacker, seed: int) -> None:
+        self._ranges, self._rng = ranges, random.Random(f"list attack {seed}")
+        self._lie, self._victims = ranges.lie, ranges.attack.objects
+        length = nanoseconds(ranges.attack.size)
+        self._tapes: list[Tape[Sequence[Detection]]] = [Tape(length) for _ in ranges.attacked]
+        self._frozen: dict[int, Sequence[Detection]] = {}
+
+    @property
+    def attacked(self) -> list[bool]:
+        return self._ranges.attacked
+
+    def corrupt(self, sent: Sequence[Sent], curvature: float, now: int) -> list[Sent]:
+        """What is delivered for what was `sent`, at most one list of each sensor."""
+        lists = {each.sensor: each for each in sent if isinstance(each, ObjectList)}
+        victims = {sensor: _lead(each.detections, curvature) for sensor, each in lists.items()}
+        ranges = [
+            each if isinstance(each, Reading) else _as_range(each, victims[each.sensor])
+            for each in sent
+        ]
+        delivered = self._ranges.corrupt(ranges, now)
+        self._choose_victims()
+        recorded = {sensor: self._recorded(each, now) for sensor, each in lists.items()}
+
+        def as_sent(told: Reading) -> Sent:
+            if told.sensor not in lists:
+                return told
+            listed = lists[told.sensor].detections
+            if (played := recorded[told.sensor]) is not None:
+                listed = played
+            elif told.sensor in self._ranges.lying:
+                listed = self._changed(listed, victims[told.sensor], told, curvature)
+            return ObjectList(told.sensor, told.stamp_ns, listed)
+
+        return list(map(as_sent, delivered))
+
+    def _choose_victims(self) -> None:
+        if self._ranges.lie is not self._lie and self._ranges.attack.kind is AttackKind.ERRATIC:
+            self._victims = self._rng.choice(list(Victims))
+        self._lie = self._ranges.lie
+
+    def _recorded(self, listed: ObjectList, now: int) -> Sequence[Detection] | None:
+        """The whole list of an earlier time, if that is the lie."""
+        sensor, kind = listed.sensor, self._lie.kind
+        lies = sensor in self._ranges.lying and self._victims is Victims.ALL
+        if lies and kind is AttackKind.FREEZE:
+            still = [each._replace(rate=_changed_rate(each, 0.0)) for each in listed.detections]
+            return self._frozen.setdefault(sensor, still)
+        self._frozen.pop(sensor, None)
+        if kind not in (AttackKind.DELAY, AttackKind.REPLAY):
+            return None
+        played = self._tapes[sensor].play(listed.detections, now, lies, kind is AttackKind.REPLAY)
+        return played if lies else None
+
+    def _changed(
+        self, listed: Sequence[Detection], victim: Detection | None, told: Reading, curvature: float
+    ) -> list[Detection]:
+        others = [each for each in listed if each is not victim]
+        is_ghost = self._lie.kind is AttackKind.GHOST
+        if self._victims is Victims.ALL and not is_ghost:
+            others = [moved for each in others if (moved := self._alike(each, victim, told))]
+        if told.distance == math.inf:
+            return others
+        if victim and not is_ghost:
+            return [*others, victim._replace(x=told.distance, rate=told.rate)]
+        aside = curvature / 2 * told.distance * told.distance
+        return [*listed, Detection(told.distance, aside, GHOST_WIDTH, told.rate)]
+
+    def _alike(self, other: Detection, victim: Detection | None, told: Reading) -> Detection | None:
+        """Another object, with the same lie about it. With no victim, some lies have no size."""
+        kind, size, rate = self._lie.kind, self._lie.size, other.rate or 0.0
+        if kind is AttackKind.HIDE:
+            return None
+        if kind is AttackKind.SCALE:
+            return other._replace(x=other.x * size, rate=_changed_rate(other, rate * size))
+        if kind is AttackKind.INVALID:
+            return other._replace(x=told.distance)
+        if victim is None:
+            return other._replace(x=other.x + size) if kind is AttackKind.BIAS else other
+        faster = (told.rate or 0.0) - (victim.rate or 0.0)
+        x = other.x + told.distance - victim.x
+        return other._replace(x=x, rate=_changed_rate(other, rate + faster))
+
+
+def _changed_rate(detection: Detection, rate: float) -> float | None:
+    return None if detection.rate is None else rate
+
+
+def _lead(listed: Sequence[Detection], curvature: float) -> Detection | None:
+    ahead = [d for d in listed if d.x > 0 and abs(beside(d.x, d.y, curvature)) <= HALF_LANE]
+    return min(ahead, key=lambda each: each.x, default=None)
+
+
+def _as_range(listed: ObjectList, victim: Detection | None) -> Reading:
+    if victim:
+        return Reading(listed.sensor, listed.stamp_ns, victim.x, rate=victim.rate)
+    has_rates = any(each.rate is not None for each in listed.detections)
+    return Reading(listed.sensor, listed.stamp_ns, math.inf, rate=0.0 if has_rates else None)

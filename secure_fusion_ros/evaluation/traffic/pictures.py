@@ -1,0 +1,75 @@
+"""The frames of a drive, for the player in its report."""
+
+import math
+from collections.abc import Sequence
+
+from secure_fusion_ros.evaluation.traffic.drive import Instant
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
+from secure_fusion_ros.report.view.clips import Clips
+from secure_fusion_ros.report.view.frames import CarState, Frame, Outline, Scene
+
+BEHIND, AHEAD, ROAD_STEP = 20, 160, 15
+"""In m."""
+
+
+class Pictures:
+    def __init__(self, sensors: Sequence[str]) -> None:
+        self._clips, self._noted = Clips(), 0
+        self._objects: list[Sequence[Detection]] = [() for _ in sensors]
+
+    @property
+    def frames(self) -> list[Frame]:
+        return self._clips.frames
+
+    def add(self, instant: Instant) -> None:
+        for sent in instant.delivered:
+            if isinstance(sent, ObjectList):
+                self._objects[sent.sensor] = sent.detections
+        for event in instant.events[self._noted :]:
+            self._clips.keep_around(event.time)
+        self._noted = len(instant.events)
+        if self._clips.wants(instant.world.time):
+            self._clips.add(instant.world.time, self._state(instant))
+
+    def _state(self, instant: Instant) -> CarState:
+        world, seen, fused = instant.world, instant.seen, instant.step and instant.step.fused
+        return CarState(
+            speed=world.vehicle.speed,
+            truth=world.gap,
+            fused=seen.fused,
+            lower=seen.lower,
+            upper=seen.upper,
+            margin=seen.margin,
+            mode=seen.mode if instant.step else "SUMO's ACC",
+            proof=seen.proof,
+            isolated=seen.isolated,
+            readings=fused.readings if fused else (),
+            scene=self._scene(instant),
+        )
+
+    def _scene(self, instant: Instant) -> Scene:
+        world, view, road = instant.world, instant.world.viewpoint, instant.world.road.model
+        here, gap = world.ours.front, instant.seen.fused
+        places = range(-BEHIND, AHEAD + 1, ROAD_STEP)
+        cars = [body for body in world.others if body.rear < here + AHEAD]
+        objects = [[complex(d.x, d.y) for d in each] for each in self._objects]
+        return Scene(
+            road=[view.point(here + place, 0.0) for place in places],
+            lanes=(road.lanes, road.oncoming_lanes, road.lane_width),
+            travelled=here,
+            cars=[
+                Outline(view.point(b.rear, b.left), view.point(b.front, b.left), b.width)
+                for b in [world.ours, *cars]
+            ],
+            objects=objects,
+            lead=_lead(gap, objects, instant),
+        )
+
+
+def _lead(gap: float, objects: list[list[complex]], instant: Instant) -> complex | None:
+    """The object at the fused gap that is nearest to our arc."""
+    if not (math.isfinite(gap) and instant.sensed):
+        return None
+    on_arc = complex(gap, instant.sensed.yaw_rate / max(instant.sensed.speed, 1.0) * gap**2 / 2)
+    near = [each for listed in objects for each in listed if abs(each.real - gap) < 2.0]
+    return complex(gap, min(near, key=lambda each: abs(each - on_arc), default=on_arc).imag)

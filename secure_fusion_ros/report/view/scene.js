@@ -1,0 +1,55 @@
+// The road from above with all cars, each sensor's objects and the lead. We drive to the right.
+"use strict";
+
+const SCENE_BEHIND = 15; // Metres.
+
+// frames.py describes the data. Points come as flat lists of x and y.
+function unpackScene([road, lanes, travelled, cars, objects, lead]) {
+  const points = (flat) => flat.flatMap((x, index) => (index % 2 ? [] : [[x, flat[index + 1]]]));
+  return { road: points(road), lanes, travelled, cars, objects: objects.map(points), lead };
+}
+
+// The line that runs `left` metres beside `line`.
+function lineBeside(line, left) {
+  return line.map(([x, y], index) => {
+    const [from, to] = [line[index - 1] ?? [x, y], line[index + 1] ?? [x, y]];
+    const length = Math.hypot(to[0] - from[0], to[1] - from[1]) || 1;
+    return [x - (left * (to[1] - from[1])) / length, y + (left * (to[0] - from[0])) / length];
+  });
+}
+
+function drawLanes(surface, scene, at, scale) {
+  if (!scene.road.length) return;
+  const [ours, oncoming, width] = scene.lanes;
+  const marking = (index) => lineBeside(scene.road, (index - 0.5) * width).map(at);
+  surface.area([...marking(0), ...marking(ours + oncoming).reverse()], surface.colour("road"));
+  for (let index = 0; index <= ours + oncoming; index++) {
+    const isSolid = [0, ours, ours + oncoming].includes(index);
+    surface.context.lineDashOffset = (scene.travelled % LANE_MARK) * scale;
+    surface.line(marking(index), surface.colour("muted"), 1, isSolid ? [] : [4 * scale, (LANE_MARK - 4) * scale]);
+  }
+  surface.context.lineDashOffset = 0;
+}
+
+function drawScene(canvas, car, sensors) {
+  const surface = new Surface(canvas);
+  const { scene } = car;
+  const reach = clamp(surface.width / 7, 70, 145);
+  const scale = surface.width / (reach + SCENE_BEHIND);
+  const at = ([x, y]) => [(x + SCENE_BEHIND) * scale, surface.height / 2 + 10 - y * scale];
+  drawLanes(surface, scene, at, scale);
+  scene.cars.forEach(([x, y, frontX, frontY, width], index) => {
+    const middle = [[x, y], [frontX, frontY]];
+    const outline = [...lineBeside(middle, width / 2), ...lineBeside(middle, -width / 2).reverse()];
+    const ours = MODE_LEVELS[car.mode] === "alarm" ? "alarm" : "fused";
+    surface.area(outline.map(at), surface.colour(index ? "muted" : ours));
+  });
+  scene.objects.forEach((points, index) => {
+    for (const point of points) drawReading(surface, car, index, ...at(point), 2.5);
+  });
+  if (scene.lead) surface.ring(...at(scene.lead), 10, surface.colour("fused"));
+  const key = sensors.map((name, index) => [`● ${name}`, surface.sensorColour(index)]);
+  const isBeyond = scene.lead && scene.lead[0] > reach;
+  key.push([isBeyond ? `○ lead, ${scene.lead[0].toFixed(0)} m →` : "○ lead", surface.colour("fused")]);
+  surface.key(key);
+}

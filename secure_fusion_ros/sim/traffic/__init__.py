@@ -1,0 +1,1 @@
+"""One controlled car among others: the road, their motion, what sensors see, and the score."""

@@ -1,0 +1,1 @@
+"""One vehicle without ROS: the fusion and the controller, joined as the nodes join them."""
