@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,8 @@ STEP = re.compile(
 def is_quick(arguments):
     command = arguments[0] if arguments else "live"
     needs_a_file = any(argument.startswith(USERS_OWN_FILE) for argument in arguments)
-    return command not in NEED_ROS | TAKE_MINUTES and not needs_a_file
+    lacks_sumo = {"town", "motorway"} & set(arguments) and not find_spec("libsumo")
+    return command not in NEED_ROS | TAKE_MINUTES and not (needs_a_file or lacks_sumo)
 
 
 def quick_commands(page):

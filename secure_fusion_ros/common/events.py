@@ -18,6 +18,12 @@ class Event(NamedTuple):
     cause: str
 
 
+def braking_cause(reason: str, gap: float, speed: float) -> str:
+    """`reason` is that of an emergency or a stop, and empty for ordinary braking."""
+    target = f"a target at {gap:.1f} m" if math.isfinite(gap) else "no target"
+    return f"{reason or 'following'}; {target}, at {speed:.1f} m/s"
+
+
 class Episodes:
     """Joins samples of braking into one event, which has the first time and the gravest kind."""
 

@@ -12,7 +12,15 @@ from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.kinematics import MAX_SPEED, REST_SPEED
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.events import EMERGENCY, HARD, HARD_BRAKING, STOP, Episodes, Event
+from secure_fusion_ros.common.events import (
+    EMERGENCY,
+    HARD,
+    HARD_BRAKING,
+    STOP,
+    Episodes,
+    Event,
+    braking_cause,
+)
 from secure_fusion_ros.common.time import NEVER, SECOND, as_text, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.moments import Moment
@@ -85,11 +93,8 @@ class Shadow:
         self._envelope.add(time, [wanted, self._driver.acceleration])
         kind = {Mode.STOP: STOP, Mode.EMERGENCY: EMERGENCY}.get(command.mode, HARD_BRAKING)
         if kind != HARD_BRAKING or wanted <= -HARD:
-            cause = "following" if kind == HARD_BRAKING else command.reason
-            target = f"a target at {gap:.1f} m" if math.isfinite(gap) else "no target"
-            self._suspects.append(
-                (now, Event(time, kind, f"{cause}; {target}, at {speed:.1f} m/s"))
-            )
+            cause = braking_cause("" if kind == HARD_BRAKING else command.reason, gap, speed)
+            self._suspects.append((now, Event(time, kind, cause)))
 
     def _judge(self, until: int) -> None:
         while self._suspects and self._suspects[0][0] <= until:

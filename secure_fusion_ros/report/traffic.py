@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -15,14 +16,15 @@ from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recor
 
 Drive = Mapping[str, Any]
 COUNTS = {
-    "our_collisions": "collisions,\nours",
-    "unavoidable_collisions": "collisions, not\navoidable",
-    "needless_stops": "needless\nstops",
-    "needless_emergencies": "needless\nemergencies",
-    "needless_hard_brakings": "needless hard\nbrakings",
-    "false_alarms": "false\nalarms",
-    "honest_accused": "honest sensors\naccused",
+    "our_collisions": ("collision of ours", "collisions of ours"),
+    "unavoidable_collisions": ("unavoidable collision", "unavoidable collisions"),
+    "needless_stops": ("needless stop", "needless stops"),
+    "needless_emergencies": ("needless emergency", "needless emergencies"),
+    "needless_hard_brakings": ("needless hard braking", "needless hard brakings"),
+    "false_alarms": ("false alarm", "false alarms"),
+    "honest_accused": ("honest sensor accused", "honest sensors accused"),
 }
+"""One, and many."""
 MEANS = {
     "wrong_lead_share": ("wrong\nlead", ".1%"),
     "proof_share": ("proof\nholds", ".1%"),
@@ -55,9 +57,9 @@ def _mean(drives: Sequence[Drive], name: str) -> str:
 
 
 def _faults(drives: Sequence[Drive]) -> list[str]:
-    """What went wrong, in words, such as `needless stops: 2`."""
-    counts = {title.replace("\n", " "): _total(drives, name) for name, title in COUNTS.items()}
-    return [f"{title}: {count}" for title, count in counts.items() if count]
+    """What went wrong, such as `2 needless stops`."""
+    counts = {name: _total(drives, name) for name in COUNTS}
+    return [f"{count} {COUNTS[name][count > 1]}" for name, count in counts.items() if count]
 
 
 def _is_faultless(drives: Sequence[Drive]) -> bool:
@@ -70,7 +72,7 @@ def _headline(drives: Sequence[Drive]) -> str:
     distance = f"{km:.{1 if km >= 10 else 2}f} km"
     if not faults:
         return f"No collision, needless braking or false alarm in {distance}."
-    return f"In {distance}: {'; '.join(faults)}."
+    return f"In {distance}: {', '.join(faults)}."
 
 
 def drive_verdict(drive: Drive) -> Verdict:
@@ -156,9 +158,10 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
         for case, own in cases.items()
     ]
     titles = ["mean speed,\nm/s", *(title for title, _ in MEANS.values())]
+    counted = ["\n".join(wrap(many, 14)) for _, many in COUNTS.values()]
     subject = "Events for each 100 km" if as_rates else "Events"
     return {
-        subject: Table(["case", "km", *COUNTS.values()], events),
+        subject: Table(["case", "km", *counted], events),
         "Driving": Table(["case", *titles], driving),
     }
 

@@ -209,7 +209,7 @@ def build_scenario(
     sensors = {sensor: _sensor(sensor, model) for sensor, model in sensor_values.items()}
     cars = {car: load_section(CarModel, f"cars.{car}", model) for car, model in car_values.items()}
     if _is_traffic(settings, cars, sensors):
-        check_traffic(given, settings.traffic, cars, sensors)
+        check_traffic(given, settings.road, settings.ours, settings.traffic, cars, sensors)
         settings = dataclasses.replace(settings, vehicles=1)
         fusion_values = {"odometry.topic": ODOMETRY_TOPIC} | flatten(fusion_values)
         fusion_values.setdefault("range_rate.topic", "")

@@ -97,6 +97,10 @@ class Pipeline:
         """From what stands under `ros__parameters`: both nodes' values, nested or dotted."""
         if not isinstance(parameters, Mapping):
             raise InputError(f"expected parameters by their names, got {parameters!r}")
+        known = [*FusionConfig.names(), *CaccConfig.names()]
+        for name, value in own_parameters(parameters, known).items():
+            if "." not in name and name not in known and value not in (None, {}):
+                raise InputError(f"{name}: unknown parameter; {suggest(name, known)}")
         fusion = FusionConfig.load(own_parameters(parameters, FusionConfig.names()))
         controller = CaccConfig.load(own_parameters(parameters, CaccConfig.names()))
         controller.check_bounds(fusion.has_bounds)

@@ -61,6 +61,15 @@ def test_inspect_and_calibrate_propose_lists_in_bags_and_tables(cli, tmp_path):
         )
 
 
+def test_rows_of_the_odometry_do_not_split_a_list_that_is_sent_in_a_burst(cli, tmp_path):
+    (log := tmp_path / "log").mkdir()
+    bursts = [[k / 20 + n * 0.003, x, 0] for k in range(40) for n, x in enumerate([80, 60, 30])]
+    save_csv(log / "radar.csv", bursts, ["time", "x", "y"])
+    save_csv(log / "odom.csv", [[k * 0.0121, 0] for k in range(160)], ["time", "speed"])
+    params = config(tmp_path, ["radar"], odometry={"topic": "odom"})
+    assert replayed(cli, log, params)[1]["fused"] == pytest.approx(30)
+
+
 def test_a_list_in_a_world_frame_is_refused(cli, tmp_path):
     bag = save_lists(tmp_path / "bag", three_cars(), frame="map")
     code, _, error = cli("calibrate", bag, "--out", tmp_path / "found.yaml")

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from secure_fusion_ros.attacks.lists import Sent
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.proof.monitor import Proof
-from secure_fusion_ros.common.events import Event
+from secure_fusion_ros.common.events import Event, braking_cause
 from secure_fusion_ros.evaluation.offline import OnBoard
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import Observed
@@ -77,9 +77,11 @@ def drive(scenario: Scenario, watch: Callable[[Instant], None] | None = None) ->
 def _step(on_board: OnBoard, instant: Instant, score: Score) -> Instant:
     world, sensed = instant.world, instant.world.sense()
     step = on_board.step(sensed, world.now)
-    score.add_motion(step.command.mode, step.command.reason)
+    mode = step.command.mode
+    reason = step.command.reason if mode in (Mode.STOP, Mode.EMERGENCY) else ""
+    score.add_motion(mode, braking_cause(reason, instant.seen.fused, sensed.speed))
     if step.fused:
         score.add_fusion(step.fused, instant.seen.attacked, step.proof == Proof.HOLDS.value)
     # A driver whose car waits for nothing switches it off and on.
-    on_board.pipeline.enabled = not (score.braking.stands and step.command.mode is Mode.STOP)
+    on_board.pipeline.enabled = not (score.braking.stands and mode is Mode.STOP)
     return instant._replace(sensed=sensed, delivered=on_board.delivered, step=step)

@@ -8,7 +8,7 @@ from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
 from secure_fusion_ros.report.view.clips import Clips
 from secure_fusion_ros.report.view.frames import CarState, Frame, Outline, Scene
 
-BEHIND, AHEAD, ROAD_STEP = 20, 160, 15
+BEHIND, AHEAD, ROAD_STEP = 20, 160, 9
 """In m."""
 
 

@@ -79,9 +79,8 @@ class ObjectReader:
         self.view = View(x, y, lead, curvature, self._choice.corridor)
         if lead:
             return lead.x
-        is_blind = not (np.isfinite(x) & np.isfinite(y)).any() and any(
-            self._counts(o, layout) for o in objects
-        )
+        has_position = (np.isfinite(x) & np.isfinite(y)).any()
+        is_blind = not has_position and any(self._counts(o, layout) for o in objects)
         return math.nan if is_blind else math.inf
 
     def _positions(

@@ -152,7 +152,7 @@ class CsvLog:
         self._reading = list(dict.fromkeys([*used, *(sheet for sheet, _ in lists)]))
 
         yaw_rate = math.nan
-        for time, group in _together(self._merged(), LIST_SPREAD_NS if lists else 0):
+        for time, group in _together(self._merged(), {sheet for sheet, _ in lists}):
             moment = Moment(time)
             for column in ranges:
                 for row in group.get(column.series.sheet, ()):
@@ -196,15 +196,21 @@ class CsvLog:
             )
 
 
-def _together(rows: Iterator[tuple[int, Sheet, Row]], spread: int) -> Iterator[tuple[int, Group]]:
-    """Rows that follow the first of their group by at most `spread`, with that one's time."""
-    start = size = 0
+def _together(
+    rows: Iterator[tuple[int, Sheet, Row]], lists: set[Sheet]
+) -> Iterator[tuple[int, Group]]:
+    """The rows of one time; or, from the first row of a list, all of `LIST_SPREAD_NS`."""
+    start = end = size = 0
     group: Group = {}
     for time, sheet, row in rows:
-        if group and (time - start > spread or size == MAX_ROWS_AT_ONCE):
+        if group and (time > end or size == MAX_ROWS_AT_ONCE):
             yield start, group
             group, size = {}, 0
-        start, size = start if group else time, size + 1
+        if not group:
+            start = end = time
+        if sheet in lists:
+            end = start + LIST_SPREAD_NS
         group.setdefault(sheet, []).append(row)
+        size += 1
     if group:
         yield start, group

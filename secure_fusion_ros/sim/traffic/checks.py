@@ -4,7 +4,13 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
-from secure_fusion_ros.sim.traffic.config import MAX_CARS, CarModel, TrafficModel
+from secure_fusion_ros.sim.traffic.config import (
+    MAX_CARS,
+    CarModel,
+    RoadModel,
+    Steering,
+    TrafficModel,
+)
 
 _IN_CARS = "give that car under `cars`"
 _NO_V2V = "they send no V2V"
@@ -20,6 +26,8 @@ _PLATOON_ONLY = {
 
 def check_traffic(
     given: Mapping[str, Any],
+    road: RoadModel,
+    ours: Steering,
     traffic: TrafficModel,
     cars: Mapping[str, CarModel],
     sensors: Collection[str],
@@ -44,7 +52,9 @@ def check_traffic(
             raise InputError(f"cars.{name}.lost_by: there is no sensor '{sensor}'; {hint}")
     if traffic.spacing is None and traffic.changes():
         raise InputError("traffic.spacing: give it, or SUMO has no cars to drive")
-    if traffic.spacing and (cars or (given.get("ours") or {}).keys() - {"lane"}):
+    if traffic.spacing and ours.lane not in range(road.lanes):
+        raise InputError(f"ours.lane: SUMO starts us in one of the lanes 0 to {road.lanes - 1}")
+    if traffic.spacing and (cars or ours.changes().keys() - {"lane"}):
         raise InputError(
             "traffic: SUMO steers all cars; leave out `cars`, and all of `ours` but `lane`"
         )

@@ -144,7 +144,7 @@ class Network:
             | {"tau": controller.acc_headway, "minGap": controller.standstill_distance}
             | {"accel": controller.limits.acceleration, "decel": controller.limits.deceleration}
             | {"emergencyDecel": controller.limits.emergency_deceleration}
-            | {"maxSpeed": max(controller.set_speed, 0.1), "speedFactor": 100, "speedDev": 0}
+            | {"maxSpeed": max(controller.set_speed, 0.1)}
             | {"lcCooperativeSpeed": 0, "lcOvertakeRight": 1},  # Neither driver slows for those.
         }
         routes = Element("routes")

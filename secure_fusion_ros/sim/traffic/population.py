@@ -20,6 +20,8 @@ RAMP_PERIOD, EXIT_SHARE = 8.0, 0.35
 """The mean time between two cars on a ramp, in s; and the share that takes the next exit."""
 CRAWL, SQUEEZE_IN = 0.5, 0b01_01_01_01_01_01
 """In m/s; and SUMO's mode in which a lane change that we ask for needs no safe gap."""
+ANY_SPEED = 20.0
+"""Times the speed limit: our car knows only its `set_speed`."""
 JAM_SPEEDS = (0.0, 0.0, 0.1, 0.2)
 """As shares of the speed limit."""
 PLACE, KERB = 6.5, (1.0, 1.5)
@@ -51,15 +53,17 @@ class Population:
         self._fill(round(settings.ours.lane), settings.initial_speed or 0.0)
 
     def _fill(self, our_lane: int, speed: float) -> None:
-        road, edge = self._network.road, self._network.edges[0]
-        self._add(OURS, OURS, edge.name, our_lane, 0.0, speed)
+        road, edge, cars = self._network.road, self._network.edges[0], self._sumo.vehicle
+        self._add(OURS, OURS, edge.name, our_lane, 0.0, 0.0)
+        cars.setSpeed(OURS, 0.0)
         self._sumo.simulationStep()
-        self._sumo.vehicle.setSpeed(OURS, 0.0)
+        cars.setPreviousSpeed(OURS, speed)
+        cars.setSpeedFactor(OURS, ANY_SPEED)
         for lane in range(road.lanes + road.oncoming_lanes):
             along = 0.0 if lane == our_lane else -BEHIND
             while (along := along + self._spacing()) < AHEAD:
                 self._enter(lane, along)
-        self._sumo.vehicle.setSpeed(OURS, -1)
+        cars.setSpeed(OURS, -1)
         self._sumo.simulationStep()
 
     def keep_up(self, bodies: Mapping[str, Body], time: float) -> None:

@@ -46,6 +46,8 @@ def running_sumo(scenario: Scenario) -> Iterator["SumoTraffic"]:
             libsumo.start(["sumo", *files, "--seed", seed, *_OPTIONS.split()])
         try:
             yield SumoTraffic(libsumo, network, scenario)
+        except libsumo.TraCIException as error:  # It cannot travel between processes.
+            raise RuntimeError(f"SUMO: {error}") from None
         finally:
             libsumo.close()
 

@@ -1,0 +1,137 @@
+"""Whole real drives from their object lists, with the controller in shadow.
+
+Usage: real_traffic.py FOLDER, which holds `kitti-traffic`, `nuscenes-radar` and `comma2k19`.
+Each KITTI drive is scored with parameters that `calibrate` found on the others.
+"""
+
+import io
+import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from secure_fusion_ros.attacks.config import parse_attack
+from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cli.terminal import print_table
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import open_log
+from secure_fusion_ros.replay.calibration.calibrate import calibrate
+from secure_fusion_ros.replay.calibration.parameter_file import starting_point
+from secure_fusion_ros.replay.calibration.tracks import Drive
+from secure_fusion_ros.replay.incidents import ATTACK, Incidents
+from secure_fusion_ros.replay.replayer import replay
+from secure_fusion_ros.replay.shadow import Shadow
+
+SENSORS = ["lidar", "stereo", "mono"]
+KITTI = {"sensors": SENSORS, "odometry.topic": "odom"} | {f"{s}.type": "objects" for s in SENSORS}
+RADAR = {"sensors": ["radar"], "method": "tracking", "odometry.topic": "odom"} | {
+    "radar": {"type": "objects", "noise_bound": 1.0, "rate_bound": 0.5}
+}
+NUSCENES = RADAR | {
+    "radar.rate_field": "range_rate",
+    "radar.object_valid": "state",
+    "radar.invalid_values": [-1],
+}
+TRUTH_REACH = 60.0
+
+
+class Outcome(NamedTuple):
+    times: np.ndarray
+    gaps: np.ndarray
+    attacks: list[dict[str, Any]]
+    shadow: dict[str, Any]
+
+
+def ignore(warning: str) -> None:
+    pass
+
+
+def calibrated(drives: list[Path]) -> FusionConfig:
+    with ExitStack() as stack:
+        logs = [stack.enter_context(open_log(d / "log", LogOptions(), ignore)) for d in drives]
+        drives_alone = [Drive(log, None) for log in logs]
+        return calibrate(drives_alone, starting_point(KITTI), False, ignore).config
+
+
+def run(path: Path, config: FusionConfig, attack: str = "") -> Outcome:
+    attacker = SensorAttacker(parse_attack(attack), config, 0) if attack else None
+    shadow, incidents, rows = Shadow(CaccConfig(), True, io.StringIO()), Incidents(config, 0), []
+    with open_log(path, LogOptions(), ignore) as log:
+        for result in replay(log, config, ignore, attacker, shadow=shadow):
+            incidents.add(result.time_ns, result.fused)
+            rows.append((result.time_ns / 1e9, result.fused.distance))
+    attacks = [each for each in incidents.finish() if each["kind"] == ATTACK]
+    return Outcome(*np.array(rows).T, attacks, shadow.finish(path)[0])
+
+
+def against_truth(drive: Path, outcome: Outcome) -> tuple[np.ndarray, np.ndarray]:
+    """For each frame behind a car, whether the gap is missing or wrong; and for each frame with
+    nothing ahead, whether a lead is shown."""
+    table = np.genfromtxt(drive / "truth.csv", delimiter=",", names=True, dtype=None, encoding=None)
+    latest = np.searchsorted(outcome.times, table["time"] + 1e-6) - 1
+    gaps, truth = outcome.gaps[np.maximum(latest, 0)], table["truth"].astype(float)
+    is_car = np.char.startswith(np.char.lower(table["lead"].astype(str)), ("car"))
+    wrong = ~(np.abs(gaps - truth) <= np.maximum(2.0, 0.2 * truth))
+    return wrong[is_car], gaps[~(truth > 0)] < TRUTH_REACH
+
+
+def share(flags: np.ndarray) -> str:
+    return f"{flags.mean():.1%}" if len(flags) else "-"
+
+
+def report(title: str, outcomes: dict[Path, Outcome]) -> None:
+    truths = {d: against_truth(d, o) for d, o in outcomes.items() if (d / "truth.csv").exists()}
+    rows: list[list[object]] = [
+        [
+            drive.name,
+            f"{outcome.shadow['km']:.2f}",
+            ", ".join(sorted({each["sensor"] or "unnamed" for each in outcome.attacks})) or "-",
+            ", ".join(f"{e['kind']} at {e['time']:.1f} s" for e in outcome.shadow["events"]) or "-",
+            *map(share, truths.get(drive, ())),
+        ]
+        for drive, outcome in outcomes.items()
+    ]
+    km = sum(outcome.shadow["km"] for outcome in outcomes.values())
+    attacked = sum(bool(outcome.attacks) for outcome in outcomes.values())
+    events = sum(len(outcome.shadow["events"]) for outcome in outcomes.values())
+    shares = [share(np.concatenate(flags)) for flags in zip(*truths.values(), strict=True)]
+    print(f"\n{title}")
+    header = ["drive", "km", "attack on", "in shadow", "lead missing or wrong", "lead, but none"]
+    print_table(header, [*rows, ["all", f"{km:.2f}", attacked, events, *shares]])
+
+
+def comma_as_csv(folder: Path, target: Path) -> Path:
+    def save(name: str, header: str, *columns: np.ndarray) -> None:
+        table = np.column_stack(columns)
+        np.savetxt(target / name, table, "%.6f", ",", header=header, comments="")
+
+    (times, tracks), (speed_times, speeds) = (
+        [np.load(folder / part / name) for name in ("t", "value")] for part in ("radar", "speed")
+    )
+    save("radar.csv", "time,x,y,rate", times - times[0], tracks[:, :3])
+    save("odom.csv", "time,speed", speed_times - times[0], speeds)
+    return target
+
+
+def leave_one_out(folder: Path) -> dict[Path, FusionConfig]:
+    drives = sorted(path.parent for path in folder.glob("*/log"))
+    return {drive: calibrated([d for d in drives if d != drive]) for drive in drives}
+
+
+def main(folder: Path) -> None:
+    configs = leave_one_out(folder / "kitti-traffic")
+    report("KITTI", {drive: run(drive / "log", config) for drive, config in configs.items()})
+    scenes, radar = sorted(folder.glob("nuscenes-radar/*/log")), FusionConfig.load(NUSCENES)
+    report("nuScenes, the radar alone", {log.parent: run(log, radar) for log in scenes})
+    with tempfile.TemporaryDirectory() as scratch:
+        log = comma_as_csv(folder / "comma2k19", Path(scratch))
+        report("comma2k19", {folder / "comma2k19": run(log, FusionConfig.load(RADAR))})
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,94 @@
+"""SUMO's traffic. Without the [traffic] extra, these are skipped."""
+
+import json
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from support.scenes import scene
+
+pytest.importorskip("libsumo", reason="needs the [traffic] extra")
+ITS_OWN_ACC = "traffic.driver=sumo"
+
+
+def test_a_seed_gives_one_drive_and_another_seed_another():
+    first, again, other = (
+        scene("motorway", "duration=3", f"seed={seed}", note=lambda step: step.world.others)
+        for seed in (1, 1, 2)
+    )
+    assert first == again and first["notes"][-1] != other["notes"][-1]
+
+
+def test_sumo_gives_our_speed_no_help_and_its_copy_of_us_is_where_we_are():
+    import libsumo
+
+    def note(step):
+        return libsumo.vehicle.getDistance("ours") - step.world.ours.front, step.world.ours.speed
+
+    blind = ("attack=hide:targets=lidar+radar+camera,objects=all", "controller.set_speed=25")
+    scores = scene("town", *blind, "controller.safety=reactive", "duration=30", note=note)
+    offsets, speeds = np.array(scores["notes"]).T
+    assert scores["our_collisions"] and (np.diff(speeds) >= 0).all() and np.ptp(offsets) < 3
+
+
+@pytest.mark.parametrize("name", ["motorway", "town"])
+@pytest.mark.long
+def test_the_traffic_has_what_the_manual_says_and_moves_smoothly(name):
+    def note(step):
+        return step.world.ours, step.world.others
+
+    scores = scene(name, ITS_OWN_ACC, "km=10", note=note)
+    cars = [car for _, others in scores["notes"] for car in others]
+    assert scores["complete"] and scores["min_speed"] < 7
+    assert {"car", "pushy", "lorry"} <= {car.name.split()[0] for car in cars}
+    assert any(car.left < -3 and car.side_speed > 0.3 and car.speed > 3 for car in cars)
+    is_town = name == "town"
+    assert any(c.speed < -5 for c in cars) == any("parked" in c.name for c in cars) == is_town
+    assert (np.ptp([ours.left for ours, _ in scores["notes"]]) > 3) != is_town
+    assert max(abs(car.side_speed) for car in cars) < 5
+    assert min(car.acceleration for car in cars if car.speed > 0) >= -8.01
+
+
+@pytest.mark.long
+def test_memory_does_not_grow_with_the_km(tmp_path):
+    def peak(km):
+        code = (
+            "import resource, sys; from secure_fusion_ros.cli.main import main; main(sys.argv[1:]);"
+            "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+        )
+        run = ["simulate", "motorway", "--set", ITS_OWN_ACC, "--set", f"km={km}"]
+        command = [sys.executable, "-c", code, *run, "--out", tmp_path / str(km)]
+        return int(subprocess.check_output(command).split()[-1])
+
+    assert peak(60) < 1.05 * peak(10)
+
+
+@pytest.mark.long
+def test_the_suite_compares_with_sumos_acc_and_each_event_has_a_command_that_repeats_it(
+    cli, tmp_path
+):
+    suite = tmp_path / "suite.yaml"
+    attack = "dropout:targets=lidar+radar,start=3,end=5"
+    suite.write_text(
+        f"scenarios: [motorway]\nattacks: ['{attack}']\nkm: 9\nset: {{controller.set_speed: 9}}"
+    )
+    code, out, _ = cli("evaluate", suite, "--km=0.3", "--first-seed=4", "--out", tmp_path / "all")
+    ours, its = json.loads((tmp_path / "all/summary.json").read_text())["runs"]
+    assert code == 0 and "for each 100 km" in out and "SUMO's ACC" in out
+    assert [(run["seed"], run["driver"]) for run in (ours, its)] == [(4, "ours"), (4, "sumo")]
+    assert ours["km"] == pytest.approx(0.3, abs=0.002)
+    event = ours["events"][0]
+    assert cli(*shlex.split(event.pop("command"))[1:], "--out", tmp_path / "one")[0] == 0
+    assert json.loads((tmp_path / "one/summary.json").read_text())["events"][0] == event
+
+
+def test_driving_slowly_is_no_way_to_win():
+    from secure_fusion_ros.report.traffic import suite_verdict
+
+    drive = scene("lanes", "duration=1") | {"scenario": "town", "driver": "ours"}
+    drive |= dict.fromkeys(["sweep", "variant", "method", "attack"], "")
+    rivals = [drive | {"driver": "sumo", "duration": duration} for duration in (0.96, 0.94)]
+    assert [suite_verdict([drive, rival]).good for rival in rivals] == [True, False]
