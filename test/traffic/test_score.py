@@ -13,6 +13,7 @@ from support.browser import chromium, find
 from support.scenes import kinds, scene
 
 RANGES = "sensors={a: {noise: 0.1}, b: {noise: 0.1}, c: {noise: 0.1}}"
+SILENCE = "attack=dropout:targets=a+b,start=2,end=4"
 LEAD = "cars.lead={gap: 42, speed: 25}"
 
 
@@ -24,10 +25,10 @@ LEAD = "cars.lead={gap: 42, speed: 25}"
         (["cars.a={gap: 120}", "controller.enabled=false", "duration=1"], []),
         ([LEAD, "attack=bias:targets=a,start=2,magnitude=9"], []),
         (
-            [LEAD, "attack=dropout:targets=a+b,start=2,end=4", "controller.safety=reactive"],
+            [LEAD, SILENCE, "controller.safety=reactive"],
             ["needless stop"],
         ),
-        ([LEAD, "attack=dropout:targets=a+b,start=2,end=4"], ["needless emergency"]),
+        ([LEAD, SILENCE], ["needless emergency"]),
         ([LEAD, "attack=ghost:targets=a+b+c,start=2,end=3,magnitude=8"], ["needless hard braking"]),
         (["cars.a={gap: 150}", "attack=hide:targets=a+b+c"], ["collision, ours"]),
         (

@@ -18,8 +18,10 @@ PERIOD = 1.0
 """In s, between two looks at who should enter or leave."""
 RAMP_PERIOD, EXIT_SHARE = 8.0, 0.35
 """The mean time between two cars on a ramp, in s; and the share that takes the next exit."""
-CRAWL, SQUEEZE_IN = 0.5, 0b01_01_01_01_01_01
-"""In m/s; and SUMO's mode in which a lane change that we ask for needs no safe gap."""
+CRAWL = 0.5
+"""In m/s."""
+USUAL, SQUEEZE_IN, KEEP_LANE = 0b01_10_01_01_01_01, 0b01_00_00_00_00_00, 0b01_10_00_00_00_01
+"""SUMO's modes of changing lanes: as it likes; as we say, with no safe gap; only if it must."""
 ANY_SPEED = 20.0
 """Times the speed limit: our car knows only its `set_speed`."""
 JAM_SPEEDS = (0.0, 0.0, 0.1, 0.2)
@@ -99,11 +101,13 @@ class Population:
         edge, lane_width = cars.getRoadID(name), self._network.road.lane_width
         if cars.getRouteIndex(name) > 0 and not cars.getRouteID(name).startswith("off"):
             leaves = edge in self._exits and name != OURS and self._rng.random() < EXIT_SHARE
+            cars.setLaneChangeMode(name, USUAL)
             cars.setRouteID(name, f"off_{self._exits[edge]}" if leaves else edge)
-        if edge.startswith("join") and body.speed < CRAWL and -0.9 < body.left / lane_width < -0.3:
-            # Half way in, it and the car behind would wait for each other for ever.
+        is_halfway_in = -0.9 < body.left / lane_width < -0.1
+        if edge.startswith("join") and body.speed < CRAWL and is_halfway_in:
+            # At the end of the side lane it would wait for ever, and all behind it too.
             cars.setLaneChangeMode(name, SQUEEZE_IN)
-            cars.changeLane(name, 1, PERIOD)
+            cars.changeSublane(name, -body.left)
 
     def _spacing(self) -> float:
         return (self._traffic.spacing or 0.0) * self._rng.uniform(0.4, 1.6)
@@ -152,6 +156,7 @@ class _Jams:
         if time >= self._until:
             for name in bodies.keys() & self._held:
                 self._cars.setSpeed(name, -1)
+                self._cars.setLaneChangeMode(name, USUAL)
             self._held = []
         if here >= self._next and not self._held:
             self._next += self._drawn(self._traffic.jam_every or math.inf)
@@ -163,6 +168,7 @@ class _Jams:
             ]
             for name in self._held:
                 self._cars.setSpeed(name, speed)
+                self._cars.setLaneChangeMode(name, KEEP_LANE)
         return bool(self._held)
 
 
