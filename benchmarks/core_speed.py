@@ -127,7 +127,7 @@ def list_against_numpy() -> None:
         x -= length / 2
         return x[(x > 0) & (np.abs(y - (x * x + y * y) / 600) <= 1.5)].min()
 
-    assert np.isclose(reader.read(message, 0).distance, bare())
+    assert np.isclose(reader.read(message, 0).nearest(1 / 300, 1.5).x, bare())
     plain, ours = race(bare, partial(reader.read, message, 0), turns=2000)
     print(f"a list of 100 objects, with a mount and a bend: {ours / plain:.2f} times bare NumPy\n")
 

@@ -8,7 +8,6 @@ import math
 import sys
 from contextlib import ExitStack
 from pathlib import Path
-from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,12 +18,10 @@ from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
-from secure_fusion_ros.fusion.inputs.path import OwnPath
-from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import open_log
-from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.replay.calibration.calibrate import calibrate
 from secure_fusion_ros.replay.calibration.parameter_file import starting_point
 from secure_fusion_ros.replay.calibration.tracks import Drive
@@ -122,23 +119,15 @@ def from_lists(configs: dict[Path, FusionConfig], method: str) -> tuple[float, f
         objects = np.genfromtxt(
             objects_path, delimiter=",", names=True, dtype=None, encoding="utf-8"
         )
-        fusion = SecureFusion(dataclasses.replace(config, method=Method(method)))
-        own = OwnPath(config.odometry)
-        readers = [
-            SensorReader(i, SensorConfig(n, type=InputType.OBJECTS), own)
-            for i, n in enumerate(SENSORS)
-        ]
+        lists = {f"{name}.type": "objects" for name in SENSORS} | {"method": method}
+        fusion = SecureFusion(FusionConfig.load(config.changes() | lists))
         for row in table:
             now = round(row["time"] * 1e9)
-            own.add(EgoMotion(row["speed"], row["yaw_rate"]), now)
-            for name, reader in zip(SENSORS, readers, strict=True):
+            fusion.add_own_speed(row["speed"], now, row["yaw_rate"])
+            for index, name in enumerate(SENSORS):
                 seen = objects[(objects["time"] == row["time"]) & (objects["sensor"] == name)]
-                poses = [
-                    SimpleNamespace(position=SimpleNamespace(x=o["x"], y=o["y"])) for o in seen
-                ]
-                fusion.add(
-                    reader.read(SimpleNamespace(poses=poses), now)._replace(stamp_ns=now), now
-                )
+                listed = [Detection(float(each["x"]), float(each["y"])) for each in seen]
+                fusion.add(ObjectList(index, now, listed), now)
             gap = fusion.fuse(now).distance
             if row["lead"].startswith("Car"):
                 wrong.append(not abs(gap - row["truth"]) <= max(2.0, 0.2 * row["truth"]))

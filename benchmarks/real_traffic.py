@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from secure_fusion_ros.attacks.config import parse_attack
-from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -59,7 +59,7 @@ def calibrated(drives: list[Path]) -> FusionConfig:
 
 
 def run(path: Path, config: FusionConfig, attack: str = "") -> Outcome:
-    attacker = SensorAttacker(parse_attack(attack), config, 0) if attack else None
+    attacker = ListAttacker(parse_attack(attack), config, 0) if attack else None
     shadow, incidents, rows = Shadow(CaccConfig(), True, io.StringIO()), Incidents(config, 0), []
     with open_log(path, LogOptions(), ignore) as log:
         for result in replay(log, config, ignore, attacker, shadow=shadow):

@@ -31,6 +31,7 @@ RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiA
 ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
 CLOUD = "sensor_msgs/PointCloud2"
 SENSOR = topics.ranges("<name>")
+LISTS = topics.objects("<name>")
 DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
 TOPICS = {
     "fusion_node": [
@@ -126,6 +127,7 @@ TOPICS = {
         ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),
         ("in", "clean/v2v/in/...", "as for `cacc_node`", "Honest V2V."),
         ("out", SENSOR, RANGE, "Delivered readings; `range_and_rate` with a `rate_bound`."),
+        ("out", LISTS, CLOUD, "Of a sensor with lists: its delivered objects."),
         ("out", "v2v/in/...", "as for `cacc_node`", "Delivered V2V."),
         ("out", topics.ATTACKED, FLAGS, "Latched. Which sensors it attacks."),
     ],
@@ -140,6 +142,7 @@ TOPICS = {
     "replay_node": [
         ("out", "/clock", "rosgraph_msgs/Clock", "The log's time."),
         ("out", SENSOR, RANGE, "Each sensor's readings; `range_and_rate` with a `rate_bound`."),
+        ("out", LISTS, CLOUD, "Of a sensor with lists: its objects, for `type: objects`."),
         ("out", RANGE_RATE_TOPIC, TWIST, "If `range_rate.topic` is set."),
     ],
     "view_node": [
@@ -237,7 +240,8 @@ def reference() -> str:
         "## fused/objects",
         "One message for each round, stamped as `fused/range`. It has a point for each range of "
         "gaps that a quorum vouches for, nearest first, and one point if there is none. One of "
-        "them holds the true gap. Every field is a float32, in SI units.",
+        "them holds the true gap. If sensors list objects, a point for each object near our path "
+        "follows, the lead first. Every field is a float32, in SI units.",
         table(["Field", "Meaning"], [[f"`{name}`", text] for name, text in FIELDS.items()]),
     ]
     for name, arguments in LAUNCH_FILES.items():

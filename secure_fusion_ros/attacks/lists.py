@@ -8,27 +8,30 @@ import math
 import random
 from collections.abc import Sequence
 
-from secure_fusion_ros.attacks.config import AttackKind, Victims
+from secure_fusion_ros.attacks.config import Attack, AttackKind, Victims
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.attacks.tape import Tape
 from secure_fusion_ros.common.time import nanoseconds
-from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
-from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList, Sent
 from secure_fusion_ros.fusion.readings import Reading
 
 HALF_LANE = 1.75
 GHOST_WIDTH = 1.8
-Sent = Reading | ObjectList
 
 
 class ListAttacker:
     """Takes ranges and lists together, since the attack chooses among all sensors."""
 
-    def __init__(self, ranges: SensorAttacker, seed: int) -> None:
-        self._ranges, self._rng = ranges, random.Random(f"list attack {seed}")
-        self._lie, self._victims = ranges.lie, ranges.attack.objects
-        length = nanoseconds(ranges.attack.size)
-        self._tapes: list[Tape[Sequence[Detection]]] = [Tape(length) for _ in ranges.attacked]
+    def __init__(self, attack: Attack, fusion: FusionConfig, seed: int) -> None:
+        self._ranges = SensorAttacker(attack, fusion, seed)
+        self._rng = random.Random(f"list attack {seed}")
+        self.reconfigure(attack, fusion)
+
+    def reconfigure(self, attack: Attack, fusion: FusionConfig) -> None:
+        self._ranges.reconfigure(attack, fusion)
+        self._lie, self._victims, length = attack, attack.objects, nanoseconds(attack.size)
+        self._tapes: list[Tape[Sequence[Detection]]] = [Tape(length) for _ in fusion.sensors]
         self._frozen: dict[int, Sequence[Detection]] = {}
 
     @property
@@ -36,11 +39,12 @@ class ListAttacker:
         return self._ranges.attacked
 
     def corrupt(self, sent: Sequence[Sent], curvature: float, now: int) -> list[Sent]:
-        """What is delivered for what was `sent`, at most one list of each sensor."""
+        """What is delivered in its place. Of one sensor's lists, only the last is."""
         lists = {each.sensor: each for each in sent if isinstance(each, ObjectList)}
-        victims = {sensor: _lead(each.detections, curvature) for sensor, each in lists.items()}
+        sent = [each for each in sent if lists.get(each.sensor, each) is each]
+        victims = {sensor: each.nearest(curvature, HALF_LANE) for sensor, each in lists.items()}
         ranges = [
-            each if isinstance(each, Reading) else _as_range(each, victims[each.sensor])
+            each if isinstance(each, Reading) else each.as_range(victims[each.sensor])
             for each in sent
         ]
         delivered = self._ranges.corrupt(ranges, now)
@@ -109,15 +113,3 @@ class ListAttacker:
 
 def _changed_rate(detection: Detection, rate: float) -> float | None:
     return None if detection.rate is None else rate
-
-
-def _lead(listed: Sequence[Detection], curvature: float) -> Detection | None:
-    ahead = [d for d in listed if d.x > 0 and abs(beside(d.x, d.y, curvature)) <= HALF_LANE]
-    return min(ahead, key=lambda each: each.x, default=None)
-
-
-def _as_range(listed: ObjectList, victim: Detection | None) -> Reading:
-    if victim:
-        return Reading(listed.sensor, listed.stamp_ns, victim.x, rate=victim.rate)
-    has_rates = any(each.rate is not None for each in listed.detections)
-    return Reading(listed.sensor, listed.stamp_ns, math.inf, rate=0.0 if has_rates else None)

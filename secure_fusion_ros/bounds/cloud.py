@@ -1,46 +1,74 @@
-"""A round as the points of `fused/objects`: one for each piece, and one if there is none."""
+"""A round as the points of `fused/objects`: one for each piece, and then one for each object."""
 
 import math
 from collections.abc import Sequence
 
-from secure_fusion_ros.bounds.round import Piece, Round, Sight
+from secure_fusion_ros.bounds.round import Piece, Round, Sight, Target
 from secure_fusion_ros.common.float32 import as_float32
 
 FIELDS = {
-    "x": "The fused gap, in the first point. In the others, the middle of their bounds.",
-    "y": "0",
+    "x": "The fused gap, in the first point. Else the middle of a piece, or an object's gap.",
+    "y": "Of an object, to the left.",
     "z": "0",
     "lower": "With `upper`: gaps that a quorum vouches for. NaN if there are no bounds.",
     "upper": "`+Inf` if nothing need be there.",
-    "rate_lower": "With `rate_upper`: how fast these gaps may grow, in m/s.",
+    "rate_lower": "With `rate_upper`: how fast these gaps may grow. Of an object: the estimate.",
     "rate_upper": "`±Inf` without a vote on rates.",
     "widest_bounds": "As `fused/widest_bounds`. Negative if the sensors have no noise bounds.",
     "longest_age": "How old lies and misses can make the newest honest reading, in s.",
     "widest_rates": "How far apart lies can put `rate_lower` and `rate_upper`.",
+    "id": "0 for a piece. An object keeps its number while it is tracked.",
+    "speed": "Over the ground; NaN without `odometry`, and at first.",
+    "width": "0 if no sensor gives one.",
+    "sensors": "Who has it: 1 for the first of `sensors`, plus 2 for the second, plus 4, ...",
+    "flags": "1: in our way. Plus 2: the lead; 4: q + 1 sensors say so; 8: on a doubtful path.",
 }
 """Each is a float32."""
 Point = Sequence[float]
 _NO_PIECE = Piece(math.nan, math.nan)
 _NO_SIGHT = Sight(-1.0)
+_WHOLE = 2**24
+"""A float32 holds every whole number below this."""
 
 
 def as_points(fused: Round) -> list[Point]:
-    pieces = fused.pieces or (_NO_PIECE,)
+    pieces, sight = fused.pieces or (_NO_PIECE,), fused.sight or _NO_SIGHT
     gaps = [fused.gap, *((piece.low + piece.high) / 2 for piece in pieces[1:])]
-    return [
-        [as_float32(value) for value in (gap, 0.0, 0.0, *piece, *(fused.sight or _NO_SIGHT))]
+    points: list[Point] = [
+        (gap, 0.0, 0.0, *piece, *sight, 0, math.nan, 0.0, 0, 0)
         for gap, piece in zip(gaps, pieces, strict=True)
     ]
+    points += [_as_point(target, sight) for target in fused.objects]
+    return [[as_float32(value) for value in point] for point in points]
+
+
+def _as_point(target: Target, sight: Sight) -> tuple[float, ...]:
+    identity, gap, aside, low, high, least_rate, rate, speed, width, sensors, *flags = target
+    bits = sum(flag << bit for bit, flag in enumerate(flags))
+    rest = (identity, speed, width, sensors % _WHOLE, bits)
+    return (gap, aside, 0.0, low, high, least_rate, rate, *sight, *rest)
 
 
 def from_points(time_ns: int, points: Sequence[Point]) -> Round:
     """
-    >>> fused = Round(7, 20.0, (Piece(19.5, 20.5), Piece(80.0, math.inf)), Sight(1.0, 0.125))
+    >>> car = Target(9, 20.0, 0.5, 19.5, 20.5, -1.0, -1.0, 24.0, 2.0, 5, True, True, False, True)
+    >>> pieces = Piece(19.5, 20.5), Piece(80.0, math.inf)
+    >>> fused = Round(7, 20.0, pieces, Sight(1.0, 0.125), (car,))
     >>> from_points(7, as_points(fused)) == fused
     True
     """
     if not points:
         return Round(time_ns, math.nan)
-    pieces = tuple(Piece(*point[3:7]) for point in points if not math.isnan(point[3]))
-    sight = Sight(*points[0][7:])
-    return Round(time_ns, points[0][0], pieces, None if sight.width < 0.0 else sight)
+    pieces = tuple(Piece(*p[3:7]) for p in points if p[10] == 0 and not math.isnan(p[3]))
+    objects = tuple(
+        _as_target(p) for p in points if p[10] and all(0 <= n < _WHOLE for n in (p[10], *p[13:]))
+    )
+    sight = Sight(*points[0][7:10])
+    return Round(time_ns, points[0][0], pieces, None if sight.width < 0.0 else sight, objects)
+
+
+def _as_target(point: Point) -> Target:
+    gap, aside, _, low, high, least_rate, rate, *_, identity, speed, width, sensors, bits = point
+    numbers = (gap, aside, low, high, least_rate, rate, speed, width)
+    flags = [bool(int(bits) >> bit & 1) for bit in range(4)]
+    return Target(int(identity), *numbers, int(sensors), *flags)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 MAX_GAP = 1e6
 """No sensor on a vehicle measures this many metres."""
+MAX_TARGETS = 32
 
 
 class Piece(NamedTuple):
@@ -27,6 +28,31 @@ class Sight(NamedTuple):
     """How wide the bounds on the rate can then get, in m/s."""
 
 
+class Target(NamedTuple):
+    """One object near our path. NaN: not known."""
+
+    id: int
+    gap: float
+    aside: float
+    low: float
+    high: float
+    """The bounds of its gap."""
+    least_rate: float
+    rate: float
+    """The estimate of the gap's growth. If too few sensors have it to outvote a liar, the range."""
+    speed: float
+    """Over the ground."""
+    width: float
+    sensors: int
+    """A bit for each that has it."""
+    in_way: bool
+    is_lead: bool
+    is_confirmed: bool
+    """Whether q + 1 sensors have it in our way."""
+    is_doubtful: bool
+    """Whether it is in our way only if the road goes on as our arc does."""
+
+
 class Round(NamedTuple):
     time_ns: int
     gap: float
@@ -34,6 +60,12 @@ class Round(NamedTuple):
     pieces: tuple[Piece, ...] = ()
     """In rising order. One of them holds the true gap and its rate. Empty: there are no bounds."""
     sight: Sight | None = None
+    objects: tuple[Target, ...] = ()
+    """If sensors list objects. The lead comes first."""
+
+    @property
+    def lead(self) -> Target | None:
+        return self.objects[0] if self.objects and self.objects[0].is_lead else None
 
     @property
     def lower(self) -> float:

@@ -13,7 +13,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions, ViewOptions
-from secure_fusion_ros.nodes.ros.topics import ODOMETRY
+from secure_fusion_ros.nodes.ros.topics import ODOMETRY, objects
 from secure_fusion_ros.parameters.groups import Group, flatten
 from secure_fusion_ros.parameters.inputs import OdometryInput
 from secure_fusion_ros.parameters.node_options import NodeOptions
@@ -23,6 +23,7 @@ from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
 from secure_fusion_ros.sim.transport import TransportModel
 
+CLOUD = "sensor_msgs/msg/PointCloud2"
 MAX_LIVE_VEHICLES = 10
 """On loopback, Fast DDS looks for no more than 32 processes: three for a vehicle, one for the
 simulator and one for the view."""
@@ -159,6 +160,11 @@ def _as_range(sensor: SensorConfig) -> SensorConfig:
     names = [*kept.split(), "no_target_values", "no_target_at_max"]
     names += ["scale"] * (sensor.type is not InputType.FIELD) + ["mount"] * (not sensor.sees_shapes)
     values = {name: getattr(sensor, name) for name in names}
+    if sensor.lists_objects:
+        values |= {name: getattr(sensor, name) for name in ("corridor", "field_of_view")}
+        values |= {"type": sensor.type, "topic": objects(sensor.name), "message_type": CLOUD}
+        values |= {"rate_bound": sensor.rate_bound, "miss_time": sensor.miss_time}
+        return SensorConfig(sensor.name, **values)
     if sensor.rate_bound is not None:
         values |= {"type": InputType.RANGE_AND_RATE, "rate_bound": sensor.rate_bound}
     return SensorConfig(sensor.name, miss_time=sensor.longest_miss or None, **values)

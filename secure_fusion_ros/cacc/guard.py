@@ -9,6 +9,9 @@ import math
 
 from secure_fusion_ros.cacc.kinematics import Motion
 
+LAST_MOMENT = 0.9
+"""A target that is not confirmed is no emergency until it needs this share of the brakes."""
+
 
 def needed_deceleration(
     room: float,

@@ -91,7 +91,11 @@ def _checked(fused: Round) -> Round:
         sight = Sight(math.nan)
     elif sight and not sight.rate_width >= 0.0:
         sight = Sight(sight.width, sight.age)
-    return fused._replace(pieces=pieces if all(map(_is_possible, pieces)) else (), sight=sight)
+    objects = tuple(
+        t for t in fused.objects if abs(t.gap) <= MAX_GAP and not abs(t.rate) > MAX_SPEED
+    )
+    pieces = pieces if all(map(_is_possible, pieces)) else ()
+    return fused._replace(pieces=pieces, sight=sight, objects=objects)
 
 
 def _is_possible(piece: Piece) -> bool:

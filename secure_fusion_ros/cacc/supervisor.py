@@ -4,9 +4,10 @@ import math
 
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.following import follow, waits
-from secure_fusion_ros.cacc.guard import needed_deceleration
+from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
 from secure_fusion_ros.cacc.kinematics import MAX_SPEED, REST_SPEED
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
+from secure_fusion_ros.cacc.lead.obstacles import Caution, caution
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
 from secure_fusion_ros.cacc.own_motion import MAX_DISTURBANCE, OwnMotion
 from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
@@ -19,8 +20,6 @@ from secure_fusion_ros.common.time import SECOND
 CRUISE_GAIN, CRUISE_DECELERATION = 0.4, 1.0
 GUARD_FACTOR = 1.3
 """Braking harder than needed leaves room for the errors of the guard's estimates."""
-LAST_MOMENT = 0.9
-"""A target that is not confirmed is no emergency until it needs this share of the brakes."""
 
 
 class Supervisor:
@@ -41,7 +40,7 @@ class Supervisor:
         self._spacing = Spacing(config)
         self._gap_missing_for = self._inputs_good_for = 0.0
         self._safe_for = math.inf
-        self._waiting = False
+        self._waiting, self._caution = False, Caution()
 
     @property
     def headway(self) -> float:
@@ -58,7 +57,8 @@ class Supervisor:
             self.leads.forget()
         lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.proof.watch(inputs, own, now, dt)
-        needed = self._needed_deceleration(lead, own) if lead else 0.0
+        self._caution = self._other_objects(inputs, own, now)
+        needed = max(self._needed_deceleration(lead, own) if lead else 0.0, self._caution.needed)
         engaging = self.mode is Mode.STANDBY
         situation = self._situation(inputs, own, lead, needed, enabled, now, dt)
         self.mode, self.reason = next_mode(self.mode, situation, config)
@@ -69,7 +69,7 @@ class Supervisor:
             self.proof.stand_by()
             return
 
-        anew = engaging or self._shadow
+        anew = engaging or self._shadow or self.leads.is_new
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < REST_SPEED:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
@@ -77,6 +77,13 @@ class Supervisor:
         self.command = self._next_command(own, lead, needed, dt)
         if config.safety is Safety.PROVEN:
             self._prove(previous, inputs, own, lead, now)
+
+    def _other_objects(self, inputs: Inputs, own: OwnMotion, now: int) -> Caution:
+        """They are remembered for as long as the lead is."""
+        config, age = self.config, inputs.age(now)
+        if age > config.gap_timeout + config.ride_through:
+            return Caution()
+        return caution(config, inputs.round, age, own, self.mode, self.proof.state is Proof.HOLDS)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
@@ -136,7 +143,7 @@ class Supervisor:
             inputs_good_for=self._inputs_good_for,
             needed_deceleration=needed,
             safe_for=self._safe_for,
-            has_target=lead is not None,
+            has_target=lead is not None or math.isfinite(gap),
             cooperative=lead is not None and lead.cooperative,
             stack_silent=bool(output.input_topic) and silence > output.input_timeout,
         )
@@ -184,7 +191,9 @@ class Supervisor:
             speed = min(speed, seen)
         wanted = max(CRUISE_GAIN * (speed - own.speed), -CRUISE_DECELERATION)
         if lead:
-            wanted = min(wanted, follow(config, lead, own, self._spacing, previous, dt))
+            following = follow(config, lead, own, self._spacing, previous, dt)
+            wanted = min(wanted, max(following, self._caution.least))
+        wanted = min(wanted, self._caution.most)
         if self._lacks_gap(lead) or (lead and not (lead.certain or self._may_be_ghost(lead))):
             wanted = min(wanted, 0.0)
         if self.mode is Mode.EMERGENCY:

@@ -117,6 +117,10 @@ def _print_tables(result: "Calibration") -> None:
     ]
     header = ["sensor", "topic", "scale", "offset, m", "latency, s", "noise bound", "timeout, s"]
     print_table([*header, "outvoted"], rows)
+    if lists := [s for s in config.sensor_configs if s.lists_objects]:
+        rows = [[s.name, s.max_range or "-", s.longest_miss, s.rate_bound or "-"] for s in lists]
+        print()
+        print_table(["list", "span, m", "longest miss, s", "rate bound, m/s"], rows)
     print("\nThe largest lie that goes undetected, in m (in brackets: that is not isolated):")
     rows = [
         [name, *("{:.2g} ({:.2g})".format(*unnoticed_lies(config, i, gap)) for gap in result.gaps)]

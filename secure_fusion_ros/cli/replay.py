@@ -120,7 +120,7 @@ def _replay(
     attack: "Attack | None",
     args: argparse.Namespace,
 ) -> dict[str, Any]:
-    from secure_fusion_ros.attacks.sensors import SensorAttacker
+    from secure_fusion_ros.attacks.lists import ListAttacker
     from secure_fusion_ros.common.files import to_json
     from secure_fusion_ros.logs.source import open_log
     from secure_fusion_ros.replay.results import write_replay
@@ -128,7 +128,7 @@ def _replay(
     from secure_fusion_ros.report.replay import write_replay_report
 
     warn = Warnings()
-    attacker = SensorAttacker(attack, config, args.seed) if attack else None
+    attacker = ListAttacker(attack, config, args.seed) if attack else None
     draft.mkdir(exist_ok=True)
     with ExitStack() as stack:
         log, shadow = stack.enter_context(open_log(path, log_options(args), warn)), None

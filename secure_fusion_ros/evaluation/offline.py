@@ -4,8 +4,7 @@ import random
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from secure_fusion_ros.attacks.lists import ListAttacker, Sent
-from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.attacks.v2v import V2VAttacker
 from secure_fusion_ros.bounds.cloud import as_points, from_points
 from secure_fusion_ros.bounds.round import Round
@@ -17,6 +16,7 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.recording import Bag, record
@@ -71,7 +71,7 @@ class OnBoard:
 
     def __init__(self, scenario: Scenario, follower: Follower, seen: Observed) -> None:
         self._config, self._seen, seed = follower.fusion, seen, follower.fusion.seed
-        self._attacker = ListAttacker(SensorAttacker(follower.attack, follower.fusion, seed), seed)
+        self._attacker = ListAttacker(follower.attack, follower.fusion, seed)
         self._v2v_attacker = V2VAttacker(follower.v2v_attack, seed)
         self.pipeline = Pipeline(
             make_fusion(scenario, follower.fusion),
@@ -109,11 +109,7 @@ class OnBoard:
             car.add_speed(sensed.speed, now, now)
         car.add_acceleration(sensed.acceleration, now, now)
         for each in self.delivered:
-            if isinstance(each, Reading):
-                car.add(each, now)
-            else:
-                name = self._config.sensors[each.sensor]
-                car.add_objects(name, each.detections, each.stamp_ns, now)
+            car.add(each, now)
         for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
             command, acceleration, speed = (value if each is signal else None for each in Signal)
             car.add_v2v(command, acceleration, speed, stamp, now)

@@ -23,7 +23,7 @@ class _Peer:
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Not every peer has a use for one."""
 
-    def add_own_speed(self, speed: float, now: int) -> None:
+    def add_own_speed(self, speed: float, now: int, yaw_rate: float = math.nan) -> None:
         """None has a use for one."""
 
     def _result(self, time: int, distance: float, rejected: Sequence[bool]) -> Fused:

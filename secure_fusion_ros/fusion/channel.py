@@ -17,6 +17,7 @@ KEPT = 512
 """Readings of one sensor: half a second at 1,000 Hz."""
 AGE_TIME = 10.0
 """A sensor's usual age is its mean over about this many s."""
+_ANYTHING = Claim(Kind.BEYOND, *EVERYTHING)
 
 
 class Said(NamedTuple):
@@ -41,7 +42,7 @@ class Channel:
         """The time that it came with, or else that of its arrival."""
         self.reading = math.nan
         """Its distance, as in `Fused.readings`."""
-        self.count = 0
+        self.count, self.has_list = 0, False
         self.is_new = False
         """Whether the held claim has yet to be judged."""
         self.usual_age = 0.0
@@ -67,20 +68,34 @@ class Channel:
 
     def accept(self, reading: Reading, now: int) -> None:
         """Take `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
-        was_live, before = now < self.expiry, self.time
-        self.count += 1
-        self.stamp = self.stamps.time_of(reading.stamp_ns, now) if self.config.use_stamp else now
-        self.time = self.stamp - nanoseconds(self.config.latency)
-        if was_live:
-            self._learn_age(max(now - before, 0) / SECOND, (self.time - before) / SECOND)
+        follows_on, self.has_list = self._arrive(reading.stamp_ns, now), False
         said = Said(self.time, interpret(reading, self.config))
         self.reading = said.claim.value
         if said.claim.kind is Kind.BEYOND and self.config.longest_miss:
-            self._await_confirmation(said, was_live and self.time >= before)
+            self._await_confirmation(said, follows_on)
         else:
-            self._unconfirmed.clear()
-            self._hold(said)
-            self.clear_since = NEVER
+            self._replace(said)
+
+    def accept_list(self, stamp_ns: int, now: int) -> None:
+        """Its objects go to the sensor's tracks. By itself, a list rules out no gap."""
+        self._arrive(stamp_ns, now)
+        self._replace(Said(self.time, _ANYTHING))
+        self.reading, self.has_list = math.inf, True
+
+    def _arrive(self, stamp_ns: int, now: int) -> bool:
+        """Gives whether the message follows on from the last."""
+        was_live, before = now < self.expiry, self.time
+        self.count += 1
+        self.stamp = self.stamps.time_of(stamp_ns, now) if self.config.use_stamp else now
+        self.time = self.stamp - nanoseconds(self.config.latency)
+        if was_live:
+            self._learn_age(max(now - before, 0) / SECOND, (self.time - before) / SECOND)
+        return was_live and self.time >= before
+
+    def _replace(self, said: Said) -> None:
+        self._unconfirmed.clear()
+        self._hold(said)
+        self.clear_since = NEVER
 
     def _hold(self, said: Said) -> None:
         self._held.append(said)
@@ -88,9 +103,7 @@ class Channel:
 
     def _await_confirmation(self, said: Said, follows_on: bool) -> None:
         if not follows_on or math.isnan(self.claim.low):  # There is nothing to go on with.
-            self._unconfirmed.clear()
-            self._hold(Said(said.time, Claim(Kind.BEYOND, *EVERYTHING)))
-            self.clear_since = NEVER
+            self._replace(Said(said.time, _ANYTHING))
         waiting, longest = self._unconfirmed, nanoseconds(self.config.longest_miss)
         if not waiting or said.time - waiting[-1].time >= longest / KEPT:  # A flood is thinned.
             waiting.append(said)
@@ -126,16 +139,15 @@ class Channel:
         else:
             error = (self.config.rate_bound or 0.0) + ROUNDING * (abs(claim.rate) + 1.0)
             (shift, slack), rates = motion.carried(claim.rate, error, (time - said.time) / SECOND)
-        noise = (self.config.noise_bound or 0.0) + claim.rounding
-        # The gaps at which the reading is within its bound. The bound goes by the gap, and not
-        # by the reading, so a liar cannot choose it.
-        low, high = (claim.low - noise) / (1 + fraction), (claim.high + noise) / (1 - fraction)
+        low, high = self.config.gaps_for(claim.low - claim.rounding, claim.high + claim.rounding)
         return Ballot(
             sensor=self.index,
             claim=claim,
+            time=said.time,
+            is_new=self.is_new and said.time == self.held.time,
             value=claim.low + shift,
             interval=(low + shift - slack, high + shift + slack),
-            bound=noise + slack,
+            bound=(self.config.noise_bound or 0.0) + claim.rounding + slack,
             fraction=fraction,
             rates=rates,
         )

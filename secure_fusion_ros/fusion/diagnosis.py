@@ -5,12 +5,11 @@ import math
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import Method
-from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.detection.health import ABSENT, Health
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.result import Fused, Status
 
 _LEVELS = {Health.OK: Level.OK, Health.OUT_OF_SPAN: Level.OK, Health.ATTACKED: Level.ERROR}
-_ABSENT = (Health.NEVER_HEARD, Health.STALE, Health.INVALID, Health.OUT_OF_SPAN)
 
 
 class Diagnosis:
@@ -38,7 +37,9 @@ class Diagnosis:
         if fused.status is not Status.OK:
             states = zip(config.sensors, fused.health, strict=True)
             absent = ", ".join(
-                f"{name} {state.value}" for name, state in states if state in _ABSENT
+                f"{name} {state.value}"
+                for name, state in states
+                if state in (*ABSENT, Health.OUT_OF_SPAN)
             )
             notes.append(fused.status.value + (f" ({absent})" if absent else ""))
         if fused.detected:

@@ -2,20 +2,25 @@
 
 import math
 
-from secure_fusion_ros.bounds.round import Piece, Round
+from secure_fusion_ros.bounds.round import Piece, Round, Target
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.channel import Channel
-from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.config import FusionConfig, Method
+from secure_fusion_ros.fusion.detection.health import ABSENT, Health
 from secure_fusion_ros.fusion.detection.judge import Judge
 from secure_fusion_ros.fusion.estimator import Estimate, Estimator
+from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.intervals import hull
 from secure_fusion_ros.fusion.motion import Motion
-from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.objects.blame import Faults
+from secure_fusion_ros.fusion.objects.ego import Ego
+from secure_fusion_ros.fusion.objects.scene import Scene
+from secure_fusion_ros.fusion.readings import Reading, interpret
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.fusion.rounds import Rounds
 from secure_fusion_ros.fusion.sight import measured_sight
 from secure_fusion_ros.fusion.vote import Vote
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 
 class SecureFusion:
@@ -40,6 +45,8 @@ class SecureFusion:
         """Take over new values of the parameters that are `changeable`."""
         self.config = self._judge.config = self._motion.config = config
         self.estimator = Estimator(config, self.channels, self._motion)
+        if self.scene:
+            self.scene.reconfigure(config)
         for channel, sensor in zip(self.channels, config.sensor_configs, strict=True):
             channel.config = sensor
 
@@ -51,6 +58,9 @@ class SecureFusion:
         self._motion: Motion = Motion(config)
         self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels, self._motion)
+        self._ego = Ego(config.odometry)
+        self.scene: Scene | None = None
+        """There is one from the first list of objects on."""
         patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))
         self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
 
@@ -59,11 +69,18 @@ class SecureFusion:
             self._restart(now)
         self._now = now
 
-    def add(self, reading: Reading, now: int) -> None:
+    def add(self, reading: Reading | ObjectList, now: int) -> None:
         self._follow_clock(now)
         channel = self.channels[reading.sensor]
         previous = channel.time
-        channel.accept(reading, now)
+        if isinstance(reading, ObjectList):
+            channel.accept_list(reading.stamp_ns, now)
+            self.scene = self.scene or Scene(self.config, self._ego, self.channels, now)
+            self.scene.add_list(channel, reading.detections, now)
+        else:
+            channel.accept(reading, now)
+            if self.scene:
+                self.scene.add_range(channel, interpret(reading, channel.config), now)
         self._rounds.arrived(channel.index, channel.time, previous, now)
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
@@ -72,9 +89,10 @@ class SecureFusion:
         if tracker := self.estimator.tracker:
             tracker.add_rate(rate, stamp_ns, now)
 
-    def add_own_speed(self, speed: float, now: int) -> None:
-        """Our own speed, in m/s. It limits how fast the gap to a new target can be closing."""
+    def add_own_speed(self, speed: float, now: int, yaw_rate: float = math.nan) -> None:
+        """In m/s and rad/s. They limit how fast a new target closes in, and bend our path."""
         self._follow_clock(now)
+        self._ego.add(EgoMotion(speed, yaw_rate), now)
         self._motion.add_own_speed(speed, now)
 
     @property
@@ -88,7 +106,8 @@ class SecureFusion:
         if self.estimator.tracker:
             return self.estimator.tracker.follower.range_rate
         nearest = self.round.pieces[:1]
-        return (nearest[0].least_rate + nearest[0].most_rate) / 2 if nearest else math.nan
+        voted = (nearest[0].least_rate + nearest[0].most_rate) / 2 if nearest else math.nan
+        return self.round.lead.rate if self.round.lead and math.isnan(voted) else voted
 
     @property
     def deadline(self) -> int:
@@ -108,20 +127,24 @@ class SecureFusion:
         self._follow_clock(now)
         time = self._close_round(now)
         states = [channel.availability(now) for channel in self.channels]
-        voters = [c for c in self.channels if states[c.index] in (Health.OK, Health.OUT_OF_SPAN)]
+        voters = [channel for channel in self.channels if states[channel.index] not in ABSENT]
         readings = [c.reading if c in voters else math.nan for c in self.channels]
-        vote = self._vote(voters, states, time)
+        scene, liars = self.scene, None
+        if scene:
+            faults = self._choose_lead(scene, voters, time, now)
+            vote = self._vote_on_lead(scene, voters, faults, time)
+            liars = _judged(faults, vote, states, readings)
+        else:
+            vote = self._vote(voters, states, time)
         estimate = self.estimator.estimate(vote, time)
-        verdict = self._judge.verdict(vote, estimate.pieces, states, now)
+        verdict = self._judge.verdict(vote, estimate.pieces, states, now, liars)
         distance = 0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance
-        lower, upper = estimate.bounds
-        sight = measured_sight(self.config, self.channels, vote) if self.config.has_bounds else None
-        self.round = Round(time, distance, _pieces(vote, estimate), sight)
+        self.round = self._round(time, distance, _pieces(vote, estimate), voters, vote)
         return Fused(
             time_ns=time,
             distance=distance,
-            lower=max(lower, 0.0),
-            upper=upper,
+            lower=self.round.lower,
+            upper=self.round.upper,
             status=estimate.status,
             violation=verdict.violation,
             detected=verdict.detected,
@@ -129,6 +152,45 @@ class SecureFusion:
             health=verdict.health,
             readings=readings,
         )
+
+    def _round(
+        self, time: int, gap: float, pieces: tuple[Piece, ...], voters: list[Channel], vote: Vote
+    ) -> Round:
+        config, objects = self.config, tuple[Target, ...]()
+        nearest = vote.pieces[0][0] if vote.pieces else math.nan
+        if self.scene and vote.has_quorum:
+            objects = self.scene.targets(gap, pieces)
+            if config.has_bounds and config.method is not Method.MEAN:
+                pieces = self.scene.pieces(pieces)
+                nearest = pieces[0].low if pieces else math.nan
+        sight = measured_sight(config, self.channels, voters, vote, nearest)
+        return Round(time, gap, pieces, sight if config.has_bounds else None, objects)
+
+    def _choose_lead(self, scene: Scene, voters: list[Channel], time: int, now: int) -> Faults:
+        if len(voters) < self.config.quorum:
+            return {}
+        before = scene.lead
+        scene.update(voters, time, now)
+        if scene.lead is not before:
+            self._motion.forget()
+            self.estimator.forget()
+        return scene.faults()
+
+    def _vote_on_lead(self, scene: Scene, voters: list[Channel], faults: Faults, time: int) -> Vote:
+        """Who lacks the lead may be honest, and then a liar is among those who have it."""
+        ballots = [
+            self.channels[track.sensor].ballot(track.said, time, self._motion)
+            for track in (scene.lead.tracks if scene.lead else ())
+            if self.channels[track.sensor] in voters
+        ]
+        lacking = {channel.index for channel in voters} - {ballot.sensor for ballot in ballots}
+        liars = {sensor for sensor, fault in faults.items() if fault.state is Health.ATTACKED}
+        vote = Vote(ballots, self.config, len(lacking - liars))
+        if liars and not vote.pieces:
+            vote = Vote(ballots, self.config, len(lacking))
+        if vote.pieces:
+            self._motion.observe(time, hull(vote.pieces))
+        return vote
 
     def _vote(self, voters: list[Channel], states: list[Health], time: int) -> Vote:
         """A sensor that is outvoted inside its own blind zone is out of span, and no liar."""
@@ -160,6 +222,20 @@ class SecureFusion:
         expiry = sorted(channel.expiry for channel in live)[-quorum] if len(live) >= quorum else now
         self._rounds.close(time, now, (channel.index for channel in live), expiry)
         return time
+
+
+def _judged(faults: Faults, vote: Vote, states: list[Health], readings: list[float]) -> set[int]:
+    """Gives the liars, and notes in `states` and `readings` what each list says of the lead."""
+    for ballot in vote.ballots:
+        states[ballot.sensor], readings[ballot.sensor] = Health.OK, ballot.claim.low
+    liars = set()
+    for sensor, fault in faults.items():
+        if fault.state is Health.ATTACKED:
+            liars.add(sensor)
+            readings[sensor] = fault.reading
+        else:
+            states[sensor] = fault.state
+    return liars
 
 
 def _pieces(vote: Vote, estimate: Estimate) -> tuple[Piece, ...]:

@@ -37,19 +37,25 @@ class Estimator:
         status = self._status(vote, distance)
         if self.tracker and math.isfinite(distance):
             return Estimate(*self.tracker.track(vote, time), status)
-        if self.tracker:
-            self.tracker.forget()
+        self.forget()
         bounds = hull(vote.pieces) if vote.pieces and method is not Method.MEAN else _UNKNOWN
         return Estimate(distance, bounds, vote.pieces, status)
 
+    def forget(self) -> None:
+        """The lead is another."""
+        if self.tracker:
+            self.tracker.forget()
+
     def _status(self, vote: Vote, distance: float) -> Status:
-        if vote.ambiguous:
+        if vote.ambiguous or 0 < len(vote.ballots) <= self._config.tolerated:
             return Status.AMBIGUOUS
-        missing = len(vote.ballots) < len(self._config.sensors)
+        missing = len(vote.ballots) + vote.lacking * (distance == math.inf) < len(
+            self._config.sensors
+        )
         return Status.REDUCED if missing or (vote.abstains and distance != math.inf) else Status.OK
 
     def _without_quorum(self, vote: Vote, time: int) -> Estimate:
         if self.tracker and (bridged := self.tracker.bridge(vote, time)):
             return Estimate(*bridged, Status.BRIDGED)
-        status = Status.TOO_FEW if len(vote.ballots) < vote.quorum else Status.NO_AGREEMENT
+        status = Status.NO_AGREEMENT if vote.has_quorum else Status.TOO_FEW
         return Estimate(math.nan, _UNKNOWN, [], status)

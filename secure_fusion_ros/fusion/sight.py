@@ -12,7 +12,6 @@ from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
-from secure_fusion_ros.fusion.readings import Kind
 from secure_fusion_ros.fusion.vote import Vote
 
 
@@ -24,16 +23,19 @@ class Timing(NamedTuple):
     """From measuring to delivering."""
 
 
-def measured_sight(config: FusionConfig, channels: Sequence[Channel], vote: Vote) -> Sight:
-    if not vote.pieces:
+def measured_sight(
+    config: FusionConfig,
+    channels: Sequence[Channel],
+    voters: Iterable[Channel],
+    vote: Vote,
+    nearest: float,
+) -> Sight:
+    """`nearest` is the least gap that a quorum vouches for."""
+    if math.isnan(nearest):
         return Sight(math.nan)
-    gap = vote.pieces[0][0] if math.isfinite(vote.pieces[0][0]) else 0.0
-    bounds = (
-        ballot.bound_at(gap)
-        if ballot.claim.kind is Kind.DISTANCE
-        else channels[ballot.sensor].config.bound_at(gap)
-        for ballot in vote.ballots
-    )
+    gap = nearest if math.isfinite(nearest) else 0.0
+    measuring = {ballot.sensor: ballot for ballot in vote.measuring}
+    bounds = (measuring.get(each.index, each.config).bound_at(gap) for each in voters)
     ages = (channel.usual_age + channel.config.longest_miss for channel in channels)
     has_rates = sum(not math.isnan(ballot.claim.rate) for ballot in vote.ballots) >= config.quorum
     return Sight(

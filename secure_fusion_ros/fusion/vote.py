@@ -19,6 +19,9 @@ class Ballot(NamedTuple):
 
     sensor: int
     claim: Claim
+    time: int
+    """When that was measured."""
+    is_new: bool
     value: float
     """Its distance, carried to the instant of the vote."""
     interval: Interval
@@ -43,15 +46,18 @@ class Vote:
     """The usable claims of one instant.
 
     The quorum is always N - q of all N sensors, whoever is silent or was isolated before. A vote
-    that shrank with the voters could leave an attacker as the majority.
+    that shrank with the voters could leave an attacker as the majority. `lacking` sensors are there
+    but do not list the object. They may be honest, and so vouch for every gap that anyone claims.
     """
 
-    def __init__(self, ballots: list[Ballot], config: FusionConfig) -> None:
-        self.ballots, self.quorum, self._tolerated = ballots, config.quorum, config.tolerated
+    def __init__(self, ballots: list[Ballot], config: FusionConfig, lacking: int = 0) -> None:
+        self.ballots, self.quorum, self.lacking = ballots, config.quorum, lacking
+        self.has_quorum = len(ballots) + lacking >= self.quorum
+        self._needed = max(self.quorum - lacking, 1)
         self.measuring = [ballot for ballot in ballots if ballot.claim.kind is Kind.DISTANCE]
         """The ballots with a distance. The others are out of span."""
         self._measured = [ballot.value for ballot in self.measuring]
-        self.distances = self._measured if len(ballots) >= self.quorum else None
+        self.distances = self._measured if self.has_quorum else None
         """The readings to fuse: none for "no target", `None` if there is no quorum."""
         self.pieces: list[Interval] = []
         """The gaps that a quorum vouches for. Needs bounds."""
@@ -61,14 +67,14 @@ class Vote:
         self.conflicts = False
         """The interval rule: honest claims all hold the gap, so they share a point."""
         self.abstains = self.ambiguous = False
-        if config.has_bounds:
+        if config.has_bounds and ballots:
             self._count_intervals()
         elif self.distances is not None and len(self.measuring) < len(ballots):
             self.distances = nearest_without_bounds([b.claim for b in ballots], self.quorum)
             self.abstains = self.distances is not None and len(self.distances) == 1
 
     def _count_intervals(self) -> None:
-        pieces, unanimous = overlap([ballot.interval for ballot in self.ballots], self.quorum)
+        pieces, unanimous = overlap([ballot.interval for ballot in self.ballots], self._needed)
         self.conflicts = not unanimous
         if any(ballot.rates != EVERYTHING for ballot in self.ballots):
             pieces = self._count_rates(pieces)
@@ -90,7 +96,7 @@ class Vote:
         """The pieces for which a quorum also agrees on a rate."""
         for piece in pieces:
             support = [b.rates for b in self.ballots if touches(b.interval, [piece])]
-            rates, unanimous = overlap(support, self.quorum)
+            rates, unanimous = overlap(support, self._needed)
             self.conflicts = self.conflicts or not unanimous
             if rates:
                 self._rates[piece] = hull(rates)
@@ -99,7 +105,7 @@ class Vote:
     def estimate(self, method: Method) -> float:
         """The gap by a memoryless method; `tracking` starts from that of `interval`."""
         distances = self.distances
-        if method is Method.MEAN and len(self.ballots) >= self.quorum:
+        if method is Method.MEAN and self.has_quorum:
             distances = self._measured
         if sum(ballot.claim.kind is Kind.TOO_CLOSE for ballot in self.ballots) >= self.quorum:
             return -math.inf

@@ -5,28 +5,32 @@ from functools import partial
 from rclpy.node import Node
 from std_msgs.msg import UInt8MultiArray
 
-from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.attacks.v2v import V2VAttacker
 from secure_fusion_ros.cacc.signals import Signal, V2VMessage
 from secure_fusion_ros.common.cdr import read_forward
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import ChangeSender
+from secure_fusion_ros.nodes.ros.objects import SensorSender
 from secure_fusion_ros.nodes.ros.options import CLEAN, AttackerOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, reading_sender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
 from secure_fusion_ros.parameters.node_options import NodeOptions
 
 
 class AttackerNode(Node):
-    """Whatever a sensor's input type, its readings are delivered on `range/<name>`."""
+    """Whatever a sensor's input type, its readings are delivered on `range/<name>`.
+
+    A sensor's lists are also delivered whole, on `objects/<name>`.
+    """
 
     def __init__(self) -> None:
         super().__init__("attacker_node")
@@ -34,23 +38,26 @@ class AttackerNode(Node):
         settings = NodeParameters(self, kinds, self._on_change)
         fusion, options = settings.get(FusionConfig), settings.get(AttackerOptions)
         if not options.input_prefix and any(
-            sensor.input_topic == topics.ranges(sensor.name) for sensor in fusion.sensor_configs
+            sensor.input_topic in (topics.ranges(sensor.name), topics.objects(sensor.name))
+            for sensor in fusion.sensor_configs
         ):
             raise InputError("input_prefix: without one, the attacker would read its own output")
-        self._sensors = SensorAttacker(options.attack, fusion, fusion.seed)
+        self._sensors = ListAttacker(options.attack, fusion, fusion.seed)
         self._v2v = V2VAttacker(options.v2v_attack, fusion.seed)
-        self._readings: list[Reading] = []
+        self._readings: list[Sent] = []
         self._messages: list[V2VMessage] = []
 
         self._ports = ports = Ports(
             self, (Stage.ATTACKER, self._step) if settings.get(NodeOptions).lockstep else None
         )
         readers = [Stage.FUSION, Stage.SIMULATOR]
-        self._ranges = [
-            reading_sender(
-                s, partial(ports.publisher, topic=topics.ranges(s.name), readers=readers)
+        self._senders = [
+            SensorSender(
+                sensor,
+                partial(ports.publisher, topic=topics.ranges(sensor.name), readers=readers),
+                partial(ports.publisher, topic=topics.objects(sensor.name)),
             )
-            for s in fusion.sensor_configs
+            for sensor in fusion.sensor_configs
         ]
         send = ports.publisher(UInt8MultiArray, topics.ATTACKED, [Stage.SIMULATOR], latched=True)
         self._attacked = ChangeSender(send, UInt8MultiArray)
@@ -62,14 +69,14 @@ class AttackerNode(Node):
             )
             clean = topics.prefixed(options.input_prefix or CLEAN, topic)
             ports.subscribe(kind, clean, partial(self._on_v2v, signal), raw=True)
-        subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix)
+        self._path = subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix)
 
     def _on_change(self, fusion: FusionConfig, options: AttackerOptions, _: NodeOptions) -> None:
         self._sensors.reconfigure(options.attack, fusion)
         if options.v2v_attack != self._v2v.attack:
             self._v2v.reconfigure(options.v2v_attack)
 
-    def _on_reading(self, reading: Reading, now: int) -> None:
+    def _on_reading(self, reading: Sent, now: int) -> None:
         self._readings.append(reading)
         if not self._ports.lockstep:
             self._step(now)
@@ -81,8 +88,9 @@ class AttackerNode(Node):
 
     def _step(self, now: int) -> None:
         readings, messages, self._readings, self._messages = self._readings, self._messages, [], []
-        for reading in self._sensors.corrupt(readings, now):
-            self._ranges[reading.sensor](reading)
+        curvature = self._path.curvature(now)
+        for sent in self._sensors.corrupt(readings, curvature, now):
+            self._senders[sent.sensor](sent, curvature)
         for signal, stamp, value in self._v2v.corrupt(messages, now):
             self._v2v_senders[signal](value, stamp)
         self._attacked(list(self._sensors.attacked))

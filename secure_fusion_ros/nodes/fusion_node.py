@@ -15,7 +15,7 @@ from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.diagnosis import Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
@@ -26,6 +26,7 @@ from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 MIN_POLL_PERIOD = 0.005
 
@@ -63,7 +64,7 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
             ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
-        subscribe_ranges(ports, config, self._on_reading, take_speed=self._on_speed)
+        subscribe_ranges(ports, config, self._on_reading, take_motion=self._on_motion)
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
         if not config.has_bounds:
@@ -73,10 +74,10 @@ class FusionNode(ManagedNode[FusionConfig]):
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
 
-    def _on_speed(self, speed: float, now: int) -> None:
-        self._fusion.add_own_speed(speed, now)
+    def _on_motion(self, ego: EgoMotion, now: int) -> None:
+        self._fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
 
-    def _on_reading(self, reading: Reading, now: int) -> None:
+    def _on_reading(self, reading: Sent, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)
         self._fusion.add(reading._replace(stamp_ns=stamp), now)
         if not self.ports.lockstep:

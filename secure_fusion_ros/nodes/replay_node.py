@@ -14,14 +14,16 @@ from rosgraph_msgs.msg import Clock
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import Log, open_log
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import Send, set_time
+from secure_fusion_ros.nodes.ros.objects import SensorSender
 from secure_fusion_ros.nodes.ros.options import ReplayOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.process import Spinner, run_node
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, reading_sender
+from secure_fusion_ros.nodes.ros.wire import ForwardSender
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
 
@@ -37,21 +39,30 @@ class ReplayNode(Node):
         settings = NodeParameters(self, [FusionConfig, ReplayOptions])
         self._config, self._options = settings.get(FusionConfig), settings.get(ReplayOptions)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
-        self._topics = [topics.ranges(name) for name in self._config.sensors]
-        self._range_publishers: list[Publisher] = []
-        self._ranges = [
-            reading_sender(sensor, partial(self._range_publisher, topic))
-            for sensor, topic in zip(self._config.sensor_configs, self._topics, strict=True)
+        sensors = self._config.sensor_configs
+        self._topics = [
+            (topics.objects if s.lists_objects else topics.ranges)(s.name) for s in sensors
+        ]
+        """Those that the fusion listens to."""
+        self._awaited: list[Publisher] = []
+        self._senders = [
+            SensorSender(
+                sensor,
+                partial(self._publisher, topics.ranges(sensor.name)),
+                partial(self._publisher, topics.objects(sensor.name)),
+            )
+            for sensor in sensors
         ]
         if self._config.odometry.topic:
             self._odometry = self.create_publisher(Odometry, topics.ODOMETRY, 100)
         rates = self.create_publisher(TwistStamped, RANGE_RATE_TOPIC, 100)
         self._rate = ForwardSender(rates.publish, TwistStamped)
 
-    def _range_publisher(self, topic: str, kind: type) -> Send:
-        topic = topics.prefixed(self._options.output_prefix, topic)
-        self._range_publishers.append(self.create_publisher(kind, topic, 100))
-        return self._range_publishers[-1].publish
+    def _publisher(self, topic: str, kind: type) -> Send:
+        full = topics.prefixed(self._options.output_prefix, topic)
+        publisher = self.create_publisher(kind, full, 100)
+        self._awaited += [publisher] * (topic in self._topics)
+        return publisher.publish
 
     def _publish_odometry(self, ego: EgoMotion, now: int) -> None:
         message = Odometry()
@@ -80,9 +91,7 @@ class ReplayNode(Node):
         """Wait until the fusion listens, and has seen the clock jump to `now`."""
         give_up = time.monotonic() + PATIENCE
         while time.monotonic() < give_up and not spinner.stopping:
-            matched = all(
-                publisher.get_subscription_count() for publisher in self._range_publishers
-            )
+            matched = all(publisher.get_subscription_count() for publisher in self._awaited)
             if matched and all(
                 self.count_subscribers(self.resolve_topic_name(topic)) for topic in self._topics
             ):
@@ -101,7 +110,7 @@ class ReplayNode(Node):
         first = clock = opening.time_ns
         shift = max(-first, 0)  # A clock cannot be negative.
         self._get_ready(spinner, first + shift)
-        started = time.monotonic()
+        started, path = time.monotonic(), OwnPath(config.odometry)
         for moment in chain([opening], moments):
             now = moment.time_ns
             while clock < now and not spinner.stopping:
@@ -111,11 +120,13 @@ class ReplayNode(Node):
             if spinner.stopping:
                 return
             if ego := moment.ego:
+                path.add(ego, now)
                 self._publish_odometry(ego, now + shift)
             if rate := moment.range_rate:
                 self._rate(rate.value, rate.stamp_ns + shift)
-            for reading in moment.readings:
-                self._ranges[reading.sensor](reading._replace(stamp_ns=reading.stamp_ns + shift))
+            for sent in moment.readings:
+                shifted = sent._replace(stamp_ns=sent.stamp_ns + shift)
+                self._senders[sent.sensor](shifted, path.curvature(now))
         self._wait(spinner, time.monotonic() + SETTLING / 2)
 
 

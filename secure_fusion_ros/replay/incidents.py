@@ -11,9 +11,17 @@ from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.result import Fused
 
 ATTACK, SPIKES, SILENT, INVALID, NO_GAP = "attack", "spikes", "silent", "invalid", "no gap"
+LOST, CLUTTER = "lost", "clutter"
 MAX_LISTED = 500
 """Of each kind; the rest are only counted."""
-_ABSENCES = {Health.STALE: SILENT, Health.NEVER_HEARD: SILENT, Health.INVALID: INVALID}
+_STATES = {
+    Health.STALE: SILENT,
+    Health.NEVER_HEARD: SILENT,
+    Health.INVALID: INVALID,
+    Health.LOST: LOST,
+    Health.CLUTTER: CLUTTER,
+}
+"""Those that are an incident, and no accusation."""
 
 
 @dataclass
@@ -59,8 +67,9 @@ class Incidents:
                 episode = self._note(sensor, SPIKES, now, fused.readings[sensor] - fused.distance)
                 if state is Health.ATTACKED:
                     episode.kind = ATTACK
-            elif state in _ABSENCES and not (starting and state is Health.NEVER_HEARD):
-                self._note(sensor, _ABSENCES[state], now)
+                    self._absorb_clutter(sensor, episode)
+            elif state in _STATES and not (starting and state is Health.NEVER_HEARD):
+                self._note(sensor, _STATES[state], now)
         if math.isnan(fused.distance) and not starting:
             self._note(None, NO_GAP, now)
         if violation:
@@ -68,6 +77,13 @@ class Incidents:
             episode.blamed = episode.blamed or Health.ATTACKED in fused.health
             if self._conflicts.state is Health.ATTACKED:
                 episode.kind = ATTACK
+
+    def _absorb_clutter(self, sensor: int, attack: _Episode) -> None:
+        """A false object is clutter until it has lasted. If it does, that was the attack."""
+        clutter = self._open.get((sensor, CLUTTER))
+        if clutter and attack.start - clutter.start <= self._pause:
+            attack.start = min(attack.start, clutter.start)
+            del self._open[sensor, CLUTTER]
 
     def _note(self, sensor: int | None, kind: str, now: int, size: float = math.nan) -> _Episode:
         episode = self._open.get((sensor, kind))

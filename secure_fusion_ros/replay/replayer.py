@@ -4,13 +4,15 @@ import dataclasses
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.lists import ListAttacker
+from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.logs.source import Log
@@ -32,6 +34,7 @@ class Result(NamedTuple):
     """The log's time when the node would have published it."""
     fused: Fused
     range_rate: float
+    objects: Sequence[Target]
     injected: Injected | None = None
 
 
@@ -67,7 +70,7 @@ class Replayer:
             fused = car.poll(now)
             self._idle, self._unfused = False, fused is None
             if fused:
-                yield Result(now, fused, self.fusion.range_rate)
+                yield self._result(now, fused)
 
     def finish(self) -> Iterator[Result]:
         if self._unfused:
@@ -77,7 +80,10 @@ class Replayer:
         self._control_until(now)
         fused = self.fusion.fuse(now)
         self._car.publish(fused)
-        return Result(now, fused, self.fusion.range_rate)
+        return self._result(now, fused)
+
+    def _result(self, now: int, fused: Fused) -> Result:
+        return Result(now, fused, self.fusion.range_rate, self.fusion.round.objects)
 
     def _control_until(self, now: int) -> None:
         if self._shadow:
@@ -88,7 +94,7 @@ def replay(
     log: Log,
     config: FusionConfig,
     warn: Warn,
-    attacker: SensorAttacker | None = None,
+    attacker: ListAttacker | None = None,
     watch: Callable[[Moment], Moment] = lambda moment: moment,
     shadow: Shadow | None = None,
 ) -> Iterator[Result]:
@@ -108,15 +114,18 @@ def replay(
 
 
 def _attacked(
-    moments: Iterable[Moment], attacker: SensorAttacker, replayer: Replayer, twin: Replayer
+    moments: Iterable[Moment], attacker: ListAttacker, replayer: Replayer, twin: Replayer
 ) -> Iterator[Result]:
     """`twin` gets the clean readings."""
     injected = Injected(list(attacker.attacked), None)
+    path = OwnPath(twin.fusion.config.odometry)
     for moment in moments:
-        before, clean = injected, list(twin.step(moment))
-        delivered = attacker.corrupt(moment.readings, moment.time_ns)
+        before, clean, now = injected, list(twin.step(moment)), moment.time_ns
+        if moment.ego:
+            path.add(moment.ego, now)
+        delivered = attacker.corrupt(moment.readings, path.curvature(now), now)
         injected = Injected(list(attacker.attacked), clean[-1].fused if clean else before.clean)
         for result in replayer.step(dataclasses.replace(moment, readings=delivered)):
-            yield result._replace(injected=before if result.time_ns < moment.time_ns else injected)
+            yield result._replace(injected=before if result.time_ns < now else injected)
     for result in replayer.finish():
         yield result._replace(injected=injected)

@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
-from secure_fusion_ros.attacks.sensors import SensorAttacker
+from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.files import RESULT_FORMAT
@@ -106,7 +106,7 @@ def write_replay(
     config: FusionConfig,
     folder: Path,
     warn: Warn,
-    attacker: SensorAttacker | None = None,
+    attacker: ListAttacker | None = None,
     with_bag: bool = False,
     progress: Callable[[float], None] = lambda share: None,
     shadow: Shadow | None = None,
@@ -136,7 +136,7 @@ def write_replay(
             series.add(result)
             evidence.add((now - started) / SECOND, fused)
             coverage.add(fused)
-            snapshots.add(now - started, fused)
+            snapshots.add(now - started, result)
             incidents.add(now, fused)
             if injected:
                 score.add(now, fused, injected)

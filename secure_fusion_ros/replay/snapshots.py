@@ -4,9 +4,10 @@ from typing import Any
 
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.inputs.objects import View
-from secure_fusion_ros.fusion.result import Fused
+from secure_fusion_ros.fusion.inputs.detections import ObjectList
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import Moment
+from secure_fusion_ros.replay.replayer import Result
 
 SPREAD, ALARMS = 4, 2
 """So many are spread over the drive, and so many more show where an alarm began."""
@@ -15,31 +16,44 @@ SPREAD, ALARMS = 4, 2
 class Snapshots:
     def __init__(self, config: FusionConfig) -> None:
         self._config = config
-        self._views: dict[int, View] = {}
+        self._lists: dict[int, ObjectList] = {}
+        self._path = OwnPath(config.odometry)
         self._spread: list[dict[str, Any]] = []
         self._alarms: list[dict[str, Any]] = []
         self._period, self._was_detected = 0.25, False
 
     def watch(self, moment: Moment) -> Moment:
-        self._views |= moment.views
+        self._lists |= {
+            each.sensor: each for each in moment.readings if isinstance(each, ObjectList)
+        }
+        if moment.ego:
+            self._path.add(moment.ego, moment.time_ns)
         return moment
 
-    def add(self, since_start_ns: int, fused: Fused) -> None:
-        if not self._views:
+    def add(self, since_start_ns: int, result: Result) -> None:
+        if not self._lists:
             return
-        time = since_start_ns / SECOND
+        time, fused = since_start_ns / SECOND, result.fused
         if fused.detected and not self._was_detected and len(self._alarms) < ALARMS:
-            self._alarms.append(self._taken(time, fused))
+            self._alarms.append(self._taken(time, result))
         self._was_detected = fused.detected
         if not self._spread or time >= self._spread[-1]["time"] + self._period:
-            self._spread.append(self._taken(time, fused))
+            self._spread.append(self._taken(time, result))
             if len(self._spread) > 4 * SPREAD:
                 self._spread, self._period = self._spread[::2], 2 * self._period
 
-    def _taken(self, time: float, fused: Fused) -> dict[str, Any]:
-        names = self._config.sensors
-        sensors = {names[index]: view._asdict() for index, view in sorted(self._views.items())}
-        return {"time": time, "gap": fused.distance, "alarm": fused.detected, "sensors": sensors}
+    def _taken(self, time: float, result: Result) -> dict[str, Any]:
+        configs = self._config.sensor_configs
+        return {
+            "time": time,
+            "alarm": result.fused.detected,
+            "curvature": self._path.curvature(result.time_ns),
+            "corridor": configs[min(self._lists)].half_lane,
+            "sensors": {
+                configs[i].name: each.detections for i, each in sorted(self._lists.items())
+            },
+            "objects": result.objects,
+        }
 
     def finish(self) -> list[dict[str, Any]]:
         count, wanted = len(self._spread), SPREAD + ALARMS - len(self._alarms)

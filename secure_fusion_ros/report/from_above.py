@@ -1,6 +1,5 @@
-"""Object lists from above, and which object each sensor chose."""
+"""Object lists from above, the fused objects and the lead."""
 
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +14,7 @@ SIDE = 12.0
 
 
 def from_above(sensors: Sequence[str], snapshots: Sequence[Mapping[str, Any]]) -> Figure:
-    leads = [view["lead"].x for s in snapshots for view in s["sensors"].values() if view["lead"]]
+    leads = [each.gap for s in snapshots for each in s["objects"] if each.is_lead]
     reach = max(1.4 * max(leads, default=50.0), 10.0)
     figure, plots = style.panels(len(snapshots), height=1.7)
     for plot, snapshot in zip(plots, snapshots, strict=True):
@@ -26,20 +25,19 @@ def from_above(sensors: Sequence[str], snapshots: Sequence[Mapping[str, Any]]) -
 
 
 def _draw(plot: Axes, sensors: Sequence[str], snapshot: Mapping[str, Any], reach: float) -> None:
-    first = next(iter(snapshot["sensors"].values()))
-    along, curvature = np.linspace(0, reach, 50), first["curvature"]
+    along, curvature = np.linspace(0, reach, 50), snapshot["curvature"]
     along = along[along * abs(curvature) < 1]
     middle = curvature * along**2 / (1 + np.sqrt(1 - (curvature * along) ** 2))
-    edges = middle - first["corridor"], middle + first["corridor"]
-    plot.fill_between(along, *edges, color=style.MUTED, alpha=0.25, lw=0, label="our path")
-    for name, view in snapshot["sensors"].items():
-        index = sensors.index(name)
-        colour = style.colour(index)
-        plot.plot(view["x"], view["y"], ".", color=colour, label=name)
-        if view["lead"]:
-            plot.plot(*view["lead"], "o", ms=10 + 3 * (index % 4), mfc="none", color=colour)
-    gap = snapshot["gap"] if math.isfinite(snapshot["gap"]) else math.nan
-    plot.plot([gap, gap], [-SIDE, SIDE], color=style.FUSED, lw=1.2, label="fused gap")
+    edges = middle - snapshot["corridor"], middle + snapshot["corridor"]
+    plot.fill_between(along, *edges, color=style.MUTED, alpha=0.25, lw=0, label="our arc")
+    for name, listed in snapshot["sensors"].items():
+        points = [[each.x for each in listed], [each.y for each in listed]]
+        plot.plot(*points, ".", color=style.colour(sensors.index(name)), label=name)
+    for is_lead, size, label in [(False, 8, "fused object"), (True, 14, "lead")]:
+        chosen = [each for each in snapshot["objects"] if each.is_lead == is_lead]
+        points = [[each.gap for each in chosen], [each.aside for each in chosen]]
+        colour = style.FUSED if is_lead else style.INK
+        plot.plot(*points, "o", ms=size, mfc="none", mew=size / 10, color=colour, label=label)
     title = f"{snapshot['time']:.1f} s" + ", alarm" * snapshot["alarm"]
     plot.text(0.005, 0.95, title, transform=plot.transAxes, va="top")
     plot.set(xlim=(0, reach), ylim=(-SIDE, SIDE), ylabel="left, m")

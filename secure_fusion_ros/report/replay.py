@@ -15,6 +15,8 @@ from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recor
 Summary = Mapping[str, Any]
 COLOURS = {
     "spikes": "#e69f00",
+    "clutter": "#7a6a00",
+    "lost": "#56b4e9",
     "silent": style.MUTED,
     "invalid": "#cc79a7",
     "no gap": style.INK,
@@ -192,9 +194,7 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any])
     if "shadow" in summary:
         sections.insert(0, _shadow(summary["shadow"], curves["shadow"]))
     if curves["snapshots"]:
-        text = (
-            "Dots are each sensor's objects as logged. A ring marks the rear of the one it chose."
-        )
+        text = "Dots are each sensor's objects as logged, and rings those that q + 1 sensors have."
         figure = from_above(summary["sensors"], curves["snapshots"])
         sections.append(Section("From above", text, figure=figure))
     accused = [name for name in summary["sensors"] if f"evidence/{name}/time" in curves]

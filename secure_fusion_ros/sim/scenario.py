@@ -291,6 +291,8 @@ def _fusion(
         told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
         told[f"{name}.miss_time"] = model.miss_time
         told[f"{name}.type"] = _input_type(model).value
+        if isinstance(model, ListModel):
+            told[f"{name}.field_of_view"] = model.field_of_view
         if model.rate_noise:
             told[f"{name}.rate_bound"] = model.rate_noise * settings.bound_factor
         if _input_type(model) is not InputType.RANGE:  # Its messages have no room for its span.

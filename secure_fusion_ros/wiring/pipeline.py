@@ -4,8 +4,7 @@ import logging
 import math
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
-from types import SimpleNamespace
+from itertools import islice
 from typing import Any, NamedTuple, Protocol
 
 from secure_fusion_ros.bounds.round import Round
@@ -18,9 +17,7 @@ from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.time import NEVER
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.inputs.config import InputType
-from secure_fusion_ros.fusion.inputs.detections import Detection
-from secure_fusion_ros.fusion.inputs.layouts import Layout
+from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection, Sent, as_list
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.fusion.readings import Reading
@@ -39,11 +36,11 @@ class Fusion(Protocol):
     config: FusionConfig
     round: Round
 
-    def add(self, reading: Reading, now: int) -> None: ...
+    def add(self, reading: Any, now: int) -> None: ...
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None: ...
 
-    def add_own_speed(self, speed: float, now: int) -> None: ...
+    def add_own_speed(self, speed: float, now: int, yaw_rate: float = ...) -> None: ...
 
     def poll(self, now: int) -> Fused | None: ...
 
@@ -82,11 +79,6 @@ class Pipeline:
         self._path = OwnPath(fusion.config.odometry)
         sensors = list(enumerate(fusion.config.sensor_configs))
         self._readers = [SensorReader(index, sensor, self._path) for index, sensor in sensors]
-        layout = Layout("objects", "x", "y", rate="rate")
-        self._list_readers = [
-            SensorReader(index, replace(sensor, type=InputType.OBJECTS), self._path, layout)
-            for index, sensor in sensors
-        ]
         self._fused: Fused | None = None
         self._rounds: deque[Round] = deque(maxlen=KEPT)
         self._now, self._has_news = NEVER, False
@@ -120,7 +112,7 @@ class Pipeline:
         now = self._move_to(now)
         ego = EgoMotion(_number(speed), _number(yaw_rate))
         self._path.add(ego, now)
-        self.fusion.add_own_speed(ego.speed, now)
+        self.fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
         self.add_speed(ego.speed, stamp_ns, now)
 
     def add_speed(self, speed: float, stamp_ns: int, now: int) -> None:
@@ -168,21 +160,31 @@ class Pipeline:
     ) -> None:
         """All that the sensor sees. An empty list says that it sees nothing."""
         index, stamp = self._index(sensor), _stamp(stamp_ns)
+        config = self.fusion.config.sensor_configs[index]
         try:
-            listed = [each._replace(rate=_number(each.rate)) for each in objects]
-        except (AttributeError, TypeError):
-            listed = None
-        message = SimpleNamespace(objects=listed, stamp=SimpleNamespace(sec=0, nanosec=stamp))
-        self._read(index, self._list_readers[index], message, now)
+            found = [_checked(Detection(*each)) for each in islice(objects, MAX_OBJECTS + 1)]
+        except TypeError:
+            found = None
+        if found is None or len(found) > MAX_OBJECTS:
+            self._warn_once(f"{sensor}: expected a list of up to {MAX_OBJECTS} of Detection")
+            self.add(Reading(index, stamp, math.nan), now)
+        else:
+            self.add(as_list(index, stamp, found, config.mount), now)
 
     def add_message(self, sensor: str, message: object, now: int) -> None:
         """A message of the sensor's `type`, from rclpy or a bag, or anything with its fields."""
-        index = self._index(sensor)
-        self._read(index, self._readers[index], message, now)
+        index, now = self._index(sensor), self._move_to(now)
+        try:
+            sent = self._readers[index].read(message, now)
+        except InputError as error:
+            self._warn_once(str(error))
+            sent = Reading(index, stamp_of(message), math.nan)
+        if sent:
+            self.add(sent, now)
 
-    def add(self, reading: Reading, now: int) -> None:
-        """A reading as `SecureFusion.add` takes it."""
-        self.fusion.add(reading, self._move_to(now))
+    def add(self, sent: Sent, now: int) -> None:
+        """As `SecureFusion.add` takes it."""
+        self.fusion.add(sent, self._move_to(now))
         self._has_news = True
 
     def step(self, now: int) -> Step:
@@ -229,16 +231,6 @@ class Pipeline:
             raise InputError(f"there is no sensor {sensor!r}; {suggest(str(sensor), names)}")
         return names.index(sensor)
 
-    def _read(self, index: int, reader: SensorReader, message: object, now: int) -> None:
-        now = self._move_to(now)
-        try:
-            reading = reader.read(message, now)
-        except InputError as error:
-            self._warn_once(str(error))
-            reading = Reading(index, stamp_of(message), math.nan)
-        if reading:
-            self.add(reading, now)
-
     def _warn_once(self, text: str) -> None:
         if text not in self._warned and len(self._warned) < MAX_WARNINGS:
             self._warned.add(text)
@@ -250,6 +242,11 @@ def _number(value: Any) -> float:
         return float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+def _checked(found: Detection) -> Detection:
+    rate = None if found.rate is None else _number(found.rate)
+    return Detection(_number(found.x), _number(found.y), _number(found.width), rate)
 
 
 def _stamp(value: Any) -> int:

@@ -7,7 +7,6 @@ import pytest
 from secure_fusion_ros import Detection, FusionConfig
 from secure_fusion_ros.attacks.config import AttackKind, parse_attack
 from secure_fusion_ros.attacks.lists import ListAttacker
-from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from support.fusing import at
 
@@ -22,7 +21,7 @@ def honest(time):
 
 def attacked(text, seconds=2.0, curvature=0.0):
     """For each step, what is delivered."""
-    attacker = ListAttacker(SensorAttacker(parse_attack(text), CONFIG, 0), 0)
+    attacker = ListAttacker(parse_attack(text), CONFIG, 0)
     times = [tick / 10 for tick in range(round(10 * seconds) + 1)]
     return [
         attacker.corrupt([ObjectList(s, at(t), honest(t)) for s in range(3)], curvature, at(t))

@@ -1,12 +1,12 @@
-"""Which object is the car ahead."""
+"""From a message to the objects in it."""
 
 import math
 
-import numpy as np
 import pytest
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
@@ -59,13 +59,19 @@ class Sensor:
             0, SensorConfig.load({"type": "objects", **settings}, name="radar"), self.path
         )
 
-    def read(self, message, time=0.0):
-        reading = self.reader.read(message, round(time * 1e9))
-        return reading and reading.distance
+    def listed(self, message, time=0.0, speed=25.0):
+        self.path.add(EgoMotion(speed, 0.0), round(time * 1e9))
+        return self.reader.read(message, round(time * 1e9))
 
-    def see(self, points, time=0.0, yaw_rate=0.0):
-        self.path.add(EgoMotion(25.0, yaw_rate), round(time * 1e9))
-        return self.read(thing(poses=[at("position", x, y) for x, y in points]), time)
+    def read(self, message, time=0.0):
+        """The nearest in our lane."""
+        sent = self.listed(message, time)
+        if isinstance(sent, ObjectList):
+            sent = sent.as_range(sent.nearest(0.0, 1.5))
+        return sent and sent.distance
+
+    def see(self, points):
+        return self.read(thing(poses=[at("position", x, y) for x, y in points]))
 
 
 @pytest.mark.parametrize(("field", "make", "expected"), KINDS.values(), ids=KINDS)
@@ -128,27 +134,54 @@ def test_what_cannot_be_read_says_why(message, words):
         Sensor().read(message)
 
 
-@pytest.mark.parametrize("radius", [300, -300, 500])
-@pytest.mark.parametrize("gap", [25, 40, 60])
-def test_the_lead_is_kept_through_a_bends_entry_and_exit(radius, gap):
-    along = np.arange(0, 700, 0.25)
-    curvature = np.where((along > 100) & (along < 400), 1 / radius, 0.0)
-    heading = np.cumsum(curvature) * 0.25
-    road, sensor = np.cumsum(np.exp(1j * heading)) * 0.25, Sensor()
-    for step in range(240):
-        here = step * 10
-        lead = (road[here + gap * 4] - road[here]) / np.exp(1j * heading[here])
-        seen = sensor.see([(lead.real, lead.imag)], step / 10, 25 * curvature[here])
-        assert seen == pytest.approx(gap, abs=0.5)
+def vector(x, y, z=0.0):
+    return thing(x=x, y=y, z=z)
 
 
-def test_a_cut_in_is_taken_at_once_and_a_car_that_leaves_is_let_go():
-    sensor = Sensor()
-    for step in range(100):
-        time = step / 10
-        left = max(3.5 - time, 0.0) if time < 5 else min(time - 5, 3.5)
-        seen = sensor.see([(60.0, 0.0), (20.0, left)], time)
-        if time < 2 or time > 7.9:
-            assert seen == 60
-        elif time < 7:
-            assert seen == 20
+def autoware(z, twist):
+    """Turned by 60°, with its twist in its own axes."""
+    pose = thing(position=vector(32, 0, z), orientation=thing(w=math.sqrt(0.75), z=0.5))
+    kinematics = thing(
+        pose_with_covariance__pose=pose,
+        twist_with_covariance__twist__linear=vector(2 * twist, 0),
+        has_twist=True,
+    )
+    return thing(kinematics=kinematics, shape__dimensions=vector(4, 2.5, 3))
+
+
+def radar(z, speed, **more):
+    return thing(
+        position=vector(32, 0, z), size=vector(4, 2.5, 3), velocity=vector(speed, 0), **more
+    )
+
+
+LORRIES = {
+    "RadarTracks": ("tracks", lambda z: radar(z, -5), {}),
+    "RadarTracks from Nebula": ("tracks", lambda z: radar(z, 20), {"rate_over_ground": True}),
+    "RadarObjects": ("objects", lambda z: radar(z, 20, measurement_status=1), {}),
+    "DetectedObjects": ("objects", lambda z: autoware(z, 20), {}),
+    "ObjectArray": (
+        "objects",
+        lambda z: thing(
+            pose__position=vector(32, 0, z),
+            shape__dimensions=[4, 2.5, 3],
+            twist__linear=vector(20, 0),
+            detection_level=1,
+        ),
+        {},
+    ),
+}
+
+
+@pytest.mark.parametrize(("field", "make", "settings"), LORRIES.values(), ids=LORRIES)
+def test_widths_and_speeds_are_read_and_a_bridge_is_left_out(field, make, settings):
+    """We do 25 m/s, and a lorry 30 m ahead does 20."""
+    sensor = Sensor(rate_bound=0.2, mount={"z": 0.5}, **settings)
+    (lorry,) = sensor.listed(thing(**{field: [make(1.0), make(6.0)]})).detections
+    assert lorry == pytest.approx((30, 0, 2.5, -5))
+
+
+def test_a_speed_over_the_ground_is_no_rate_without_odometry():
+    reader = Sensor(rate_bound=0.2).reader
+    (lorry,) = reader.read(thing(objects=[autoware(1.0, 20)]), 0).detections
+    assert math.isnan(lorry.rate)

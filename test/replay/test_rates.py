@@ -16,9 +16,9 @@ def rates(time, factor=1.0):
     return [factor * true, factor * (true + 3 * (time >= 4)), factor * true]
 
 
-def assert_radar_is_named(summary, table):
+def assert_radar_is_named(summary, table, start=4):
     (incident,) = summary["incidents"]
-    assert (incident["sensor"], incident["start"]) == ("radar", pytest.approx(4))
+    assert (incident["sensor"], incident["start"]) == ("radar", pytest.approx(start))
     assert table["range_rate"] == pytest.approx([rates(t)[0] for t in table["time"]], abs=0.01)
 
 
@@ -51,7 +51,8 @@ def test_a_rate_in_each_row_of_a_list(cli, tmp_path):
     ]
     log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y", "rate"])
     lists = {f"{name}__type": "objects" for name in BOUNDS}
-    assert_radar_is_named(*replayed(cli, log, save_config(tmp_path, **RATE_BOUNDS, **lists))[:2])
+    summary, table, _ = replayed(cli, log, save_config(tmp_path, **RATE_BOUNDS, **lists))
+    assert_radar_is_named(summary, table, 4.3)  # For its `miss_time`, that may be another object.
 
 
 @pytest.mark.parametrize("title", ["rate [furlong/s]", "azimuth [grad]", "range [au]"])

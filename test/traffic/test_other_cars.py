@@ -24,15 +24,9 @@ RIGHT = {
     "lead_turns_off": lambda s: s["min_speed"] > 18,
     "crossing": lambda s: s["min_speed"] > 7,
 }
-WORK = ("radar_alone", "s_bends", "lead_turns_off", "crossing")
-EACH_SENSOR_CHOOSES_ALONE = pytest.mark.xfail(
-    reason="each sensor chooses its lead alone", strict=True
-)
 
 
-@pytest.mark.parametrize(
-    "name", [n if n in WORK else pytest.param(n, marks=EACH_SENSOR_CHOOSES_ALONE) for n in RIGHT]
-)
+@pytest.mark.parametrize("name", RIGHT)
 @pytest.mark.sweep(1)
 def test_a_scene(name):
     for seed in range(3):

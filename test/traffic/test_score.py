@@ -82,7 +82,9 @@ def test_a_drive_is_repeated_by_its_files_and_replayed_from_its_log(cli, tmp_pat
     assert cli("simulate", first / "scenario.yaml", "--out", again)[0] == 0
     assert (first / "vehicle_1.csv").read_text() == (again / "vehicle_1.csv").read_text()
     steps = np.genfromtxt(first / "vehicle_1.csv", delimiter=",", names=True)
-    assert len(steps) == 81 and steps["fused"][10:] == pytest.approx(steps["gap"][10:], abs=1)
+    errors = abs(steps["fused"] - steps["gap"])
+    # Until the radar has lacked the lead for longer than a miss, the camera may be the honest one.
+    assert len(steps) == 81 and errors[10:].max() < 2 and errors[40:].max() < 0.5
     replay = ("replay", first / "log", "--config", first / "fusion.yaml", "--out", tmp_path / "r")
     assert "Attack on radar" in cli(*replay)[1]
     assert "writes its own" in cli("report", first, "--overwrite")[2]

@@ -70,6 +70,8 @@ class LeadEstimator:
         self._reached = -math.inf
         self._confirmed = True
         self._guessed_at = NEVER
+        self._id, self.is_new = 0, False
+        """Whether the fusion has just named another car as the lead."""
 
     def forget(self) -> None:
         self._observer = self._guided = self._sighting = self._lead = None
@@ -79,7 +81,9 @@ class LeadEstimator:
 
     def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road is clear."""
-        gap = inputs.fused_gap(now, self.config.gap_timeout)
+        gap, self.is_new = inputs.fused_gap(now, self.config.gap_timeout), False
+        if (inputs.round.objects or self._id) and not math.isnan(gap):
+            gap = self._identify(inputs.round, gap)
         if gap == -math.inf:
             self.forget()
             self._lead = _TOO_NEAR
@@ -90,13 +94,23 @@ class LeadEstimator:
             self._lead = self._estimate(inputs, own, gap, now, dt)
         return self._lead
 
+    def _identify(self, fused: Round, gap: float) -> float:
+        """The gap to follow. A car that is listed and is no longer the lead has not vanished."""
+        lead = fused.lead if fused.lead and not fused.lead.is_doubtful else None
+        if lead and lead.id == self._id:
+            return gap
+        if fused.lead or not self._confirmed or any(t.id == self._id for t in fused.objects):
+            self.forget()
+            self._id, self.is_new = lead.id if lead else 0, lead is not None
+        return gap if lead else math.inf
+
     def _can_be_gone(self, own: OwnMotion) -> bool:
         """No car vanishes for a moment, and one that stands close ahead does not vanish at all."""
         config, lead = self.config, self._lead
         if lead is None:
             return True
         gap = max(lead.gap, self._reached - own.odometer)
-        stands_close = gap < 2 * config.gap_at_rest and lead.speed < max(
+        stands_close = 0.0 < gap < 2 * config.gap_at_rest and lead.speed < max(
             config.v2v.speed_tolerance, self._observer.speed_doubt if self._observer else 0.0
         )
         return self.unseen_for >= config.ride_through and not stands_close
@@ -149,6 +163,8 @@ class LeadEstimator:
         widest = fused.sight.width if fused.sight else math.nan
         # Two honest sensors' bounds, end to end, are no wider than twice the widest.
         self._confirmed = high < math.inf and not high - low > 2 * widest
+        if fused.lead:
+            self._confirmed = fused.lead.is_confirmed
         if not self._confirmed:
             tolerance = max(tolerance, widest)
             low, high = gap - tolerance, gap + tolerance
@@ -159,12 +175,16 @@ class LeadEstimator:
         if last and (time < last.time_ns or sighting[:3] == last[:3]):
             return sighting
         gap = clamp(gap, low, high)
-        if self._observer and not self._observer.correct(sighting, gap, 2 * tolerance):
+        speed, speeds = own.motion_at(time)[1], None
+        if fused.lead and fused.lead.least_rate <= fused.lead.rate:
+            speeds = speed + fused.lead.least_rate, speed + fused.lead.rate
+        if self._observer and not self._observer.correct(sighting, gap, 2 * tolerance, speeds):
             self.forget()  # After a cut-in, V2V may no longer come from the car ahead.
         if self._observer is None:
-            self._observer = LeadObserver(sighting, gap, own.speed)
+            self._observer = LeadObserver(sighting, gap, speeds[1] if speeds else own.speed)
         self._sighting = sighting
-        lower = fused.lower if self._confirmed and fused.lower < math.inf else gap
+        lower = fused.lead.low if fused.lead else fused.lower
+        lower = lower if self._confirmed and lower < math.inf else gap
         self._below = max(self._observer.position - sighting.odometer - lower, 0.0)
         self._reached = min(max(self._reached, sighting.odometer + lower), sighting.odometer + high)
         return sighting
@@ -203,7 +223,8 @@ class LeadEstimator:
 
 
 def _bounds(fused: Round) -> tuple[float, float] | None:
-    return (fused.lower, fused.upper) if fused.lower <= fused.upper else None
+    low, high = (fused.lead.low, fused.lead.high) if fused.lead else (fused.lower, fused.upper)
+    return (low, high) if low <= high else None
 
 
 def _off_by(doubts: int, threat: Threat, observer: LeadObserver) -> Threat:

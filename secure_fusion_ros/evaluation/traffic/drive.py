@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from secure_fusion_ros.attacks.lists import Sent
+from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.events import Event, braking_cause
 from secure_fusion_ros.evaluation.offline import OnBoard
+from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import Observed
 from secure_fusion_ros.sim.traffic.bodies import Others
@@ -37,6 +38,7 @@ class Instant(NamedTuple):
     sensed: Sensed | None = None
     delivered: Sequence[Sent] = ()
     step: Step | None = None
+    lead: Target | None = None
 
 
 @contextmanager
@@ -84,4 +86,9 @@ def _step(on_board: OnBoard, instant: Instant, score: Score) -> Instant:
         score.add_fusion(step.fused, instant.seen.attacked, step.proof == Proof.HOLDS.value)
     # A driver whose car waits for nothing switches it off and on.
     on_board.pipeline.enabled = not (score.braking.stands and mode is Mode.STOP)
-    return instant._replace(sensed=sensed, delivered=on_board.delivered, step=step)
+    return instant._replace(
+        sensed=sensed,
+        delivered=on_board.delivered,
+        step=step,
+        lead=on_board.pipeline.fusion.round.lead,
+    )

@@ -1,6 +1,5 @@
 """The frames of a drive, for the player in its report."""
 
-import math
 from collections.abc import Sequence
 
 from secure_fusion_ros.evaluation.traffic.drive import Instant
@@ -49,7 +48,7 @@ class Pictures:
 
     def _scene(self, instant: Instant) -> Scene:
         world, view, road = instant.world, instant.world.viewpoint, instant.world.road.model
-        here, gap = world.ours.front, instant.seen.fused
+        here = world.ours.front
         places = range(-BEHIND, AHEAD + 1, ROAD_STEP)
         cars = [body for body in world.others if body.rear < here + AHEAD]
         objects = [[complex(d.x, d.y) for d in each] for each in self._objects]
@@ -62,14 +61,5 @@ class Pictures:
                 for b in [world.ours, *cars]
             ],
             objects=objects,
-            lead=_lead(gap, objects, instant),
+            lead=complex(lead.gap, lead.aside) if (lead := instant.lead) else None,
         )
-
-
-def _lead(gap: float, objects: list[list[complex]], instant: Instant) -> complex | None:
-    """The object at the fused gap that is nearest to our arc."""
-    if not (math.isfinite(gap) and instant.sensed):
-        return None
-    on_arc = complex(gap, instant.sensed.yaw_rate / max(instant.sensed.speed, 1.0) * gap**2 / 2)
-    near = [each for listed in objects for each in listed if abs(each.real - gap) < 2.0]
-    return complex(gap, min(near, key=lambda each: abs(each - on_arc), default=on_arc).imag)

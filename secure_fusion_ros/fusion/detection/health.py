@@ -14,8 +14,11 @@ class Health(Enum):
     OUT_OF_SPAN = "out of span"
     SPIKY = "spiky"
     ATTACKED = "attacked"
+    LOST = "has lost an object"
+    CLUTTER = "lists clutter"
 
 
+ABSENT = (Health.NEVER_HEARD, Health.STALE, Health.INVALID)
 ATTACKED_ABOVE, CLEARED_BELOW = 0.6, 0.25
 """Share of recent readings that were outvoted. Honest sonars reach about 0.16."""
 MAX_WEIGHT = 1 / 15

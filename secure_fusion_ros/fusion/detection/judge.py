@@ -8,7 +8,7 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Rules
 from secure_fusion_ros.fusion.detection.alarm import Alarm
 from secure_fusion_ros.fusion.detection.disputes import is_convicted
-from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.detection.health import ABSENT, Health
 from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Kind
@@ -35,15 +35,23 @@ class Judge:
         self._alarm = Alarm()
 
     def verdict(
-        self, vote: Vote, pieces: list[Interval], states: list[Health], now: int
+        self,
+        vote: Vote,
+        pieces: list[Interval],
+        states: list[Health],
+        now: int,
+        liars: set[int] | None = None,
     ) -> Verdict:
         """`pieces` are the gaps that are still possible, which `tracking` may have narrowed.
 
-        `states` are each channel's availability.
+        `states` are each channel's availability. With lists, the matching has found the `liars`.
         """
         if not self.config.has_bounds:
             return Verdict(False, False, [False] * len(states), states)
-        if self.config.rules is Rules.PAPER:
+        if liars is not None:
+            outvoted = proven = liars
+            violation = self._is_lasting_conflict(vote) or bool(liars)
+        elif self.config.rules is Rules.PAPER:
             violation, outvoted = vote.by_paper(self._rng)
             proven = outvoted
         else:
@@ -61,13 +69,13 @@ class Judge:
         outvoted, proven = outvoted | impossible, proven | impossible
 
         health = list(states)
-        present = impossible.union(ballot.sensor for ballot in vote.ballots)
+        present = impossible.union(i for i, state in enumerate(states) if state not in ABSENT)
         new = {sensor for sensor in present if self._channels[sensor].is_new}
         for sensor in present:
             channel, is_outvoted = self._channels[sensor], sensor in outvoted
             channel.is_new = False
             # Without a quorum, nothing speaks for a reading either.
-            if sensor in new and (pieces or is_outvoted):
+            if sensor in new and (pieces or is_outvoted or liars is not None):
                 channel.record.add(now, is_outvoted, sensor in proven, self.config.health_time)
             if channel.record.state is not Health.OK:
                 health[sensor] = channel.record.state
@@ -98,7 +106,7 @@ class Judge:
         if not vote.conflicts:
             self._conflict_since = None
             return False
-        times = [self._channels[ballot.sensor].held.time for ballot in vote.ballots]
+        times = [ballot.time for ballot in vote.ballots]
         if self._conflict_since is None:
             self._conflict_since = max(times)
         return min(times) >= self._conflict_since

@@ -11,9 +11,14 @@ from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
 
 MAX_NOISE_FRACTION = 0.9
 LIST_MISS_TIME = 0.3
+CORRIDOR = 1.5
+SIDEWAYS = (0.4, 0.005)
+"""An honest object is off sideways by up to this share of the corridor, plus so many rad."""
+STAND_IN_FRACTION = 0.1
+"""Without a noise bound, objects are matched as if it were the corridor plus this share."""
 USUAL_SECTOR = (-0.1, 0.1)
 USUAL_BOX = ((0.0, -1.0, -0.5), (200.0, 1.0, 2.0))
-OBJECT_FIELDS = "x y range azimuth length score valid id count".split()  # noqa: SIM905
+OBJECT_FIELDS = "x y range azimuth length width z height score valid id count".split()  # noqa: SIM905
 
 
 class InputType(Enum):
@@ -37,7 +42,10 @@ class Mount(Group):
     x: float = parameter(0.0, "Forwards.", "m", minimum=-100, maximum=100)
     y: float = parameter(0.0, "To the left.", "m", minimum=-100, maximum=100)
     z: float | None = parameter(
-        None, "Clouds: height above the road, from which the box then counts.", "m", minimum=0
+        None,
+        "Clouds and lists: height above the road, from which heights then count.",
+        "m",
+        minimum=0,
     )
     yaw: float = parameter(0.0, "Turned to the left.", "rad", minimum=-7, maximum=7)
     pitch: float = parameter(0.0, "Tilted down.", "rad", minimum=-1.5, maximum=1.5)
@@ -120,7 +128,8 @@ class SensorConfig(Group):
     mount: Mount = group(Mount)
     corridor: float | None = parameter(
         None,
-        "How far to either side of our path a target may be. Unset: 1.5 for objects, else 1.",
+        "How far to either side of our path a point may be. Unset: 1.5 for objects, else 1. Of an "
+        "object with a width, the nearer side must be within two thirds of it.",
         "m",
         above=0,
         maximum=100,
@@ -170,6 +179,31 @@ class SensorConfig(Group):
     rate_scale: float = parameter(
         1.0, "m/s per unit of `rate_field`; negative if that counts closing as positive."
     )
+    field_of_view: float | None = parameter(
+        None,
+        "Type `objects`: in all, about straight ahead. Only within it does a missing object count "
+        "against the sensor. Unset: 0.6.",
+        "rad",
+        above=0,
+        maximum=7,
+    )
+    object_width: str = parameter("", "Path of an object's width.")
+    object_z: str = parameter("", "Path of the height of its middle. It counts with `mount.z`.")
+    object_height: str = parameter("", "Path of its extent upwards.")
+    rate_over_ground: bool | None = parameter(
+        None,
+        "Type `objects`: whether its speeds are over the ground, and not relative to us. Unset: as "
+        "usual for a known type; relative with a `rate_field`.",
+    )
+
+    @property
+    def lists_objects(self) -> bool:
+        return self.type is InputType.OBJECTS
+
+    @property
+    def half_lane(self) -> float:
+        """`corridor`, or its default for objects. All sizes of objects follow from it."""
+        return self.corridor or CORRIDOR
 
     @property
     def longest_miss(self) -> float:
@@ -208,6 +242,27 @@ class SensorConfig(Group):
     def bound_at(self, gap: float) -> float:
         """The largest error of an honest reading of `gap`."""
         return (self.noise_bound or 0.0) + self.noise_fraction * max(gap, 0.0)
+
+    def bounds_at(self, gap: float, aside: float = 0.0) -> tuple[float, float]:
+        """The largest errors of an honest object, forwards and sideways.
+
+        An error of its distance moves it along its bearing, and so sideways too.
+        """
+        gap, corridor = max(gap, 0.0), self.half_lane
+        ahead = self.bound_at(gap) or corridor + STAND_IN_FRACTION * gap
+        share = SIDEWAYS[0] if self.lists_objects else 1.0
+        along_bearing = ahead * abs(aside) / (math.hypot(gap, aside) or 1.0)
+        return ahead, share * corridor + SIDEWAYS[1] * gap + along_bearing
+
+    def gaps_for(self, low: float, high: float) -> tuple[float, float]:
+        """The gaps at which a reading from `low` to `high` is within its bound.
+
+        The bound goes by the gap, and not by the reading, so a liar cannot choose it.
+        """
+        noise, fraction = self.noise_bound, self.noise_fraction
+        if noise is None:
+            noise, fraction = self.half_lane, STAND_IN_FRACTION
+        return (low - noise) / (1 + fraction), (high + noise) / (1 - fraction)
 
     def validate(self) -> None:
         if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:

@@ -1,6 +1,7 @@
 """Where the objects are in a message, and their positions in an object."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath
@@ -22,52 +23,87 @@ class Layout:
     id: str = ""
     count: str = ""
     rate: str = ""
+    width: str = ""
+    z: str = ""
+    height: str = ""
+    velocity: str = ""
+    """Of a vector, which stands in for `rate`."""
+    turn: str = ""
+    """Of a quaternion, if the velocity is in the object's own axes."""
+    has_velocity: str = ""
+    over_ground: bool = False
 
 
-def _at(field: str, position: str, **more: str) -> Layout:
-    return Layout(field, f"{position}.x", f"{position}.y", **more)
+def _box(field: str, position: str, size: str = "", **more: Any) -> Layout:
+    """`size` is the path of three numbers, with {0} for their index or {1} for x, y and z."""
+    length, width, height = (size.format(index, axis) for index, axis in enumerate("xyz"))
+    x, y, z = (f"{position}.{axis}" for axis in "xyz")
+    return Layout(field, x, y, z=z, length=length, width=width, height=height, **more)
 
 
-_AUTOWARE = {"length": "shape.dimensions.x", "score": "existence_probability"}
+_OPTIONAL = ("rate", "width", "z", "height", "velocity", "turn", "has_velocity")
+_DIMENSIONS = "shape.dimensions[{0}]"
 KNOWN = {
-    "radar_msgs/msg/RadarTracks": _at("tracks", "position", length="size.x"),
+    "radar_msgs/msg/RadarTracks": _box("tracks", "position", "size.{1}", velocity="velocity"),
     "radar_msgs/msg/RadarScan": Layout(
-        "returns", range="range", azimuth="azimuth", score="amplitude"
+        "returns", range="range", azimuth="azimuth", score="amplitude", rate="doppler_velocity"
     ),
-    "vision_msgs/msg/Detection3DArray": _at(
-        "detections",
-        "bbox.center.position",
-        length="bbox.size.x",
-        score="results[0].hypothesis.score",
+    "vision_msgs/msg/Detection3DArray": _box(
+        "detections", "bbox.center.position", "bbox.size.{1}", score="results[0].hypothesis.score"
     ),
-    "autoware_perception_msgs/msg/DetectedObjects": _at(
-        "objects", "kinematics.pose_with_covariance.pose.position", **_AUTOWARE
+    "autoware_perception_msgs/msg/DetectedObjects": _box(
+        "objects",
+        "kinematics.pose_with_covariance.pose.position",
+        "shape.dimensions.{1}",
+        score="existence_probability",
+        velocity="kinematics.twist_with_covariance.twist.linear",
+        turn="kinematics.pose_with_covariance.pose.orientation",
+        has_velocity="kinematics.has_twist",
+        over_ground=True,
     ),
-    "autoware_sensing_msgs/msg/RadarObjects": _at(
+    "autoware_sensing_msgs/msg/RadarObjects": _box(
         "objects",
         "position",
-        length="size.x",
+        "size.{1}",
         score="existence_probability",
         valid="measurement_status",
+        velocity="velocity",
+        over_ground=True,
     ),
-    "derived_object_msgs/msg/ObjectArray": _at(
-        "objects", "pose.position", length="shape.dimensions[0]"
+    "derived_object_msgs/msg/ObjectArray": _box(
+        "objects",
+        "pose.position",
+        _DIMENSIONS,
+        velocity="twist.linear",
+        has_velocity="detection_level",
+        over_ground=True,
     ),
-    "derived_object_msgs/msg/ObjectWithCovarianceArray": _at(
-        "objects", "pose.pose.position", length="shape.dimensions[0]"
+    "derived_object_msgs/msg/ObjectWithCovarianceArray": _box(
+        "objects",
+        "pose.pose.position",
+        _DIMENSIONS,
+        velocity="twist.twist.linear",
+        has_velocity="detection_level",
+        over_ground=True,
     ),
-    "geometry_msgs/msg/PoseArray": _at("poses", "position"),
+    "geometry_msgs/msg/PoseArray": _box("poses", "position"),
 }
 
 
 def configured(sensor: SensorConfig, base: Layout) -> Layout:
     """`base`, with the paths that the sensor's parameters give."""
-    given = {name: path for name in OBJECT_FIELDS if (path := getattr(sensor, f"object_{name}"))}
+    given: dict[str, Any] = {
+        name: path for name in OBJECT_FIELDS if (path := getattr(sensor, f"object_{name}"))
+    }
     if sensor.object_x or sensor.object_range:
         base = replace(base, x="", y="", range="", azimuth="")
-    return replace(
-        base, field=sensor.field or base.field, rate=sensor.rate_field or base.rate, **given
-    )
+    if sensor.rate_field:
+        base = replace(
+            base, rate=sensor.rate_field, velocity="", has_velocity="", over_ground=False
+        )
+    if sensor.rate_over_ground is not None:
+        base = replace(base, over_ground=sensor.rate_over_ground)
+    return replace(base, field=sensor.field or base.field, **given)
 
 
 def recognise(sensor: SensorConfig, message: object) -> Layout | None:
@@ -85,9 +121,11 @@ def recognise(sensor: SensorConfig, message: object) -> Layout | None:
     if not len(objects):
         return None
     for known in KNOWN.values():
-        paths = [known.x or known.range, known.valid, known.length.split("[")[0]]
+        paths = [known.x or known.range, known.valid, known.length]
         if known.field == field.split(".")[-1] and all(_has(objects[0], p) for p in paths if p):
-            return replace(configured(sensor, known), field=field)
+            optional = {name: path for name in _OPTIONAL if (path := getattr(known, name))}
+            lacking: dict[str, Any] = {n: "" for n in optional if not _has(objects[0], optional[n])}
+            return replace(configured(sensor, replace(known, **lacking)), field=field)
     return _with_position(configured(sensor, Layout(field)))
 
 
@@ -98,8 +136,9 @@ def _with_position(layout: Layout) -> Layout:
 
 
 def _has(value: object, path: str) -> bool:
+    """A list on the way may be empty."""
     try:
-        FieldPath(path).get(value)
+        FieldPath(path.split("[")[0]).get(value)
     except (AttributeError, LookupError):
         return False
     return True

@@ -1,33 +1,24 @@
-"""The gap in a list of objects, or in a stream of one message for each."""
+"""The objects in a list, or in a stream of one message for each."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.choice import LeadChoice, Target
 from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
-from secure_fusion_ros.fusion.inputs.layouts import Layout, recognise
-from secure_fusion_ros.fusion.inputs.path import OwnPath, mounted
+from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection
+from secure_fusion_ros.fusion.inputs.layouts import Layout, configured, recognise
+from secure_fusion_ros.fusion.inputs.path import OwnPath, is_near, mounted
+from secure_fusion_ros.fusion.inputs.returns import ABOVE_ROAD, points_as_objects
 
-MAX_OBJECTS = 10_000
 MAX_CYCLE_NS = SECOND // 5
+CLOUD_FIELDS = ("x", "y", "z", "width", "rate")
+"""In a cloud with a point for each object, these need no parameter."""
 _path = cache(FieldPath)
-
-
-class View(NamedTuple):
-    """One list from above, in the vehicle's axes."""
-
-    x: np.ndarray
-    y: np.ndarray
-    lead: Target | None
-    curvature: float
-    corridor: float
 
 
 class Cycle(NamedTuple):
@@ -38,15 +29,15 @@ class Cycle(NamedTuple):
 class ObjectReader:
     def __init__(self, sensor: SensorConfig, path: OwnPath, layout: Layout | None = None) -> None:
         self._sensor, self._own_path, self._layout = sensor, path, layout
-        self._choice = LeadChoice(sensor.corridor)
         self._gathered: dict[str, object] = {}
         self._began = self._stamp = 0
-        self.view: View | None = None
-        self.rate: float | None = None
-        """Of the last list's lead, in the sensor's unit."""
 
     def cycle(self, message: object, stamp: int, now: int) -> Cycle | None:
         """The whole list, once it is there. Single objects are gathered until an id comes again."""
+        if hasattr(message, "point_step"):
+            names, message = points_as_objects(message)
+            paths: dict[str, Any] = {name: name for name in names if name in CLOUD_FIELDS}
+            self._layout = configured(self._sensor, Layout("points", **paths))
         self._layout = layout = self._layout or recognise(self._sensor, message)
         if layout is None:
             return Cycle([], stamp)
@@ -61,42 +52,55 @@ class ObjectReader:
         self._gathered[name] = message
         return done
 
-    def gap(self, objects: Sequence[object], now: int) -> float:
-        """`+Inf` if none is in our path; NaN if none has a position."""
+    def detections(self, objects: Sequence[object], now: int) -> list[Detection]:
+        """In the sensor's axes. Of those that are far from our path, only the place is read."""
         if len(objects) > MAX_OBJECTS:
             raise InputError(f"it lists more than the limit of {MAX_OBJECTS} objects")
-        curvature, layout = self._own_path.curvature(now), self._layout or Layout()
-        with np.errstate(all="ignore"):
-            x, y = self._positions(objects, layout)
-            near = self._choice.worth_a_look(x, y, curvature)
-        targets = {
-            Target(max(float(x[i]) - self._to_rear(objects[i], layout), 0.0), float(y[i])): i
-            for i in np.flatnonzero(near).tolist()
-            if self._counts(objects[i], layout)
-        }
-        lead = self._choice.choose(list(targets), curvature, self._own_path.speed(now), now)
-        self.rate = _optional(layout.rate, objects[targets[lead]]) if lead and layout.rate else None
-        self.view = View(x, y, lead, curvature, self._choice.corridor)
-        if lead:
-            return lead.x
-        has_position = (np.isfinite(x) & np.isfinite(y)).any()
-        is_blind = not has_position and any(self._counts(o, layout) for o in objects)
-        return math.nan if is_blind else math.inf
+        layout, mount, found = self._layout or Layout(), self._sensor.mount, []
+        curvature, ahead = self._own_path.curvature(now), cmath.rect(1.0, -mount.yaw)
+        speed = self._own_path.speed(now) if self._own_path.is_fresh(now) else math.nan
+        for item in (each for each in objects if self._counts(each, layout)):
+            point = self._position(item, layout)
+            x, y = mounted(point.real, point.imag, mount)
+            if not (x > 0.0 and is_near(x, y, curvature)):
+                found.append(Detection(point.real, point.imag))
+            elif not self._is_overhead(item, layout):
+                rate = self._rate(item, layout, point, speed * ahead)
+                point -= min(self._to_rear(item, layout), x) * ahead
+                width = self._length(layout.width, item)
+                found.append(Detection(point.real, point.imag, width, rate))
+        return found
 
-    def _positions(
-        self, objects: Sequence[object], layout: Layout
-    ) -> tuple[np.ndarray, np.ndarray]:
-        def column(path: str, scale: float) -> np.ndarray:
-            values = map(_path(path).get, objects) if len(objects) else ()
-            return np.fromiter(values, float, len(objects)) * scale
-
-        sensor = self._sensor
+    def _position(self, item: object, layout: Layout) -> complex:
+        scale = self._sensor.position_scale
         if not layout.range:
-            x, y = (column(path, sensor.position_scale) for path in (layout.x, layout.y))
-            return mounted(x, y, sensor.mount)
-        ranges = column(layout.range, sensor.position_scale)
-        angles = column(layout.azimuth, sensor.azimuth_scale)
-        return mounted(ranges * np.cos(angles), ranges * np.sin(angles), sensor.mount)
+            x, y = float(_path(layout.x).get(item)), float(_path(layout.y).get(item))
+            return complex(x * scale, y * scale)
+        angle = float(_path(layout.azimuth).get(item)) * self._sensor.azimuth_scale
+        distance = float(_path(layout.range).get(item)) * scale
+        return cmath.rect(distance, angle if math.isfinite(angle) else math.nan)
+
+    def _rate(self, item: object, layout: Layout, point: complex, ours: complex) -> float | None:
+        """`ours` is our own velocity in the sensor's axes."""
+        if self._sensor.rate_bound is None or not point:
+            return None
+        if layout.has_velocity and not _path(layout.has_velocity).get(item):
+            return None
+        sight = abs(point) / point
+        if layout.velocity:
+            vector = _path(layout.velocity).get(item)
+            turn = _direction(_path(layout.turn).get(item)) if layout.turn else 1.0
+            rate = (complex(vector.x, vector.y) * turn * sight).real
+        else:
+            rate = _optional(layout.rate, item) if layout.rate else math.nan
+        return rate * self._sensor.rate_scale - ((ours * sight).real if layout.over_ground else 0.0)
+
+    def _is_overhead(self, item: object, layout: Layout) -> bool:
+        sensor = self._sensor
+        if sensor.mount.z is None or not layout.z:
+            return False
+        middle = sensor.mount.z + _optional(layout.z, item) * sensor.position_scale
+        return middle - self._length(layout.height, item) / 2 > ABOVE_ROAD[1]
 
     def _counts(self, item: object, layout: Layout) -> bool:
         sensor = self._sensor
@@ -109,10 +113,19 @@ class ObjectReader:
         return not _optional(layout.score, item) < sensor.min_score
 
     def _to_rear(self, item: object, layout: Layout) -> float:
-        if not layout.length or self._sensor.object_reference is Reference.REAR:
-            return 0.0
-        length = _optional(layout.length, item) * self._sensor.position_scale
-        return length / 2 if 0.0 < length < math.inf else 0.0
+        is_rear = self._sensor.object_reference is Reference.REAR
+        return 0.0 if is_rear else self._length(layout.length, item) / 2
+
+    def _length(self, path: str, item: object) -> float:
+        """0 if there is none."""
+        length = _optional(path, item) * self._sensor.position_scale if path else 0.0
+        return length if 0.0 < length < math.inf else 0.0
+
+
+def _direction(quaternion: Any) -> complex:
+    """Its yaw."""
+    half = complex(quaternion.w, quaternion.z) or 1.0
+    return half * half / abs(half) ** 2
 
 
 def _optional(path: str, item: object) -> float:

@@ -17,6 +17,8 @@ SMOOTHING = 0.1
 LEAST_SPEED = 1.0
 """Below this many m/s, a yaw rate says little of the path."""
 MAX_CURVATURE = 0.2
+NEAR = (5.5, 0.25)
+"""Objects matter within so many m of our arc or of straight ahead, plus this share of their gap."""
 
 
 class OwnPath:
@@ -33,19 +35,19 @@ class OwnPath:
             return
         yaw_rate = ego.yaw_rate if math.isfinite(ego.yaw_rate) and ego.speed >= 0.0 else 0.0
         measured = clamp(yaw_rate / max(ego.speed, LEAST_SPEED), -MAX_CURVATURE, MAX_CURVATURE)
-        kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self._is_fresh(now) else 0.0
+        kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self.is_fresh(now) else 0.0
         self._curvature = measured + kept * (self._curvature - measured)
         self._speed, self._time = ego.speed, now
 
-    def _is_fresh(self, now: int) -> bool:
+    def is_fresh(self, now: int) -> bool:
         return 0 <= now - self._time <= self._timeout
 
     def curvature(self, now: int) -> float:
         """In 1/m, positive to the left."""
-        return self._curvature if self._is_fresh(now) else 0.0
+        return self._curvature if self.is_fresh(now) else 0.0
 
     def speed(self, now: int) -> float:
-        return self._speed if self._is_fresh(now) else 0.0
+        return self._speed if self.is_fresh(now) else 0.0
 
 
 def beside(x: Metres, y: Metres, curvature: float) -> Metres:
@@ -53,7 +55,13 @@ def beside(x: Metres, y: Metres, curvature: float) -> Metres:
     return y - curvature / 2 * (x * x + y * y) if curvature else y
 
 
-def mounted(x: np.ndarray, y: np.ndarray, mount: Mount) -> tuple[np.ndarray, np.ndarray]:
+def is_near(x: float, y: float, curvature: float) -> bool:
+    """Whether an object can be in our way, or soon come into it."""
+    reach = NEAR[0] + NEAR[1] * x
+    return abs(y) <= reach or abs(beside(x, y, curvature)) <= reach
+
+
+def mounted(x: Metres, y: Metres, mount: Mount) -> tuple[Metres, Metres]:
     """Level points, from a sensor's axes to the vehicle's."""
     if mount.yaw:
         cos, sin = math.cos(mount.yaw), math.sin(mount.yaw)

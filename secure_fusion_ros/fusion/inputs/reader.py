@@ -1,4 +1,4 @@
-"""From a message to one reading. Messages are duck-typed: rclpy's and a bag's serve alike."""
+"""From a message to a reading or a list. Those of rclpy and of a bag serve alike."""
 
 import math
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath, stamp_of
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import Sent, as_list
 from secure_fusion_ros.fusion.inputs.layouts import KNOWN, Layout
 from secure_fusion_ros.fusion.inputs.messages import Measurement
 from secure_fusion_ros.fusion.inputs.objects import ObjectReader
@@ -42,11 +43,11 @@ class SensorReader:
         self._index, self._sensor, self._path = index, sensor, path
         self._field = FieldPath(sensor.field) if sensor.type is InputType.FIELD else None
         is_list = sensor.type is InputType.OBJECTS
-        self.objects = ObjectReader(sensor, path, layout) if is_list else None
+        self._objects = ObjectReader(sensor, path, layout) if is_list else None
         rate_field = "vector.y" if sensor.type is InputType.RANGE_AND_RATE else sensor.rate_field
         self._rate = FieldPath(rate_field) if rate_field and not is_list else None
 
-    def read(self, message: object, now: int) -> Reading | None:
+    def read(self, message: object, now: int) -> Sent | None:
         """`None` while a list is incomplete.
 
         It raises `InputError`, and nothing else, for a message that it cannot read. Callers count
@@ -55,25 +56,22 @@ class SensorReader:
         if self._sensor.type in (InputType.OBJECTS, InputType.POINT_CLOUD):
             self._refuse_world_frame(message)
         try:
-            if self.objects is None:
+            if self._objects is None:
                 measured = self._measure(message, now)
                 return Reading(self._index, stamp_of(message), *measured, self._rate_of(message))
-            cycle = self.objects.cycle(message, stamp_of(message), now)
+            cycle = self._objects.cycle(message, stamp_of(message), now)
             if cycle is None:
                 return None
-            gap = self.objects.gap(cycle.objects, now)
-            return Reading(self._index, cycle.stamp_ns, gap, rate=self._in_si(self.objects.rate))
+            found = self._objects.detections(cycle.objects, now)
+            return as_list(self._index, cycle.stamp_ns, found, self._sensor.mount)
         except (AttributeError, ArithmeticError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"{self._sensor.name}: cannot read its message: {error}") from None
 
     def _rate_of(self, message: object) -> float | None:
         try:
-            return self._in_si(float(self._rate.get(message))) if self._rate else None
+            return float(self._rate.get(message)) * self._sensor.rate_scale if self._rate else None
         except IndexError:  # There is no target.
             return None
-
-    def _in_si(self, rate: float | None) -> float | None:
-        return None if rate is None else rate * self._sensor.rate_scale
 
     def _measure(self, message: Any, now: int) -> Measurement:
         sensor, curvature = self._sensor, self._path.curvature(now)

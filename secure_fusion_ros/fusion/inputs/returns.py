@@ -2,10 +2,13 @@
 
 import math
 from functools import lru_cache
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from secure_fusion_ros.fusion.inputs.config import USUAL_BOX, USUAL_SECTOR, Mount, SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS
 from secure_fusion_ros.fusion.inputs.messages import LaserScan, Measurement, PointCloud
 from secure_fusion_ros.fusion.inputs.path import beside, mounted
 
@@ -95,6 +98,19 @@ def from_cloud(sensor: SensorConfig, cloud: PointCloud, curvature: float) -> Mea
         if distance == math.inf and not _is_return(own_x, own_y, own_z).any():
             distance = math.nan  # A blind lidar does not show that the road is clear.
     return Measurement(distance, *span)
+
+
+def points_as_objects(cloud: Any) -> tuple[list[str], SimpleNamespace]:
+    """The names of its floating-point fields, and a message whose `points` have them."""
+    names = [field.name for field in cloud.fields if field.datatype in _POINT_FIELD_TYPES]
+    count = min(cloud.width * cloud.height, MAX_OBJECTS + 1)
+    columns: list[Any] = [
+        _coordinate(cloud, name)[:count].tolist() if count else [] for name in names
+    ]
+    points = [
+        SimpleNamespace(**dict(zip(names, row, strict=True))) for row in zip(*columns, strict=True)
+    ]
+    return names, SimpleNamespace(points=points)
 
 
 def _is_return(x: np.ndarray, y: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -139,7 +139,8 @@ class BagLog:
         def read(data: bytes, moment: Moment) -> None:
             message = self._decoded(decode, topic, data)
             try:
-                moment.add(reader.read(message, moment.time_ns) if message else invalid, reader)
+                sent = reader.read(message, moment.time_ns) if message else invalid
+                moment.readings += filter(None, [sent])
             except WorldFrameError as error:
                 raise InputError(f"{self.path}: {error}") from None
             except InputError as error:

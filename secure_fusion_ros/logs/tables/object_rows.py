@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from types import SimpleNamespace
+from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
@@ -16,6 +17,7 @@ from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 _OWNERS = ("sensor", "topic", "source")
 _RADIANS = {"rad": 1.0, "radians": 1.0} | dict.fromkeys(("deg", "degrees", "°"), math.pi / 180)
+_FOUND = ("length", "width", "z", "height", "score")
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
@@ -28,22 +30,25 @@ def lists_objects(table: CsvTable) -> bool:
     return bool(table.find("x") and table.find("y"))
 
 
+def _named(*names: str) -> Layout:
+    paths: dict[str, Any] = {name: name for name in names}
+    return Layout(**paths)
+
+
 class ObjectRows:
     """The `object_...` parameters name columns. A row with no position is an empty list."""
 
     def __init__(self, table: CsvTable, index: int, sensor: SensorConfig, path: OwnPath) -> None:
         self._table, self._sensor, self._owner = table, sensor, owner_column(table)
-        usual = Layout(
-            x="x",
-            y="y",
-            length="length" if table.find("length") else "",
-            score="score" if table.find("score") else "",
-            rate="rate" if sensor.rate_bound and table.find("rate") else "",
-        )
-        titles = asdict(replace(configured(sensor, usual), field="", count=""))
+        found = [name for name in _FOUND if table.find(name)]
+        usual = _named("x", "y", *found)
+        if sensor.rate_bound and (rates := table.first_of("rate", "range_rate")):
+            usual = replace(usual, rate=rates.title)
+        usual = configured(sensor, usual)
+        titles = asdict(replace(usual, field="", count="", over_ground=False))
         self._columns = {name: table.column(title) for name, title in titles.items() if title}
         self._factors = {name: self._factor(name) for name in self._columns}
-        layout = Layout("objects", **{name: name for name in self._columns})
+        layout = replace(_named(*self._columns), field="objects", over_ground=usual.over_ground)
         self._reader = SensorReader(index, sensor, path, layout)
         self._others: set[str] = set()
         self._is_heard = False
@@ -56,7 +61,7 @@ class ObjectRows:
             messages = [SimpleNamespace(objects=messages)]
         for message in messages:
             message.stamp = SimpleNamespace(sec=0, nanosec=moment.time_ns)
-            moment.add(self._reader.read(message, moment.time_ns), self._reader)
+            moment.readings += filter(None, [self._reader.read(message, moment.time_ns)])
 
     def finish(self) -> None:
         if not self._is_heard and self._owner:
@@ -70,7 +75,10 @@ class ObjectRows:
         """To SI, by the column's unit. A scale among the sensor's parameters stands for that."""
         sensor, column = self._sensor, self._columns[name]
         quantities = {
-            **dict.fromkeys(("x", "y", "range", "length"), (METRES, sensor.position_scale)),
+            **dict.fromkeys(
+                ("x", "y", "range", "length", "width", "z", "height"),
+                (METRES, sensor.position_scale),
+            ),
             "azimuth": (_RADIANS, sensor.azimuth_scale),
             "rate": (SPEEDS, sensor.rate_scale),
         }

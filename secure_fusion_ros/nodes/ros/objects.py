@@ -1,7 +1,9 @@
-"""`fused/objects` as a `PointCloud2`."""
+"""`fused/objects`, and a sensor's own objects, as a `PointCloud2`."""
 
+import math
 import struct
-from functools import cache, partial
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2, PointField
@@ -10,41 +12,70 @@ from secure_fusion_ros.bounds.cloud import FIELDS, Point, as_points, from_points
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.cdr import PREAMBLE, read_header
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.float32 import as_float32
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList, Sent
 from secure_fusion_ros.nodes.ros.messages import Send
-from secure_fusion_ros.nodes.ros.wire import Sender
+from secure_fusion_ros.nodes.ros.wire import Sender, reading_sender
 
 MAX_POINTS = 256
-_POINT = struct.Struct(f"<{len(FIELDS)}f")
 _AFTER_STAMP = PREAMBLE + 8
 
 
 class _CloudSender(Sender):
-    """For clouds of one size."""
+    """For clouds of one size, whose fields are all float32."""
 
-    def __init__(self, send: Send, frame_id: str, count: int) -> None:
+    def __init__(self, send: Send, frame_id: str, names: Sequence[str], count: int) -> None:
+        self._point = struct.Struct(f"<{len(names)}f")
         fields = [
             PointField(name=name, offset=4 * index, datatype=PointField.FLOAT32, count=1)
-            for index, name in enumerate(FIELDS)
+            for index, name in enumerate(names)
         ]
-        marker = b"\xff" * (count * _POINT.size)
+        marker = b"\xff" * (count * self._point.size)
         cloud = PointCloud2(height=1, width=count, fields=fields, data=marker)
-        cloud.point_step, cloud.row_step = _POINT.size, len(marker)
+        cloud.point_step, cloud.row_step = self._point.size, len(marker)
         super().__init__(send, cloud, frame_id)
         self._at = self._data.index(marker)
 
-    def __call__(self, points: list[Point], stamp_ns: int) -> None:
+    def __call__(self, points: Sequence[Point], stamp_ns: int) -> None:
         for index, point in enumerate(points):
-            _POINT.pack_into(self._data, self._at + index * _POINT.size, *point)
+            self._point.pack_into(self._data, self._at + index * self._point.size, *point)
         self._send_at(stamp_ns)
 
 
 class RoundSender:
     def __init__(self, send: Send, frame_id: str) -> None:
-        self._sender_for = cache(partial(_CloudSender, send, frame_id))
+        self._sender_for = lru_cache(partial(_CloudSender, send, frame_id, list(FIELDS)))
 
     def __call__(self, fused: Round, stamp_ns: int) -> None:
         points = as_points(fused)
         self._sender_for(len(points))(points, stamp_ns)
+
+
+class SensorSender:
+    """Hands on what a sensor sent: as a range, and for a list also as a cloud of its objects."""
+
+    def __init__(
+        self, sensor: SensorConfig, ranges: Callable[[type], Send], lists: Callable[[type], Send]
+    ) -> None:
+        self._corridor, self._send_range = sensor.half_lane, reading_sender(sensor, ranges)
+        self._lists_objects = sensor.lists_objects
+        if sensor.lists_objects:
+            make = partial(_CloudSender, lists(PointCloud2), sensor.name, Detection._fields)
+            self._sender_for = lru_cache(make)
+
+    def __call__(self, sent: Sent, curvature: float) -> None:
+        if isinstance(sent, ObjectList):
+            listed, reading = (
+                sent.detections,
+                sent.as_range(sent.nearest(curvature, self._corridor)),
+            )
+        else:  # Of a sensor with lists, this is one that could not be read.
+            listed, reading = [Detection(math.nan, math.nan)], sent
+        self._send_range(reading)
+        if self._lists_objects:
+            points = [[as_float32(math.nan if n is None else n) for n in each] for each in listed]
+            self._sender_for(len(points))(points, sent.stamp_ns)
 
 
 class RoundReader:

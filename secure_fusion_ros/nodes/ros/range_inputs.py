@@ -8,14 +8,16 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import InputType
+from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, SensorReader
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import Handler
 from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
-OnReading = Callable[[Reading, int], None]
+OnReading = Callable[[Sent, int], None]
 
 
 def subscribe_ranges(
@@ -23,8 +25,8 @@ def subscribe_ranges(
     config: FusionConfig,
     take: OnReading,
     prefix: str = "",
-    take_speed: Callable[[float, int], None] | None = None,
-) -> None:
+    take_motion: Callable[[EgoMotion, int], None] | None = None,
+) -> OwnPath:
     source, path = config.odometry, OwnPath(config.odometry)
 
     def on_odometry(message: object, now: int) -> None:
@@ -32,15 +34,16 @@ def subscribe_ranges(
         if math.isnan(ego.speed):
             ports.warn_once("odometry.speed_field: the message has no number there")
         path.add(ego, now)
-        if take_speed:
-            take_speed(ego.speed, now)
+        if take_motion:
+            take_motion(ego, now)
 
-    if source.topic and (take_speed or any(s.sees_shapes for s in config.sensor_configs)):
+    if source.topic and (take_motion or any(s.sees_shapes for s in config.sensor_configs)):
         ports.subscribe(source.message_type, source.topic, on_odometry)
     for index, sensor in enumerate(config.sensor_configs):
         kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
         topic = topics.prefixed(prefix, sensor.input_topic)
-        if sensor.rate_bound and not (sensor.rate_field or sensor.type is InputType.RANGE_AND_RATE):
+        may_have_rates = sensor.type in (InputType.RANGE_AND_RATE, InputType.OBJECTS)
+        if sensor.rate_bound and not (sensor.rate_field or may_have_rates):
             ports.warn_once(
                 f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
             )
@@ -49,6 +52,7 @@ def subscribe_ranges(
         else:
             reader = SensorReader(index, sensor, path)
             ports.subscribe(kind, topic, _reading_handler(ports, index, reader, take))
+    return path
 
 
 def _range_handler(index: int, take: OnReading) -> Handler[bytes]:

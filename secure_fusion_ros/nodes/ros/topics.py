@@ -35,5 +35,9 @@ def ranges(sensor: str) -> str:
     return f"range/{sensor}"
 
 
+def objects(sensor: str) -> str:
+    return f"objects/{sensor}"
+
+
 def prefixed(prefix: str, topic: str) -> str:
     return f"{prefix.rstrip('/')}/{topic.lstrip('/')}" if prefix else topic

@@ -1,7 +1,7 @@
 """Fit the sensors, and check the method on a part of the drives that it did not fit."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,8 +13,10 @@ from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
 from secure_fusion_ros.replay.calibration.checking import Check, check, is_held_out
 from secure_fusion_ros.replay.calibration.consensus import against_consensus
 from secure_fusion_ros.replay.calibration.fitting import MIN_BOUND, Fit, Shape, fit
+from secure_fusion_ros.replay.calibration.lists import list_findings
+from secure_fusion_ros.replay.calibration.matched import Reach
 from secure_fusion_ros.replay.calibration.screening import mismatch, refuse_mismatches, within_span
-from secure_fusion_ros.replay.calibration.tracks import Drive, Track, read_tracks
+from secure_fusion_ros.replay.calibration.tracks import PAUSE, Drive, Track, read_tracks
 
 MIN_TIMEOUT = 0.1
 SHORT_DRIVE, FEW_SAMPLES = 30.0, 10
@@ -42,6 +44,7 @@ def calibrate(
     """Reads each log twice: to measure, and to check. Proposed sensors may be left out."""
     recording = read_tracks(drives, config, warn, lambda share: progress(share / 2))
     tracks = recording.tracks[: len(config.sensors)]
+    reaches = dict(zip(config.sensors, recording.reaches, strict=True))
     reference = recording.tracks[-1] if drives[0].reference else None
     tracks = _in_span(tracks, config, reference, warn)
     if reference:
@@ -49,6 +52,12 @@ def calibrate(
     else:
         refuse_mismatches(tracks)
     fits, bounds = _fit_all(tracks, reference)
+    gap = np.nanmedian(tracks[0].values)
+    best = (
+        reference
+        or min(zip(bounds, tracks, strict=True), key=lambda each: float(each[0].at(gap)))[1]
+    )
+    config = _with_list_findings(config, tracks, best, reaches, warn)
     calibrated = _applied(config, tracks, fits, bounds)
 
     end = max(track.times[-1] for track in tracks)
@@ -93,6 +102,23 @@ def _only_distances(
     return FusionConfig.load(values | {"sensors": [track.name for track in kept]}), kept
 
 
+def _with_list_findings(
+    config: FusionConfig,
+    tracks: Sequence[Track],
+    best: Track,
+    reaches: Mapping[str, Reach],
+    warn: Warn,
+) -> FusionConfig:
+    values = config.changes()
+    for sensor, track in zip(config.sensor_configs, tracks, strict=True):
+        if sensor.lists_objects:
+            found = list_findings(sensor, track, best, reaches[sensor.name], warn)
+            if found["rate_bound"] is None and sensor.rate_field:
+                del found["rate_bound"]  # The file is of no use without one.
+            values |= {f"{sensor.name}.{name}": value for name, value in found.items()}
+    return FusionConfig.load(values)
+
+
 def _fit_all(tracks: Sequence[Track], reference: Track | None) -> tuple[list[Fit], list[Shape]]:
     if reference is None:
         return against_consensus(tracks)
@@ -132,8 +158,9 @@ def _scaled(sensor: SensorConfig, factor: float) -> dict[str, Any]:
 
 
 def _timeout(track: Track) -> float:
-    """Covers the usual jitter, but not the drive's outages."""
+    """Covers the usual jitter, but neither a drive's outages nor the pauses between drives."""
     steps = np.diff(track.times)
+    steps = steps[steps < PAUSE] if (steps < PAUSE).any() else steps
     period = float(np.median(steps))
     jitter = min(1.5 * float(np.quantile(steps, 0.99)), 10 * period)
     return max(max(3 * period, jitter) + track.delay, MIN_TIMEOUT)

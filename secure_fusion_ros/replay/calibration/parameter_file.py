@@ -6,6 +6,7 @@ from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.parameters.groups import flatten
 from secure_fusion_ros.parameters.ros_yaml import (
     node_patterns,
     read_node_parameters,
@@ -14,6 +15,7 @@ from secure_fusion_ros.parameters.ros_yaml import (
 )
 from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.replay.calibration.calibrate import Calibration
+from secure_fusion_ros.replay.calibration.lists import WORST_RATE
 
 _ALWAYS = ("offset", "noise_bound", "timeout")
 _FOUND = (*_ALWAYS, "scale", "latency", "noise_fraction")
@@ -21,14 +23,18 @@ _LEGEND = """
 The gap is a reading times scale, plus offset (m). A reading is latency (s) older than its stamp.
 An honest error is at most noise_bound (m) plus noise_fraction times the gap, spikes aside. Widen
   them for conditions that the drive did not have.
-timeout (s) is the age at which a reading is stale."""
+timeout (s) is the age at which a reading is stale.
+Of a list: max_range (m) is how far it was seen to reach, miss_time (s) its longest miss, and
+  rate_bound (m/s) the largest error of its rates."""
 
 
 def starting_point(values: dict[str, Any]) -> FusionConfig:
     """`tracking` unless `values` choose a method. Bounds stand in for those yet to be found."""
     names = values.get("sensors")
-    bounds = {f"{name}.noise_bound": 1.0 for name in (names if isinstance(names, list) else ())}
-    return FusionConfig.load({"method": "tracking"} | values | bounds)
+    names, values = names if isinstance(names, list) else [], flatten(values)
+    bounds = {f"{name}.noise_bound": 1.0 for name in names}
+    rates = {f"{n}.rate_bound": WORST_RATE for n in names if values.get(f"{n}.type") == "objects"}
+    return FusionConfig.load({"method": "tracking"} | rates | values | bounds)
 
 
 def read_starting_point(path: Path) -> FusionConfig:

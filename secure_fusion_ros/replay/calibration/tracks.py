@@ -14,6 +14,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.readings import Kind, interpret
 from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.replay.calibration.matched import Matcher, Reach
 
 MAX_READINGS = 5_000_000
 """Only so many, from the start of each log, are measured."""
@@ -29,6 +30,9 @@ class Track(NamedTuple):
     values: np.ndarray
     delay: float = 0.0
     """How long after its stamp a reading arrives, at worst."""
+    rates: np.ndarray = np.empty(0)
+    objects: np.ndarray = np.empty(0)
+    """For a list, the identity of the lead."""
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """Interpolated; NaN where it has no two readings close around."""
@@ -55,6 +59,7 @@ class Recording(NamedTuple):
     """For each drive, the log time that is zero on the common axis."""
     duration: float
     """Without the pauses between drives."""
+    reaches: list[Reach]
 
 
 def read_tracks(
@@ -62,18 +67,21 @@ def read_tracks(
 ) -> Recording:
     names = [*config.sensors, *(["reference"] if drives[0].reference else [])]
     rows, origins, start = [array("d") for _ in names], [], 0.0
+    reaches = [Reach() for _ in config.sensors]
     for number, (log, reference) in enumerate(drives):
         sensors = [*config.sensor_configs, *([reference] if reference else [])]
         judges, origin, count, end = [StampJudge() for _ in sensors], None, 0, start
+        matcher = Matcher(config, reaches)
         for index, moment in enumerate(log.moments(sensors, config.range_rate, config.odometry)):
             now = moment.time_ns
             origin = now - round(start * SECOND) if origin is None else origin
-            for reading in moment.readings:
+            for reading in matcher.readings(moment):
                 sensor, judge = sensors[reading.sensor], judges[reading.sensor]
                 time = judge.time_of(reading.stamp_ns, now) if sensor.use_stamp else now
                 claim = interpret(reading, sensor)
                 gap = claim.low if claim.kind is Kind.DISTANCE else math.nan
                 rows[reading.sensor].extend([(time - origin) / SECOND, gap, (now - time) / SECOND])
+                rows[reading.sensor].extend([claim.rate, matcher.lead * len(drives) + number])
             count, end = count + len(moment.readings), (now - origin) / SECOND
             if count >= MAX_READINGS:
                 warn(f"{log.path}: only its first {MAX_READINGS} readings are measured")
@@ -84,8 +92,8 @@ def read_tracks(
         start = end + PAUSE
     tracks = []
     for name, row in zip(names, rows, strict=True):
-        table = np.array(row).reshape(-1, 3)
+        table = np.array(row).reshape(-1, 5)
         times, first = np.unique(table[:, 0], return_index=True)
         delay = max(float(np.quantile(table[:, 2], 0.99)), 0.0) if len(table) else 0.0
-        tracks.append(Track(name, times, table[first, 1], delay))
-    return Recording(tracks, origins, start - PAUSE * len(drives))
+        tracks.append(Track(name, times, table[first, 1], delay, *table[first, 3:].T))
+    return Recording(tracks, origins, start - PAUSE * len(drives), reaches)

@@ -1,0 +1,73 @@
+"""What is in our way, and is not simply followed: we stay able to stop for it.
+
+Such are the cars beyond the lead, those on a doubtful path, and those that few sensors vouch for.
+Each is no reason to slow until stopping for it needs ordinary braking.
+"""
+
+import math
+from typing import NamedTuple
+
+from secure_fusion_ros.bounds.round import Round, Target
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
+from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.own_motion import OwnMotion
+
+ORDINARY = 0.7
+"""Of `limits.deceleration`."""
+ONSET = 0.75
+"""We begin to brake once this share of that is needed, and so never need more."""
+
+
+class Caution(NamedTuple):
+    """In m/s²."""
+
+    most: float = math.inf
+    """The acceleration that they allow."""
+    least: float = -math.inf
+    """The hardest braking that the lead is worth."""
+    needed: float = 0.0
+    """The deceleration that may be an emergency."""
+
+
+def caution(
+    config: CaccConfig, fused: Round, age: float, own: OwnMotion, mode: Mode, proven: bool
+) -> Caution:
+    """`proven`: the envelope guards us, so that a single sensor's word is no emergency."""
+    result, limit = Caution(), config.limits.deceleration
+    ordinary = ORDINARY * limit
+    for target in fused.objects:
+        if not target.in_way or math.isnan(target.rate):
+            continue
+        needed = _needed(config, target, age, own, config.gap_at_rest)
+        worth = min(needed, ordinary + (needed - ordinary) / (1 - ONSET))
+        if target.is_doubtful or not target.is_confirmed:  # More is put off while it can be.
+            worth = min(worth, max(ordinary, limit + (needed - limit) / (1 - ONSET)))
+        if target.is_lead and not target.is_doubtful:
+            least = -math.inf if target.is_confirmed else -max(worth, ordinary)
+            result = result._replace(least=least)
+        else:
+            result = result._replace(most=min(result.most, -worth))
+        hardest = _needed(config, target, age, own, config.margin)
+        if hardest >= _emergency_from(config, target, mode, proven):
+            result = result._replace(needed=max(result.needed, hardest))
+    return result
+
+
+def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room: float) -> float:
+    speed = max(own.speed, 0.0)
+    return needed_deceleration(
+        target.gap + target.rate * age - room,
+        speed,
+        own.acceleration,
+        max(speed + target.rate, 0.0),
+        0.0,
+        config.actuator_delay + config.tau,
+    )
+
+
+def _emergency_from(config: CaccConfig, target: Target, mode: Mode, proven: bool) -> float:
+    full = config.limits.emergency_deceleration
+    if target.is_confirmed:
+        return 0.0 if mode is Mode.EMERGENCY else (2 * config.limits.deceleration + full) / 3
+    return math.inf if proven else LAST_MOMENT * full

@@ -1,0 +1,1 @@
+"""Lists of objects: each sensor tracks alone, they vote on each object, and the lead comes last."""

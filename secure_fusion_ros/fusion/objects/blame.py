@@ -1,0 +1,88 @@
+"""What is wrong with a sensor's list, about the lead and the road up to it.
+
+Standing things prove no lie: radars leave out cars that stand, and sensors list manhole covers.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from secure_fusion_ros.common.time import SECOND, nanoseconds
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.objects.matching import misfit
+from secure_fusion_ros.fusion.objects.thing import Thing
+from secure_fusion_ros.fusion.objects.track import LAG, STANDING, Track
+from secure_fusion_ros.fusion.objects.view import View
+
+LASTING = 0.3
+"""In s: a false object must be listed for so long, beyond the others' `miss_time`, to be more."""
+
+
+class Fault(NamedTuple):
+    state: Health
+    """`ATTACKED` for a lie, `LOST` or `CLUTTER`."""
+    reading: float
+    """What the sensor has in place of the truth."""
+
+
+Faults = dict[int, Fault]
+"""By sensor."""
+
+
+def fault_of(
+    view: View,
+    views: Sequence[View],
+    lead: Thing | None,
+    refuted: Sequence[Thing],
+    things: Sequence[Thing],
+    config: FusionConfig,
+) -> Fault | None:
+    """`refuted` and `things` are in our way, nearest first."""
+    if lead and _has_lost(view, lead, config):
+        alone = [t for t in (*refuted, *things) if _is_alone_in(t, view) and _keeps_pace(t, lead)]
+        if alone or not _stands(lead):
+            return Fault(Health.ATTACKED, alone[0].x if alone else math.inf)
+        return Fault(Health.LOST, math.inf)
+    patience = LASTING + max(other.config.longest_miss for other in views)
+    false = [
+        thing
+        for thing in refuted
+        if _is_alone_in(thing, view)
+        and thing.tracks[0].hits > 2
+        and thing.x < (lead.x - view.config.half_lane if lead else math.inf)
+        and sum(other.sees_well(thing) for other in views if other is not view) > config.tolerated
+    ]
+    for thing in false:
+        (track,) = thing.tracks
+        if track.time - track.born >= patience * SECOND and not _stands(thing):
+            return Fault(Health.ATTACKED, thing.x)
+    return Fault(Health.CLUTTER, false[0].x) if false else None
+
+
+def _has_lost(view: View, lead: Thing, config: FusionConfig) -> bool:
+    """Any track that fits will do, so that no matching can make a sensor lack the lead."""
+
+    def fits(track: Track) -> bool:
+        acceleration = config.max_range_acceleration
+        return any(misfit(track, member, acceleration) is not None for member in lead.tracks)
+
+    must_have = lead.is_real and view.could_see(lead) and view.sees_well(lead)
+    if not must_have or any(track in lead.tracks or fits(track) for track in view.tracks):
+        lead.lacked_since.pop(view.sensor, None)
+        return False
+    seen_at = sorted(track.time for track in lead.tracks)[-config.tolerated - 1]
+    since = lead.lacked_since.setdefault(view.sensor, max(seen_at, view.time))
+    return min(view.time, seen_at) - since >= nanoseconds(view.config.longest_miss)
+
+
+def _is_alone_in(thing: Thing, view: View) -> bool:
+    return [track.sensor for track in thing.tracks] == [view.sensor]
+
+
+def _stands(thing: Thing) -> bool:
+    return abs(thing.speed) <= STANDING
+
+
+def _keeps_pace(thing: Thing, lead: Thing) -> bool:
+    return abs(thing.rate - lead.rate) < LAG / 2

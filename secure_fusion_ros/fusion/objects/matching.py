@@ -1,0 +1,82 @@
+"""Which sensors' tracks are of one and the same object.
+
+The tracks of each two sensors are paired with no regard to a third, and a pair is never split. So
+whatever a liar lists, the honest tracks of an object stay together.
+"""
+
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from itertools import combinations
+from typing import TypeVar
+
+from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.objects.track import LAG, Track
+
+A = TypeVar("A", bound=Hashable)
+B = TypeVar("B", bound=Hashable)
+Group = tuple[Track, ...]
+"""At most one track of each sensor."""
+LOYALTY = 0.25
+"""Tracks that were of one object count as this much of their misfit."""
+
+
+def best_pairs(fits: Iterable[tuple[float, A, B]]) -> Iterator[tuple[A, B]]:
+    """The least misfit first, with each side used once.
+
+    >>> list(best_pairs([(2, "a", 1), (1, "b", 1), (3, "a", 2)]))
+    [('b', 1), ('a', 2)]
+    """
+    ones: set[A] = set()
+    others: set[B] = set()
+    for _, one, other in sorted(fits, key=lambda fit: fit[0]):
+        if one not in ones and other not in others:
+            ones.add(one)
+            others.add(other)
+            yield one, other
+
+
+def groups(sensors: Sequence[Sequence[Track]], acceleration: float) -> list[Group]:
+    """The largest first. `acceleration` is the most by which a rate ages, in m/s²."""
+    partners = {track: [track] for tracks in sensors for track in tracks}
+    for ones, others in combinations(sensors, 2):
+        for one, other in best_pairs(_fits(ones, others, acceleration)):
+            partners[one].append(other)
+            partners[other].append(one)
+    found: list[Group] = []
+    grouped: dict[Track, list[Group]] = {track: [] for track in partners}
+    for track, star in sorted(partners.items(), key=lambda each: -len(each[1])):
+        if not all(any(other in group for group in grouped[track]) for other in star):
+            found.append(tuple(star))
+            for member in star:
+                grouped[member].append(found[-1])
+    return found
+
+
+def _fits(
+    ones: Sequence[Track], others: Sequence[Track], acceleration: float
+) -> Iterator[tuple[float, Track, Track]]:
+    for one in ones:
+        for other in others:
+            if one.low <= other.high and other.low <= one.high:
+                cost = misfit(one, other, acceleration)
+                if cost is not None:
+                    yield cost * (LOYALTY if one.thing == other.thing != 0 else 1.0), one, other
+
+
+def misfit(one: Track, other: Track, acceleration: float) -> float | None:
+    """`None` if, within the sensors' bounds, the two cannot be of one object."""
+    near, far = (one, other) if one.x <= other.x else (other, one)
+    room = near.room + far.room
+    # An error of the distance moves a point along its bearing.
+    aside = min(
+        abs(near.y - far.y), abs(near.y - far.y * near.x / far.x) if near.x > 0 else room * 2
+    )
+    if aside > room or one.low > other.high or other.low > one.high:
+        return None
+    if one.seen.rate is not None and other.seen.rate is not None:
+        ageing = acceleration * abs(one.time - other.time) / SECOND
+        bounds = (one.config.rate_bound or 0.0) + (other.config.rate_bound or 0.0)
+        if abs(one.seen.rate - other.seen.rate) > 1.001 * bounds + ageing:
+            return None
+    ahead = 2 * (far.x - near.x) / (one.high - one.low + other.high - other.low)
+    speeds = abs(one.velocity - other.velocity) / LAG if one.has_speed and other.has_speed else 0.5
+    return ahead**2 + (aside / room) ** 2 + min(speeds, 1.0) ** 2

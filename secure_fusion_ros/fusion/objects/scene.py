@@ -1,0 +1,194 @@
+"""From all sensors' tracks to the objects, the lead among them, and the free road."""
+
+import math
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+
+from secure_fusion_ros.bounds.round import MAX_TARGETS, Piece, Target
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.channel import Channel
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.detections import Detection
+from secure_fusion_ros.fusion.intervals import overlap
+from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
+from secure_fusion_ros.fusion.objects.ego import Ego, Pose
+from secure_fusion_ros.fusion.objects.matching import Group, groups
+from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
+from secure_fusion_ros.fusion.objects.track import STANDING
+from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
+from secure_fusion_ros.fusion.objects.view import View
+from secure_fusion_ros.fusion.readings import Claim, Kind
+
+MAX_IDENTITY = 2**24
+"""A float32 holds every whole number below this."""
+
+
+class Scene:
+    def __init__(
+        self, config: FusionConfig, ego: Ego, channels: Sequence[Channel], now: int
+    ) -> None:
+        self.config, self._ego = config, ego
+        self.tracks = [Tracks(*sensor) for sensor in enumerate(config.sensor_configs)]
+        self._things: dict[int, Thing] = {}
+        self._identities, self._time, self._over_ground = count(), NEVER, False
+        self._views: list[View] = []
+        self._refuted: list[Thing] = []
+        self._in_way: list[Thing] = []
+        self._others: list[Thing] = []
+        self.lead: Thing | None = None
+        for channel in (each for each in channels if each.count):
+            self.add_range(channel, channel.claim, now)
+
+    def reconfigure(self, config: FusionConfig) -> None:
+        self.config = config
+        for tracks, sensor in zip(self.tracks, config.sensor_configs, strict=True):
+            tracks.config = sensor
+            for track in tracks.all:
+                track.config = sensor
+
+    def add_list(self, channel: Channel, listed: Sequence[Detection], now: int) -> None:
+        pose = self._pose(channel.time, now)
+        self.tracks[channel.index].add(objects_in(listed, channel.config, pose.curvature), pose)
+
+    def add_range(self, channel: Channel, claim: Claim, now: int) -> None:
+        """A range is a list of at most one object, which is on our path."""
+        if math.isnan(claim.low):
+            return
+        pose = self._pose(channel.time, now)
+        gap, rate = max(claim.low, 0.0), None if math.isnan(claim.rate) else claim.rate
+        aside = pose.curvature / 2 * min(gap * gap, (pose.curvature or 1e-9) ** -2)
+        listed = [] if claim.kind is Kind.BEYOND else [Detection(gap, aside, rate=rate)]
+        self.tracks[channel.index].add(listed, pose)
+
+    def _pose(self, time: int, now: int) -> Pose:
+        if self._ego.is_known(now) != self._over_ground:  # The tracks' speeds would jump.
+            self._over_ground = not self._over_ground
+            for tracks in self.tracks:
+                tracks.rebase()
+        return self._ego.at(time, now)
+
+    def update(self, voters: Sequence[Channel], time: int, now: int) -> None:
+        """Vote on each object as it was at `time`, and choose the lead."""
+        config, pose, over_ground = self.config, self._ego.at(time, now), self._over_ground
+        self._views = [View(c, self.tracks[c.index].place(pose), pose, over_ground) for c in voters]
+        matched = groups([view.tracks for view in self._views], config.max_range_acceleration)
+        before, self._things = self._things, {}
+        guides = [t for t in self._in_way if t.is_confirmed and t.speed > STANDING]
+        for group in matched:
+            thing = self._identify(group, before, time)
+            thing.update(group, config.tolerated, pose, over_ground, _bend_at(group[0].x, guides))
+        self._refuted, self._in_way, self._others = [], [], []
+        for thing in sorted(self._things.values(), key=lambda each: each.x):
+            for track in thing.tracks:
+                track.thing = thing.id
+            if thing.in_way:
+                (self._refuted if self._is_refuted(thing) else self._in_way).append(thing)
+            elif thing.was_real:
+                self._others.append(thing)
+        self._choose()
+        self._learn_bias(pose)
+
+    def _identify(self, group: Group, before: dict[int, Thing], time: int) -> Thing:
+        """As most of its tracks have it. Of equals, a real object wins, and then the older."""
+        votes = Counter(track.thing for track in group if track.thing in before)
+        if votes:
+            thing = before.pop(max(votes, key=lambda i: (votes[i], before[i].was_real, -i)))
+        else:
+            thing = Thing(next(self._identities) % (MAX_IDENTITY - 1) + 1, time)
+        self._things[thing.id] = thing
+        return thing
+
+    def _is_refuted(self, thing: Thing) -> bool:
+        """By q + 1 that could see it. An honest one would have it, but for a first miss."""
+        members = {track.sensor for track in thing.tracks}
+        if thing.votes > self.config.tolerated:
+            return False
+        blind = sum(not view.could_see(thing) for view in self._views if view.sensor not in members)
+        return thing.votes + blind < self.config.quorum
+
+    def _choose(self) -> None:
+        """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
+        wall = min((t.x for t in self._in_way if t.is_confirmed and t.is_firm), default=math.inf)
+        self._in_way = [thing for thing in self._in_way if thing.is_real or thing.x < wall]
+        firm = [thing for thing in self._in_way if thing.is_firm]
+        nearest, before = next(iter(firm or self._in_way), None), self.lead
+        is_twin = (
+            nearest
+            and before
+            and before in firm
+            and not set(nearest.tracks).isdisjoint(before.tracks)
+        )
+        self.lead = before if is_twin else nearest  # A liar can list one car twice.
+
+    def _learn_bias(self, pose: Pose) -> None:
+        """If the yaw rate is off, what stands or crawls seems to drift sideways with distance."""
+        tolerated, errors = self.config.tolerated, []
+        for thing in self._things.values():
+            drifts = [track.velocity.imag for track in thing.tracks if track.has_speed]
+            is_far = thing.x > 2 * SURE_LENGTH * thing.tracks[0].config.half_lane
+            if len(drifts) > tolerated and is_far and abs(thing.speed) < pose.speed / 3:
+                errors.append(clamp(0.0, *vouched(drifts, tolerated)) / thing.x)
+        elapsed, self._time = (pose.time - self._time) / SECOND, pose.time
+        if errors and 0.0 < elapsed < 1.0:  # One alone may be crossing the road.
+            self._ego.learn(statistics.median(errors), elapsed * min(len(errors) / 3, 1.0))
+
+    def faults(self) -> Faults:
+        """Call this once in each round."""
+        lead, known = self.lead, (self._refuted, list(self._things.values()))
+        found = {v.sensor: fault_of(v, self._views, lead, *known, self.config) for v in self._views}
+        return {sensor: fault for sensor, fault in found.items() if fault}
+
+    def targets(self, gap: float, of_lead: Sequence[Piece]) -> tuple[Target, ...]:
+        """The lead first, with the `gap` and the bounds of its own vote. Then those in our way."""
+        things = [thing for thing in (*self._in_way, *self._others) if thing is not self.lead]
+        targets = tuple(thing.target() for thing in things[: MAX_TARGETS - 1])
+        if self.lead is None:
+            return targets
+        lead = self.lead.target()._replace(gap=gap, is_lead=True)
+        if of_lead:
+            lead = lead._replace(low=of_lead[0].low, high=of_lead[-1].high)
+        return (lead, *targets)
+
+    def pieces(self, of_lead: Sequence[Piece]) -> tuple[Piece, ...]:
+        """Where the nearest object in our way can be.
+
+        Beside the objects, these have the gaps that a quorum cannot rule out, each by its own list.
+        Those need no matching, so that a wrong match cannot hide a car.
+        """
+        lead = self.lead
+        ends = [t.bounds[1] for t in self._in_way if t.is_confirmed and lead and t.x >= lead.x]
+        end = min(ends, default=math.inf)
+        pieces = list(of_lead)
+        pieces += [Piece(*t.bounds) for t in self._in_way if t is not lead and t.bounds[0] <= end]
+        occupied = [gaps for view in self._views for gaps in view.occupied(end == math.inf)]
+        unexcluded, _ = overlap(occupied, self.config.quorum)
+        return _joined(pieces, [(low, min(high, end)) for low, high in unexcluded if low <= end])
+
+
+def _bend_at(x: float, guides: Sequence[Thing]) -> float:
+    """How far the road has left our arc, by the next car that drives in our lane beyond `x`."""
+    guide = next((each for each in guides if each.x > x > 0.0), None)
+    return (
+        statistics.median(t.arc - t.lane for t in guide.tracks) * (x / guide.x) ** 3
+        if guide
+        else 0.0
+    )
+
+
+def _joined(pieces: list[Piece], gaps: Sequence[tuple[float, float]]) -> tuple[Piece, ...]:
+    """In rising order, and apart. Bare `gaps` take the rates of a piece that they touch."""
+    for low, high in gaps:
+        touched = next((p for p in pieces if p.low <= high and low <= p.high), Piece(low, high))
+        is_open = high == math.inf
+        pieces.append(Piece(low, high) if is_open else touched._replace(low=low, high=high))
+    joined: list[Piece] = []
+    for piece in sorted(pieces):
+        if joined and piece.low <= joined[-1].high:
+            last = joined.pop()
+            rates = min(last.least_rate, piece.least_rate), max(last.most_rate, piece.most_rate)
+            piece = Piece(last.low, max(last.high, piece.high), *rates)
+        joined.append(piece)
+    return tuple(each._replace(low=max(each.low, 0.0)) for each in joined if each.high >= 0.0)

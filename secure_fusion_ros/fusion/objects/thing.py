@@ -1,0 +1,149 @@
+"""One object, as the sensors together know it, and whether it is in our way.
+
+Each track of it has one vote. It takes q + 1 to put the object out of our way, and as many to make
+it real, so that liars can do neither.
+"""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+from secure_fusion_ros.bounds.round import Target
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.intervals import hull, overlap
+from secure_fusion_ros.fusion.objects.ego import Pose
+from secure_fusion_ros.fusion.objects.matching import Group
+from secure_fusion_ros.fusion.objects.track import STANDING, Track
+
+OUR_SHARE, HYSTERESIS = 2 / 3, 0.25
+"""Shares of the corridor: what we take up ourselves, and how far out a firm object stays so.
+The rest of the corridor stands for half of an unknown width."""
+SURE_TIME, SURE_LENGTH = 1.5, 6.0
+"""Our path is sure for so many s ahead, and at least for so many times the corridor."""
+SETTLING_TIME = 0.3
+"""In s: the word of a single sensor, or a doubtful path, counts once it has lasted so long."""
+URGENT = 1.0
+"""A car that may be coming into our lane counts once matching its speed needs this many m/s²."""
+
+
+class Thing:
+    def __init__(self, identity: int, time: int) -> None:
+        self.id, self._born, self._outside_at = identity, time, NEVER
+        self.was_real = self.was_confirmed = self.in_way = False
+        self.is_firm = False
+        """Whether it is in our way however the road goes on."""
+        self.lacked_since: dict[int, int] = {}
+        """By sensor, while it could see this object and does not."""
+
+    def update(
+        self, tracks: Group, tolerated: int, pose: Pose, over_ground: bool, bend: float
+    ) -> None:
+        """`bend`: how far to the left of our arc the road is known to lie there, in m."""
+        self.tracks, self._bend = tracks, bend
+        self.x, self.y = (statistics.median(getattr(t, axis) for t in tracks) for axis in "xy")
+        widths = sorted(track.seen.width for track in tracks if track.seen.width)
+        self.width = widths[min(tolerated, len(widths) - 1)] if widths else 0.0
+        rates = [track.rate for track in tracks if track.has_speed]
+        self.least_rate, self.rate = vouched(rates, tolerated)
+        self.speed = self.rate + pose.speed if over_ground else math.nan
+        self.is_real = len(tracks) > tolerated and (
+            len(tracks) > 1 or tracks[0].time - tracks[0].born >= SETTLING_TIME * SECOND
+        )
+        self.was_real = self.was_real or self.is_real
+
+        self._vote(tolerated, pose, over_ground)
+        self.bounds = _bounds(tracks, tolerated)
+
+    def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
+        tracks = self.tracks
+        self.votes = sum(self._is_in_way(track, pose, over_ground) for track in tracks)
+        if not (self.votes > tolerated or 0 < self.votes >= len(tracks) - tolerated):
+            self._outside_at = pose.time
+            self.in_way = self.is_firm = self.is_confirmed = self.was_confirmed = False
+            return
+        # One track alone that has only just come in may be noise.
+        is_inside = pose.time - self._outside_at > SETTLING_TIME * SECOND
+        self.in_way = self.in_way or is_inside or len(tracks) > 1
+        lasted = (pose.time - max(self._born, self._outside_at)) / SECOND
+        drives_ahead = (
+            self.speed > STANDING
+            and any(t.has_heading and self._is_in_lane(t) for t in tracks)
+            and (lasted >= SURE_TIME or not _is_urgent(self.rate, self.x / 2))
+        )
+        is_sure = drives_ahead or self.x <= _sure(tracks[0], pose) or not over_ground
+        self.is_firm = self.is_firm or (self.in_way and is_sure)
+        is_settled = self.is_firm or lasted >= SETTLING_TIME
+        self.is_confirmed = self.in_way and self.is_real and self.votes > tolerated and is_settled
+        self.was_confirmed = self.was_confirmed or self.is_confirmed
+
+    def _reach(self, track: Track) -> float:
+        corridor = track.config.half_lane
+        half_width = self.width / 2 or (1 - OUR_SHARE + HYSTERESIS * track.has_heading) * corridor
+        return (OUR_SHARE + HYSTERESIS * self.is_firm) * corridor + half_width
+
+    def _is_in_lane(self, track: Track) -> bool:
+        return abs(track.lane) <= self._reach(track)
+
+    def _is_in_way(self, track: Track, pose: Pose, over_ground: bool) -> bool:
+        if not track.config.lists_objects:
+            return True
+        if not (over_ground and track.has_speed):
+            return self._is_in_lane(track)
+        if is_oncoming(track):
+            return False
+        along, across = track.velocity.real, track.velocity.imag
+        if abs(across) > max(1.5 * abs(along), STANDING):  # It crosses, and may be gone in time.
+            arrival = min(track.x / max(pose.speed, STANDING), SURE_TIME)
+            return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
+        if not (track.has_heading or self.is_firm):
+            return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
+        is_on_arc = abs(track.arc) <= self._reach(track)
+        return self._is_in_lane(track) or (is_on_arc and _is_urgent(track.rate, track.x))
+
+    def target(self) -> Target:
+        return Target(
+            id=self.id,
+            gap=self.x,
+            aside=self.y,
+            low=max(self.bounds[0], 0.0),
+            high=self.bounds[1],
+            least_rate=self.least_rate,
+            rate=self.rate,
+            speed=self.speed,
+            width=self.width,
+            sensors=sum(1 << track.sensor for track in self.tracks),
+            in_way=self.in_way,
+            is_lead=False,
+            is_confirmed=self.is_confirmed,
+            is_doubtful=self.in_way and not (self.is_firm or math.isnan(self.rate)),
+        )
+
+
+def vouched(values: Sequence[float], tolerated: int) -> tuple[float, float]:
+    """The middle of the values; or, if they are too few for that, a range with an honest one.
+
+    >>> vouched([1, 50, 2], 1), vouched([1, 50], 1)
+    ((2, 2), (1, 50))
+    """
+    if len(values) > 2 * tolerated:
+        return (statistics.median(values),) * 2
+    return (min(values), max(values)) if values else (math.nan, math.nan)
+
+
+def _is_urgent(rate: float, gap: float) -> bool:
+    return rate < 0.0 and rate * rate > 2 * URGENT * gap
+
+
+def _sure(track: Track, pose: Pose) -> float:
+    return max(SURE_TIME * pose.speed, SURE_LENGTH * track.config.half_lane)
+
+
+def is_oncoming(track: Track) -> bool:
+    return track.velocity.real + 2 * math.sqrt(track.ahead.rate_variance) < -STANDING
+
+
+def _bounds(tracks: Group, tolerated: int) -> tuple[float, float]:
+    """Those who lack it may be honest, so all q liars may be among these."""
+    intervals = [(track.low, track.high) for track in tracks]
+    pieces, _ = overlap(intervals, max(len(tracks) - tolerated, 1))
+    return hull(pieces or overlap(intervals, 1)[0])

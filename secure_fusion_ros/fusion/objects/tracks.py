@@ -1,0 +1,122 @@
+"""One sensor's objects, followed through misses. No other sensor has a say in them."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from secure_fusion_ros.bounds.round import MAX_GAP
+from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.detections import Detection
+from secure_fusion_ros.fusion.inputs.path import beside, is_near
+from secure_fusion_ros.fusion.objects.ego import Pose
+from secure_fusion_ros.fusion.objects.matching import best_pairs
+from secure_fusion_ros.fusion.objects.track import Track
+from secure_fusion_ros.fusion.readings import MAX_RATE
+
+MAX_OBJECTS = 48
+"""Of one list. Those nearest to our path count."""
+WIDEST = 2.6
+"""No vehicle on a road is wider, in m."""
+CLUSTER = (3.0, 0.9)
+"""Points of one car lie within so many times the corridor, forwards and sideways."""
+SAME_SPEED = 1.5
+"""And their rates within this many m/s."""
+
+
+class Tracks:
+    def __init__(self, sensor: int, config: SensorConfig) -> None:
+        self._sensor, self.config = sensor, config
+        self.all: list[Track] = []
+        self._pose: Pose | None = None
+        self._is_void = False
+
+    def add(self, detections: Sequence[Detection], pose: Pose) -> None:
+        """`detections` are in our axes at `pose`, with the sensor's scale and offset applied."""
+        before, self._pose = self._pose, pose
+        dt = (pose.time - before.time) / SECOND if before else math.inf
+        follows_on = 0.0 <= dt <= self.config.timeout + self.config.longest_miss
+        if self._is_void or not (before and follows_on):
+            self.all, self._is_void = [], False
+        else:
+            turn, shift = before.seen_from(pose)
+            for track in self.all:
+                track.predict(dt, turn, shift, pose.curvature)
+        fresh = dict(enumerate(detections))
+        found = dict(best_pairs(self._fits(detections)))
+        for track, index in found.items():
+            track.correct(fresh.pop(index), pose)
+        missed = [t for t in self.all if t not in found and t.may_be_missed(pose.time)]
+        seen = [*found, *(Track(self._sensor, self.config, each, pose) for each in fresh.values())]
+        self.all = [*seen, *(t for t in missed[:MAX_OBJECTS] if not any(map(t.is_twin_of, seen)))]
+
+    def _fits(self, detections: Sequence[Detection]) -> Iterable[tuple[float, Track, int]]:
+        for track in self.all:
+            (ahead, aside), x, y = track.gates(), track.ahead.value, track.aside.value
+            for index, seen in enumerate(detections):
+                if abs(seen.y - y) <= aside and abs(seen.x - x) <= ahead:
+                    misfit = ((seen.x - x) / ahead) ** 2 + ((seen.y - y) / aside) ** 2
+                    yield misfit + math.log(ahead * aside) / 4.5, track, index
+
+    def rebase(self) -> None:
+        """Our own speed has become known, or unknown. The next list starts all tracks afresh."""
+        self._is_void = True
+
+    def place(self, pose: Pose) -> list[Track]:
+        """Those that we have not passed by then."""
+        for track in self.all:
+            track.place(self._pose or pose, pose)
+        return [
+            track
+            for track in self.all
+            if track.x >= 0.0 or abs(track.y) < self.config.half_lane / 2
+        ]
+
+
+def objects_in(
+    listed: Iterable[Detection], config: SensorConfig, curvature: float
+) -> list[Detection]:
+    """Those of a list that count, as gaps, with each car's cluster of points as one."""
+    nearest, farthest = config.min_range or 0.0, config.max_range or MAX_GAP
+    found = [
+        Detection(
+            config.gap(max(x, nearest)),
+            y * config.scale,
+            min(width, WIDEST) if width > 0.0 else 0.0,
+            rate if config.rate_bound and rate is not None and abs(rate) <= MAX_RATE else None,
+        )
+        for x, y, width, rate in listed
+        if 0.0 <= x <= farthest and is_near(x, y, curvature)
+    ]
+    if len(found) > 4 * MAX_OBJECTS:
+        found.sort(key=lambda each: abs(beside(each.x, each.y, curvature)) + each.x / 100)
+    objects = _clustered(found[: 4 * MAX_OBJECTS], config.half_lane)
+    if len(objects) > MAX_OBJECTS:
+        objects.sort(key=lambda each: abs(beside(each.x, each.y, curvature)) + each.x / 100)
+    return objects[:MAX_OBJECTS]
+
+
+def _clustered(found: list[Detection], corridor: float) -> list[Detection]:
+    """A cluster has the distance and the rate of its nearest point, and the middle of them all."""
+    length, width = (share * corridor for share in CLUSTER)
+    clusters: list[list[Detection]] = []
+    first = 0
+    for point in sorted((each for each in found if not each.width), key=lambda each: each.x):
+        while first < len(clusters) and point.x - clusters[first][0].x > length:
+            first += 1
+        for cluster in clusters[first:]:
+            seed = cluster[0]
+            if (
+                abs(point.y - seed.y) <= width
+                and abs((point.rate or 0.0) - (seed.rate or 0.0)) <= SAME_SPEED
+            ):
+                cluster.append(point)
+                break
+        else:
+            clusters.append([point])
+    merged = [
+        points[0]._replace(y=sum(each.y for each in points) / len(points))
+        if points[1:]
+        else points[0]
+        for points in clusters
+    ]
+    return [*merged, *(each for each in found if each.width)]
