@@ -32,6 +32,8 @@ SENSORS = ["lidar", "stereo", "mono"]
 METHODS = ["single", "median", "kalman", "tracking"]
 ATTACKS = {
     "clean": "none",
+    "ramp of 0.5 m/s on the lidar, from 3 s": "ramp:targets=lidar,magnitude=0.5,start=3",
+    "ramp of -0.5 m/s on the lidar, from 3 s": "ramp:targets=lidar,magnitude=-0.5,start=3",
     "ramp of 0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=0.5",
     "ramp of -0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=-0.5",
     "+2 m on the lidar": "bias:targets=lidar,magnitude=2",
@@ -74,11 +76,12 @@ def make(method: str, config: FusionConfig) -> SecureFusion | GatedKalman | Sing
 
 
 def score(path: Path, config: FusionConfig, method: str, attack: str) -> Score:
-    """An attack begins when the first car is seen."""
+    """An attack's time counts from when the first car is seen."""
     table = np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="utf-8")
     behind_car = np.char.startswith(table["lead"], "Car")
-    start = table["time"][behind_car][0]
-    attacker = SensorAttacker(dataclasses.replace(parse_attack(attack), start=start), config, 0)
+    lie = parse_attack(attack)
+    start = table["time"][behind_car][0] + lie.start
+    attacker = SensorAttacker(dataclasses.replace(lie, start=start), config, 0)
     fusion, incidents, rows = make(method, config), Incidents(config, 0), []
     with open_log(path, LogOptions(), ignore) as log:
         for moment in log.moments(config.sensor_configs, config.range_rate, config.odometry):

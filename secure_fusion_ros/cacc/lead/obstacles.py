@@ -34,15 +34,14 @@ def caution(
     config: CaccConfig, fused: Round, age: float, own: OwnMotion, mode: Mode, proven: bool
 ) -> Caution:
     """`proven`: the envelope guards us, so that a single sensor's word is no emergency."""
-    result, limit = Caution(), config.limits.deceleration
-    ordinary = ORDINARY * limit
+    result, ordinary = Caution(), ORDINARY * config.limits.deceleration
     for target in fused.objects:
         if not target.in_way or math.isnan(target.rate):
             continue
         needed = _needed(config, target, age, own, config.gap_at_rest)
         worth = min(needed, ordinary + (needed - ordinary) / (1 - ONSET))
-        if target.is_doubtful or not target.is_confirmed:  # More is put off while it can be.
-            worth = min(worth, max(ordinary, limit + (needed - limit) / (1 - ONSET)))
+        if target.is_doubtful or not target.is_confirmed:  # More waits until it is an emergency.
+            worth = min(worth, ordinary)
         if target.is_lead and not target.is_doubtful:
             least = -math.inf if target.is_confirmed else -max(worth, ordinary)
             result = result._replace(least=least)

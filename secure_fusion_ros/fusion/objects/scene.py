@@ -60,7 +60,8 @@ class Scene:
         pose = self._pose(channel.time, now)
         gap, rate = max(claim.low, 0.0), None if math.isnan(claim.rate) else claim.rate
         aside = pose.curvature / 2 * min(gap * gap, (pose.curvature or 1e-9) ** -2)
-        listed = [] if claim.kind is Kind.BEYOND else [Detection(gap, aside, rate=rate)]
+        is_there = claim.kind in (Kind.DISTANCE, Kind.TOO_CLOSE)
+        listed = [Detection(gap, aside, rate=rate)] if is_there else []
         self.tracks[channel.index].add(listed, pose)
 
     def _pose(self, time: int, now: int) -> Pose:

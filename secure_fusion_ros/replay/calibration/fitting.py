@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter
 from scipy.optimize import nnls
+from scipy.special import ndtr, stdtrit
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.replay.calibration.tracks import Track
@@ -103,7 +104,9 @@ def fit(track: Track, reference: Track) -> Fit:
         doubt = errors.get(_LATENCY, doubt)
         sizes = {_SCALE: abs(result.scale - 1), _LATENCY: abs(result.latency)}
         shown = {term: sizes[term] / max(errors[term], 1e-4) for term in terms[1:]}
-        if not shown or min(shown.values()) >= SIGNIFICANT:
+        # The errors are themselves estimated, and a few cars may feign a term together.
+        significant = stdtrit(max(result.independent - 1, 1), ndtr(SIGNIFICANT))
+        if not shown or min(shown.values()) >= significant:
             return replace(result, latency_doubt=doubt)
         terms.remove(min(shown, key=shown.__getitem__))
 
