@@ -69,7 +69,7 @@ class Supervisor:
             self.proof.stand_by()
             return
 
-        anew = engaging or self._shadow or self.leads.is_new
+        anew = engaging or self._shadow or self.leads.followed_for == 0.0
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < REST_SPEED:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
@@ -83,7 +83,8 @@ class Supervisor:
         config, age = self.config, inputs.age(now)
         if age > config.gap_timeout + config.ride_through:
             return Caution()
-        return caution(config, inputs.round, age, own, self.mode, self.proof.state is Proof.HOLDS)
+        proven = self.proof.state is Proof.HOLDS
+        return caution(config, inputs.round, age, own, self.mode, proven, self.leads.followed_for)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.

@@ -70,8 +70,8 @@ class LeadEstimator:
         self._reached = -math.inf
         self._confirmed = True
         self._guessed_at = NEVER
-        self._id, self.is_new = 0, False
-        """Whether the fusion has just named another car as the lead."""
+        self._id, self.followed_for = 0, math.inf
+        """Since the fusion named another car as the lead, in s."""
 
     def forget(self) -> None:
         self._observer = self._guided = self._sighting = self._lead = None
@@ -81,7 +81,8 @@ class LeadEstimator:
 
     def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road is clear."""
-        gap, self.is_new = inputs.fused_gap(now, self.config.gap_timeout), False
+        gap = inputs.fused_gap(now, self.config.gap_timeout)
+        self.followed_for += dt
         if (inputs.round.objects or self._id) and not math.isnan(gap):
             gap = self._identify(inputs.round, gap)
         if gap == -math.inf:
@@ -101,7 +102,7 @@ class LeadEstimator:
             return gap
         if fused.lead or not self._confirmed or any(t.id == self._id for t in fused.objects):
             self.forget()
-            self._id, self.is_new = lead.id if lead else 0, lead is not None
+            self._id, self.followed_for = (lead.id, 0.0) if lead else (0, math.inf)
         return gap if lead else math.inf
 
     def _can_be_gone(self, own: OwnMotion) -> bool:

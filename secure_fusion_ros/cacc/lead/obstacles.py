@@ -17,6 +17,8 @@ ORDINARY = 0.7
 """Of `limits.deceleration`."""
 ONSET = 0.75
 """We begin to brake once this share of that is needed, and so never need more."""
+NEW_TIME = 2.0
+"""For so many s, a short gap to a new lead is no reason to brake harder than is needed."""
 
 
 class Caution(NamedTuple):
@@ -31,7 +33,13 @@ class Caution(NamedTuple):
 
 
 def caution(
-    config: CaccConfig, fused: Round, age: float, own: OwnMotion, mode: Mode, proven: bool
+    config: CaccConfig,
+    fused: Round,
+    age: float,
+    own: OwnMotion,
+    mode: Mode,
+    proven: bool,
+    followed_for: float,
 ) -> Caution:
     """`proven`: the envelope guards us, so that a single sensor's word is no emergency."""
     result, ordinary = Caution(), ORDINARY * config.limits.deceleration
@@ -43,8 +51,10 @@ def caution(
         if target.is_doubtful or not target.is_confirmed:  # More waits until it is an emergency.
             worth = min(worth, ordinary)
         if target.is_lead and not target.is_doubtful:
-            least = -math.inf if target.is_confirmed else -max(worth, ordinary)
-            result = result._replace(least=least)
+            if not target.is_confirmed:
+                result = result._replace(least=-ordinary)
+            elif followed_for < NEW_TIME:
+                result = result._replace(least=-max(needed / ONSET, ordinary))
         else:
             result = result._replace(most=min(result.most, -worth))
         hardest = _needed(config, target, age, own, config.margin)

@@ -5,6 +5,7 @@ Standing things prove no lie: radars leave out cars that stand, and sensors list
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from secure_fusion_ros.common.time import SECOND, nanoseconds
@@ -52,6 +53,9 @@ def fault_of(
         and thing.tracks[0].hits > 2
         and thing.x < (lead.x - view.config.half_lane if lead else math.inf)
         and sum(other.sees_well(thing) for other in views if other is not view) > config.tolerated
+        and not any(
+            _fit(thing.tracks, other.tracks, config) for other in views if other is not view
+        )
     ]
     for thing in false:
         (track,) = thing.tracks
@@ -61,19 +65,19 @@ def fault_of(
 
 
 def _has_lost(view: View, lead: Thing, config: FusionConfig) -> bool:
-    """Any track that fits will do, so that no matching can make a sensor lack the lead."""
-
-    def fits(track: Track) -> bool:
-        acceleration = config.max_range_acceleration
-        return any(misfit(track, member, acceleration) is not None for member in lead.tracks)
-
     must_have = lead.is_real and view.could_see(lead) and view.sees_well(lead)
-    if not must_have or any(track in lead.tracks or fits(track) for track in view.tracks):
+    if not must_have or _fit(view.tracks, lead.tracks, config):
         lead.lacked_since.pop(view.sensor, None)
         return False
     seen_at = sorted(track.time for track in lead.tracks)[-config.tolerated - 1]
     since = lead.lacked_since.setdefault(view.sensor, max(seen_at, view.time))
     return min(view.time, seen_at) - since >= nanoseconds(view.config.longest_miss)
+
+
+def _fit(ones: Sequence[Track], others: Sequence[Track], config: FusionConfig) -> bool:
+    """Whether any two could be of one object, matched or not. So no matching makes a liar."""
+    pairs = product(ones, others)
+    return any(misfit(*pair, config.max_range_acceleration) is not None for pair in pairs)
 
 
 def _is_alone_in(thing: Thing, view: View) -> bool:

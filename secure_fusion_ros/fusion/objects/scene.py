@@ -4,7 +4,7 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Sequence
-from itertools import count
+from itertools import chain, count, islice
 
 from secure_fusion_ros.bounds.round import MAX_TARGETS, Piece, Target
 from secure_fusion_ros.common.numbers import clamp
@@ -85,9 +85,12 @@ class Scene:
         for thing in sorted(self._things.values(), key=lambda each: each.x):
             for track in thing.tracks:
                 track.thing = thing.id
+            if thing.in_way and not self._is_refuted(thing):
+                self._in_way.append(thing)
+                continue
             if thing.in_way:
-                (self._refuted if self._is_refuted(thing) else self._in_way).append(thing)
-            elif thing.was_real:
+                self._refuted.append(thing)
+            if thing.is_real or (thing.was_real and not thing.in_way):
                 self._others.append(thing)
         self._choose()
         self._learn_bias(pose)
@@ -112,9 +115,10 @@ class Scene:
 
     def _choose(self) -> None:
         """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
-        wall = min((t.x for t in self._in_way if t.is_confirmed and t.is_firm), default=math.inf)
-        self._in_way = [thing for thing in self._in_way if thing.is_real or thing.x < wall]
-        firm = [thing for thing in self._in_way if thing.is_firm]
+        walls = [thing for thing in self._in_way if thing.is_confirmed and thing.is_firm]
+        gap, low = (walls[0].x, walls[0].bounds[0]) if walls else (math.inf, math.inf)
+        self._in_way = [thing for thing in self._in_way if thing.is_real or thing.x < gap]
+        firm = [t for t in self._in_way if t.is_firm and (t.is_confirmed or t.bounds[1] < low)]
         nearest, before = next(iter(firm or self._in_way), None), self.lead
         is_twin = (
             nearest
@@ -144,11 +148,12 @@ class Scene:
 
     def targets(self, gap: float, of_lead: Sequence[Piece]) -> tuple[Target, ...]:
         """The lead first, with the `gap` and the bounds of its own vote. Then those in our way."""
-        things = [thing for thing in (*self._in_way, *self._others) if thing is not self.lead]
-        targets = tuple(thing.target() for thing in things[: MAX_TARGETS - 1])
+        ahead = (thing.target(True) for thing in self._in_way if thing is not self.lead)
+        aside = (thing.target(False) for thing in self._others)
+        targets = tuple(islice(chain(ahead, aside), MAX_TARGETS - 1))
         if self.lead is None:
             return targets
-        lead = self.lead.target()._replace(gap=gap, is_lead=True)
+        lead = self.lead.target(True)._replace(gap=gap, is_lead=True)
         if of_lead:
             lead = lead._replace(low=of_lead[0].low, high=of_lead[-1].high)
         return (lead, *targets)

@@ -100,7 +100,7 @@ class Thing:
         is_on_arc = abs(track.arc) <= self._reach(track)
         return self._is_in_lane(track) or (is_on_arc and _is_urgent(track.rate, track.x))
 
-    def target(self) -> Target:
+    def target(self, in_way: bool) -> Target:
         return Target(
             id=self.id,
             gap=self.x,
@@ -112,10 +112,10 @@ class Thing:
             speed=self.speed,
             width=self.width,
             sensors=sum(1 << track.sensor for track in self.tracks),
-            in_way=self.in_way,
+            in_way=in_way,
             is_lead=False,
             is_confirmed=self.is_confirmed,
-            is_doubtful=self.in_way and not (self.is_firm or math.isnan(self.rate)),
+            is_doubtful=in_way and not (self.is_firm or math.isnan(self.rate)),
         )
 
 

@@ -151,5 +151,6 @@ class Track:
         """Along our path, and across it."""
         age, self.rate = (pose.time - self.time) / SECOND, velocity.real - pose.speed
         slack = (SIGMAS * math.sqrt(ahead.rate_variance) + LAG) * abs(age)
-        low, high = self.config.gaps_for(seen.x, seen.x)
+        rounding = ROUNDING * (seen.x + 1)
+        low, high = self.config.gaps_for(seen.x - rounding, seen.x + rounding)
         self.low, self.high = low + self.rate * age - slack, high + self.rate * age + slack
