@@ -5,6 +5,7 @@ Each KITTI drive is scored with parameters that `calibrate` found on the others.
 """
 
 import io
+import math
 import sys
 import tempfile
 from contextlib import ExitStack
@@ -12,12 +13,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from secure_fusion_ros.attacks.config import parse_attack
 from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import open_log
 from secure_fusion_ros.replay.calibration.calibrate import calibrate
@@ -38,6 +41,8 @@ NUSCENES = RADAR | {
     "radar.invalid_values": [-1],
 }
 TRUTH_REACH = 60.0
+LIE_FRAMES = 50
+"""A lie is tried where one car stays the lead for so many."""
 
 
 class Outcome(NamedTuple):
@@ -105,6 +110,41 @@ def report(title: str, outcomes: dict[Path, Outcome]) -> None:
     print_table(header, [*rows, ["all", f"{km:.2f}", attacked, events, *shares]])
 
 
+def time_to_name(drive: Path, config: FusionConfig, kind: str, sensor: int) -> float:
+    """In s. The lie begins once all sensors have had the lead for 1 s. NaN: there is no such time.
+
+    A ghost stands at half the gap, and a shift is twice the liar's and the widest bound.
+    """
+    truth = np.genfromtxt(drive / "truth.csv", delimiter=",", names=True, dtype=None, encoding=None)
+    gaps, span = (
+        truth["truth"].astype(float),
+        min(s.max_range or 1e3 for s in config.sensor_configs),
+    )
+    steady = sliding_window_view((gaps[1:] < 0.7 * span) & (np.abs(np.diff(gaps)) < 2), LIE_FRAMES)
+    if not steady.all(axis=1).any():
+        return math.nan
+    first = steady.all(axis=1).argmax() + 10
+    start, gap = truth["time"][first], gaps[first]
+    bounds = [each.bound_at(gap) for each in config.sensor_configs]
+    size = {"hide": 0, "ghost": gap / 2, "bias": 2 * (bounds[sensor] + max(bounds))}[kind]
+    lie = parse_attack(f"{kind}:targets={SENSORS[sensor]},start={start},magnitude={size}")
+    with open_log(drive / "log", LogOptions(), ignore) as log:
+        for result in replay(log, config, ignore, ListAttacker(lie, config, 0)):
+            if result.fused.health[sensor] is Health.ATTACKED:
+                return result.time_ns / 1e9 - start
+    return math.inf
+
+
+def report_naming(configs: dict[Path, FusionConfig]) -> None:
+    rows = []
+    for kind in ("hide", "ghost", "bias"):
+        for sensor, name in enumerate(SENSORS):
+            times = [time_to_name(*drive, kind, sensor) for drive in configs.items()]
+            rows.append([kind, name, ", ".join(f"{t:.1f}" for t in times if not math.isnan(t))])
+    print("\nKITTI, one sensor lying about the lead")
+    print_table(["lie", "sensor", "named after, s, on each drive with a lead"], rows)
+
+
 def comma_as_csv(folder: Path, target: Path) -> Path:
     def save(name: str, header: str, *columns: np.ndarray) -> None:
         table = np.column_stack(columns)
@@ -126,6 +166,7 @@ def leave_one_out(folder: Path) -> dict[Path, FusionConfig]:
 def main(folder: Path) -> None:
     configs = leave_one_out(folder / "kitti-traffic")
     report("KITTI", {drive: run(drive / "log", config) for drive, config in configs.items()})
+    report_naming(configs)
     scenes, radar = sorted(folder.glob("nuscenes-radar/*/log")), FusionConfig.load(NUSCENES)
     report("nuScenes, the radar alone", {log.parent: run(log, radar) for log in scenes})
     with tempfile.TemporaryDirectory() as scratch:

@@ -70,3 +70,19 @@ def test_tracking_convicts_a_bias_that_is_seldom_outvoted_without_it():
         ]
         fused = feed(fusion, values, step / 20, rate=0.0)
     assert fused.health == [Health.ATTACKED, Health.OK, Health.OK]
+
+
+@pytest.mark.parametrize(("drift", "most"), [(0.0, 0.3), (0.5, 3.5), (-0.5, 3.5)])
+def test_cameras_that_err_by_a_factor_show_that_the_lidar_drifts(drift, most):
+    """Its 7 m stay inside their bounds, and no sensor can be blamed."""
+    rng = random.Random(0)
+    fractions = {"s1__noise_fraction": 0.3, "s2__noise_fraction": 0.3}
+    fusion, errors = make((0.2, 1.0, 1.0), method="tracking", **fractions), []
+    for tick in range(170):
+        time = tick / 10
+        gap = 40 + 3 * math.sin(time / 2)
+        cameras = [gap * factor * (1 + rng.uniform(-0.04, 0.04)) for factor in (0.9, 1.12)]
+        fused = feed(fusion, [gap + drift * max(time - 3, 0), *cameras], time)
+        assert fused.lower <= gap <= fused.upper and fused.upper - fused.lower > 15
+        errors.append(abs(fused.distance - gap))
+    assert max(errors) < most and errors[-1] < most / 2

@@ -12,6 +12,7 @@ from support.bags import replayed, save_csv
 from support.objects import comma_lists, kitti_lists, save_lists
 
 NAMES = ["lidar", "stereo", "mono"]
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def config(folder, names=NAMES, bound=1.0, **more):
@@ -108,3 +109,51 @@ def test_few_frames_behind_a_real_car_have_a_missing_or_wrong_gap(data):
     benchmark = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/real_drives.py"))
     configs = benchmark["leave_one_out"](data / "kitti-lead")
     assert benchmark["from_lists"](configs, "median")[0] <= 0.04
+
+
+@pytest.mark.parametrize(
+    ("case", "kinds"),
+    [
+        ("corridor_edge", []),
+        ("three_choices", ["clutter"]),
+        ("oncoming_passes", []),
+        ("one_sensor_clutter_under_lead", ["clutter"]),
+    ],
+)
+def test_honest_sensors_that_see_different_things_are_no_attack(cli, tmp_path, case, kinds):
+    log, params = CASES / "object_lists" / case, CASES / "object_lists/params.yaml"
+    summary, table, _ = replayed(cli, log, params, "--shadow", out=tmp_path / "out")
+    assert sorted({incident["kind"] for incident in summary["incidents"]}) == kinds
+    assert not np.isnan(table["fused"]).any()
+    commands = np.genfromtxt(tmp_path / "out/commands.csv", str, delimiter=",", skip_header=1)
+    assert "stop" not in commands[-1]
+
+
+def test_calibrate_finds_spans_misses_and_rate_bounds_from_lists(cli, tmp_path):
+    """Cars pass out of sight and come back. The radar misses 0.2 s in every 3."""
+    rng, rows = np.random.default_rng(0), []
+    for tick in range(900):
+        time = tick / 10
+        gap, rate = 55 + 40 * np.sin(time / 4), 10 * np.cos(time / 4)
+        for name, noise, span in [("lidar", 0.1, 80), ("radar", 0.5, 200), ("camera", 1.0, 50)]:
+            told = rate + rng.uniform(-0.3, 0.3) if name == "radar" else ""
+            rows.append([time, name, 8, -3.5, 0 if name == "radar" else "", 20, 0])
+            if gap < span and not (name == "radar" and tick % 30 < 2):
+                rows.append([time, name, gap + rng.uniform(-noise, noise), 0, told, 20, 0])
+    titles = ["time", "sensor", "x", "y", "rate", "speed", "yaw_rate"]
+    log = save_csv(tmp_path / "a.csv", rows, titles)
+    assert cli("calibrate", log, "--out", tmp_path / "found.yaml")[0] == 0
+    found = {each.name: each for each in load_fusion_file(tmp_path / "found.yaml").sensor_configs}
+    spans = [found[name].max_range for name in ("lidar", "camera")]
+    assert spans == pytest.approx([80, 50], abs=1.5)
+    assert 0.2 <= found["radar"].miss_time <= 0.4 and 0.3 <= found["radar"].rate_bound <= 0.6
+    assert 0.5 <= found["radar"].bound_at(50) <= 0.9 and found["lidar"].rate_bound is None
+
+
+def test_the_timeout_of_a_slow_sensor_is_the_same_from_one_log_and_from_three(cli, tmp_path):
+    logs, timeouts = sorted((CASES / "slow_sensor").glob("*.csv")), []
+    for given in (logs[:1], logs):
+        out = tmp_path / f"{len(given)}.yaml"
+        assert cli("calibrate", *given, "--reference", "truth", "--out", out)[0] == 0
+        timeouts.append([each.timeout for each in load_fusion_file(out).sensor_configs])
+    assert timeouts == [[1.5] * 3] * 2

@@ -4,6 +4,7 @@ Standing things prove no lie: radars leave out cars that stand, and sensors list
 """
 
 import math
+import statistics
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
@@ -42,7 +43,7 @@ def fault_of(
     """`refuted` and `things` are in our way, nearest first."""
     if lead and _has_lost(view, lead, config):
         alone = [t for t in (*refuted, *things) if _is_alone_in(t, view) and _keeps_pace(t, lead)]
-        if alone or not _stands(lead):
+        if alone or _moves(lead, view):
             return Fault(Health.ATTACKED, alone[0].x if alone else math.inf)
         return Fault(Health.LOST, math.inf)
     patience = LASTING + max(other.config.longest_miss for other in views)
@@ -59,7 +60,7 @@ def fault_of(
     ]
     for thing in false:
         (track,) = thing.tracks
-        if track.time - track.born >= patience * SECOND and not _stands(thing):
+        if track.time - track.born >= patience * SECOND and _moves(thing, view):
             return Fault(Health.ATTACKED, thing.x)
     return Fault(Health.CLUTTER, false[0].x) if false else None
 
@@ -84,8 +85,9 @@ def _is_alone_in(thing: Thing, view: View) -> bool:
     return [track.sensor for track in thing.tracks] == [view.sensor]
 
 
-def _stands(thing: Thing) -> bool:
-    return abs(thing.speed) <= STANDING
+def _moves(thing: Thing, view: View) -> bool:
+    """Without odometry nothing is known to stand."""
+    return not view.over_ground or statistics.median(t.least_speed for t in thing.tracks) > STANDING
 
 
 def _keeps_pace(thing: Thing, lead: Thing) -> bool:

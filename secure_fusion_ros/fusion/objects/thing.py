@@ -97,6 +97,8 @@ class Thing:
             return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
         if not (track.has_heading or self.is_firm):
             return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
+        if track.x <= _sure(track, pose) and abs(track.arc) <= track.config.half_lane:
+            return True
         is_on_arc = abs(track.arc) <= self._reach(track)
         return self._is_in_lane(track) or (is_on_arc and _is_urgent(track.rate, track.x))
 
@@ -139,7 +141,7 @@ def _sure(track: Track, pose: Pose) -> float:
 
 
 def is_oncoming(track: Track) -> bool:
-    return track.velocity.real + 2 * math.sqrt(track.ahead.rate_variance) < -STANDING
+    return track.velocity.real < 0.0 and track.least_speed > STANDING
 
 
 def _bounds(tracks: Group, tolerated: int) -> tuple[float, float]:

@@ -132,6 +132,11 @@ class Track:
     def has_speed(self) -> bool:
         return self.ahead.rate_variance < KNOWN_SPEED**2
 
+    @property
+    def least_speed(self) -> float:
+        """Along our path, either way."""
+        return abs(self.velocity.real) - 2 * math.sqrt(self.ahead.rate_variance)
+
     def place(self, listed: Pose, pose: Pose) -> None:
         """Work out what it says of the instant of `pose`. `listed` is that of the last list."""
         ahead, aside, seen = self.ahead, self.aside, self.seen

@@ -24,7 +24,7 @@ class View:
         self, channel: Channel, tracks: list[Track], pose: Pose, over_ground: bool
     ) -> None:
         self.sensor, self.config, self.tracks = channel.index, channel.config, tracks
-        self.time, self._over_ground = channel.time, over_ground
+        self.time, self.over_ground = channel.time, over_ground
         config, claim = channel.config, channel.claim
         span = math.inf if config.max_range is None else config.gap(config.max_range)
         if claim.kind is Kind.BEYOND and not channel.has_list:
@@ -59,7 +59,7 @@ class View:
         return overlap([*gaps, (self.edge, math.inf)] if is_open else gaps, 1)[0]
 
     def _is_in_way(self, track: Track) -> bool:
-        if self._over_ground and (not track.has_speed or is_oncoming(track)):
+        if self.over_ground and (not track.has_speed or is_oncoming(track)):
             return False
         return max(abs(track.lane), abs(track.arc)) <= OUR_SHARE * self.config.half_lane
 

@@ -1,0 +1,119 @@
+"""What the sensors' lists become: objects, a lead, and a word on each sensor."""
+
+import cmath
+import math
+import random
+
+import numpy as np
+import pytest
+
+from secure_fusion_ros import Detection, Health
+from secure_fusion_ros.fusion.inputs.detections import ObjectList
+from secure_fusion_ros.fusion.readings import Reading
+from support.fusing import at, make
+
+LISTS = {f"s{index}__type": "objects" for index in range(3)} | {"odometry__topic": "odom"}
+
+
+def drive(seen, seconds=4.0, speed=15.0, yaw_rate=lambda time: 0.0, **settings):
+    """`seen(sensor, time)` gives a list of places, or a range. Yields each result and round."""
+    fusion = make(**LISTS | settings)
+    for tick in range(round(seconds * 10)):
+        time, now = tick / 10, at(tick / 10)
+        fusion.add_own_speed(speed, now, yaw_rate(time))
+        for sensor in range(3):
+            sent = seen(sensor, time)
+            if isinstance(sent, list):
+                fusion.add(ObjectList(sensor, now, [Detection(*each) for each in sent]), now)
+            else:
+                fusion.add(Reading(sensor, now, sent), now)
+        yield fusion.fuse(now), fusion.round
+
+
+def test_each_object_has_one_identity_its_speed_and_width_and_who_has_it():
+    def seen(sensor, time):
+        cars = [(30 - time, 0.2, 1.8), (60, 0, 2.5), (100 - 25 * time, 3.5, 2.0)]
+        return cars[:2] if sensor == 2 else cars
+
+    rounds = [whole for _, whole in drive(seen, 3.0)][10:]
+    assert {tuple(each.id for each in whole.objects) for whole in rounds} == {(1, 2, 3)}
+    lead, beyond, oncoming = rounds[-1].objects
+    facts = [(t.gap, t.speed, t.width, t.sensors, t.in_way) for t in (lead, beyond, oncoming)]
+    expected = [(27.1, 14, 1.8, 7, True), (60, 15, 2.5, 7, True), (27.5, -10, 2, 3, False)]
+    assert np.array(facts) == pytest.approx(np.array(expected), abs=0.05)
+    assert lead.is_lead and not beyond.is_lead and beyond.low < 60 < beyond.high
+
+
+def test_a_radars_points_on_one_car_are_one_object():
+    points = [(30, 0.6), (30.1, -0.5), (32, 0.1), (33.5, 0.7)]
+    *_, (fused, whole) = drive(lambda sensor, time: points if sensor == 1 else [(30, 0.2, 1.8)])
+    assert [(each.gap, each.sensors) for each in whole.objects] == [(30, 7)]
+    assert fused.health == [Health.OK] * 3
+
+
+def test_a_range_votes_beside_lists():
+    def seen(sensor, time):
+        return 30.1 if sensor == 0 else [(10, 3.5), (30 + 9 * (sensor == 1 and time > 1), 0)]
+
+    results = [fused for fused, _ in drive(seen, s0__type="range")]
+    assert [fused.distance for fused in results] == pytest.approx([30] * 40, abs=0.4)
+    assert results[-1].health == [Health.OK, Health.ATTACKED, Health.OK]
+
+
+def standing(time):
+    return 70 - 15 * time, 0
+
+
+@pytest.mark.parametrize(
+    ("truth", "told", "state"),
+    [
+        (lambda t: [(30, 0)], lambda t: [(36, 0)], Health.ATTACKED),
+        (lambda t: [(30, 0)], lambda t: [], Health.ATTACKED),
+        (lambda t: [(30, 0)], lambda t: [(30, 0), (15, 0)], Health.ATTACKED),
+        (lambda t: [standing(t)], lambda t: [], Health.LOST),
+        (lambda t: [(80, 0)], lambda t: [(80, 0), standing(t)], Health.CLUTTER),
+        (lambda t: [(30, 0)], lambda t: [(30, 0), (20, 3.5), (55, 0)], Health.OK),
+    ],
+    ids=["shifted", "hidden", "invented", "standing left out", "manhole cover", "sees more"],
+)
+def test_a_lie_a_loss_and_clutter_are_told_apart(truth, told, state):
+    *_, (fused, _) = drive(lambda sensor, t: (told if sensor == 1 and t > 1 else truth)(t))
+    assert fused.health == [Health.OK, state, Health.OK]
+    assert fused.detected == fused.isolated[1] == (state is Health.ATTACKED)
+    assert fused.distance == pytest.approx(truth(3.9)[0][0], abs=0.1)
+
+
+@pytest.mark.parametrize("radius", [300, -500])
+@pytest.mark.parametrize("gap", [25, 40, 60])
+@pytest.mark.sweep(3)
+def test_the_lead_is_kept_through_a_bends_entry_and_exit(radius, gap):
+    along = np.arange(0, 700, 0.25)
+    curvature = np.where((along > 100) & (along < 400), 1 / radius, 0.0)
+    heading = np.cumsum(curvature) * 0.25
+    road = np.cumsum(np.exp(1j * heading)) * 0.25
+
+    def seen(sensor, time):
+        here = round(time * 100)
+        lead = (road[here + gap * 4] - road[here]) / cmath.rect(1, heading[here])
+        return [(lead.real, lead.imag)]
+
+    results = drive(seen, 24, 25, lambda time: 25 * curvature[round(time * 100)])
+    assert [fused.distance for fused, _ in results] == pytest.approx([gap] * 240, abs=0.5)
+
+
+def test_a_cut_in_is_taken_as_it_reaches_us_and_a_car_that_leaves_is_let_go():
+    def left(time):
+        return max(3.5 - time, 0.0) if time < 5 else min(time - 5, 3.5)
+
+    gaps = [fused.distance for fused, _ in drive(lambda _, t: [(60, 0), (20, left(t))], 10)]
+    assert set(gaps[:10]) == set(gaps[82:]) == {60} and set(gaps[20:70]) == {20}
+
+
+def test_the_yaw_rates_bias_is_learnt_from_parked_cars():
+    rng = random.Random(0)
+
+    def parked(sensor, time):
+        return [((x - 15 * time) % 120, -3 + rng.uniform(-0.1, 0.1)) for x in range(0, 120, 15)]
+
+    gaps = [fused.distance for fused, _ in drive(parked, 10, yaw_rate=lambda time: -0.012)]
+    assert min(gaps[:10]) < 100 and set(gaps[60:]) == {math.inf}
