@@ -6,6 +6,7 @@ Each KITTI drive is scored with parameters that `calibrate` found on the others.
 
 import io
 import math
+import statistics
 import sys
 import tempfile
 from contextlib import ExitStack
@@ -41,8 +42,8 @@ NUSCENES = RADAR | {
     "radar.invalid_values": [-1],
 }
 TRUTH_REACH = 60.0
-LIE_FRAMES = 50
-"""A lie is tried where one car stays the lead for so many."""
+LONGEST_LIE, LIE_FRAMES = 8.0, 50
+"""A lie is tried where one car stays the lead for so many frames."""
 
 
 class Outcome(NamedTuple):
@@ -110,29 +111,33 @@ def report(title: str, outcomes: dict[Path, Outcome]) -> None:
     print_table(header, [*rows, ["all", f"{km:.2f}", attacked, events, *shares]])
 
 
-def time_to_name(drive: Path, config: FusionConfig, kind: str, sensor: int) -> float:
-    """In s. The lie begins once all sensors have had the lead for 1 s. NaN: there is no such time.
+def time_to_name(drive: Path, config: FusionConfig, kind: str, sensor: int) -> str:
+    """Until the liar's health is `attacked`; or else what it mostly is. Empty: there is no lead.
 
-    A ghost stands at half the gap, and a shift is twice the liar's and the widest bound.
+    The lie begins in the middle of the time behind one car, well within all spans. A ghost is at
+    half the gap, and a shift is twice the liar's and the widest bound together.
     """
     truth = np.genfromtxt(drive / "truth.csv", delimiter=",", names=True, dtype=None, encoding=None)
-    gaps, span = (
-        truth["truth"].astype(float),
-        min(s.max_range or 1e3 for s in config.sensor_configs),
-    )
-    steady = sliding_window_view((gaps[1:] < 0.7 * span) & (np.abs(np.diff(gaps)) < 2), LIE_FRAMES)
-    if not steady.all(axis=1).any():
-        return math.nan
-    first = steady.all(axis=1).argmax() + 10
+    gaps = truth["truth"].astype(float)
+    span = min(each.max_range or math.inf for each in config.sensor_configs)
+    is_steady = (gaps[1:] > 0) & (gaps[1:] < 0.7 * span) & (np.abs(np.diff(gaps)) < 2)
+    starts = np.flatnonzero(sliding_window_view(is_steady, LIE_FRAMES).all(axis=1))
+    if not len(starts):
+        return ""
+    first = starts[len(starts) // 2] + 10
     start, gap = truth["time"][first], gaps[first]
     bounds = [each.bound_at(gap) for each in config.sensor_configs]
     size = {"hide": 0, "ghost": gap / 2, "bias": 2 * (bounds[sensor] + max(bounds))}[kind]
     lie = parse_attack(f"{kind}:targets={SENSORS[sensor]},start={start},magnitude={size}")
+    states = []
     with open_log(drive / "log", LogOptions(), ignore) as log:
         for result in replay(log, config, ignore, ListAttacker(lie, config, 0)):
-            if result.fused.health[sensor] is Health.ATTACKED:
-                return result.time_ns / 1e9 - start
-    return math.inf
+            lasted, state = result.time_ns / 1e9 - start, result.fused.health[sensor]
+            if state is Health.ATTACKED or lasted > LONGEST_LIE:
+                break
+            if lasted > 0:
+                states.append(state.value)
+    return f"{lasted:.1f} s" if state is Health.ATTACKED else statistics.mode(states)
 
 
 def report_naming(configs: dict[Path, FusionConfig]) -> None:
@@ -140,9 +145,9 @@ def report_naming(configs: dict[Path, FusionConfig]) -> None:
     for kind in ("hide", "ghost", "bias"):
         for sensor, name in enumerate(SENSORS):
             times = [time_to_name(*drive, kind, sensor) for drive in configs.items()]
-            rows.append([kind, name, ", ".join(f"{t:.1f}" for t in times if not math.isnan(t))])
-    print("\nKITTI, one sensor lying about the lead")
-    print_table(["lie", "sensor", "named after, s, on each drive with a lead"], rows)
+            rows.append([kind, name, *(time or "-" for time in times)])
+    print("\nKITTI, one sensor lying about the lead: named after")
+    print_table(["lie", "sensor", *(drive.name for drive in configs)], rows)
 
 
 def comma_as_csv(folder: Path, target: Path) -> Path:

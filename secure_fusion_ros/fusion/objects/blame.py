@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from secure_fusion_ros.common.time import SECOND, nanoseconds
+from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.objects.matching import misfit
@@ -66,12 +66,15 @@ def fault_of(
 
 
 def _has_lost(view: View, lead: Thing, config: FusionConfig) -> bool:
-    must_have = lead.is_real and view.could_see(lead) and view.sees_well(lead)
-    if not must_have or _fit(view.tracks, lead.tracks, config):
+    if not (lead.is_real and view.sees_well(lead)):
         lead.lacked_since.pop(view.sensor, None)
         return False
+    if fitting := [track for track in view.tracks if _fit([track], lead.tracks, config)]:
+        lead.lacked_since[view.sensor] = max(track.missed_since for track in fitting)
+        return False
     seen_at = sorted(track.time for track in lead.tracks)[-config.tolerated - 1]
-    since = lead.lacked_since.setdefault(view.sensor, max(seen_at, view.time))
+    since = min(lead.lacked_since.get(view.sensor, -NEVER), max(seen_at, view.time))
+    lead.lacked_since[view.sensor] = since
     return min(view.time, seen_at) - since >= nanoseconds(view.config.longest_miss)
 
 

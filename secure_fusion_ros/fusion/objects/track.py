@@ -41,7 +41,7 @@ class Track:
         self._heading: complex | None = None
         """Where it last drove, if our way."""
         self._lane = self._drift = 0.0
-        self._missed_since = -NEVER
+        self.missed_since = -NEVER
         self.hits, self.thing = 0, 0
         """`thing` is the identity of the object that it last belonged to."""
         self._note(seen, pose)
@@ -77,8 +77,8 @@ class Track:
 
     def may_be_missed(self, time: int) -> bool:
         """Call this for each list that lacks it. `miss_time` counts from the first of them."""
-        self._missed_since = min(self._missed_since, time)
-        is_missed = time - self._missed_since < nanoseconds(self.config.longest_miss)
+        self.missed_since = min(self.missed_since, time)
+        is_missed = time - self.missed_since < nanoseconds(self.config.longest_miss)
         return is_missed and self.ahead.value > 0.0
 
     def is_twin_of(self, other: "Track") -> bool:
@@ -88,7 +88,7 @@ class Track:
 
     def _note(self, seen: Detection, pose: Pose) -> None:
         self.seen, self.time, self.hits = seen, pose.time, self.hits + 1
-        self._missed_since = -NEVER
+        self.missed_since = -NEVER
         if seen.rate is not None:
             slope = seen.y / max(seen.x, abs(seen.y), 1e-3)
             speed = pose.speed + seen.rate * math.hypot(1.0, slope) - self.aside.rate * slope

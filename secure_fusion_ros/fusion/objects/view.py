@@ -31,13 +31,22 @@ class View:
             span = claim.low if claim.low > 0.0 else span
         closing = abs(pose.speed) + USUAL_RATE if over_ground else MAX_RATE
         unseen = max(pose.time - channel.time, 0) / SECOND + config.longest_miss
-        self.edge = config.gaps_for(span, span)[0] - closing * unseen
+        self._span = config.gaps_for(span, span)[0]
+        self.edge = self._span - closing * unseen
         """Whatever is nearer has been in its span for longer than it can be missed."""
         self._slope = math.tan(min((config.field_of_view or USUAL_FIELD_OF_VIEW) / 2, 1.5))
 
     def could_see(self, thing: Thing) -> bool:
+        return thing.bounds[1] <= self.edge and self._is_in_sight(thing)
+
+    def sees_well(self, thing: Thing) -> bool:
+        """Whether it must have it but for misses. In a tight bend, unlisted things may hide it."""
+        in_view = abs(thing.y) <= min(thing.x * self._slope, 3 * self.config.half_lane)
+        return (in_view or not self.config.lists_objects) and self._is_in_sight(thing)
+
+    def _is_in_sight(self, thing: Thing) -> bool:
         config, (low, high) = self.config, thing.bounds
-        if high > self.edge or low < config.gap(config.min_range or -math.inf):
+        if high > self._span or low < config.gap(config.min_range or -math.inf):
             return False
         if not config.lists_objects:  # It tells of our lane only, and of the nearest there.
             is_central = all(abs(t.arc) < OUR_SHARE * config.half_lane for t in thing.tracks)
@@ -46,12 +55,6 @@ class View:
         is_newcomer = thing.x < CAR[0] * config.half_lane and not thing.was_confirmed
         in_view = abs(thing.y) - config.half_lane / 3 <= thing.x * self._slope or is_newcomer
         return in_view and not any(_hides(track, thing) for track in self.tracks)
-
-    def sees_well(self, thing: Thing) -> bool:
-        """Whether it must have it. In a tight bend, things that nobody lists may hide it."""
-        corridor, aside = self.config.half_lane, abs(thing.y)
-        in_view = aside <= min(thing.x * self._slope, 3 * corridor)
-        return (in_view or not self.config.lists_objects) and thing.bounds[1] <= self.edge
 
     def occupied(self, is_open: bool) -> list[Interval]:
         """Where the nearest object in our way can be, by this sensor alone. None overlap."""
