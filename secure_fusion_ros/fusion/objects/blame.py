@@ -69,7 +69,8 @@ def _has_lost(view: View, lead: Thing, config: FusionConfig) -> bool:
     if not (lead.is_real and view.sees_well(lead)):
         lead.lacked_since.pop(view.sensor, None)
         return False
-    if fitting := [track for track in view.tracks if _fit([track], lead.tracks, config)]:
+    seen = [t for t in lead.tracks if t.sensor == view.sensor and t.time == view.time]
+    if fitting := seen or [track for track in view.tracks if _fit([track], lead.tracks, config)]:
         lead.lacked_since[view.sensor] = max(track.missed_since for track in fitting)
         return False
     seen_at = sorted(track.time for track in lead.tracks)[-config.tolerated - 1]

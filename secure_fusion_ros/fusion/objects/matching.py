@@ -4,8 +4,9 @@ The tracks of each two sensors are paired with no regard to a third, and a pair 
 whatever a liar lists, the honest tracks of an object stay together.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import TypeVar
 
 from secure_fusion_ros.common.time import SECOND
@@ -54,23 +55,26 @@ def groups(sensors: Sequence[Sequence[Track]], acceleration: float) -> list[Grou
 def _fits(
     ones: Sequence[Track], others: Sequence[Track], acceleration: float
 ) -> Iterator[tuple[float, Track, Track]]:
+    others = sorted(others, key=lambda each: each.low)
+    lows, reached = [each.low for each in others], list(accumulate((t.high for t in others), max))
     for one in ones:
-        for other in others:
-            if one.low <= other.high and other.low <= one.high:
-                cost = misfit(one, other, acceleration)
-                if cost is not None:
-                    yield cost * (LOYALTY if one.thing == other.thing != 0 else 1.0), one, other
+        for other in others[bisect_left(reached, one.low) : bisect_right(lows, one.high)]:
+            cost = misfit(one, other, acceleration)
+            if cost is not None:
+                yield cost * (LOYALTY if one.thing == other.thing != 0 else 1.0), one, other
 
 
 def misfit(one: Track, other: Track, acceleration: float) -> float | None:
     """`None` if, within the sensors' bounds, the two cannot be of one object."""
+    if one.low > other.high or other.low > one.high:
+        return None
     near, far = (one, other) if one.x <= other.x else (other, one)
     room = near.room + far.room
     # An error of the distance moves a point along its bearing.
     aside = min(
         abs(near.y - far.y), abs(near.y - far.y * near.x / far.x) if near.x > 0 else room * 2
     )
-    if aside > room or one.low > other.high or other.low > one.high:
+    if aside > room:
         return None
     if one.seen.rate is not None and other.seen.rate is not None:
         ageing = acceleration * abs(one.time - other.time) / SECOND

@@ -1,6 +1,7 @@
 """One sensor's objects, followed through misses. No other sensor has a say in them."""
 
 import math
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 from secure_fusion_ros.bounds.round import MAX_GAP
@@ -41,6 +42,7 @@ class Tracks:
             turn, shift = before.seen_from(pose)
             for track in self.all:
                 track.predict(dt, turn, shift, pose.curvature)
+        detections = sorted(detections, key=lambda each: each.x)
         fresh = dict(enumerate(detections))
         found = dict(best_pairs(self._fits(detections)))
         for track, index in found.items():
@@ -50,10 +52,11 @@ class Tracks:
         self.all = [*seen, *(t for t in missed[:MAX_OBJECTS] if not any(map(t.is_twin_of, seen)))]
 
     def _fits(self, detections: Sequence[Detection]) -> Iterable[tuple[float, Track, int]]:
+        gaps = [each.x for each in detections]
         for track in self.all:
             (ahead, aside), x, y = track.gates(), track.ahead.value, track.aside.value
-            for index, seen in enumerate(detections):
-                if abs(seen.y - y) <= aside and abs(seen.x - x) <= ahead:
+            for index in range(bisect_left(gaps, x - ahead), bisect_right(gaps, x + ahead)):
+                if abs((seen := detections[index]).y - y) <= aside:
                     misfit = ((seen.x - x) / ahead) ** 2 + ((seen.y - y) / aside) ** 2
                     yield misfit + math.log(ahead * aside) / 4.5, track, index
 
