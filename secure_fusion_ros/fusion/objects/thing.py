@@ -65,10 +65,12 @@ class Thing:
         is_inside = pose.time - self._outside_at > SETTLING_TIME * SECOND
         self.in_way = self.in_way or is_inside or len(tracks) > 1
         lasted = (pose.time - max(self._born, self._outside_at)) / SECOND
+        has_stayed = lasted >= SURE_TIME
         drives_ahead = (
             self.speed > STANDING
-            and any(t.has_heading and self._is_in_lane(t) for t in tracks)
-            and (lasted >= SURE_TIME or not _is_urgent(self.rate, self.x / 2))
+            and any(t.has_heading for t in tracks)
+            and any(self._is_in_lane(t) or (has_stayed and _is_before_us(t, pose)) for t in tracks)
+            and (has_stayed or not _is_urgent(self.rate, self.x / 2))
         )
         is_sure = drives_ahead or self.x <= _sure(tracks[0], pose) or not over_ground
         self.is_firm = self.is_firm or (self.in_way and is_sure)
@@ -97,10 +99,8 @@ class Thing:
             return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
         if not (track.has_heading or self.is_firm):
             return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
-        if track.x <= _sure(track, pose) and abs(track.arc) <= track.config.half_lane:
-            return True
-        is_on_arc = abs(track.arc) <= self._reach(track)
-        return self._is_in_lane(track) or (is_on_arc and _is_urgent(track.rate, track.x))
+        is_urgent = abs(track.arc) <= self._reach(track) and _is_urgent(track.rate, track.x)
+        return self._is_in_lane(track) or _is_before_us(track, pose) or is_urgent
 
     def target(self, in_way: bool) -> Target:
         return Target(
@@ -138,6 +138,11 @@ def _is_urgent(rate: float, gap: float) -> bool:
 
 def _sure(track: Track, pose: Pose) -> float:
     return max(SURE_TIME * pose.speed, SURE_LENGTH * track.config.half_lane)
+
+
+def _is_before_us(track: Track, pose: Pose) -> bool:
+    """So near, a car that moves sideways on our arc is likelier to cut in than to show a bend."""
+    return abs(track.arc) <= track.config.half_lane and track.x <= 2 * _sure(track, pose)
 
 
 def is_oncoming(track: Track) -> bool:
