@@ -107,9 +107,9 @@ class Scene:
 
     def _is_refuted(self, thing: Thing) -> bool:
         """By q + 1 that could see it. An honest one would have it, but for a first miss."""
-        members = {track.sensor for track in thing.tracks}
-        if thing.votes > self.config.tolerated:
-            return False
+        members, tolerated = {track.sensor for track in thing.tracks}, self.config.tolerated
+        if thing.votes > tolerated or tolerated < len(members) < 2 * thing.votes:
+            return False  # It exists, so lacking it says nothing of where it is.
         blind = sum(not view.could_see(thing) for view in self._views if view.sensor not in members)
         return thing.votes + blind < self.config.quorum
 
