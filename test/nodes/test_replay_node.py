@@ -10,8 +10,10 @@ pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extr
 from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.bringup.processes import RunningGraph
 from secure_fusion_ros.common.fields import stamp_of
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.sim.results import read_results
-from support.bags import drive, replayed, save_bag
+from support.bags import drive, replayed, save_bag, save_csv
+from support.dds import LATCHED
 
 
 @pytest.mark.parametrize(
@@ -64,6 +66,35 @@ def test_a_calibrated_file_and_a_looping_bag_give_the_offline_result_on_every_pa
         RunningGraph(plan.graph, bench.domain, log),
     ):
         bench.wait(lambda: whole_passes() >= 2)
+
+
+@pytest.mark.long
+def test_lists_reach_the_live_fusion_whole_through_the_attacker(bench):
+    names, cars = ["a", "b", "c"], [(30.0, 0.2), (12.0, 3.5), (55.0, 0.0)]
+    rows = [[k / 20, name, *car] for k in range(120) for name in names for car in cars]
+    log = save_csv(bench.folder / "drive.csv", rows, ["time", "sensor", "x", "y"])
+    sensors = {name: {"type": "objects", "noise_bound": 0.5} for name in names}
+    (config := bench.folder / "params.yaml").write_text(
+        parameter_file({"sensors": names} | sensors)
+    )
+    defaults = {name: default for name, (default, _) in launch_plans.REPLAY_ARGUMENTS.items()}
+    given = {"bag": str(log), "params_file": str(config), "attack": "hide:targets=b,start=1"}
+    plan = launch_plans.replay_plan(defaults | given | {"loop": "true"})
+    clouds = bench.listen("sensor_msgs/PointCloud2", "/fused/objects")
+    ranges = bench.listen("sensor_msgs/Range", "/range/b")
+    flags = bench.listen("std_msgs/UInt8MultiArray", "/attack/isolated", LATCHED)
+
+    def objects(cloud):
+        points = np.frombuffer(cloud.data, [(field.name, "<f4") for field in cloud.fields])
+        return [(round(point["x"]), point["sensors"]) for point in points if point["id"]]
+
+    with (
+        (bench.folder / "nodes.log").open("ab") as out,
+        RunningGraph(plan.graph, bench.domain, out),
+    ):
+        bench.wait(lambda: [(30, 5), (55, 7), (12, 7)] in map(objects, clouds[-20:]))
+        bench.wait(lambda: [0, 1, 0] in [list(each.data) for each in flags])
+        bench.wait(lambda: 55 in [each.range for each in ranges])
 
 
 def test_it_ends_with_the_log(bench):
