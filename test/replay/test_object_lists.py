@@ -71,6 +71,20 @@ def test_rows_of_the_odometry_do_not_split_a_list_that_is_sent_in_a_burst(cli, t
     assert replayed(cli, log, params)[1]["fused"] == pytest.approx(30)
 
 
+@pytest.mark.parametrize("name", ["LIDAR", "lidar.", "\uff4cidar"])
+def test_rows_under_a_misspelt_sensor_are_not_left_out_in_silence(cli, tmp_path, name):
+    rows = [[0, "lidar", 30, 0], [0, name, 20, 0], [0, "sonar", 3, 0], [0.1, "lidar", 30, 0]]
+    log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y"])
+    (warning,) = replayed(cli, log, config(tmp_path, ["lidar"]))[0]["warnings"]
+    assert f"the rows of {name!a} are left out" in warning
+
+
+def test_two_sensors_cannot_read_the_same_rows(cli, tmp_path):
+    log = save_csv(tmp_path / "a.csv", [[0, 30, 0], [0.1, 30, 0]], ["time", "x", "y"])
+    code, _, error = cli("replay", log, "--config", config(tmp_path), "--out", tmp_path / "out")
+    assert code == 2 and "would read the same rows" in error
+
+
 def test_a_list_in_a_world_frame_is_refused(cli, tmp_path):
     bag = save_lists(tmp_path / "bag", three_cars(), frame="map")
     code, _, error = cli("calibrate", bag, "--out", tmp_path / "found.yaml")

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -146,6 +147,8 @@ class CsvLog:
             else:
                 series = self._series_of(sensor, len(sensors) == 1)
                 ranges.append(RangeColumn(series, index, sensor, self._rates_of(sensor, series)))
+        for (_, one), (_, other) in combinations(lists, 2):
+            one.refuse_twin(other)
         rates = self._speed(rate.topic) if rate.topic else None
         speeds, turns = self._ego(odometry) if odometry.topic else (None, None)
         used = [each.series.sheet for each in (*ranges, rates, speeds, turns) if each]
@@ -169,7 +172,7 @@ class CsvLog:
                 objects.add(group.get(sheet, ()), moment)
             yield moment
         for _, objects in lists:
-            objects.finish()
+            objects.finish(sensors, self.warn)
         for column in ranges:
             column.finish(self.warn)
         refuse_unstated_units({column.series: column.first_gaps for column in ranges})

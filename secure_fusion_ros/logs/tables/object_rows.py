@@ -1,12 +1,14 @@
 """A table with one row for each object, as one sensor's lists."""
 
+import difflib
 import math
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from types import SimpleNamespace
 from typing import Any
 
-from secure_fusion_ros.common.errors import InputError, suggest
+from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
@@ -28,6 +30,10 @@ def owner_column(table: CsvTable) -> Column | None:
 
 def lists_objects(table: CsvTable) -> bool:
     return bool(table.find("x") and table.find("y"))
+
+
+def _plain(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
 
 
 def _named(*names: str) -> Layout:
@@ -53,6 +59,14 @@ class ObjectRows:
         self._others: set[str] = set()
         self._is_heard = False
 
+    def refuse_twin(self, other: "ObjectRows") -> None:
+        """One list must not have two votes."""
+        if self._table is other._table and not self._owner and self._columns == other._columns:
+            raise InputError(
+                f"{self._table.path}: '{self._sensor.name}' and '{other._sensor.name}' would read "
+                "the same rows; add a column 'sensor' that says whose each is"
+            )
+
     def add(self, rows: Sequence[Row], moment: Moment) -> None:
         """Take rows that were logged together."""
         objects = [self._object(row) for row in rows if self._is_ours(row)]
@@ -63,7 +77,14 @@ class ObjectRows:
             message.stamp = SimpleNamespace(sec=0, nanosec=moment.time_ns)
             moment.readings += filter(None, [self._reader.read(message, moment.time_ns)])
 
-    def finish(self) -> None:
+    def finish(self, sensors: Sequence[SensorConfig], warn: Warn) -> None:
+        names = {name for sensor in sensors for name in (sensor.name, sensor.input_topic)}
+        for other in sorted(self._others - names) if self._is_heard else ():
+            if difflib.get_close_matches(_plain(other), [_plain(self._sensor.name)], cutoff=0.8):
+                warn(
+                    f"{self._table.path}: the rows of {other!a} are left out; "
+                    f"if they are of '{self._sensor.name}', spell it so"
+                )
         if not self._is_heard and self._owner:
             name = self._sensor.topic or self._sensor.name
             raise InputError(
@@ -99,7 +120,7 @@ class ObjectRows:
         if owner in (self._sensor.name, self._sensor.input_topic):
             self._is_heard = True
             return True
-        if not self._is_heard and len(self._others) < 20:
+        if len(self._others) < 20:
             self._others.add(owner)
         return False
 
