@@ -20,6 +20,8 @@ from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.replay.shadow import Shadow
 from secure_fusion_ros.wiring.pipeline import Pipeline
 
+Watch = Callable[[Moment], None]
+
 
 class Injected(NamedTuple):
     """The truth about an attack on a clean log."""
@@ -41,12 +43,18 @@ class Result(NamedTuple):
 class Replayer:
     """The log time stands in for the nodes' clock, and the deadlines for their timers."""
 
-    def __init__(self, config: FusionConfig, row_by_row: bool, shadow: Shadow | None) -> None:
+    def __init__(
+        self,
+        config: FusionConfig,
+        row_by_row: bool,
+        shadow: Shadow | None = None,
+        watch: Watch | None = None,
+    ) -> None:
         """With `row_by_row`, every moment gives one result, and nothing else does."""
         self.fusion, self._row_by_row, self._shadow = SecureFusion(config), row_by_row, shadow
         controller = shadow.controller if shadow else CaccController(CaccConfig())
         self._car = Pipeline(self.fusion, controller)
-        self._idle, self._unfused = True, False
+        self._idle, self._unfused, self._watch = True, False, watch
 
     def step(self, moment: Moment) -> Iterator[Result]:
         """The results up to this moment. A silence gives one NaN, however long it is."""
@@ -64,6 +72,8 @@ class Replayer:
             car.add(reading, now)
         if self._shadow:
             self._shadow.watch(moment)
+        if self._watch:
+            self._watch(moment)
         if self._row_by_row:
             yield self._fuse(now)
         elif moment.readings:
@@ -95,15 +105,15 @@ def replay(
     config: FusionConfig,
     warn: Warn,
     attacker: ListAttacker | None = None,
-    watch: Callable[[Moment], Moment] = lambda moment: moment,
+    watch: Watch | None = None,
     shadow: Shadow | None = None,
 ) -> Iterator[Result]:
-    """`watch` sees each moment on its way into the fusion."""
+    """`watch` sees each moment as the fusion gets it, with any attack."""
     row_by_row = isinstance(log, CsvLog)
-    replayer = Replayer(config, row_by_row, shadow)
-    moments = map(watch, log.moments(config.sensor_configs, config.range_rate, config.odometry))
+    replayer = Replayer(config, row_by_row, shadow, watch)
+    moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
     if attacker:
-        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row, None))
+        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
     else:
         for moment in moments:
             yield from replayer.step(moment)

@@ -22,13 +22,12 @@ class Snapshots:
         self._alarms: list[dict[str, Any]] = []
         self._period, self._was_detected = 0.25, False
 
-    def watch(self, moment: Moment) -> Moment:
+    def watch(self, moment: Moment) -> None:
         self._lists |= {
             each.sensor: each for each in moment.readings if isinstance(each, ObjectList)
         }
         if moment.ego:
             self._path.add(moment.ego, moment.time_ns)
-        return moment
 
     def add(self, since_start_ns: int, result: Result) -> None:
         if not self._lists:
@@ -50,7 +49,8 @@ class Snapshots:
             "curvature": self._path.curvature(result.time_ns),
             "corridor": configs[min(self._lists)].half_lane,
             "sensors": {
-                configs[i].name: each.detections for i, each in sorted(self._lists.items())
+                configs[i].name: [(configs[i].gap(x), configs[i].scale * y) for x, y, *_ in listed]
+                for i, (_, _, listed) in sorted(self._lists.items())
             },
             "objects": result.objects,
         }

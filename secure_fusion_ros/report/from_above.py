@@ -31,7 +31,7 @@ def _draw(plot: Axes, sensors: Sequence[str], snapshot: Mapping[str, Any], reach
     edges = middle - snapshot["corridor"], middle + snapshot["corridor"]
     plot.fill_between(along, *edges, color=style.MUTED, alpha=0.25, lw=0, label="our arc")
     for name, listed in snapshot["sensors"].items():
-        points = [[each.x for each in listed], [each.y for each in listed]]
+        points = [[x for x, _ in listed], [y for _, y in listed]]
         plot.plot(*points, ".", color=style.colour(sensors.index(name)), label=name)
     for is_lead, size, label in [(False, 8, "fused object"), (True, 14, "lead")]:
         chosen = [each for each in snapshot["objects"] if each.is_lead == is_lead]

@@ -6,8 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from secure_fusion_ros.attacks.config import parse_attack
+from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.fusion.config import load_fusion_file
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import open_log
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
+from secure_fusion_ros.replay.replayer import replay
+from secure_fusion_ros.replay.snapshots import Snapshots
 from support.bags import replayed, save_csv
 from support.objects import comma_lists, kitti_lists, save_lists
 
@@ -43,6 +49,20 @@ def test_an_attack_on_a_list_is_outvoted_and_shown_from_above(cli, tmp_path, att
     assert table["fused"] == pytest.approx(30, abs=0.1)
     assert [(i["sensor"], i["kind"]) for i in summary["incidents"]] == [("stereo", "attack")]
     assert "From above" in (tmp_path / "out/report.html").read_text()
+
+
+def test_the_view_from_above_has_the_lists_as_attacked_and_calibrated(tmp_path):
+    found = load_fusion_file(config(tmp_path, **{"mono.offset": 0.5}))
+    attacker, snapshots = (
+        ListAttacker(parse_attack("hide:targets=stereo"), found, 0),
+        Snapshots(found),
+    )
+    with open_log(save_lists(tmp_path / "bag", three_cars(10)), LogOptions(), print) as log:
+        for result in replay(log, found, print, attacker, snapshots.watch):
+            snapshots.add(result.time_ns, result)
+    lists = snapshots.finish()[-1]["sensors"]
+    assert [x for x, _ in lists["stereo"]] == pytest.approx([12, 55], abs=0.1)
+    assert [x for x, _ in lists["mono"]] == pytest.approx([30.5, 12.5, 55.5], abs=0.1)
 
 
 @pytest.mark.long
