@@ -43,6 +43,7 @@ class Thing:
         self.x, self.y = (statistics.median(getattr(t, axis) for t in tracks) for axis in "xy")
         widths = sorted(track.seen.width for track in tracks if track.seen.width)
         self.width = widths[min(tolerated, len(widths) - 1)] if widths else 0.0
+        self._is_width_sure = len(widths) > tolerated
         rates = [track.rate for track in tracks if track.has_speed]
         self.least_rate, self.rate = vouched(rates, tolerated)
         self.speed = self.rate + pose.speed if over_ground else math.nan
@@ -80,7 +81,8 @@ class Thing:
 
     def _reach(self, track: Track) -> float:
         corridor = track.config.half_lane
-        half_width = self.width / 2 or (1 - OUR_SHARE + HYSTERESIS * track.has_heading) * corridor
+        usual = (1 - OUR_SHARE + HYSTERESIS * track.has_heading) * corridor
+        half_width = self.width / 2 if self._is_width_sure else max(self.width / 2, usual)
         return (OUR_SHARE + HYSTERESIS * self.is_firm) * corridor + half_width
 
     def _is_in_lane(self, track: Track) -> bool:
