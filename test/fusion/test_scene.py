@@ -60,9 +60,9 @@ def test_a_range_votes_beside_lists():
     assert results[-1].health == [Health.OK, Health.ATTACKED, Health.OK]
 
 
-@pytest.mark.parametrize(("widths", "gap"), [((0, 0.01, 0), 30), ((0.3, 0.3, 0), math.inf)])
+@pytest.mark.parametrize(("widths", "gap"), [((0, 0.01, 0), 60), ((0.3, 0.3, 0), math.inf)])
 def test_only_q_plus_one_can_say_that_an_object_is_too_narrow_to_be_in_our_way(widths, gap):
-    *_, (fused, _) = drive(lambda sensor, time: [(30, 1.4, widths[sensor])], 2.0)
+    *_, (fused, _) = drive(lambda sensor, time: [(60, 1.4, widths[sensor])], 2.0)
     assert fused.distance == gap
 
 
