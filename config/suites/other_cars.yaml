@@ -3,6 +3,7 @@ description: Short scenes in which it is easy to choose the wrong car.
 scenarios:
   - cut_out
   - lorry_aside
+  - lorry_cuts_in
   - oncoming_in_bend
   - oncoming_passes
   - parked_in_bend

@@ -19,6 +19,7 @@ FIELDS = {
     "widest_rates": "How far apart lies can put `rate_lower` and `rate_upper`.",
     "id": "0 for a piece. An object keeps its number while it is tracked.",
     "speed": "Over the ground; NaN without `odometry`, and at first.",
+    "acceleration": "Likewise.",
     "width": "0 if no sensor gives one.",
     "sensors": "Who has it: 1 for the first of `sensors`, plus 2 for the second, plus 4, ...",
     "flags": "1: in our way. Plus 2: the lead; 4: q + 1 sensors say so; 8: on a doubtful path.",
@@ -27,6 +28,7 @@ FIELDS = {
 Point = Sequence[float]
 _NO_PIECE = Piece(math.nan, math.nan)
 _NO_SIGHT = Sight(-1.0)
+_FLAGS = 4
 _WHOLE = 2**24
 """A float32 holds every whole number below this."""
 
@@ -35,7 +37,7 @@ def as_points(fused: Round) -> list[Point]:
     pieces, sight = fused.pieces or (_NO_PIECE,), fused.sight or _NO_SIGHT
     gaps = [fused.gap, *((piece.low + piece.high) / 2 for piece in pieces[1:])]
     points: list[Point] = [
-        (gap, 0.0, 0.0, *piece, *sight, 0, math.nan, 0.0, 0, 0)
+        (gap, 0.0, 0.0, *piece, *sight, 0, math.nan, math.nan, 0.0, 0, 0)
         for gap, piece in zip(gaps, pieces, strict=True)
     ]
     points += [_as_point(target, sight) for target in fused.objects]
@@ -43,15 +45,16 @@ def as_points(fused: Round) -> list[Point]:
 
 
 def _as_point(target: Target, sight: Sight) -> tuple[float, ...]:
-    identity, gap, aside, low, high, least_rate, rate, speed, width, sensors, *flags = target
-    bits = sum(flag << bit for bit, flag in enumerate(flags))
-    rest = (identity, speed, width, sensors % _WHOLE, bits)
+    identity, gap, aside, low, high, least_rate, rate, *_ = target
+    bits = sum(int(flag) << bit for bit, flag in enumerate(target[-_FLAGS:]))
+    motion = (target.speed, target.acceleration)
+    rest = (identity, *motion, target.width, target.sensors % _WHOLE, bits)
     return (gap, aside, 0.0, low, high, least_rate, rate, *sight, *rest)
 
 
 def from_points(time_ns: int, points: Sequence[Point]) -> Round:
     """
-    >>> car = Target(9, 20.0, 0.5, 19.5, 20.5, -1.0, -1.0, 24.0, 2.0, 5, True, True, False, True)
+    >>> car = Target(9, 20, 0.5, 19.5, 20.5, -1, -1, 24, -3, 2, 5, True, True, False, True)
     >>> pieces = Piece(19.5, 20.5), Piece(80.0, math.inf)
     >>> fused = Round(7, 20.0, pieces, Sight(1.0, 0.125), (car,))
     >>> from_points(7, as_points(fused)) == fused
@@ -61,14 +64,15 @@ def from_points(time_ns: int, points: Sequence[Point]) -> Round:
         return Round(time_ns, math.nan)
     pieces = tuple(Piece(*p[3:7]) for p in points if p[10] == 0 and not math.isnan(p[3]))
     objects = tuple(
-        _as_target(p) for p in points if p[10] and all(0 <= n < _WHOLE for n in (p[10], *p[13:]))
+        _as_target(p) for p in points if p[10] and all(0 <= n < _WHOLE for n in (p[10], *p[-2:]))
     )
     sight = Sight(*points[0][7:10])
     return Round(time_ns, points[0][0], pieces, None if sight.width < 0.0 else sight, objects)
 
 
 def _as_target(point: Point) -> Target:
-    gap, aside, _, low, high, least_rate, rate, *_, identity, speed, width, sensors, bits = point
-    numbers = (gap, aside, low, high, least_rate, rate, speed, width)
-    flags = [bool(int(bits) >> bit & 1) for bit in range(4)]
+    gap, aside, _, low, high, least_rate, rate = point[:7]
+    identity, speed, acceleration, width, sensors, bits = point[10:]
+    numbers = (gap, aside, low, high, least_rate, rate, speed, acceleration, width)
+    flags = [bool(int(bits) >> bit & 1) for bit in range(_FLAGS)]
     return Target(int(identity), *numbers, int(sensors), *flags)

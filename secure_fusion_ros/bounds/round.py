@@ -42,6 +42,7 @@ class Target(NamedTuple):
     """The estimate of the gap's growth. If too few sensors have it to outvote a liar, the range."""
     speed: float
     """Over the ground."""
+    acceleration: float
     width: float
     sensors: int
     """A bit for each that has it."""

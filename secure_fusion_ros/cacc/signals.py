@@ -92,7 +92,10 @@ def _checked(fused: Round) -> Round:
     elif sight and not sight.rate_width >= 0.0:
         sight = Sight(sight.width, sight.age)
     objects = tuple(
-        t for t in fused.objects if abs(t.gap) <= MAX_GAP and not abs(t.rate) > MAX_SPEED
+        each
+        for each in fused.objects
+        if abs(each.gap) <= MAX_GAP
+        and not (abs(each.rate) > MAX_SPEED or abs(each.acceleration) > MAX_ACCELERATION)
     )
     pieces = pieces if all(map(_is_possible, pieces)) else ()
     return fused._replace(pieces=pieces, sight=sight, objects=objects)

@@ -72,7 +72,7 @@ def test_the_controller_goes_by_the_cloud_and_falls_back_on_the_single_topics(be
     margins = bench.listen("std_msgs/Float64", "cacc/proof_margin")
     whole = {"x": 3.0, "y": 0, "z": 0, "lower": 2.5, "upper": 3.5, "rate_lower": -math.inf}
     whole |= {"rate_upper": math.inf, "widest_bounds": 1, "longest_age": 0, "widest_rates": 1}
-    whole |= dict.fromkeys(["id", "speed", "width", "sensors", "flags"], 0)
+    whole |= dict.fromkeys(["id", "speed", "acceleration", "width", "sensors", "flags"], 0)
     clock = [1_700_000_000 * 10**9]
 
     def sender(point):

@@ -7,6 +7,7 @@ from support.scenes import scene
 RIGHT = {
     "cut_out": lambda s: s["min_gap"] >= 1 and s["final_speed"] < 0.2,
     "lorry_aside": lambda s: s["min_gap"] >= 1 and s["final_speed"] < 0.2,
+    "lorry_cuts_in": lambda s: s["min_gap"] >= 1 and s["final_speed"] < 0.2,
     "oncoming_in_bend": lambda s: s["max_deceleration"] < 2,
     "oncoming_passes": lambda s: s["min_speed"] > 4,
     "parked_in_bend": lambda s: s["min_speed"] >= 7,

@@ -17,8 +17,10 @@ ORDINARY = 0.7
 """Of `limits.deceleration`."""
 ONSET = 0.75
 """We begin to brake once this share of that is needed, and so never need more."""
+NOISE, TRACK_LAG = 1.5, 0.3
+"""An object's braking counts beyond so many m/s². Its estimated speed then trails by so many s."""
 NEW_TIME = 2.0
-"""For so many s, a short gap to a new lead is no reason to brake harder than is needed."""
+"""For so many s, a new lead gets no more than twice the braking that it needs."""
 
 
 class Caution(NamedTuple):
@@ -54,7 +56,7 @@ def caution(
             if not target.is_confirmed:
                 result = result._replace(least=-ordinary)
             elif followed_for < NEW_TIME:
-                result = result._replace(least=-max(needed / ONSET, ordinary))
+                result = result._replace(least=-max(2 * needed, ordinary))
         else:
             result = result._replace(most=min(result.most, -worth))
         hardest = _needed(config, target, age, own, config.margin)
@@ -65,18 +67,20 @@ def caution(
 
 def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room: float) -> float:
     speed = max(own.speed, 0.0)
+    braking = -target.acceleration if target.is_confirmed and target.acceleration < -NOISE else 0.0
     return needed_deceleration(
         target.gap + target.rate * age - room,
         speed,
         own.acceleration,
-        max(speed + target.rate, 0.0),
-        0.0,
+        max(speed + target.rate - braking * (age + TRACK_LAG), 0.0),
+        braking,
         config.actuator_delay + config.tau,
     )
 
 
 def _emergency_from(config: CaccConfig, target: Target, mode: Mode, proven: bool) -> float:
     full = config.limits.emergency_deceleration
-    if target.is_confirmed:
-        return 0.0 if mode is Mode.EMERGENCY else (2 * config.limits.deceleration + full) / 3
-    return math.inf if proven else LAST_MOMENT * full
+    if not target.is_confirmed:
+        return math.inf if proven else LAST_MOMENT * full
+    may_wait = target.is_doubtful and mode is not Mode.EMERGENCY
+    return (2 * config.limits.deceleration + full) / 3 if may_wait else 0.0

@@ -9,6 +9,7 @@ import statistics
 from collections.abc import Sequence
 
 from secure_fusion_ros.bounds.round import Target
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.intervals import hull, overlap
 from secure_fusion_ros.fusion.objects.ego import Pose
@@ -22,6 +23,8 @@ SURE_TIME, SURE_LENGTH = 1.5, 6.0
 """Our path is sure for so many s ahead, and at least for so many times the corridor."""
 SETTLING_TIME = 0.3
 """In s: the word of a single sensor, or a doubtful path, counts once it has lasted so long."""
+SMOOTHING, HARDEST = 0.5, 12.0
+"""The acceleration is a mean over about so many s, and no more than so many m/s²."""
 URGENT = 1.0
 """A car that may be coming into our lane counts once matching its speed needs this many m/s²."""
 
@@ -29,6 +32,7 @@ URGENT = 1.0
 class Thing:
     def __init__(self, identity: int, time: int) -> None:
         self.id, self._born, self._outside_at = identity, time, NEVER
+        self._time, self._sure_for, self._earlier = time, 0.0, math.nan
         self.was_real = self.was_confirmed = self.in_way = False
         self.is_firm = False
         """Whether it is in our way however the road goes on."""
@@ -47,6 +51,7 @@ class Thing:
         rates = [track.rate for track in tracks if track.has_speed]
         self.least_rate, self.rate = vouched(rates, tolerated)
         self.speed = self.rate + pose.speed if over_ground else math.nan
+        self._follow_speed(pose.time)
         self.is_real = len(tracks) > tolerated and (
             len(tracks) > 1 or tracks[0].time - tracks[0].born >= SETTLING_TIME * SECOND
         )
@@ -54,6 +59,18 @@ class Thing:
 
         self._vote(tolerated, pose, over_ground)
         self.bounds = _bounds(tracks, tolerated)
+
+    def _follow_speed(self, time: int) -> None:
+        """A speed that has only just become known, or that few sensors give, is still settling."""
+        elapsed, self._time = max(time - self._time, 0) / SECOND, time
+        is_sure = self.least_rate == self.rate and not math.isnan(self.speed)
+        self._sure_for = self._sure_for + elapsed if is_sure else 0.0
+        if self._sure_for > SMOOTHING and not math.isnan(self._earlier):
+            self._earlier += (self.speed - self._earlier) * min(elapsed / SMOOTHING, 1.0)
+        else:
+            self._earlier = self.speed
+        change = (self.speed - self._earlier) / SMOOTHING
+        self.acceleration = clamp(change, -HARDEST, HARDEST)
 
     def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
         tracks = self.tracks
@@ -114,6 +131,7 @@ class Thing:
             least_rate=self.least_rate,
             rate=self.rate,
             speed=self.speed,
+            acceleration=self.acceleration,
             width=self.width,
             sensors=sum(1 << track.sensor for track in self.tracks),
             in_way=in_way,

@@ -36,7 +36,8 @@ class Factors:
             self._errors[ballot.sensor] += (error - self._errors[ballot.sensor]) / SHORT_MEMORY
         shift = statistics.median(self._errors[ballot.sensor] for ballot in vote.measuring)
         is_learnt = all(self._counts[ballot.sensor] for ballot in coarse)
-        self._is_steering = is_learnt and abs(shift) > JITTER * gap / (1 + self._is_steering)
+        honest = max(JITTER * gap, min(ballot.bound for ballot in coarse))  # Near, it is no factor.
+        self._is_steering = is_learnt and abs(shift) > honest / (1 + self._is_steering)
         return gap + shift if self._is_steering else gap
 
     def _learn(self, coarse: Sequence[Ballot], gap: float) -> None:
