@@ -64,11 +64,10 @@ def calibrated(drives: list[Path]) -> FusionConfig:
         return calibrate(drives_alone, starting_point(KITTI), False, ignore).config
 
 
-def run(path: Path, config: FusionConfig, attack: str = "") -> Outcome:
-    attacker = ListAttacker(parse_attack(attack), config, 0) if attack else None
+def run(path: Path, config: FusionConfig) -> Outcome:
     shadow, incidents, rows = Shadow(CaccConfig(), True, io.StringIO()), Incidents(config, 0), []
     with open_log(path, LogOptions(), ignore) as log:
-        for result in replay(log, config, ignore, attacker, shadow=shadow):
+        for result in replay(log, config, ignore, shadow=shadow):
             incidents.add(result.time_ns, result.fused)
             rows.append((result.time_ns / 1e9, result.fused.distance))
     attacks = [each for each in incidents.finish() if each["kind"] == ATTACK]

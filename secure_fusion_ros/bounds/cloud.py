@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from secure_fusion_ros.bounds.round import Piece, Round, Sight, Target
+from secure_fusion_ros.bounds.round import WHOLE, Piece, Round, Sight, Target
 from secure_fusion_ros.common.float32 import as_float32
 
 FIELDS = {
@@ -29,8 +29,6 @@ Point = Sequence[float]
 _NO_PIECE = Piece(math.nan, math.nan)
 _NO_SIGHT = Sight(-1.0)
 _FLAGS = 4
-_WHOLE = 2**24
-"""A float32 holds every whole number below this."""
 
 
 def as_points(fused: Round) -> list[Point]:
@@ -48,7 +46,7 @@ def _as_point(target: Target, sight: Sight) -> tuple[float, ...]:
     identity, gap, aside, low, high, least_rate, rate, *_ = target
     bits = sum(int(flag) << bit for bit, flag in enumerate(target[-_FLAGS:]))
     motion = (target.speed, target.acceleration)
-    rest = (identity, *motion, target.width, target.sensors % _WHOLE, bits)
+    rest = (identity, *motion, target.width, target.sensors % WHOLE, bits)
     return (gap, aside, 0.0, low, high, least_rate, rate, *sight, *rest)
 
 
@@ -64,7 +62,7 @@ def from_points(time_ns: int, points: Sequence[Point]) -> Round:
         return Round(time_ns, math.nan)
     pieces = tuple(Piece(*p[3:7]) for p in points if p[10] == 0 and not math.isnan(p[3]))
     objects = tuple(
-        _as_target(p) for p in points if p[10] and all(0 <= n < _WHOLE for n in (p[10], *p[-2:]))
+        _as_target(p) for p in points if p[10] and all(0 <= n < WHOLE for n in (p[10], *p[-2:]))
     )
     sight = Sight(*points[0][7:10])
     return Round(time_ns, points[0][0], pieces, None if sight.width < 0.0 else sight, objects)

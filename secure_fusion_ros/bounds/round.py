@@ -6,6 +6,8 @@ from typing import NamedTuple
 MAX_GAP = 1e6
 """No sensor on a vehicle measures this many metres."""
 MAX_TARGETS = 32
+WHOLE = 2**24
+"""A float32 holds every whole number below this, and so a target's `id`."""
 
 
 class Piece(NamedTuple):

@@ -20,11 +20,10 @@ from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.sensors import Distribution
 from secure_fusion_ros.sim.trace import Series
+from secure_fusion_ros.sim.traffic.collisions import REACTION_TIME
 from secure_fusion_ros.sim.truth import truth_of
 from secure_fusion_ros.sim.vehicle import Vehicle
 
-REACTION_TIME = 0.5
-"""A collision was avoidable if full braking from this many s after the event would avoid it."""
 AFTERMATH = 5.0
 _FLAGS = {
     "method": "--method",

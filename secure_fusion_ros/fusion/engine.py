@@ -163,8 +163,10 @@ class SecureFusion:
             if config.has_bounds and config.method is not Method.MEAN:
                 pieces = self.scene.pieces(pieces)
                 nearest = pieces[0].low if pieces else math.nan
+        if not config.has_bounds:
+            return Round(time, gap, pieces, None, objects)
         sight = measured_sight(config, self.channels, voters, vote, nearest)
-        return Round(time, gap, pieces, sight if config.has_bounds else None, objects)
+        return Round(time, gap, pieces, sight, objects)
 
     def _choose_lead(self, scene: Scene, voters: list[Channel], time: int, now: int) -> Faults:
         if len(voters) < self.config.quorum:

@@ -49,9 +49,8 @@ class Estimator:
     def _status(self, vote: Vote, distance: float) -> Status:
         if vote.ambiguous or 0 < len(vote.ballots) <= self._config.tolerated:
             return Status.AMBIGUOUS
-        missing = len(vote.ballots) + vote.lacking * (distance == math.inf) < len(
-            self._config.sensors
-        )
+        agreeing = len(vote.ballots) + (vote.lacking if distance == math.inf else 0)
+        missing = agreeing < len(self._config.sensors)
         return Status.REDUCED if missing or (vote.abstains and distance != math.inf) else Status.OK
 
     def _without_quorum(self, vote: Vote, time: int) -> Estimate:

@@ -61,7 +61,8 @@ class ReplayNode(Node):
     def _publisher(self, topic: str, kind: type) -> Send:
         full = topics.prefixed(self._options.output_prefix, topic)
         publisher = self.create_publisher(kind, full, 100)
-        self._awaited += [publisher] * (topic in self._topics)
+        if topic in self._topics:
+            self._awaited.append(publisher)
         return publisher.publish
 
     def _publish_odometry(self, ego: EgoMotion, now: int) -> None:

@@ -194,7 +194,7 @@ def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any])
     if "shadow" in summary:
         sections.insert(0, _shadow(summary["shadow"], curves["shadow"]))
     if curves["snapshots"]:
-        text = "Dots are each sensor's objects as logged, and rings those that q + 1 sensors have."
+        text = "Dots are each sensor's objects as the fusion got them, and rings the fused ones."
         figure = from_above(summary["sensors"], curves["snapshots"])
         sections.append(Section("From above", text, figure=figure))
     accused = [name for name in summary["sensors"] if f"evidence/{name}/time" in curves]

@@ -89,7 +89,7 @@ def test_a_lie_a_loss_and_clutter_are_told_apart(truth, told, state):
     assert fused.distance == pytest.approx(truth(3.9)[0][0], abs=0.1)
 
 
-@pytest.mark.parametrize("radius", [300, -500])
+@pytest.mark.parametrize("radius", [300, -300, 500, -500])
 @pytest.mark.parametrize("gap", [25, 40, 60])
 @pytest.mark.sweep(3)
 def test_the_lead_is_kept_through_a_bends_entry_and_exit(radius, gap):
@@ -112,7 +112,7 @@ def test_a_cut_in_is_taken_as_it_reaches_us_and_a_car_that_leaves_is_let_go():
         return max(3.5 - time, 0.0) if time < 5 else min(time - 5, 3.5)
 
     gaps = [fused.distance for fused, _ in drive(lambda _, t: [(60, 0), (20, left(t))], 10)]
-    assert set(gaps[:10]) == set(gaps[82:]) == {60} and set(gaps[20:70]) == {20}
+    assert set(gaps[:20]) == set(gaps[80:]) == {60} and set(gaps[20:70]) == {20}
 
 
 def test_the_yaw_rates_bias_is_learnt_from_parked_cars():

@@ -210,7 +210,7 @@ class SensorConfig(Group):
         """`miss_time`, or its default."""
         if self.miss_time is not None:
             return self.miss_time
-        return LIST_MISS_TIME if self.type is InputType.OBJECTS else 0.0
+        return LIST_MISS_TIME if self.lists_objects else 0.0
 
     @property
     def input_topic(self) -> str:

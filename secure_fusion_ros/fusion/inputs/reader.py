@@ -42,7 +42,7 @@ class SensorReader:
     ) -> None:
         self._index, self._sensor, self._path = index, sensor, path
         self._field = FieldPath(sensor.field) if sensor.type is InputType.FIELD else None
-        is_list = sensor.type is InputType.OBJECTS
+        is_list = sensor.lists_objects
         self._objects = ObjectReader(sensor, path, layout) if is_list else None
         rate_field = "vector.y" if sensor.type is InputType.RANGE_AND_RATE else sensor.rate_field
         self._rate = FieldPath(rate_field) if rate_field and not is_list else None

@@ -40,7 +40,7 @@ def fault_of(
     things: Sequence[Thing],
     config: FusionConfig,
 ) -> Fault | None:
-    """`refuted` and `things` are in our way, nearest first."""
+    """Of all `things`, the `refuted` are in our way, and come nearest first."""
     if lead and _has_lost(view, lead, config):
         alone = [t for t in (*refuted, *things) if _is_alone_in(t, view) and _keeps_pace(t, lead)]
         if alone or _moves(lead, view):

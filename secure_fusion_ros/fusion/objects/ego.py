@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.fusion.inputs.path import MAX_CURVATURE, OwnPath
+from secure_fusion_ros.fusion.inputs.path import LEAST_SPEED, MAX_CURVATURE, OwnPath
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
 
 MAX_SPEED, KEPT = 200.0, 256
@@ -50,7 +50,7 @@ class Ego:
             self._past.clear()
         elif motion.speed == 0.0 and abs(yaw_rate) < MAX_BIAS:
             self.learn(yaw_rate, (now - last.time) / SECOND)
-        most = MAX_CURVATURE * max(abs(motion.speed), 1.0)
+        most = MAX_CURVATURE * max(abs(motion.speed), LEAST_SPEED)
         yaw_rate = clamp(yaw_rate, -most, most)
         self._path.add(EgoMotion(motion.speed, yaw_rate), now)
         pose = pose._replace(speed=motion.speed, curvature=self._path.curvature(now))

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import chain, count, islice
 
-from secure_fusion_ros.bounds.round import MAX_TARGETS, Piece, Target
+from secure_fusion_ros.bounds.round import MAX_TARGETS, WHOLE, Piece, Target
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
@@ -21,9 +21,6 @@ from secure_fusion_ros.fusion.objects.track import STANDING
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
 from secure_fusion_ros.fusion.readings import Claim, Kind
-
-MAX_IDENTITY = 2**24
-"""A float32 holds every whole number below this."""
 
 
 class Scene:
@@ -101,7 +98,7 @@ class Scene:
         if votes:
             thing = before.pop(max(votes, key=lambda i: (votes[i], before[i].was_real, -i)))
         else:
-            thing = Thing(next(self._identities) % (MAX_IDENTITY - 1) + 1, time)
+            thing = Thing(next(self._identities) % (WHOLE - 1) + 1, time)
         self._things[thing.id] = thing
         return thing
 

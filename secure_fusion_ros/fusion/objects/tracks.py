@@ -90,12 +90,14 @@ def objects_in(
         for x, y, width, rate in listed
         if 0.0 <= x <= farthest and is_near(x, y, curvature)
     ]
-    if len(found) > 4 * MAX_OBJECTS:
-        found.sort(key=lambda each: abs(beside(each.x, each.y, curvature)) + each.x / 100)
-    objects = _clustered(found[: 4 * MAX_OBJECTS], config.half_lane)
-    if len(objects) > MAX_OBJECTS:
-        objects.sort(key=lambda each: abs(beside(each.x, each.y, curvature)) + each.x / 100)
-    return objects[:MAX_OBJECTS]
+    objects = _clustered(_nearest_to_path(found, 4 * MAX_OBJECTS, curvature), config.half_lane)
+    return _nearest_to_path(objects, MAX_OBJECTS, curvature)
+
+
+def _nearest_to_path(found: list[Detection], most: int, curvature: float) -> list[Detection]:
+    if len(found) <= most:
+        return found
+    return sorted(found, key=lambda d: abs(beside(d.x, d.y, curvature)) + d.x / 100)[:most]
 
 
 def _clustered(found: list[Detection], corridor: float) -> list[Detection]:

@@ -66,10 +66,8 @@ class SensorSender:
 
     def __call__(self, sent: Sent, curvature: float) -> None:
         if isinstance(sent, ObjectList):
-            listed, reading = (
-                sent.detections,
-                sent.as_range(sent.nearest(curvature, self._corridor)),
-            )
+            listed = sent.detections
+            reading = sent.as_range(sent.nearest(curvature, self._corridor))
         else:  # Of a sensor with lists, this is one that could not be read.
             listed, reading = [Detection(math.nan, math.nan)], sent
         self._send_range(reading)

@@ -11,7 +11,7 @@ from secure_fusion_ros.sim.traffic.world import TrafficWorld
 
 OURS, UNAVOIDABLE = "collision, ours", "collision, not avoidable"
 REACTION_TIME = 0.5
-"""A collision is ours if full braking, this many s after the car came into our way, avoids it."""
+"""A collision is ours if full braking, this many s after the danger began, avoids it."""
 
 
 class Collisions:
