@@ -101,7 +101,7 @@ class CaccController:
             acceleration=command,
             speed=self._speed.step(achieved, own.speed, set_speed, dt),
             v2v=(announced, own.acceleration, own.speed) if own.measured else None,
-            v2v_mismatch=supervisor.leads.v2v.trust.mismatch,
+            v2v_mismatch=supervisor.leads.told.v2v.trust.mismatch,
         )
 
     def in_line(self, command: Command, now: int) -> tuple[float, float]:

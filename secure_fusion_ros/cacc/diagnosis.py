@@ -28,7 +28,7 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
     found = [Finding("mode", level, f"{command.mode.value}: {command.reason}", values)]
 
     found += _own_inputs(controller) + _proof(controller)
-    checks = {"v2v": supervisor.leads.v2v, "relative speed": supervisor.leads.on_board}
+    checks = {"v2v": supervisor.leads.told.v2v, "relative speed": supervisor.leads.told.on_board}
     if not config.relative_speed.topic:
         del checks["relative speed"]
     late = controller.inputs.v2v[Signal.SPEED].lateness(now, config.v2v.timeout)

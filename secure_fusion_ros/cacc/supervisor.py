@@ -59,6 +59,8 @@ class Supervisor:
         self.proof.watch(inputs, own, now, dt)
         self._caution = self._other_objects(inputs, own, now)
         needed = max(self._needed_deceleration(lead, own) if lead else 0.0, self._caution.needed)
+        if self._waiting and own.speed < REST_SPEED and self.mode is not Mode.EMERGENCY:
+            needed = 0.0  # The brakes hold us already.
         engaging = self.mode is Mode.STANDBY
         situation = self._situation(inputs, own, lead, needed, enabled, now, dt)
         self.mode, self.reason = next_mode(self.mode, situation, config)

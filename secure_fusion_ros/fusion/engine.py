@@ -226,15 +226,16 @@ class SecureFusion:
         return time
 
 
-def _judged(faults: Faults, vote: Vote, states: list[Health], readings: list[float]) -> set[int]:
+def _judged(
+    faults: Faults, vote: Vote, states: list[Health], readings: list[float]
+) -> dict[int, float]:
     """Gives the liars, and notes in `states` and `readings` what each list says of the lead."""
     for ballot in vote.ballots:
         states[ballot.sensor], readings[ballot.sensor] = Health.OK, ballot.claim.low
-    liars = set()
+    liars = {}
     for sensor, fault in faults.items():
         if fault.state is Health.ATTACKED:
-            liars.add(sensor)
-            readings[sensor] = fault.reading
+            liars[sensor], readings[sensor] = fault.lasted, fault.reading
         else:
             states[sensor] = fault.state
     return liars

@@ -105,9 +105,9 @@ def test_an_obstacle_too_near_to_measure_is_braked_for():
 def test_an_on_board_relative_speed_is_used_until_it_contradicts_the_gap():
     loop = Loop(**{"relative_speed.topic": "rate"})
     loop.run(2, v2v_speed=None)
-    assert loop.controller.supervisor.leads.on_board.trust.trusted
+    assert loop.controller.supervisor.leads.told.on_board.trust.trusted
     loop.run(30, v2v_speed=None, relative_speed=3.0)
-    assert loop.controller.supervisor.leads.on_board.trust.mismatch
+    assert loop.controller.supervisor.leads.told.on_board.trust.mismatch
     assert loop.gap == pytest.approx(33, abs=0.2)
 
 
@@ -171,3 +171,10 @@ def test_gains_that_are_unstable_for_the_stated_delay_are_refused():
     assert CaccConfig.load(paper | {"actuator_delay": 0.05}).kd == 11.1683
     with pytest.raises(InputError, match=r"unstable.*0\.101 s"):
         CaccConfig.load(paper | {"actuator_delay": 0.2})
+
+
+def test_a_car_that_holds_its_brakes_has_no_emergency_when_the_gap_reads_short():
+    loop = Loop(speed=0.0, gap=3.0)
+    loop.run(2.0)
+    commands = loop.run(1.0, gap=0.5, speed=0.05, acceleration=0.3, v2v_speed=None)
+    assert Mode.EMERGENCY not in modes(commands) and loop.car.position == 0.0

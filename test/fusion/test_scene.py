@@ -123,3 +123,23 @@ def test_the_yaw_rates_bias_is_learnt_from_parked_cars():
 
     gaps = [fused.distance for fused, _ in drive(parked, 10, yaw_rate=lambda time: -0.012)]
     assert min(gaps[:10]) < 100 and set(gaps[60:]) == {math.inf}
+
+
+@pytest.mark.parametrize(("hidden_for", "named"), [(0.9, False), (1.8, True)])
+def test_the_time_in_which_a_hidden_lead_passed_for_a_miss_counts_afterwards(hidden_for, named):
+    def seen(sensor, time):
+        return [] if sensor == 1 and 2 <= time < 2 + hidden_for else [(30, 0)]
+
+    states = [fused.health[1] for fused, _ in drive(seen, 5.0, s1__miss_time=1.0)]
+    assert (Health.ATTACKED in states) == named
+
+
+def test_a_liar_that_lists_the_lead_twice_does_not_change_its_identity():
+    rng = random.Random(0)
+
+    def seen(sensor, time):
+        twins = [(30 + rng.uniform(-1.9, 1.9), side * 0.5, 1.8) for side in (1, -1)]
+        return twins if sensor == 0 and time > 1 else [(30 + 0.8 * (-1) ** sensor, 0, 1.8)]
+
+    bounds = {f"s{index}__noise_bound": 1.0 for index in range(3)}
+    assert len({whole.lead.id for _, whole in drive(seen, 20.0, **bounds)}) == 1

@@ -52,4 +52,4 @@ def test_the_real_cars_own_gaps_and_speeds_raise_no_v2v_alarm(data, pair):
         ]:
             signal.set(value, now, now)
         alarms += controller.step(now).v2v_mismatch
-    assert alarms == 0 and controller.supervisor.leads.v2v.trust.trusted
+    assert alarms == 0 and controller.supervisor.leads.told.v2v.trust.trusted

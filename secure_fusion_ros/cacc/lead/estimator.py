@@ -6,18 +6,14 @@ from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.guided import GuidedPosition
 from secure_fusion_ros.cacc.lead.observer import LeadObserver
-from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
+from secure_fusion_ros.cacc.lead.plausibility import GapBounds
+from secure_fusion_ros.cacc.lead.told import Told
 from secure_fusion_ros.cacc.lead.trail import MEMORY, Sighting
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-
-CLAIM_TIME = 0.2
-"""Braking that V2V claims is averaged over this many s, so that one odd sample is no emergency."""
 
 
 class Threat(NamedTuple):
@@ -58,15 +54,13 @@ _TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, 0.0, False, False, True, True, _STANDING, _
 class LeadEstimator:
     def __init__(self, config: CaccConfig) -> None:
         self.config = config
-        self.v2v = V2VCheck(config.v2v)
-        self.on_board = RateCheck(config.v2v)
+        self.told = Told(config)
         self.unseen_for = 0.0
         """For how long, in s, the car ahead has only been remembered."""
         self._observer: LeadObserver | None = None
-        self._guided: GuidedPosition | None = None
         self._sighting: Sighting | None = None
         self._lead: Lead | None = None
-        self._claimed_braking = self._below = 0.0
+        self._below = 0.0
         self._reached = -math.inf
         self._confirmed = True
         self._guessed_at = NEVER
@@ -74,10 +68,9 @@ class LeadEstimator:
         """Since the fusion named another car as the lead, in s."""
 
     def forget(self) -> None:
-        self._observer = self._guided = self._sighting = self._lead = None
+        self._observer = self._sighting = self._lead = None
         self.unseen_for, self._reached = 0.0, -math.inf
-        self.v2v.interrupt()
-        self.on_board.interrupt()
+        self.told.forget()
 
     def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road is clear."""
@@ -128,18 +121,14 @@ class LeadEstimator:
         position, speed, acceleration = observer.at(now)
         likely = Threat(max(speed, 0.0), max(-acceleration, 0.0))
 
-        claims = self.v2v.believed(inputs, own.speed, bounds, now, dt)
-        told_speed = self._told_speed(inputs, own, bounds, claims, now, dt)
-        braking = max(-min(claims.command, claims.acceleration), 0.0) if claims else 0.0
-        self._claimed_braking = approach(self._claimed_braking, braking, CLAIM_TIME, dt)
-        if told_speed is None:
-            self._guided = None
-        else:
-            guided = self._guided = self._guided or GuidedPosition(position - told_speed * dt)
-            guided.advance(told_speed, self.config.v2v.scale_tolerance * abs(own.speed), dt)
-            if previous and sighting.time_ns > previous.time_ns:
-                guided.correct(sighting, gap, (sighting.time_ns - previous.time_ns) / SECOND, now)
-            position, speed = guided.position, guided.speed
+        told = self.told
+        told.listen(inputs, own.speed, bounds, position, now, dt)
+        if previous and sighting.time_ns > previous.time_ns:
+            told.correct(sighting, gap, (sighting.time_ns - previous.time_ns) / SECOND, now)
+        claims, claimed = told.claims, None
+        if told.position is not None:
+            position, speed = told.position, told.speed
+            claimed = Threat(max(speed, 0.0), told.braking)
 
         gap_now = position - own.odometer
         return Lead(
@@ -149,12 +138,12 @@ class LeadEstimator:
             acceleration=claims.acceleration if claims else acceleration,
             feedforward=claims.command if claims else 0.0,
             cooperative=claims is not None,
-            certain=math.isfinite(gap) and (told_speed is not None or not observer.trail.is_young),
+            certain=math.isfinite(gap) and (claimed is not None or not observer.trail.is_young),
             confirmed=self._confirmed,
             bounded=sighting.time_ns - self._guessed_at > MEMORY * SECOND,
             seen=self._mildest(observer, likely),
             feared=_off_by(-1, likely, observer),
-            claimed=None if told_speed is None else Threat(max(speed, 0.0), self._claimed_braking),
+            claimed=claimed,
         )
 
     def _observe(self, fused: Round, own: OwnMotion) -> Sighting:
@@ -200,27 +189,6 @@ class LeadEstimator:
         if not observer.trail.shows_manoeuvre:
             return Threat(max(observer.trail.steady_speeds[1], 0.0), 0.0)
         return _off_by(+1, likely, observer)
-
-    def _told_speed(
-        self,
-        inputs: Inputs,
-        own: OwnMotion,
-        bounds: GapBounds,
-        claims: Claims | None,
-        now: int,
-        dt: float,
-    ) -> float | None:
-        """The speed of the car ahead by an on-board sensor, or else by V2V, if one is believed."""
-        source = self.config.relative_speed
-        if source.topic:
-            measured = inputs.relative_speed.get(now, source.timeout)
-            if math.isnan(measured):
-                self.on_board.interrupt()
-            else:
-                self.on_board.update((measured, measured), own.speed, bounds, dt)
-            if self.on_board.trust.trusted:
-                return own.speed + measured
-        return claims.speed if claims else None
 
 
 def _bounds(fused: Round) -> tuple[float, float] | None:

@@ -43,15 +43,22 @@ class Record:
         """Whether the range readings alone have lately shown one of its readings to be false."""
         return time - self._proven_at <= MEMORY * health_time * SECOND
 
-    def add(self, time: int, outvoted: bool, proven: bool, health_time: float) -> None:
+    def add(
+        self, time: int, outvoted: bool, proven: bool, health_time: float, lasted: float = 0.0
+    ) -> None:
         """Count a new reading. `proven`: the range readings alone show it to be false.
+
+        Those of the `lasted` seconds before it turn out to have been false too.
 
         Without a recent proof the state never becomes `ATTACKED`. A false relative speed can
         get an honest sensor outvoted, but can prove nothing against it.
         """
         previous, self._time = self._time, time
         elapsed = (time - previous) / (SECOND * health_time)
-        self.share += (outvoted - self.share) * min(elapsed, MAX_WEIGHT)
+        weight = min(elapsed, MAX_WEIGHT)
+        self.share += (outvoted - self.share) * weight
+        if lasted > 0.0 and elapsed > 0.0:
+            self.share = max(self.share, 1 - (1 - weight) ** (lasted / health_time / elapsed))
         spikes = self._spikes * math.exp(-elapsed / MEMORY) + outvoted
         self._spikes = min(spikes, MAX_SPIKES)
         if proven:

@@ -40,16 +40,17 @@ class Judge:
         pieces: list[Interval],
         states: list[Health],
         now: int,
-        liars: set[int] | None = None,
+        liars: dict[int, float] | None = None,
     ) -> Verdict:
         """`pieces` are the gaps that are still possible, which `tracking` may have narrowed.
 
-        `states` are each channel's availability. With lists, the matching has found the `liars`.
+        `states` are each channel's availability. With lists, the matching has found the `liars`,
+        each with the seconds for which it has lied.
         """
         if not self.config.has_bounds:
             return Verdict(False, False, [False] * len(states), states)
         if liars is not None:
-            outvoted = proven = liars
+            outvoted = proven = set(liars)
             violation = self._is_lasting_conflict(vote) or bool(liars)
         elif self.config.rules is Rules.PAPER:
             violation, outvoted = vote.by_paper(self._rng)
@@ -76,7 +77,8 @@ class Judge:
             channel.is_new = False
             # Without a quorum, nothing speaks for a reading either.
             if sensor in new and (pieces or is_outvoted or liars is not None):
-                channel.record.add(now, is_outvoted, sensor in proven, self.config.health_time)
+                lasted, patience = (liars or {}).get(sensor, 0.0), self.config.health_time
+                channel.record.add(now, is_outvoted, sensor in proven, patience, lasted)
             if channel.record.state is not Health.OK:
                 health[sensor] = channel.record.state
             elif is_outvoted and states[sensor] is Health.OUT_OF_SPAN:

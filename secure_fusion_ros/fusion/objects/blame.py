@@ -26,6 +26,8 @@ class Fault(NamedTuple):
     """`ATTACKED` for a lie, `LOST` or `CLUTTER`."""
     reading: float
     """What the sensor has in place of the truth."""
+    lasted: float = 0.0
+    """For so many s, it was the same fault that could still pass for a miss."""
 
 
 Faults = dict[int, Fault]
@@ -44,7 +46,8 @@ def fault_of(
     if lead and _has_lost(view, lead, config):
         alone = [t for t in (*refuted, *things) if _is_alone_in(t, view) and _keeps_pace(t, lead)]
         if alone or _moves(lead, view):
-            return Fault(Health.ATTACKED, alone[0].x if alone else math.inf)
+            lasted = (view.time - lead.lacked_since[view.sensor]) / SECOND
+            return Fault(Health.ATTACKED, alone[0].x if alone else math.inf, lasted)
         return Fault(Health.LOST, math.inf)
     patience = LASTING + max(other.config.longest_miss for other in views)
     false = [

@@ -78,10 +78,11 @@ class Scene:
         for group in matched:
             thing = self._identify(group, before, time)
             thing.update(group, config.tolerated, pose, over_ground, _bend_at(group[0].x, guides))
+        for thing in sorted(self._things.values(), key=lambda each: -each.born):
+            for track in thing.tracks:  # One that is in two objects stays with the older.
+                track.thing = thing.id
         self._refuted, self._in_way, self._others = [], [], []
         for thing in sorted(self._things.values(), key=lambda each: each.x):
-            for track in thing.tracks:
-                track.thing = thing.id
             if thing.in_way and not self._is_refuted(thing):
                 self._in_way.append(thing)
                 continue

@@ -31,7 +31,7 @@ URGENT = 1.0
 
 class Thing:
     def __init__(self, identity: int, time: int) -> None:
-        self.id, self._born, self._outside_at = identity, time, NEVER
+        self.id, self.born, self._outside_at = identity, time, NEVER
         self._time, self._sure_for, self._earlier = time, 0.0, math.nan
         self.was_real = self.was_confirmed = self.in_way = False
         self.is_firm = False
@@ -82,7 +82,7 @@ class Thing:
         # One track alone that has only just come in may be noise.
         is_inside = pose.time - self._outside_at > SETTLING_TIME * SECOND
         self.in_way = self.in_way or is_inside or len(tracks) > 1
-        lasted = (pose.time - max(self._born, self._outside_at)) / SECOND
+        lasted = (pose.time - max(self.born, self._outside_at)) / SECOND
         has_stayed = lasted >= SURE_TIME
         drives_ahead = (
             self.speed > STANDING
