@@ -171,10 +171,3 @@ def test_gains_that_are_unstable_for_the_stated_delay_are_refused():
     assert CaccConfig.load(paper | {"actuator_delay": 0.05}).kd == 11.1683
     with pytest.raises(InputError, match=r"unstable.*0\.101 s"):
         CaccConfig.load(paper | {"actuator_delay": 0.2})
-
-
-def test_a_car_that_holds_its_brakes_has_no_emergency_when_the_gap_reads_short():
-    loop = Loop(speed=0.0, gap=3.0)
-    loop.run(2.0)
-    commands = loop.run(1.0, gap=0.5, speed=0.05, acceleration=0.3, v2v_speed=None)
-    assert Mode.EMERGENCY not in modes(commands) and loop.car.position == 0.0

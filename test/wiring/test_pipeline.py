@@ -163,3 +163,18 @@ def test_it_can_be_disabled_and_starts_afresh_when_time_goes_back():
         modes.append(car.step(now).command.mode)
     assert modes == [Mode.STANDBY, Mode.ACC, Mode.STANDBY]
     assert car.step(at(0.05)).fused.distance == 30 and car.step(at(-5)).fused is None
+
+
+def test_a_car_that_holds_its_brakes_has_no_emergency_when_the_lead_reads_near():
+    sensors = {name: {"type": "objects", "noise_bound": 2.0} for name in "abc"}
+    car = Pipeline.load({"sensors": list(sensors), "odometry.topic": "odom", **sensors})
+    modes = set()
+    for tick in range(1, 300):
+        now, gap = tick * 20_000_000, 2.5 if tick < 200 else 0.7
+        car.add_odometry(0.05, 0.0, now, now)  # The noise of a car at rest.
+        car.add_acceleration(0.1, now, now)
+        for name in sensors:
+            car.add_objects(name, [Detection(gap, 0.0)], now, now)
+        step = car.step(now)
+        modes.add(step.command.mode.value)
+    assert modes == {"acc"} and step.command.acceleration < 0
