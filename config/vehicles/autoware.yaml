@@ -7,6 +7,9 @@
     lidar: {noise_bound: 0.2}
     radar: {noise_bound: 0.4}
     camera: {noise_bound: 0.6}
+    # Autoware's base_link is the rear axle. x is wheel_base plus front_overhang in your
+    # vehicle_info.param.yaml; this is the sample vehicle's.
+    bumper: {frame: base_link, x: 3.79}
 
     enabled: false          # Autoware's command passes through until cacc/enable is called
     safety: proven          # never follow closer than rules out a collision; see docs/proof.md
@@ -23,6 +26,7 @@
       topic: /vehicle/status/velocity_status
       message_type: autoware_vehicle_msgs/msg/VelocityReport
       field: longitudinal_velocity
+      yaw_rate_field: heading_rate
     command_output:
       input_topic: /control/trajectory_follower/control_cmd
       topic: /secure_fusion/control_cmd

@@ -13,7 +13,9 @@
     headway: 1.2            # longer than with a command: a CAM has only the measured acceleration
 
     v2v:
-      timeout: 0.35         # s; the predecessor must send at 5 Hz or more
+      # The standard asks for a CAM every second, and sooner after 4 m or a change of 0.5 m/s.
+      timeout: 1.2          # s
+      speed_tolerance: 0.7  # m/s
       max_delay: 0.2        # s; a CAM has no ROS stamp, so its age is unknown
     v2v_input:
       topic: /etsi_its_conversion/cam/out

@@ -1,5 +1,6 @@
 # cacc_node in line between a stack, such as Nav2, and a robot that takes geometry_msgs/Twist.
-# Remap the stack's `cmd_vel` to `cmd_vel_in`. Turning stays the stack's, and so does the top speed.
+# Remap the stack's `cmd_vel` to `cmd_vel_in`. The arc stays the stack's, and so does the top speed.
+# From Kilted on, Nav2 sends TwistStamped: use twist_stamped_in_line.yaml.
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]

@@ -11,7 +11,7 @@ from secure_fusion_ros.attacks.config import Attack, AttackKind
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig, Method
-from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import InputType, Mount, SensorConfig, mounted
 from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions, ViewOptions
 from secure_fusion_ros.nodes.ros.topics import ODOMETRY, objects
 from secure_fusion_ros.parameters.groups import Group, flatten
@@ -143,6 +143,13 @@ def replay_graph(
 
 def _fed_by_ranges(fusion: FusionConfig) -> FusionConfig:
     sensors = tuple(map(_as_range, fusion.sensor_configs))
+    # Any mount keeps a sensor from being looked up in `/tf_static`, or from being warned of.
+    sensors = tuple(
+        mounted(each, Mount(z=0.0))
+        if each.mount == Mount() and (each.lists_objects or fusion.bumper.frame)
+        else each
+        for each in sensors
+    )
     odometry = fusion.odometry
     if odometry.topic:
         odometry = OdometryInput(topic=ODOMETRY, timeout=odometry.timeout)

@@ -24,6 +24,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import config_folder, new_results_folder
 from secure_fusion_ros.common.optional import require
 from secure_fusion_ros.fusion.config import load_fusion_file
+from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.signatures import is_bag
 from secure_fusion_ros.nodes.ros.options import ReplayOptions, SimOptions
 from secure_fusion_ros.sim.results import platoon_folder
@@ -155,6 +156,11 @@ def replay_plan(given: Mapping[str, str], root: str = "/") -> Plan:
         }
     )
     fusion = load_fusion_file(Path(given["params_file"]).expanduser())
+    if fusion.bumper.frame and is_bag(bag):
+        from secure_fusion_ros.logs.source import with_beams_mounted
+
+        reading = LogOptions(options.bag_namespace, [Path(path) for path in options.msg_files])
+        fusion = with_beams_mounted(fusion, bag, reading)
     graph = replay_graph(fusion, options, parse_attack(given["attack"]), root)
     graph += [view_of_vehicle(root)] if _flag(given, "view") else []
     return Plan(graph, _THIS_MACHINE_ONLY)

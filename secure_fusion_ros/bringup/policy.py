@@ -10,6 +10,7 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.parameters.sharing import own_parameters
 
@@ -84,11 +85,13 @@ def _fusion(name: str, config: FusionConfig) -> Enclave:
             topics.FUSED_RATE,
             topics.DETECTED,
             topics.ISOLATED,
+            TF_STATIC if config.adds_frame else "",
         ],
         subscribes=[
             *(s.input_topic for s in config.sensor_configs),
             config.range_rate.topic,
             config.odometry.topic,
+            TF_STATIC if config.bumper.frame else "",
         ],
     )
 
@@ -113,8 +116,9 @@ def _cacc(name: str, config: CaccConfig) -> Enclave:
             *motion,
             *_v2v_inputs(config),
             output.input_topic,
+            config.override.topic,
         ],
-        serves=[topics.ENABLE],
+        serves=[topics.ENABLE, topics.RESUME],
     )
 
 
@@ -129,18 +133,20 @@ def _surroundings(namespace: str, fusion: FusionConfig, cacc: CaccConfig) -> lis
         topics.DETECTED,
         topics.ISOLATED,
     ]
+    calls = [topics.ENABLE, "" if cacc.resume_time is None else topics.RESUME]
     return [
         *(Enclave(named(f"{s.name}_driver"), [s.input_topic]) for s in fusion.sensor_configs),
         Enclave(named("range_rate_driver"), [fusion.range_rate.topic, cacc.relative_speed.topic]),
+        Enclave(named("robot_state_publisher"), [TF_STATIC] * bool(fusion.bumper.frame)),
         Enclave(named("imu_driver"), [topics.IMU]),
         Enclave(
             named("vehicle"),
-            [cacc.speed_input.topic, fusion.odometry.topic],
+            [cacc.speed_input.topic, fusion.odometry.topic, cacc.override.topic],
             [topics.COMMAND, output.topic],
         ),
         Enclave(named("radio"), _v2v_inputs(cacc), _v2v("out")),
         Enclave(named("stack"), [output.input_topic]),
-        Enclave(named("operator"), subscribes=[*_FUSED, *states], calls=[topics.ENABLE]),
+        Enclave(named("operator"), subscribes=[*_FUSED, *states], calls=calls),
     ]
 
 

@@ -5,15 +5,19 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from secure_fusion_ros.cacc.kinematics import GRAVITY
+from secure_fusion_ros.cacc.kinematics import GRAVITY, REST_SPEED
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
-from secure_fusion_ros.cacc.stack.config import CommandOutput, SpeedInput, V2VInput
+from secure_fusion_ros.cacc.stack.config import CommandOutput, OverrideInput, SpeedInput, V2VInput
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.parameters.groups import Group, group, parameter
 from secure_fusion_ros.parameters.inputs import RangeRateInput
 
 USUAL_MARGIN = 1.0
+CAR_AT_REST, LEAST_SIZE = 2.0, 0.02
+"""No car stands nearer to another than so many m; what does is smaller, down to this share."""
+USUAL_DECELERATION = 3.5
 
 
 def _positive(default: float, meaning: str, unit: str, maximum: float, **more: Any) -> Any:
@@ -30,12 +34,22 @@ class Limits(Group):
     """Magnitudes, so all are positive."""
 
     acceleration: float = _positive(2.0, "Most that is ever commanded.", "m/s²", 20)
-    deceleration: float = _positive(3.5, "Hardest braking outside an emergency.", "m/s²", 20)
+    deceleration: float = _positive(
+        USUAL_DECELERATION, "Hardest braking outside an emergency.", "m/s²", 20
+    )
     jerk: float = _positive(5.0, "Fastest change of the command outside an emergency.", "m/s³", 1e3)
     emergency_deceleration: float = _positive(
         8.0, "Hardest braking that the vehicle is sure to deliver.", "m/s²", 20
     )
     emergency_jerk: float = _positive(50.0, "Fastest change in an emergency.", "m/s³", 1e3)
+    lateral_acceleration: float | None = parameter(
+        None, "Slow for bends to keep within this. Unset: no slowing.", "m/s²", above=0, maximum=20
+    )
+
+    @property
+    def gentle(self) -> float:
+        """The braking for what is in no way urgent: 1 m/s² for a car."""
+        return min(self.deceleration / USUAL_DECELERATION, 1.0)
 
     def validate(self) -> None:
         if self.deceleration > self.emergency_deceleration:
@@ -78,7 +92,11 @@ class CaccConfig(Group):
     kdd: float = parameter(0.2896, "Gain on its second derivative.", minimum=0, maximum=1e4)
     headway: float = _positive(0.5, "Time gap in CACC (h in the paper).", "s", 10, changeable=True)
     standstill_distance: float = parameter(
-        3.0, "Gap at rest (r in the paper).", "m", minimum=0, maximum=100
+        3.0,
+        "Gap at rest (r in the paper). Under 2, it also sets the vehicle's size.",
+        "m",
+        minimum=0,
+        maximum=100,
     )
     tau: float = _positive(0.1, "Lag of the driveline.", "s", 10)
     actuator_delay: float = parameter(
@@ -135,6 +153,15 @@ class CaccConfig(Group):
         minimum=0,
         maximum=0.3,
     )
+    override: OverrideInput = group(OverrideInput)
+    resume_time: float | None = parameter(
+        None,
+        "After standing this long, wait for `cacc/resume`. Unset: drive on.",
+        "s",
+        minimum=0,
+        maximum=3600,
+        changeable=True,
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -160,6 +187,22 @@ class CaccConfig(Group):
     def gap_at_rest(self) -> float:
         """`standstill_distance`, or more if an ordinary stop would otherwise touch the margin."""
         return max(self.standstill_distance, self.margin + min(self.margin, USUAL_MARGIN))
+
+    @cached_property
+    def size(self) -> float:
+        """1 for a car. A smaller vehicle's thresholds in m and m/s are less by this factor."""
+        size = (self.standstill_distance or CAR_AT_REST) / CAR_AT_REST
+        return clamp(size, LEAST_SIZE, 1.0)
+
+    @cached_property
+    def rest_speed(self) -> float:
+        """What is slower than this stands."""
+        return REST_SPEED * self.size
+
+    @property
+    def speed_time(self) -> float:
+        """The shortest time constant with which this vehicle settles on a speed, in s."""
+        return max(3 * (self.actuator_delay + self.tau), self.command_output.speed_preview)
 
     @cached_property
     def gains(self) -> Gains:

@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.kinematics import REST_SPEED
 from secure_fusion_ros.cacc.law import approach, demand, spacing_error
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
 from secure_fusion_ros.cacc.supervisor import Supervisor
 from secure_fusion_ros.common.time import SECOND
@@ -42,6 +42,8 @@ class CaccController:
     ) -> None:
         self.config, self._expects_bounds, self._shadow = config, expects_bounds, shadow
         self.enabled = config.enabled
+        self.overridden = False
+        """Set this while a driver has the pedals."""
         self._restart()
 
     def reconfigure(self, config: CaccConfig) -> None:
@@ -52,6 +54,10 @@ class CaccController:
     def proof(self) -> str:
         """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
         return self.supervisor.proof.state.value
+
+    def resume(self) -> None:
+        """Let the vehicle drive off, after it has stood for `resume_time`."""
+        self.supervisor.stood_for = 0.0
 
     def _restart(self) -> None:
         self.inputs = Inputs()
@@ -73,50 +79,81 @@ class CaccController:
         self.inputs.collect_rounds(now, config.gap_timeout)
         by_speed = self._driving and config.command_output.is_speed_only
         own.asked_speed = self._speed.reference if by_speed else 0.0
-        own.update(self.inputs, self._driving and self.enabled, now, dt)
+        in_charge = self.enabled and not self.overridden
+        own.hear_v2v(supervisor.leads.told.v2v.trust.mismatch, dt)
+        own.update(self.inputs, self._driving and in_charge, now, dt)
         if config.supervisor:
-            supervisor.step(self.inputs, own, self.enabled, now, dt)
+            supervisor.step(self.inputs, own, in_charge, now, dt)
             mode, reason, command = supervisor.mode, supervisor.reason, supervisor.command
-        elif self.enabled and own.heard:
+        elif in_charge and own.heard:
             mode, reason, command = Mode.CACC, "the bare law", self._bare_law(now, dt)
         else:
             mode, reason, command = Mode.STANDBY, "disabled, or waiting for our own speed", 0.0
             self._bare_command = 0.0
+        if self.enabled and self.overridden:
+            reason = "the driver has the pedals"
 
         if mode is not Mode.STANDBY and (ceiling := self._stack_ceiling(now)) < command:
             command = max(ceiling, -config.limits.emergency_deceleration)
             supervisor.command = command  # So that our command goes on from here.
         achieved = supervisor.acceleration if config.supervisor else command
+        announced, measured = self._announced(mode, achieved), own.real_acceleration
         if not self._driving:
             self._speed.restart(own.speed)
+            if mode is not Mode.STANDBY and config.supervisor:
+                own.take_over()
         self._driving = mode is not Mode.STANDBY
-        announced = achieved if self._driving else own.acceleration
-        if self._driving and config.supervisor and own.speed < REST_SPEED and achieved < 0.0:
-            announced = 0.0  # Holding the brakes is no reason for the follower to brake.
         own.driveline.commanded(command if self._driving else 0.0, now)
-        set_speed = config.set_speed if config.supervisor else math.inf
         return Command(
             mode=mode,
             reason=reason,
             acceleration=command,
-            speed=self._speed.step(achieved, own.speed, set_speed, dt),
-            v2v=(announced, own.acceleration, own.speed) if own.measured else None,
+            speed=self._speed.step(achieved, own.speed, self._top_speed(now), dt),
+            v2v=(announced, measured, own.speed) if own.measured else None,
             v2v_mismatch=supervisor.leads.told.v2v.trust.mismatch,
         )
 
+    def _announced(self, mode: Mode, achieved: float) -> float:
+        """What we tell the follower that we are about to do. A driver's doing counts too."""
+        own = self.own
+        if mode is Mode.STANDBY or own.driver_acts:
+            return own.real_acceleration
+        if not self.config.supervisor:
+            return achieved
+        if own.stands and achieved < 0.0:
+            return 0.0  # Holding the brakes is no reason for the follower to brake.
+        if own.is_surprised:
+            real = own.real_acceleration
+            return min(real, achieved) if mode is Mode.EMERGENCY else real
+        return achieved
+
     def in_line(self, command: Command, now: int) -> tuple[float, float]:
         """Acceleration and speed for the stack's message: the stack's own if it brakes harder."""
-        stack, ceiling = self.inputs.stack, self._stack_ceiling(now)
-        if stack is None or ceiling > command.acceleration:
-            return command.acceleration, command.speed
-        return ceiling, command.speed if stack.speed is None else stack.speed
+        stack, ceiling = self._stack(now), self._stack_ceiling(now)
+        if stack is None or stack.speed is None:
+            return min(ceiling, command.acceleration), command.speed
+        if ceiling > command.acceleration:
+            return command.acceleration, min(command.speed, stack.speed)
+        return ceiling, stack.speed
+
+    def turn_share(self, speed: float, now: int) -> float:
+        """How much of the stack's yaw rate goes with the `speed` that `in_line` gave."""
+        stack = self.inputs.stack
+        return stack.turn_share(speed, self._stack(now) is not None) if stack else 1.0
+
+    def _stack(self, now: int) -> StackCommand | None:
+        """Its command, while that limits ours."""
+        output = self.config.command_output
+        fresh = now - self.inputs.stack_arrival <= output.input_timeout * SECOND
+        return self.inputs.stack if fresh and output.stack_braking_wins else None
 
     def _stack_ceiling(self, now: int) -> float:
-        stack, output = self.inputs.stack, self.config.command_output
-        fresh = now - self.inputs.stack_arrival <= output.input_timeout * SECOND
-        if stack is None or not fresh or not output.stack_braking_wins:
-            return math.inf
-        return stack.ceiling(self.own.speed, output.speed_preview)
+        stack, own = self._stack(now), self.own
+        return stack.ceiling(self.config, own.speed, own.disturbance) if stack else math.inf
+
+    def _top_speed(self, now: int) -> float:
+        stack, top = self._stack(now), self.config.set_speed if self.config.supervisor else math.inf
+        return min(top, max(stack.speed, 0.0)) if stack and stack.speed is not None else top
 
     def _bare_law(self, now: int, dt: float) -> float:
         """The paper's controller. A term whose input is missing is left out."""

@@ -4,7 +4,7 @@ import math
 
 from secure_fusion_ros.cacc.config import Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
-from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.modes import AWAITS_RESUME, Mode
 from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.cacc.proof.price import provable_spacing
 from secure_fusion_ros.cacc.signals import Signal
@@ -23,7 +23,9 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
         if not math.isnan(signal.value):
             values[f"{name}_age"] = signal.age(now)
     level = _LEVELS.get(command.mode, Level.OK)
-    if command.mode is Mode.STANDBY and controller.enabled:
+    if command.mode is Mode.STANDBY and controller.enabled and not controller.overridden:
+        level = Level.WARN
+    if command.mode is Mode.STOP and command.reason == AWAITS_RESUME:
         level = Level.WARN
     found = [Finding("mode", level, f"{command.mode.value}: {command.reason}", values)]
 
@@ -67,9 +69,9 @@ def _proof(controller: CaccController) -> list[Finding]:
         values["provable_headway"] = headway
         advice = f"; a headway of {headway:.2f} s can be proven at this speed"
     if config.safety is not Safety.PROVEN:
-        return [Finding("proof", Level.OK, f"off{advice}", values)] if proof.sight else []
+        return [Finding("proof", Level.OK, "off", values, advice)] if proof.sight else []
     values["margin"] = proof.margin
     if proof.state in (Proof.HOLDS, Proof.OFF):
-        return [Finding("proof", Level.OK, proof.state.value + advice, values)]
-    message = f"does not hold at present: {proof.state.value}{advice}"
-    return [Finding("proof", Level.WARN, message, values)]
+        return [Finding("proof", Level.OK, proof.state.value, values, advice)]
+    message = f"does not hold at present: {proof.state.value}"
+    return [Finding("proof", Level.WARN, message, values, advice)]

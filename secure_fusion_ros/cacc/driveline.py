@@ -14,6 +14,11 @@ class Driveline:
         self.acceleration = 0.0
         """On a level road."""
 
+    def restart(self, acceleration: float) -> None:
+        """As if this had been commanded for long."""
+        self._pending.clear()
+        self._input = self.acceleration = acceleration
+
     def commanded(self, command: float, now: int) -> None:
         self._pending.append((now + self._delay_ns, command))
 

@@ -9,6 +9,7 @@ CALM_TIME = 0.5
 """How long, in s, the cause of an emergency or a stop must be gone before the mode ends."""
 BRAKING_RESERVE = 0.75
 """An emergency begins, at the latest, when this share of the brakes is needed."""
+AWAITS_RESUME = "we have stood for resume_time: call cacc/resume to drive on"
 
 
 class Mode(Enum):
@@ -41,6 +42,7 @@ class Situation(NamedTuple):
     cooperative: bool
     stack_silent: bool
     """In line only: the stack's own command is missing."""
+    awaits_resume: bool = False
 
 
 def emergency_threshold(config: CaccConfig) -> float:
@@ -49,7 +51,7 @@ def emergency_threshold(config: CaccConfig) -> float:
 
 
 def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mode, str]:
-    """The next mode, and the reason for it."""
+    """The next mode, and the reason for it: none where a stop only outlasts its cause."""
     if not situation.enabled:
         return Mode.STANDBY, "disabled"
     if mode is Mode.STANDBY and situation.stack_silent:
@@ -80,10 +82,12 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
         return Mode.STOP, situation.speed_fault or "our own speed is stale or invalid"
     if situation.target_vanished and situation.gap_missing_for > config.ride_through + CALM_TIME:
         return Mode.STOP, "the car close ahead has vanished: if it is gone, disable and enable"
-    if (situation.gap_missing_for > config.ride_through and not situation.target_vanished) or (
-        mode is Mode.STOP and situation.inputs_good_for < CALM_TIME
-    ):
+    if situation.gap_missing_for > config.ride_through and not situation.target_vanished:
         return Mode.STOP, "the fused gap is stale or invalid"
+    if situation.awaits_resume:
+        return Mode.STOP, AWAITS_RESUME
+    if mode is Mode.STOP and situation.inputs_good_for < CALM_TIME:
+        return Mode.STOP, ""
     if not situation.has_target:
         return Mode.CRUISE, "no target"
     if not situation.cooperative:

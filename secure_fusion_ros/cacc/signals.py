@@ -12,7 +12,7 @@ from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.time import NEVER, SECOND
 
-MAX_ACCELERATION = 100.0
+MAX_ACCELERATION = MAX_YAW_RATE = 100.0
 
 
 class Signal(IntEnum):
@@ -42,6 +42,7 @@ class Inputs:
         self._whole: deque[Round] = deque(maxlen=KEPT)
         self.speed = Latest(MAX_SPEED)
         self.acceleration = Latest(MAX_ACCELERATION)
+        self.yaw_rate = Latest(MAX_YAW_RATE)
         self.relative_speed = Latest(MAX_SPEED)
         """From an on-board sensor."""
         self.v2v = (Latest(MAX_ACCELERATION), Latest(MAX_ACCELERATION), Latest(MAX_SPEED))

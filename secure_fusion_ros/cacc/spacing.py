@@ -37,7 +37,7 @@ class Spacing:
         if lead is None:
             self.headway = longest
         elif engaging:
-            present = (lead.gap - self.at_rest) / speed if speed > 1.0 else 0.0
+            present = (lead.gap - self.at_rest) / speed if speed > config.size else 0.0
             self.headway = clamp(present, config.headway, longest)
         else:
             change = (shortest if lead.cooperative else longest) - self.headway

@@ -3,13 +3,15 @@
 import math
 
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
+from secure_fusion_ros.cacc.driver import MAX_DISTURBANCE
 from secure_fusion_ros.cacc.following import follow, waits
 from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
-from secure_fusion_ros.cacc.kinematics import MAX_SPEED, REST_SPEED
+from secure_fusion_ros.cacc.kinematics import MAX_SPEED
+from secure_fusion_ros.cacc.lead.bends import Bends
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
 from secure_fusion_ros.cacc.lead.obstacles import Caution, caution
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
-from secure_fusion_ros.cacc.own_motion import MAX_DISTURBANCE, OwnMotion
+from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
 from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
 from secure_fusion_ros.cacc.signals import Inputs
@@ -17,7 +19,8 @@ from secure_fusion_ros.cacc.spacing import PREVIEW, Spacing
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 
-CRUISE_GAIN, CRUISE_DECELERATION = 0.4, 1.0
+CRUISE_TIME = 2.5
+"""In about so many s, the speed comes round to the set speed."""
 GUARD_FACTOR = 1.3
 """Braking harder than needed leaves room for the errors of the guard's estimates."""
 
@@ -40,7 +43,9 @@ class Supervisor:
         self._spacing = Spacing(config)
         self._gap_missing_for = self._inputs_good_for = 0.0
         self._safe_for = math.inf
-        self._waiting, self._caution = False, Caution()
+        self._waiting, self._caution, self._bends = False, Caution(), Bends()
+        self.stood_for = 0.0
+        """With our brakes held, since we were last told to drive on, in s."""
 
     @property
     def headway(self) -> float:
@@ -51,6 +56,11 @@ class Supervisor:
         """What `command` should achieve."""
         return self.command + self._disturbance
 
+    @property
+    def awaits_resume(self) -> bool:
+        limit = self.config.resume_time
+        return limit is not None and self.stood_for > limit and not self._shadow
+
     def step(self, inputs: Inputs, own: OwnMotion, enabled: bool, now: int, dt: float) -> None:
         config = self.config
         if not enabled and self.leads.unseen_for > config.ride_through:
@@ -58,22 +68,27 @@ class Supervisor:
         lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.proof.watch(inputs, own, now, dt)
         self._caution = self._other_objects(inputs, own, now)
+        if config.limits.lateral_acceleration:
+            fused = inputs.round if inputs.age(now) <= config.gap_timeout else None
+            yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)
+            self._bends.watch(config, fused, own.speed, yaw_rate, dt)
         needed = max(self._needed_deceleration(lead, own) if lead else 0.0, self._caution.needed)
-        if self._waiting and own.speed < REST_SPEED and self.mode is not Mode.EMERGENCY:
+        if self._waiting and own.stands and self.mode is not Mode.EMERGENCY:
             needed = 0.0  # The brakes hold us already.
         engaging = self.mode is Mode.STANDBY
         situation = self._situation(inputs, own, lead, needed, enabled, now, dt)
-        self.mode, self.reason = next_mode(self.mode, situation, config)
+        self.mode, reason = next_mode(self.mode, situation, config)
+        self.reason = reason or self.reason
         if self.mode is Mode.STANDBY:
             limits = config.limits
             self.command = clamp(own.acceleration, -limits.deceleration, limits.acceleration)
-            self._disturbance = 0.0
+            self._disturbance = self.stood_for = 0.0
             self.proof.stand_by()
             return
 
         anew = engaging or self._shadow or self.leads.followed_for == 0.0
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
-        if engaging and abs(own.speed) < REST_SPEED:
+        if engaging and abs(own.speed) < config.rest_speed:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         previous = self.command
         self.command = self._next_command(own, lead, needed, dt)
@@ -149,6 +164,7 @@ class Supervisor:
             has_target=lead is not None or math.isfinite(gap),
             cooperative=lead is not None and lead.cooperative,
             stack_silent=bool(output.input_topic) and silence > output.input_timeout,
+            awaits_resume=self.awaits_resume,
         )
 
     def _least_spacing(self, own: OwnMotion) -> tuple[float, float]:
@@ -160,12 +176,14 @@ class Supervisor:
 
     def _next_command(self, own: OwnMotion, lead: Lead | None, needed: float, dt: float) -> float:
         config, limits = self.config, self.config.limits
-        standing = own.speed < REST_SPEED
-        self._waiting = lead is not None and waits(lead, own, self._spacing, self._waiting)
-        stopping = self.mode is Mode.STOP or not own.measured
+        standing = own.stands
+        self._waiting = lead is not None and waits(config, lead, own, self._spacing, self._waiting)
+        stopping = self.mode is Mode.STOP or not own.measured or own.odometry.pauses
         previous, achieved = self.command, self.acceleration
         self._disturbance = 0.0 if config.command_output.is_speed_only else own.disturbance
-        if self._waiting or (standing and (stopping or self._lacks_gap(lead))):
+        holds = self._waiting or (standing and (stopping or self._lacks_gap(lead)))
+        self.stood_for = self.stood_for + dt * holds if standing else 0.0
+        if holds:
             # At rest a brake moves nothing, so what the slope needs is applied at once.
             previous = min(previous, -abs(self._disturbance))
             wanted = -MAX_DISTURBANCE
@@ -192,7 +210,10 @@ class Supervisor:
         if proof.sight and proof.free_road < math.inf:
             seen = speed_within_sight(config, proof.sight, proof.free_road, own.disturbance)
             speed = min(speed, seen)
-        wanted = max(CRUISE_GAIN * (speed - own.speed), -CRUISE_DECELERATION)
+        wanted = (speed - own.speed) / max(CRUISE_TIME, config.speed_time)
+        wanted = min(
+            max(wanted, -config.limits.gentle), self._bends.acceleration(config, own.speed)
+        )
         if lead:
             following = follow(config, lead, own, self._spacing, previous, dt)
             wanted = min(wanted, max(following, self._caution.least))

@@ -57,6 +57,11 @@ def read_header(data: bytes) -> tuple[Encoding, int, int]:
     return encoding, seconds * SECOND + nanoseconds, length
 
 
+def read_frame(data: bytes) -> str:
+    """The frame id in the header."""
+    return data[_FRAME_ID : _FRAME_ID + read_header(data)[2]].rstrip(b"\0").decode(errors="replace")
+
+
 class RangeFields(NamedTuple):
     stamp_ns: int
     distance: float

@@ -19,3 +19,5 @@ class Finding(NamedTuple):
     message: str
     """Changes only when the state does, so that each change can be logged once."""
     values: Mapping[str, object]
+    detail: str = ""
+    """Follows the message, and may change at any time."""

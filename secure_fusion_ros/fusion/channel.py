@@ -7,7 +7,7 @@ from typing import NamedTuple
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.detection.health import Health, Record
-from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig, mounted
 from secure_fusion_ros.fusion.intervals import EVERYTHING, Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import ROUNDING, Claim, Kind, Reading, interpret
@@ -69,6 +69,8 @@ class Channel:
     def accept(self, reading: Reading, now: int) -> None:
         """Take `reading`, even if its stamp is older: a false stamp must not outlast its attack."""
         follows_on, self.has_list = self._arrive(reading.stamp_ns, now), False
+        if reading.mount and reading.mount != self.config.mount:
+            self.config = mounted(self.config, reading.mount)
         said = Said(self.time, interpret(reading, self.config))
         self.reading = said.claim.value
         if said.claim.kind is Kind.BEYOND and self.config.longest_miss:

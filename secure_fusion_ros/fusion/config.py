@@ -21,6 +21,7 @@ from secure_fusion_ros.parameters.groups import (
     parameter,
 )
 from secure_fusion_ros.parameters.inputs import (
+    Bumper,
     OdometryInput,
     RangeRateInput,
 )
@@ -28,6 +29,7 @@ from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from secure_fusion_ros.parameters.sharing import RESERVED_NAMES, own_parameters
 
 MAX_SENSORS = 32
+USUAL_FRAME = "base_link"
 
 
 class Method(Enum):
@@ -103,7 +105,11 @@ class FusionConfig(Group):
         changeable=True,
     )
     seed: int = parameter(0, "Seeds the random reference of the paper's isolation.", minimum=0)
-    frame_id: str = parameter("base_link", "Frame of the published messages.")
+    frame_id: str = parameter(
+        USUAL_FRAME,
+        "Frame of the published messages. With `bumper`, it is `<bumper.frame>_bumper` unless you "
+        "name another.",
+    )
     range_rate: RangeRateConfig = group(RangeRateConfig)
     sensor_configs: tuple[SensorConfig, ...] = ()
     """In the order of `sensors`."""
@@ -122,6 +128,7 @@ class FusionConfig(Group):
         changeable=True,
     )
     odometry: OdometryInput = group(OdometryInput)
+    bumper: Bumper = group(Bumper)
 
     @classmethod
     def load(cls, values: Mapping[str, Any], **fixed: Any) -> "FusionConfig":
@@ -132,12 +139,14 @@ class FusionConfig(Group):
         configs = [load_section(SensorConfig, n, given.pop(n, None), name=n) for n in names]
         for key, value in given.items():
             if key not in cls.names() and isinstance(value, dict):
-                hint = suggest(key, [*names, "range_rate", "odometry"])
+                hint = suggest(key, [*names, "range_rate", "odometry", "bumper"])
                 raise InputError(f"{key}: this section is not named in 'sensors'; {hint}")
         return super().load(given, sensor_configs=tuple(configs), **fixed)
 
     def entries(self, prefix: str = "") -> Iterator[tuple[str, Description, Any]]:
-        yield from super().entries(prefix)
+        # A sensor may have the name of a section that came later, which then has its defaults.
+        hidden = tuple(f"{prefix}{name}." for name in self.sensors)
+        yield from (entry for entry in super().entries(prefix) if not entry[0].startswith(hidden))
         for sensor in self.sensor_configs:
             yield from sensor.entries(f"{prefix}{sensor.name}.")
 
@@ -154,6 +163,15 @@ class FusionConfig(Group):
     @cached_property
     def has_bounds(self) -> bool:
         return all(sensor.noise_bound is not None for sensor in self.sensor_configs)
+
+    @property
+    def adds_frame(self) -> bool:
+        """Whether we publish in a frame of our own at the bumper, and so its transform too."""
+        return bool(self.bumper.frame) and self.frame_id in (USUAL_FRAME, self.bumper.frame)
+
+    @property
+    def published_frame(self) -> str:
+        return f"{self.bumper.frame}_bumper" if self.adds_frame else self.frame_id
 
     @property
     def gives_rate(self) -> bool:

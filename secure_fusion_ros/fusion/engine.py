@@ -10,6 +10,7 @@ from secure_fusion_ros.fusion.detection.health import ABSENT, Health
 from secure_fusion_ros.fusion.detection.judge import Judge
 from secure_fusion_ros.fusion.estimator import Estimate, Estimator
 from secure_fusion_ros.fusion.inputs.detections import ObjectList
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.intervals import hull
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.objects.blame import Faults
@@ -58,7 +59,7 @@ class SecureFusion:
         self._motion: Motion = Motion(config)
         self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels, self._motion)
-        self._ego = Ego(config.odometry)
+        self._ego = Ego(OwnPath(config.odometry, config.sensor_configs))
         self.scene: Scene | None = None
         """There is one from the first list of objects on."""
         patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))

@@ -5,7 +5,7 @@ from enum import Enum
 from typing import Any, NamedTuple
 
 from secure_fusion_ros.bounds.round import MAX_GAP
-from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.config import Mount, SensorConfig, mounted
 
 MAX_RATE = 1000.0
 """No gap changes by this many m/s."""
@@ -26,14 +26,16 @@ class _Range(NamedTuple):
 class Reading(_Range):
     """One message of one sensor, in metres and before its scale and offset.
 
-    `rate` is the growth of the distance in m/s, and counts if the sensor has a `rate_bound`. It is
-    no part of the tuple, which unpacks to five values.
+    `rate` is the growth of the distance in m/s, and counts if the sensor has a `rate_bound`.
+    `mount` is where `/tf_static` has the sensor. Neither is part of the tuple, which unpacks to
+    five values.
 
     >>> Reading(0, 1000, 20.0, rate=-1.5)._replace(distance=21.0).rate
     -1.5
     """
 
     rate: float | None = None
+    mount: Mount | None = None
 
     def __new__(
         cls,
@@ -43,13 +45,14 @@ class Reading(_Range):
         min_range: float = 0.0,
         max_range: float = 0.0,
         rate: float | None = None,
+        mount: Mount | None = None,
     ) -> "Reading":
         reading = super().__new__(cls, sensor, stamp_ns, distance, min_range, max_range)
-        reading.rate = rate
+        reading.rate, reading.mount = rate, mount
         return reading
 
     def _replace(self, /, **changes: Any) -> "Reading":  # type: ignore[override]
-        return Reading(**{**self._asdict(), "rate": self.rate, **changes})
+        return Reading(**{**self._asdict(), "rate": self.rate, "mount": self.mount, **changes})
 
 
 class Kind(Enum):
@@ -80,6 +83,8 @@ class Claim(NamedTuple):
 
 def interpret(reading: Reading, sensor: SensorConfig) -> Claim:
     """Read a value as REP 117 does. A configured span overrules the one in the message."""
+    if reading.mount and reading.mount != sensor.mount:
+        sensor = mounted(sensor, reading.mount)
     value, nearest, farthest = reading.distance, reading.min_range, reading.max_range
     if not (farthest > 0.0 and 0.0 <= nearest <= farthest and nearest < MAX_GAP):
         nearest, farthest = 0.0, math.inf

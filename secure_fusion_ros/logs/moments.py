@@ -22,6 +22,8 @@ class Moment:
     readings: list[Sent] = field(default_factory=list)
     range_rate: Sample | None = None
     ego: EgoMotion | None = None
+    curvature: float = 0.0
+    """Of our path, by the odometry so far."""
 
 
 class LogOptions(NamedTuple):

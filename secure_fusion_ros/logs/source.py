@@ -1,5 +1,6 @@
 """Opening a recorded drive, be it a bag, a CSV file or a folder of CSV files."""
 
+import dataclasses
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
 from secure_fusion_ros.common.errors import InputError, Warn
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.inputs.config import Mount, mounted
+from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.signatures import is_bag
 from secure_fusion_ros.logs.tables.log import CsvLog
@@ -36,3 +40,18 @@ def open_log(path: Path, options: LogOptions, warn: Warn) -> Iterator[Log]:
 
     with tempfile.TemporaryDirectory(prefix="secure_fusion_") as scratch:
         yield BagLog(path, options, Path(scratch), warn_once)
+
+
+def with_beams_mounted(config: FusionConfig, bag: Path, options: LogOptions) -> FusionConfig:
+    """With the `mount` that the bag's `/tf_static` gives each single beam, for who has no bag."""
+    sensors = list(config.sensor_configs)
+    loose = {i for i, each in enumerate(sensors) if not each.sees_shapes and each.mount == Mount()}
+    with open_log(bag, options, lambda warning: None) as log:  # Its player gives the warnings.
+        for moment in log.moments(sensors, config.range_rate, config.odometry, config.bumper):
+            for sent in moment.readings:
+                if isinstance(sent, Reading) and sent.mount and sent.sensor in loose:
+                    sensors[sent.sensor] = mounted(sensors[sent.sensor], sent.mount)
+                    loose.remove(sent.sensor)
+            if not loose:
+                break
+    return dataclasses.replace(config, sensor_configs=tuple(sensors))

@@ -56,6 +56,7 @@ class AttackerNode(Node):
                 sensor,
                 partial(ports.publisher, topic=topics.ranges(sensor.name), readers=readers),
                 partial(ports.publisher, topic=topics.objects(sensor.name)),
+                fusion.published_frame,
             )
             for sensor in fusion.sensor_configs
         ]
@@ -69,7 +70,7 @@ class AttackerNode(Node):
             )
             clean = topics.prefixed(options.input_prefix or CLEAN, topic)
             ports.subscribe(kind, clean, partial(self._on_v2v, signal), raw=True)
-        self._path = subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix)
+        self._path = subscribe_ranges(ports, fusion, self._on_reading, options.input_prefix).path
 
     def _on_change(self, fusion: FusionConfig, options: AttackerOptions, _: NodeOptions) -> None:
         self._sensors.reconfigure(options.attack, fusion)

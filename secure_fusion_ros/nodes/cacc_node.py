@@ -7,7 +7,7 @@ from geometry_msgs.msg import AccelStamped
 from rclpy.lifecycle import LifecycleState, TransitionCallbackReturn
 from sensor_msgs.msg import Imu, PointCloud2, Range
 from std_msgs.msg import Bool, Float64, String
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
@@ -16,7 +16,7 @@ from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack.config import V2VInput
-from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader
+from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader, driver_acts, yaw_rate_path
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.fields import has_stamp, stamp_of
@@ -42,6 +42,7 @@ class CaccNode(ManagedNode[CaccConfig]):
     def __init__(self) -> None:
         self._enabled: bool | None = None
         """As the service last set it. That outlasts a lifecycle transition."""
+        self._overridden = False
         super().__init__("cacc_node", Stage.CACC, CaccConfig)
 
     def start(self, config: CaccConfig) -> None:
@@ -53,6 +54,7 @@ class CaccNode(ManagedNode[CaccConfig]):
             config.check_bounds(has_bounds)
         self._controller = CaccController(config, expects_bounds=has_bounds)
         self._controller.enabled = config.enabled if self._enabled is None else self._enabled
+        self._controller.overridden = self._overridden
         self._latest: Command | None = None
 
     def reconfigure(self, config: CaccConfig) -> None:
@@ -60,11 +62,12 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def connect(self, config: CaccConfig, ports: Ports) -> None:
         self._connect_outputs(config, ports)
-        speed, rate = config.speed_input, config.relative_speed
+        rate, override = config.relative_speed, config.override
         self._connect_fusion(ports)
         self._input(Imu, topics.IMU, "acceleration", read_imu)
-        kind = message_class(speed.message_type)
-        self._input(kind, speed.topic, "speed", _stamped(SpeedReader(speed, kind())), raw=False)
+        self._connect_odometry(config)
+        if override.topic:
+            ports.subscribe(override.message_type, override.topic, self._on_override)
         if rate.topic:
             read = _stamped(rate.read)
             self._input(rate.message_type, rate.topic, "relative_speed", read, raw=False)
@@ -72,6 +75,7 @@ class CaccNode(ManagedNode[CaccConfig]):
         if self._stack and config.command_output.input_topic:
             ports.subscribe(self._stack.kind, config.command_output.input_topic, self._on_stack)
         ports.serve(SetBool, topics.ENABLE, self._on_enable)
+        ports.serve(Trigger, topics.RESUME, self._on_resume)
         if not ports.lockstep:
             ports.every(1 / config.rate, self.step)
 
@@ -103,6 +107,14 @@ class CaccNode(ManagedNode[CaccConfig]):
             self._input(Range, topics.LOWER_BOUND, "lower", read_distance, clock)
             self._input(Range, topics.UPPER_BOUND, "upper", read_distance, clock)
             self._input(Range, topics.WIDEST_BOUNDS, "widest", read_distance, clock)
+
+    def _connect_odometry(self, config: CaccConfig) -> None:
+        source = config.speed_input
+        kind = message_class(source.message_type)
+        self._input(kind, source.topic, "speed", _stamped(SpeedReader(source, kind())), raw=False)
+        if config.limits.lateral_acceleration:
+            read = _stamped(yaw_rate_path(source, kind()).number)
+            self._input(kind, source.topic, "yaw_rate", read, raw=False)
 
     def _connect_v2v(self, source: V2VInput, ports: Ports) -> None:
         self._radio_clock = SourceClock(ports.time)
@@ -163,6 +175,16 @@ class CaccNode(ManagedNode[CaccConfig]):
     def _on_stack(self, message: object, now: int) -> None:
         if self._stack:
             self._stack.take(message, self._controller, self._latest, now)
+
+    def _on_override(self, message: object, now: int) -> None:
+        self._overridden = driver_acts(self._controller.config.override, message)
+        self._controller.overridden = self._overridden
+
+    def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        waits = self._controller.supervisor.awaits_resume
+        self._controller.resume()
+        response.success, response.message = True, "resumed" if waits else "it was not waiting"
+        return response
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled = self._controller.enabled = request.data

@@ -6,7 +6,7 @@ from geometry_msgs.msg import TwistStamped
 from sensor_msgs.msg import PointCloud2, Range
 from std_msgs.msg import Bool, Float32MultiArray, MultiArrayDimension, UInt8MultiArray
 
-from secure_fusion_ros.common.diagnosis import Finding
+from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.float32 import as_float32
@@ -24,6 +24,7 @@ from secure_fusion_ros.nodes.ros.objects import RoundSender
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
+from secure_fusion_ros.nodes.ros.transforms import publish_bumper
 from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
 from secure_fusion_ros.parameters.inputs import EgoMotion
@@ -48,12 +49,14 @@ class FusionNode(ManagedNode[FusionConfig]):
 
     def connect(self, config: FusionConfig, ports: Ports) -> None:
         send = ports.publisher(PointCloud2, topics.OBJECTS, [Stage.CACC])
-        self._objects = RoundSender(send, config.frame_id)
+        self._objects = RoundSender(send, config.published_frame)
         self._gap, self._lower, self._upper = (
-            RangeSender(ports.publisher(Range, topic, [Stage.SIMULATOR]), config.frame_id)
+            RangeSender(ports.publisher(Range, topic, [Stage.SIMULATOR]), config.published_frame)
             for topic in (topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND)
         )
-        self._widest = RangeSender(ports.publisher(Range, topics.WIDEST_BOUNDS), config.frame_id)
+        self._widest = RangeSender(
+            ports.publisher(Range, topics.WIDEST_BOUNDS), config.published_frame
+        )
         self._detected, self._isolated = (
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
             for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
@@ -64,7 +67,10 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._rate_clock = SourceClock(ports.time)
         if config.range_rate.topic:
             ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
-        subscribe_ranges(ports, config, self._on_reading, take_motion=self._on_motion)
+        publish_bumper(ports, config)
+        self._readers = subscribe_ranges(
+            ports, config, self._on_reading, take_motion=self._on_motion
+        )
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
         if not config.has_bounds:
@@ -107,7 +113,10 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._offer_readings(lambda: _readings(config.sensors, fused.readings))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
-        return self._diagnosis.findings(self._latest, now) if self._latest else []
+        found = self._diagnosis.findings(self._latest, now) if self._latest else []
+        if problems := self._readers.problems():
+            found.append(Finding("frames", Level.WARN, "; ".join(problems), {}))
+        return found
 
 
 def _readings(names: Sequence[str], values: Sequence[float]) -> Float32MultiArray:

@@ -14,7 +14,6 @@ from rosgraph_msgs.msg import Clock
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import Log, open_log
 from secure_fusion_ros.nodes.ros import topics
@@ -50,6 +49,7 @@ class ReplayNode(Node):
                 sensor,
                 partial(self._publisher, topics.ranges(sensor.name)),
                 partial(self._publisher, topics.objects(sensor.name)),
+                self._config.published_frame,
             )
             for sensor in sensors
         ]
@@ -104,14 +104,16 @@ class ReplayNode(Node):
 
     def _play(self, log: Log, spinner: Spinner) -> None:
         config, speed = self._config, self._options.speed
-        moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
+        moments = log.moments(
+            config.sensor_configs, config.range_rate, config.odometry, config.bumper
+        )
         opening = next(moments, None)
         if opening is None:
             raise InputError(f"{log.path}: the sensors' topics hold no messages")
         first = clock = opening.time_ns
         shift = max(-first, 0)  # A clock cannot be negative.
         self._get_ready(spinner, first + shift)
-        started, path = time.monotonic(), OwnPath(config.odometry)
+        started = time.monotonic()
         for moment in chain([opening], moments):
             now = moment.time_ns
             while clock < now and not spinner.stopping:
@@ -121,13 +123,12 @@ class ReplayNode(Node):
             if spinner.stopping:
                 return
             if ego := moment.ego:
-                path.add(ego, now)
                 self._publish_odometry(ego, now + shift)
             if rate := moment.range_rate:
                 self._rate(rate.value, rate.stamp_ns + shift)
             for sent in moment.readings:
                 shifted = sent._replace(stamp_ns=sent.stamp_ns + shift)
-                self._senders[sent.sensor](shifted, path.curvature(now))
+                self._senders[sent.sensor](shifted, moment.curvature)
         self._wait(spinner, time.monotonic() + SETTLING / 2)
 
 

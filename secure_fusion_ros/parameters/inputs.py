@@ -1,4 +1,4 @@
-"""Parameters of a number that arrives in any message type."""
+"""Parameters of a number that arrives in any message type, and of where the gap counts from."""
 
 import math
 from dataclasses import dataclass
@@ -39,6 +39,22 @@ class RangeRateInput(Group):
         paths = [FieldPath(self.field)] if self.field else _USUAL_RATE_FIELDS
         rates = (path.number(message) for path in paths)
         return next((rate for rate in rates if not math.isnan(rate)), math.nan)
+
+
+@dataclass(frozen=True)
+class Bumper(Group):
+    """The point on the road under our front, from which the gap counts."""
+
+    frame: str = parameter(
+        "", "A frame of the vehicle, such as `base_link`. If set, mounts come from `/tf_static`."
+    )
+    x: float = parameter(0.0, "Our front, in that frame.", "m", minimum=-100, maximum=100)
+    y: float = parameter(0.0, "Our middle.", "m", minimum=-100, maximum=100)
+    z: float = parameter(0.0, "The road.", "m", minimum=-100, maximum=100)
+
+    def validate(self) -> None:
+        if not self.frame and (self.x or self.y or self.z):
+            raise InputError("frame: say which frame x, y and z are in, such as base_link")
 
 
 class EgoMotion(NamedTuple):

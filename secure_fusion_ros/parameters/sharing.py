@@ -27,7 +27,7 @@ RESERVED_NAMES = frozenset(_NODE_NAMES.split())
 """No sensor can be called so. This list is closed: a stored file may use any other name."""
 _LATER_NAMES = """
     v2v_input max_range_acceleration alarm_samples odometry safety lead_deceleration odometry_error
-    max_slope
+    max_slope bumper override resume_time
 """
 NODE_NAMES = RESERVED_NAMES.union(_LATER_NAMES.split())
 """The top-level parameters of all nodes that share a file."""
@@ -42,7 +42,13 @@ def own_parameters(values: Mapping[str, Any], own: Iterable[str]) -> dict[str, A
     if "sensors" in keep:
         keep |= sections
     drop = (ROS_NAMES | NODE_NAMES | sections) - keep
-    return {name: value for name, value in flat.items() if name.split(".")[0] not in drop}
+    # A sensor may have the name of one of our later sections.
+    theirs = () if "sensors" in keep else tuple(f"{name}." for name in sections - RESERVED_NAMES)
+    return {
+        name: value
+        for name, value in flat.items()
+        if name.split(".")[0] not in drop and not name.startswith(theirs)
+    }
 
 
 def foreign_names(values: Mapping[str, Any], own: Iterable[str]) -> list[str]:

@@ -12,7 +12,6 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.logs.source import Log
@@ -111,7 +110,7 @@ def replay(
     """`watch` sees each moment as the fusion gets it, with any attack."""
     row_by_row = isinstance(log, CsvLog)
     replayer = Replayer(config, row_by_row, shadow, watch)
-    moments = log.moments(config.sensor_configs, config.range_rate, config.odometry)
+    moments = log.moments(config.sensor_configs, config.range_rate, config.odometry, config.bumper)
     if attacker:
         yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
     else:
@@ -128,12 +127,9 @@ def _attacked(
 ) -> Iterator[Result]:
     """`twin` gets the clean readings."""
     injected = Injected(list(attacker.attacked), None)
-    path = OwnPath(twin.fusion.config.odometry)
     for moment in moments:
         before, clean, now = injected, list(twin.step(moment)), moment.time_ns
-        if moment.ego:
-            path.add(moment.ego, now)
-        delivered = attacker.corrupt(moment.readings, path.curvature(now), now)
+        delivered = attacker.corrupt(moment.readings, moment.curvature, now)
         injected = Injected(list(attacker.attacked), clean[-1].fused if clean else before.clean)
         for result in replayer.step(dataclasses.replace(moment, readings=delivered)):
             yield result._replace(injected=before if result.time_ns < now else injected)

@@ -129,7 +129,9 @@ def write_replay(
         if with_bag:
             from secure_fusion_ros.logs.bags.writer import BagWriter
 
-            writer = stack.enter_context(BagWriter(folder / BAG, config.frame_id))
+            writer = stack.enter_context(BagWriter(folder / BAG, config.published_frame))
+            if config.adds_frame:
+                writer.write_bumper(started, config.bumper, config.published_frame)
             bag = _OutputBag(writer, config)
         for result in chain([first], results):
             now, fused, injected = result.time_ns, result.fused, result.injected

@@ -5,7 +5,6 @@ from typing import Any
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import ObjectList
-from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.replay.replayer import Result
 
@@ -17,7 +16,7 @@ class Snapshots:
     def __init__(self, config: FusionConfig) -> None:
         self._config = config
         self._lists: dict[int, ObjectList] = {}
-        self._path = OwnPath(config.odometry)
+        self._curvature = 0.0
         self._spread: list[dict[str, Any]] = []
         self._alarms: list[dict[str, Any]] = []
         self._period, self._was_detected = 0.25, False
@@ -26,8 +25,7 @@ class Snapshots:
         self._lists |= {
             each.sensor: each for each in moment.readings if isinstance(each, ObjectList)
         }
-        if moment.ego:
-            self._path.add(moment.ego, moment.time_ns)
+        self._curvature = moment.curvature
 
     def add(self, since_start_ns: int, result: Result) -> None:
         if not self._lists:
@@ -46,7 +44,7 @@ class Snapshots:
         return {
             "time": time,
             "alarm": result.fused.detected,
-            "curvature": self._path.curvature(result.time_ns),
+            "curvature": self._curvature,
             "corridor": configs[min(self._lists)].half_lane,
             "sensors": {
                 configs[i].name: [(configs[i].gap(x), configs[i].scale * y) for x, y, *_ in listed]

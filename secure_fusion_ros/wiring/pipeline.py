@@ -18,8 +18,8 @@ from secure_fusion_ros.common.time import NEVER
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection, Sent, as_list
-from secure_fusion_ros.fusion.inputs.path import OwnPath
-from secure_fusion_ros.fusion.inputs.reader import SensorReader
+from secure_fusion_ros.fusion.inputs.placement import from_mount
+from secure_fusion_ros.fusion.inputs.reader import Readers
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.parameters.inputs import EgoMotion
@@ -76,9 +76,9 @@ class Pipeline:
     def __init__(self, fusion: Fusion, controller: CaccController, link: Link = _directly) -> None:
         """`load` builds one from parameters."""
         self.fusion, self.controller, self._link = fusion, controller, link
-        self._path = OwnPath(fusion.config.odometry)
-        sensors = list(enumerate(fusion.config.sensor_configs))
-        self._readers = [SensorReader(index, sensor, self._path) for index, sensor in sensors]
+        config = fusion.config
+        self._readers = Readers(config.sensor_configs, config.odometry, config.bumper)
+        self._mounts = [from_mount(sensor.mount) for sensor in config.sensor_configs]
         self._fused: Fused | None = None
         self._rounds: deque[Round] = deque(maxlen=KEPT)
         self._now, self._has_news = NEVER, False
@@ -107,13 +107,27 @@ class Pipeline:
     def enabled(self, enabled: bool) -> None:
         self.controller.enabled = bool(enabled)
 
+    @property
+    def override(self) -> bool:
+        """As the `override` input sets it: true while a driver has the pedals."""
+        return self.controller.overridden
+
+    @override.setter
+    def override(self, driver_acts: bool) -> None:
+        self.controller.overridden = bool(driver_acts)
+
+    def resume(self) -> None:
+        """As the service `cacc/resume`."""
+        self.controller.resume()
+
     def add_odometry(self, speed: float, yaw_rate: float, stamp_ns: int, now: int) -> None:
         """Our speed in m/s and our yaw rate to the left in rad/s, for fusion and controller."""
         now = self._move_to(now)
         ego = EgoMotion(_number(speed), _number(yaw_rate))
-        self._path.add(ego, now)
+        self._readers.path.add(ego, now)
         self.fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
         self.add_speed(ego.speed, stamp_ns, now)
+        self.controller.inputs.yaw_rate.set(ego.yaw_rate, _stamp(stamp_ns), now)
 
     def add_speed(self, speed: float, stamp_ns: int, now: int) -> None:
         """For the controller alone, as where the fusion has no `odometry`."""
@@ -160,7 +174,6 @@ class Pipeline:
     ) -> None:
         """All that the sensor sees. An empty list says that it sees nothing."""
         index, stamp = self._index(sensor), _stamp(stamp_ns)
-        config = self.fusion.config.sensor_configs[index]
         try:
             found = [_checked(Detection(*each)) for each in islice(objects, MAX_OBJECTS + 1)]
         except TypeError:
@@ -169,18 +182,29 @@ class Pipeline:
             self._warn_once(f"{sensor}: expected a list of up to {MAX_OBJECTS} of Detection")
             self.add(Reading(index, stamp, math.nan), now)
         else:
-            self.add(as_list(index, stamp, found, config.mount), now)
+            moved = self._mounts[index].moved
+            found = [Detection(*moved(x, y, 0.0)[:2], width, rate) for x, y, width, rate in found]
+            self.add(as_list(index, stamp, found), now)
 
     def add_message(self, sensor: str, message: object, now: int) -> None:
         """A message of the sensor's `type`, from rclpy or a bag, or anything with its fields."""
         index, now = self._index(sensor), self._move_to(now)
         try:
-            sent = self._readers[index].read(message, now)
+            sent = self._readers.all[index].read(message, now)
         except InputError as error:
             self._warn_once(str(error))
             sent = Reading(index, stamp_of(message), math.nan)
+        if problem := self._readers.all[index].problem:
+            self._warn_once(problem)
         if sent:
             self.add(sent, now)
+
+    def add_transforms(self, message: object) -> None:
+        """A message of `/tf_static`. With `bumper`, it places the sensors of `add_message`."""
+        try:
+            self._readers.frames.add(message)
+        except (AttributeError, TypeError) as error:
+            self._warn_once(f"expected a tf2_msgs/TFMessage: {error}")
 
     def add(self, sent: Sent, now: int) -> None:
         """As `SecureFusion.add` takes it."""

@@ -78,6 +78,24 @@ def test_the_running_nodes_use_exactly_what_is_allowed(rights, bench, text):
         bench.wait(lambda node=node: used(node) == rights[f"/car1/{node}"])
 
 
+def test_only_the_robots_description_places_the_sensors(cli, tmp_path):
+    more = (
+        "    bumper: {frame: base_link, x: 3}\n    resume_time: 5\n    override: {topic: pedal}\n"
+    )
+    (tmp_path / "car.yaml").write_text(USERS_FILE + more)
+    assert cli("policy", tmp_path / "car.yaml", "--out", tmp_path / "policy.xml")[0] == 0
+
+    def allowed(right, name):
+        enclaves = ElementTree.parse(tmp_path / "policy.xml").iter("enclave")
+        found = f".//*[@{right}='ALLOW']/*[.='{name}']"
+        return {each.get("path") for each in enclaves if each.findall(found)}
+
+    assert allowed("publish", "/tf_static") == {"/robot_state_publisher", "/fusion_node"}
+    assert allowed("subscribe", "/tf_static") == {"/fusion_node"}
+    assert allowed("publish", "/pedal") == {"/vehicle"}
+    assert allowed("request", "/cacc/resume") == {"/operator"}
+
+
 def test_a_wildcard_cannot_get_into_the_policy(cli, tmp_path):
     (tmp_path / "car.yaml").write_text(USERS_FILE.replace("front/radar", "'/*'"))
     code, _, error = cli("policy", tmp_path / "car.yaml", "--out", tmp_path / "policy.xml")

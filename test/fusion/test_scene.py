@@ -143,3 +143,15 @@ def test_a_liar_that_lists_the_lead_twice_does_not_change_its_identity():
 
     bounds = {f"s{index}__noise_bound": 1.0 for index in range(3)}
     assert len({whole.lead.id for _, whole in drive(seen, 20.0, **bounds)}) == 1
+
+
+def test_among_robots_a_walking_pace_is_motion():
+    def seen(sensor, time):
+        oncoming = [(4.5 - 1.6 * time, 0.25, 0.2)] * (time < 2.8)
+        return oncoming + [(5, 0, 0.2)] * (sensor != 1 or time < 3)
+
+    small = {"corridor": 0.3, "noise_bound": 0.03}
+    settings = {f"s{i}__{name}": value for i in range(3) for name, value in small.items()}
+    results = [fused for fused, _ in drive(seen, 6.0, speed=0.8, **settings)]
+    assert [fused.distance for fused in results[5:]] == pytest.approx([5] * 55, abs=0.05)
+    assert results[-1].health == [Health.OK, Health.ATTACKED, Health.OK]

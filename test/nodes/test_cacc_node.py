@@ -6,7 +6,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
 
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from secure_fusion_ros.common.files import config_folder
 from support.dds import LATCHED, make
@@ -172,7 +172,7 @@ def test_speed_and_command_travel_in_any_message_type(bench):
     assert outputs[-1].frame_locked and outputs[-1].header.stamp.sec >= 1_700_000_000
 
 
-def test_in_line_the_stack_keeps_its_steering_its_braking_and_in_standby_everything(bench):
+def test_in_line_the_stack_keeps_its_arc_its_braking_and_in_standby_everything(bench):
     text = (config_folder() / "vehicles/twist_in_line.yaml").read_text()
     road = Road(bench, text, speed=1.0, gap=math.inf)
     out, statuses = bench.listen("geometry_msgs/Twist", "cmd_vel"), bench.diagnostics()
@@ -189,14 +189,49 @@ def test_in_line_the_stack_keeps_its_steering_its_braking_and_in_standby_everyth
     assert all(message == road.stack[1] for message in out)
     bench.call(SetBool, "cacc/enable", data=True)
     stack_says(3.0, -0.2)
-    until_out(1.5, -0.2)
+    until_out(1.5, -0.1)
     stack_says(0.5, 0.1)
     until_out(0.5, 0.1)
     road.until_command((0.5 - 1.0) / 0.5)
     road.stack = None
     road.until_mode("stop")
-    until_out(0.0, 0.1)
+    until_out(0.0, 0.0)
     road.until(lambda: "the stack's command has stopped" in statuses["mode"].message)
+
+
+@pytest.mark.parametrize("name", ["twist_in_line", "twist_stamped_in_line"])
+@pytest.mark.sweep(1)
+def test_nav2s_stamped_twist_is_taken_or_else_named(bench, name):
+    road = Road(bench, (config_folder() / f"vehicles/{name}.yaml").read_text(), 1.0, math.inf)
+    road.stack = "cmd_vel_in", make(TWIST, 1, twist__linear__x=3.0, twist__angular__z=0.4)
+    bench.call(SetBool, "cacc/enable", data=True)
+    if name == "twist_in_line":
+        road.until(lambda: "/cmd_vel_in is a geometry_msgs/msg/TwistStamped" in bench.log)
+        return
+    out = bench.listen(TWIST, "cmd_vel")
+    road.until(lambda: out and out[-1].twist.linear.x == 1.5)
+    assert out[-1].twist.angular.z == pytest.approx(0.2) and out[-1].header.stamp.sec > 1
+
+
+def test_the_driver_overrides_and_after_a_long_stop_resumes(bench):
+    override = {"topic": "pedals", "field": "data", "driver_values": [4.0]}
+    road = Road(bench, {"override": override, "resume_time": 0.5}, speed=0.0, gap=3.0)
+    road.stack = "pedals", make("std_msgs/UInt8", data=4)
+    road.until(lambda: "the driver has the pedals" in bench.log)
+    road.stack = "pedals", make("std_msgs/UInt8", data=1)
+    road.until_mode("stop")
+    road.gap, road.lead_speed, since = 30.0, None, len(road.commands)
+    road.until(lambda: len(road.commands) > since + 50)
+    assert max(each.accel.linear.x for each in road.commands[since:]) < 0
+    assert bench.call(Trigger, "cacc/resume").success
+    road.until(lambda: road.commands[-1].accel.linear.x > 0)
+
+
+def test_the_yaw_rate_in_the_odometry_slows_us(bench):
+    road = Road(bench, {"limits.lateral_acceleration": 2.0}, gap=math.inf)
+    turning = {"twist__twist__linear__x": 20.0, "twist__twist__angular__z": 0.3}
+    road.odometry, road.stack = False, ("odom", make("nav_msgs/Odometry", **turning))
+    road.until(lambda: road.commands and road.commands[-1].accel.linear.x < -2)
 
 
 def test_v2v_comes_from_the_chosen_sender_in_any_message_type(bench):

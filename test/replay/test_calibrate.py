@@ -1,3 +1,5 @@
+import json
+import math
 import random
 import re
 
@@ -95,3 +97,30 @@ def test_too_little_data_and_an_existing_file_are_refused(cli, tmp_path):
     code, _, error = cli("calibrate", log, "--out", tmp_path / "new.yaml")
     assert code == 2 and "fewer than 30 distances" in error and not (tmp_path / "new.yaml").exists()
     assert "exists" in cli("calibrate", log, "--out", save_config(tmp_path))[2]
+
+
+def test_a_robots_late_sonar_is_honest_and_its_lie_is_named(cli, tmp_path):
+    rng, errors = random.Random(0), {"front": 0.02, "late": 0.03, "infrared": 0.04}
+
+    def rows(lie):
+        for step in range(900):
+            time = step / 10
+            read = [1.55 + 1.45 * math.sin((time - 0.45 * (n == "late")) / 5) for n in errors]
+            read[1] += lie * (40 < time < 60)
+            yield [
+                time,
+                *(x + rng.uniform(-e, e) for x, e in zip(read, errors.values(), strict=True)),
+            ]
+
+    clean, lying = (save_csv(tmp_path / f"{n}.csv", rows(n), ["time", *errors]) for n in (0, 1.5))
+    config, _ = calibrated(cli, clean)
+    assert 0.5 <= config.max_range_rate <= 0.8
+    for log, named in [(clean, set()), (lying, {"late"})]:
+        out = tmp_path / log.stem
+        cli("replay", log, "--config", tmp_path / "calibrated.yaml", "--out", out)
+        incidents = json.loads((out / "summary.json").read_text())["incidents"]
+        assert {each["sensor"] for each in incidents if each["kind"] == "attack"} == named
+
+
+def test_a_cars_gap_gets_no_fixed_rate(cli, tmp_path):
+    assert calibrated(cli, save_csv(tmp_path / "drive.csv", drive()))[0].max_range_rate is None

@@ -105,7 +105,8 @@ class LeadEstimator:
             return True
         gap = max(lead.gap, self._reached - own.odometer)
         stands_close = 0.0 < gap < 2 * config.gap_at_rest and lead.speed < max(
-            config.v2v.speed_tolerance, self._observer.speed_doubt if self._observer else 0.0
+            config.v2v.speed_tolerance * config.size,
+            self._observer.speed_doubt if self._observer else 0.0,
         )
         return self.unseen_for >= config.ride_through and not stands_close
 

@@ -16,7 +16,7 @@ from secure_fusion_ros.cacc.proof.envelope import (
 RESERVE = 0.05
 """The envelope keeps this share more than the margin, so that rounding never eats into that."""
 _CRAWL = 1.0
-"""Below this many m/s, the headway is that at this speed."""
+"""Below this many m/s, a car's headway is that at this speed."""
 
 
 def kept_margin(config: CaccConfig) -> float:
@@ -75,7 +75,7 @@ def provable_spacing(
     config: CaccConfig, sight: Sight, speed: float, disturbance: float = 0.0
 ) -> tuple[float, float]:
     """That gap as the law takes it: a distance at rest, and a headway."""
-    speed = max(speed, _CRAWL)
+    speed = max(speed, _CRAWL * config.size)
     at_rest = max(config.gap_at_rest, kept_margin(config) + sight.width / 2)
     return at_rest, max(provable_gap(config, sight, speed, disturbance) - at_rest, 0.0) / speed
 

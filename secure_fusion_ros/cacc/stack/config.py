@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, Identifier, group, parameter
-from secure_fusion_ros.parameters.inputs import check_field
+from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,23 @@ class SpeedInput(Group):
     timeout: float = parameter(
         0.3, "Age at which the controller stops the vehicle.", "s", above=0, maximum=10
     )
+    yaw_rate_field: str = parameter(
+        "twist.twist.angular.z", "For `limits.lateral_acceleration`: path of the yaw rate in rad/s."
+    )
+
+    def validate(self) -> None:
+        check_field("field", self.field or "?")
+        check_field("yaw_rate_field", self.yaw_rate_field or "?")
+
+
+@dataclass(frozen=True)
+class OverrideInput(Group):
+    """Says that a driver has the pedals. The last message counts, however old it is."""
+
+    topic: str = parameter("", "Its topic. Empty: there is none.")
+    message_type: str = parameter("", MESSAGE_TYPE)
+    field: str = parameter("data", "Path of a flag or a number.")
+    driver_values: tuple[float, ...] = parameter((), "Those that mean a driver. Empty: all but 0.")
 
     def validate(self) -> None:
         check_field("field", self.field or "?")
@@ -47,6 +64,19 @@ class CommandOutput(Group):
         0.5, "Silence on that topic after which the vehicle is stopped.", "s", above=0, maximum=60
     )
     stack_braking_wins: bool = parameter(True, "In line: obey the stack when it brakes harder.")
+    turn_fields: tuple[str, ...] = parameter(
+        (),
+        "In line: paths of speeds that shrink with ours, so that the arc stays. Empty: beside "
+        "`linear.x`, these are `linear.y` and `angular.z`.",
+    )
+
+    @property
+    def turn_paths(self) -> tuple[str, ...]:
+        """`turn_fields`, or its default."""
+        twist = self.speed_field.removesuffix("linear.x")
+        if self.turn_fields or twist == self.speed_field:
+            return self.turn_fields
+        return f"{twist}linear.y", f"{twist}angular.z"
 
     @property
     def is_speed_only(self) -> bool:
@@ -63,7 +93,7 @@ class CommandOutput(Group):
             raise InputError("input_topic: needs a topic to publish on, other than itself")
         for name in ("acceleration_field", "speed_field"):
             check_field(name, getattr(self, name))
-        for name in ("stamp_fields", "true_fields"):
+        for name in ("stamp_fields", "true_fields", "turn_fields"):
             for path in getattr(self, name):
                 check_field(name, path or "?")
 

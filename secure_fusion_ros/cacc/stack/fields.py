@@ -5,7 +5,13 @@ import math
 from numbers import Real
 
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.cacc.stack.config import CommandOutput, SpeedInput, V2VField, V2VInput
+from secure_fusion_ros.cacc.stack.config import (
+    CommandOutput,
+    OverrideInput,
+    SpeedInput,
+    V2VField,
+    V2VInput,
+)
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath
@@ -39,6 +45,18 @@ class SpeedReader:
         return self._path.number(message) * self._scale
 
 
+def yaw_rate_path(config: SpeedInput, example: object) -> FieldPath:
+    return _readable("speed_input.yaw_rate_field", config.yaw_rate_field, example)
+
+
+def driver_acts(config: OverrideInput, message: object) -> bool:
+    value = FieldPath(config.field).number(message)
+    if math.isnan(value):
+        kind = type(message).__name__
+        raise InputError(f"override.field: {kind} has no flag or number at '{config.field}'")
+    return value in config.driver_values if config.driver_values else value != 0.0
+
+
 class V2VReader:
     """Where a message has no command, its measured acceleration stands in."""
 
@@ -67,7 +85,7 @@ class V2VReader:
 
 
 class CommandFields:
-    """The longitudinal fields of the stack's command. No other field is ever touched."""
+    """The fields of the stack's command that set its speed. No other is ever touched."""
 
     def __init__(self, config: CommandOutput, example: object) -> None:
         def path(name: str, text: str, kind: type | None) -> FieldPath:
@@ -78,20 +96,32 @@ class CommandFields:
             for name in ("acceleration_field", "speed_field")
         )
         self._stamps = [path("stamp_fields", text, None) for text in config.stamp_fields]
+        self._turns = [path("turn_fields", text, float) for text in config.turn_paths]
         self._flags = [path("true_fields", text, bool) for text in config.true_fields]
 
     def read(self, message: object) -> StackCommand:
+        if not all(math.isfinite(turn.number(message)) for turn in self._turns):
+            return StackCommand(math.nan, math.nan)
         return StackCommand(
             acceleration=self._acceleration.number(message) if self._acceleration else None,
             speed=self._speed.number(message) if self._speed else None,
         )
 
-    def written(self, message: object, acceleration: float, speed: float, stamp_ns: int) -> object:
+    def written(
+        self,
+        message: object,
+        acceleration: float,
+        speed: float,
+        stamp_ns: int,
+        turn_share: float = 1.0,
+    ) -> object:
         """A copy of `message` with our command in it."""
         message = copy.deepcopy(message)
         for path, value in [(self._acceleration, acceleration), (self._speed, speed)]:
             if path:
                 path.set(message, float(value))
+        for turn in self._turns:
+            turn.set(message, turn.number(message) * turn_share)
         for flag in self._flags:
             flag.set(message, True)
         for stamp in (path.get(message) for path in self._stamps):

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from secure_fusion_ros.cacc.config import CaccConfig
+
 
 class StackCommand(NamedTuple):
     """The longitudinal part of the stack's command. `None`: its messages have no such field."""
@@ -14,11 +16,24 @@ class StackCommand(NamedTuple):
     def is_valid(self) -> bool:
         return all(value is None or math.isfinite(value) for value in self)
 
-    def ceiling(self, own_speed: float, speed_preview: float) -> float:
-        """The most acceleration that the stack allows, in m/s².
+    def ceiling(self, config: CaccConfig, own_speed: float, disturbance: float) -> float:
+        """The greatest command that the stack allows, in m/s².
 
-        An acceleration counts only when it brakes. A speed alone cannot say that, so it is a limit.
+        Its speed is always a limit. Its acceleration counts only when it brakes.
         """
-        if self.acceleration is not None:
-            return self.acceleration if self.acceleration < 0.0 else math.inf
-        return math.inf if self.speed is None else (self.speed - own_speed) / speed_preview
+        if self.acceleration is None:
+            preview = config.command_output.speed_preview
+            return math.inf if self.speed is None else (self.speed - own_speed) / preview
+        braking = self.acceleration if self.acceleration < 0.0 else math.inf
+        if self.speed is None:
+            return braking
+        to_speed = (self.speed - own_speed) / config.speed_time - disturbance
+        return min(braking, max(to_speed, -config.limits.deceleration))
+
+    def turn_share(self, speed: float, is_alive: bool) -> float:
+        """Of the stack's yaw rate: what keeps its arc at our `speed`."""
+        if self.speed is None:
+            return 1.0
+        if self.speed > 0.0:
+            return min(max(speed, 0.0) / self.speed, 1.0)
+        return float(is_alive)  # It turns on the spot, or backs up.

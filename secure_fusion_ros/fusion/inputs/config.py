@@ -1,9 +1,9 @@
 """The parameters of one range sensor."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
@@ -12,6 +12,11 @@ from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
 MAX_NOISE_FRACTION = 0.9
 LIST_MISS_TIME = 0.3
 CORRIDOR = 1.5
+SMALLEST_CAR = 1.0
+"""A vehicle whose corridor is narrower than this many m is taken for a model of a car."""
+WIDEST = 2.6
+"""No vehicle on a road is wider, in m."""
+FARTHEST_MOUNT = 100
 SIDEWAYS = (0.4, 0.005)
 """An honest object is off sideways by up to this share of the corridor, plus so many rad."""
 STAND_IN_FRACTION = 0.1
@@ -39,7 +44,7 @@ class Reference(Enum):
 class Mount(Group):
     """Where a sensor sits, seen from the point on the vehicle from which the gap is measured."""
 
-    x: float = parameter(0.0, "Forwards.", "m", minimum=-100, maximum=100)
+    x: float = parameter(0.0, "Forwards.", "m", minimum=-FARTHEST_MOUNT, maximum=FARTHEST_MOUNT)
     y: float = parameter(0.0, "To the left.", "m", minimum=-100, maximum=100)
     z: float | None = parameter(
         None,
@@ -49,6 +54,7 @@ class Mount(Group):
     )
     yaw: float = parameter(0.0, "Turned to the left.", "rad", minimum=-7, maximum=7)
     pitch: float = parameter(0.0, "Tilted down.", "rad", minimum=-1.5, maximum=1.5)
+    roll: float = parameter(0.0, "Its left side raised.", "rad", minimum=-7, maximum=7)
 
 
 @dataclass(frozen=True)
@@ -205,6 +211,11 @@ class SensorConfig(Group):
         """`corridor`, or its default for objects. All sizes of objects follow from it."""
         return self.corridor or CORRIDOR
 
+    @cached_property
+    def size(self) -> float:
+        """1 for a car. A smaller vehicle's lengths and speeds are less by this factor."""
+        return min(self.half_lane / SMALLEST_CAR, 1.0)
+
     @property
     def longest_miss(self) -> float:
         """`miss_time`, or its default."""
@@ -294,3 +305,9 @@ class SensorConfig(Group):
             raise InputError("object_x: give it with object_y, or object_range with object_azimuth")
         if self.object_id and self.field:
             raise InputError("object_id: is for a sensor with no list, so leave it or 'field' out")
+
+
+@lru_cache(maxsize=256)
+def mounted(sensor: SensorConfig, mount: Mount) -> SensorConfig:
+    """As if its parameters had this `mount`."""
+    return replace(sensor, mount=mount)

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import MAX_GAP
-from secure_fusion_ros.fusion.inputs.config import Mount
-from secure_fusion_ros.fusion.inputs.path import beside, mounted
+from secure_fusion_ros.fusion.inputs.path import beside
 from secure_fusion_ros.fusion.readings import Reading
 
 MAX_OBJECTS = 10_000
@@ -49,11 +48,9 @@ Sent = Reading | ObjectList
 """One message of one sensor."""
 
 
-def as_list(sensor: int, stamp_ns: int, found: Sequence[Detection], mount: Mount) -> Sent:
-    """From the sensor's axes. If no object has a position, that is no clear road."""
+def as_list(sensor: int, stamp_ns: int, found: Sequence[Detection]) -> Sent:
+    """If no object has a position, that is no clear road."""
     listed = [each for each in found if abs(each.x) + abs(each.y) <= MAX_GAP]
     if found and not listed:
         return Reading(sensor, stamp_ns, math.nan)
-    if mount.x or mount.y or mount.yaw:
-        listed = [Detection(*mounted(x, y, mount), width, rate) for x, y, width, rate in listed]
     return ObjectList(sensor, stamp_ns, listed)

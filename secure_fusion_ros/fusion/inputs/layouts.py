@@ -28,9 +28,14 @@ class Layout:
     height: str = ""
     velocity: str = ""
     """Of a vector, which stands in for `rate`."""
-    turn: str = ""
-    """Of a quaternion, if the velocity is in the object's own axes."""
+    orientation: str = ""
+    """Of a quaternion."""
+    has_own_axes: bool = False
+    """Whether the velocity is in those."""
     has_velocity: str = ""
+    elevation: str = ""
+    shape: str = ""
+    """Of Autoware's `Shape`, which may be a polygon."""
     over_ground: bool = False
 
 
@@ -38,15 +43,22 @@ def _box(field: str, position: str, size: str = "", **more: Any) -> Layout:
     """`size` is the path of three numbers, with {0} for their index or {1} for x, y and z."""
     length, width, height = (size.format(index, axis) for index, axis in enumerate("xyz"))
     x, y, z = (f"{position}.{axis}" for axis in "xyz")
+    if "." in position:
+        more["orientation"] = position.removesuffix("position") + "orientation"
     return Layout(field, x, y, z=z, length=length, width=width, height=height, **more)
 
 
-_OPTIONAL = ("rate", "width", "z", "height", "velocity", "turn", "has_velocity")
+_OPTIONAL = "rate width z height velocity orientation has_velocity elevation".split()  # noqa: SIM905
 _DIMENSIONS = "shape.dimensions[{0}]"
 KNOWN = {
     "radar_msgs/msg/RadarTracks": _box("tracks", "position", "size.{1}", velocity="velocity"),
     "radar_msgs/msg/RadarScan": Layout(
-        "returns", range="range", azimuth="azimuth", score="amplitude", rate="doppler_velocity"
+        "returns",
+        range="range",
+        azimuth="azimuth",
+        elevation="elevation",
+        score="amplitude",
+        rate="doppler_velocity",
     ),
     "vision_msgs/msg/Detection3DArray": _box(
         "detections", "bbox.center.position", "bbox.size.{1}", score="results[0].hypothesis.score"
@@ -57,7 +69,8 @@ KNOWN = {
         "shape.dimensions.{1}",
         score="existence_probability",
         velocity="kinematics.twist_with_covariance.twist.linear",
-        turn="kinematics.pose_with_covariance.pose.orientation",
+        has_own_axes=True,
+        shape="shape",
         has_velocity="kinematics.has_twist",
         over_ground=True,
     ),
@@ -96,7 +109,7 @@ def configured(sensor: SensorConfig, base: Layout) -> Layout:
         name: path for name in OBJECT_FIELDS if (path := getattr(sensor, f"object_{name}"))
     }
     if sensor.object_x or sensor.object_range:
-        base = replace(base, x="", y="", range="", azimuth="")
+        base = replace(base, x="", y="", range="", azimuth="", elevation="", shape="")
     if sensor.rate_field:
         base = replace(
             base, rate=sensor.rate_field, velocity="", has_velocity="", over_ground=False

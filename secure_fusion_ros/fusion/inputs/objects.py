@@ -1,6 +1,5 @@
 """The objects in a list, or in a stream of one message for each."""
 
-import cmath
 import math
 from collections.abc import Sequence
 from functools import cache
@@ -11,10 +10,16 @@ from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection
+from secure_fusion_ros.fusion.inputs.footprints import nearest_face
+from secure_fusion_ros.fusion.inputs.frames import Mounting
 from secure_fusion_ros.fusion.inputs.layouts import Layout, configured, recognise
-from secure_fusion_ros.fusion.inputs.path import OwnPath, is_near, mounted
+from secure_fusion_ros.fusion.inputs.path import OwnPath, is_near
+from secure_fusion_ros.fusion.inputs.placement import UNMOVED, Placement, Vector, from_quaternion
 from secure_fusion_ros.fusion.inputs.returns import ABOVE_ROAD, points_as_objects
 
+POLYGON, MAX_CORNERS = 2, 1000
+ROAD_RISE = 0.025
+"""A car far ahead may be this share of its gap higher than we are, beyond our headroom."""
 MAX_CYCLE_NS = SECOND // 5
 CLOUD_FIELDS = ("x", "y", "z", "width", "rate")
 """In a cloud with a point for each object, these need no parameter."""
@@ -27,8 +32,11 @@ class Cycle(NamedTuple):
 
 
 class ObjectReader:
-    def __init__(self, sensor: SensorConfig, path: OwnPath, layout: Layout | None = None) -> None:
+    def __init__(
+        self, sensor: SensorConfig, path: OwnPath, mounting: Mounting, layout: Layout | None
+    ) -> None:
         self._sensor, self._own_path, self._layout = sensor, path, layout
+        self._mounting = mounting
         self._gathered: dict[str, object] = {}
         self._began = self._stamp = 0
 
@@ -52,55 +60,84 @@ class ObjectReader:
         self._gathered[name] = message
         return done
 
-    def detections(self, objects: Sequence[object], now: int) -> list[Detection]:
-        """In the sensor's axes. Of those that are far from our path, only the place is read."""
+    def detections(self, objects: Sequence[object], place: Placement, now: int) -> list[Detection]:
+        """In the vehicle's axes. Of those that are far from our path, only the place is read."""
         if len(objects) > MAX_OBJECTS:
             raise InputError(f"it lists more than the limit of {MAX_OBJECTS} objects")
-        layout, mount, found = self._layout or Layout(), self._sensor.mount, []
-        curvature, ahead = self._own_path.curvature(now), cmath.rect(1.0, -mount.yaw)
-        speed = self._own_path.speed(now) if self._own_path.is_fresh(now) else math.nan
+        layout, path, found = self._layout or Layout(), self._own_path, []
+        curvature, speed = path.curvature(now), path.speed(now) if path.is_fresh(now) else math.nan
         for item in (each for each in objects if self._counts(each, layout)):
-            point = self._position(item, layout)
-            x, y = mounted(point.real, point.imag, mount)
-            if not (x > 0.0 and is_near(x, y, curvature)):
-                found.append(Detection(point.real, point.imag))
-            elif not self._is_overhead(item, layout):
-                rate = self._rate(item, layout, point, speed * ahead)
-                point -= min(self._to_rear(item, layout), x) * ahead
-                width = self._length(layout.width, item)
-                found.append(Detection(point.real, point.imag, width, rate))
+            x, y, z = middle = place.moved(*self._position(item, layout))
+            corners = self._footprint(item, layout, place, middle)
+            if not (corners or (x > 0.0 and is_near(x, y, curvature))):
+                found.append(Detection(x, y))
+                continue
+            length, width, height = self._size(item, layout, place)
+            if self._knows_height(layout) and z - height / 2 > ABOVE_ROAD[1] + ROAD_RISE * x:
+                continue
+            rate = self._rate(item, layout, place, middle, speed)
+            if corners:
+                found.append(nearest_face(corners, curvature, self._sensor)._replace(rate=rate))
+            else:
+                is_rear = self._sensor.object_reference is Reference.REAR
+                found.append(Detection(x if is_rear else max(x - length / 2, 0.0), y, width, rate))
         return found
 
-    def _position(self, item: object, layout: Layout) -> complex:
+    def _knows_height(self, layout: Layout) -> bool:
+        return self._mounting.knows_height and bool(layout.z or layout.elevation)
+
+    def _position(self, item: object, layout: Layout) -> Vector:
         scale = self._sensor.position_scale
+        z = _finite(_optional(layout.z, item)) * scale if layout.z else 0.0
         if not layout.range:
             x, y = float(_path(layout.x).get(item)), float(_path(layout.y).get(item))
-            return complex(x * scale, y * scale)
+            return x * scale, y * scale, z
         angle = float(_path(layout.azimuth).get(item)) * self._sensor.azimuth_scale
         distance = float(_path(layout.range).get(item)) * scale
-        return cmath.rect(distance, angle if math.isfinite(angle) else math.nan)
+        if layout.elevation:
+            rise = _finite(_optional(layout.elevation, item))
+            distance, z = distance * math.cos(rise), distance * math.sin(rise)
+        angle = angle if math.isfinite(angle) else math.nan
+        return distance * math.cos(angle), distance * math.sin(angle), z
 
-    def _rate(self, item: object, layout: Layout, point: complex, ours: complex) -> float | None:
-        """`ours` is our own velocity in the sensor's axes."""
-        if self._sensor.rate_bound is None or not point:
+    def _size(self, item: object, layout: Layout, place: Placement) -> Vector:
+        """Length, width and height; 0 where there is none."""
+        paths = (layout.length, layout.width, layout.height)
+        x, y, z = (self._length(path, item) for path in paths)
+        if self._mounting.is_optical:  # Some boxes have a car's axes, and some the camera's.
+            rows = place.holding(_orientation(item, layout)).rotation
+            x, y, z = (abs(a) * x + abs(b) * y + abs(c) * z for a, b, c in rows)
+        return x, y, z
+
+    def _footprint(
+        self, item: object, layout: Layout, place: Placement, middle: Vector
+    ) -> list[tuple[float, float]]:
+        shape = _path(layout.shape).get(item) if layout.shape else None
+        if shape is None or getattr(shape, "type", None) != POLYGON:
+            return []
+        own = place.holding(_orientation(item, layout))._replace(origin=middle)
+        corners = (own.moved(p.x, p.y, 0.0)[:2] for p in shape.footprint.points[:MAX_CORNERS])
+        return [corner for corner in corners if math.isfinite(sum(corner))]
+
+    def _rate(
+        self, item: object, layout: Layout, place: Placement, point: Vector, own_speed: float
+    ) -> float | None:
+        sight = complex(point[0] - place.origin[0], point[1] - place.origin[1])
+        if self._sensor.rate_bound is None or not sight:
             return None
         if layout.has_velocity and not _path(layout.has_velocity).get(item):
             return None
-        sight = abs(point) / point
+        sight = abs(sight) / sight
         if layout.velocity:
             vector = _path(layout.velocity).get(item)
-            turn = _direction(_path(layout.turn).get(item)) if layout.turn else 1.0
-            rate = (complex(vector.x, vector.y) * turn * sight).real
+            velocity = vector.x, vector.y, _finite(getattr(vector, "z", 0.0))
+            if layout.has_own_axes:
+                velocity = _orientation(item, layout).turned(*velocity)
+            rate = (complex(*place.turned(*velocity)[:2]) * sight).real
         else:
             rate = _optional(layout.rate, item) if layout.rate else math.nan
-        return rate * self._sensor.rate_scale - ((ours * sight).real if layout.over_ground else 0.0)
-
-    def _is_overhead(self, item: object, layout: Layout) -> bool:
-        sensor = self._sensor
-        if sensor.mount.z is None or not layout.z:
-            return False
-        middle = sensor.mount.z + _optional(layout.z, item) * sensor.position_scale
-        return middle - self._length(layout.height, item) / 2 > ABOVE_ROAD[1]
+        ours = own_speed * sight.real if layout.over_ground else 0.0
+        return rate * self._sensor.rate_scale - ours
 
     def _counts(self, item: object, layout: Layout) -> bool:
         sensor = self._sensor
@@ -112,20 +149,21 @@ class ObjectReader:
             raise InputError("min_score needs object_score, the path of the score")
         return not _optional(layout.score, item) < sensor.min_score
 
-    def _to_rear(self, item: object, layout: Layout) -> float:
-        is_rear = self._sensor.object_reference is Reference.REAR
-        return 0.0 if is_rear else self._length(layout.length, item) / 2
-
     def _length(self, path: str, item: object) -> float:
         """0 if there is none."""
         length = _optional(path, item) * self._sensor.position_scale if path else 0.0
         return length if 0.0 < length < math.inf else 0.0
 
 
-def _direction(quaternion: Any) -> complex:
-    """Its yaw."""
-    half = complex(quaternion.w, quaternion.z) or 1.0
-    return half * half / abs(half) ** 2
+def _orientation(item: object, layout: Layout) -> Placement:
+    if not layout.orientation:
+        return UNMOVED
+    turn = _path(layout.orientation).get(item)
+    return from_quaternion(*(_finite(getattr(turn, name, 0.0)) for name in "xyzw"))
+
+
+def _finite(value: float) -> float:
+    return value if math.isfinite(value) else 0.0
 
 
 def _optional(path: str, item: object) -> float:

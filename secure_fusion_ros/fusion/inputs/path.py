@@ -1,13 +1,14 @@
 """Where we are about to drive: an arc from our own speed and yaw rate."""
 
 import math
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.fusion.inputs.config import Mount
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
 
 Metres = TypeVar("Metres", float, np.ndarray)
@@ -17,6 +18,7 @@ SMOOTHING = 0.1
 LEAST_SPEED = 1.0
 """Below this many m/s, a yaw rate says little of the path."""
 MAX_CURVATURE = 0.2
+"""Of a car, in 1/m."""
 NEAR = (5.5, 0.25)
 """Objects matter within so many m of our arc or of straight ahead, plus this share of their gap."""
 
@@ -24,7 +26,9 @@ NEAR = (5.5, 0.25)
 class OwnPath:
     """All sensors share this, and nothing else. It is straight without fresh odometry."""
 
-    def __init__(self, odometry: OdometryInput) -> None:
+    def __init__(self, odometry: OdometryInput, sensors: Sequence[SensorConfig] = ()) -> None:
+        size = min((sensor.size for sensor in sensors), default=1.0)
+        self._least_speed, self._max_curvature = LEAST_SPEED * size, MAX_CURVATURE / size
         self.is_configured = bool(odometry.topic)
         self._timeout = odometry.timeout * SECOND
         self._curvature = self._speed = 0.0
@@ -34,10 +38,15 @@ class OwnPath:
         if not math.isfinite(ego.speed):
             return
         yaw_rate = ego.yaw_rate if math.isfinite(ego.yaw_rate) and ego.speed >= 0.0 else 0.0
-        measured = clamp(yaw_rate / max(ego.speed, LEAST_SPEED), -MAX_CURVATURE, MAX_CURVATURE)
+        measured = self.possible(yaw_rate, ego.speed) / max(ego.speed, self._least_speed)
         kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self.is_fresh(now) else 0.0
         self._curvature = measured + kept * (self._curvature - measured)
         self._speed, self._time = ego.speed, now
+
+    def possible(self, yaw_rate: float, speed: float) -> float:
+        """The yaw rate, or as much of it as a vehicle of our size can have."""
+        most = self._max_curvature * max(abs(speed), self._least_speed)
+        return clamp(yaw_rate, -most, most)
 
     def is_fresh(self, now: int) -> bool:
         return 0 <= now - self._time <= self._timeout
@@ -59,11 +68,3 @@ def is_near(x: float, y: float, curvature: float) -> bool:
     """Whether an object can be in our way, or soon come into it."""
     reach = NEAR[0] + NEAR[1] * x
     return abs(y) <= reach or abs(beside(x, y, curvature)) <= reach
-
-
-def mounted(x: Metres, y: Metres, mount: Mount) -> tuple[Metres, Metres]:
-    """Level points, from a sensor's axes to the vehicle's."""
-    if mount.yaw:
-        cos, sin = math.cos(mount.yaw), math.sin(mount.yaw)
-        x, y = cos * x - sin * y, sin * x + cos * y
-    return (x + mount.x, y + mount.y) if mount.x or mount.y else (x, y)

@@ -7,14 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.fusion.inputs.config import USUAL_BOX, USUAL_SECTOR, Mount, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import USUAL_BOX, USUAL_SECTOR, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS
+from secure_fusion_ros.fusion.inputs.ground import road_heights
 from secure_fusion_ros.fusion.inputs.messages import LaserScan, Measurement, PointCloud
-from secure_fusion_ros.fusion.inputs.path import beside, mounted
+from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.inputs.placement import FORWARDS, LEFT, UNMOVED, UP, Placement
 
 CORRIDOR = 1.0
 ABOVE_ROAD = (0.3, 2.5)
 """The heights that count, in m, where the mount's height is known and no box is given."""
+VERGE = (1.4, 3.0)
+"""From and to so many times the corridor, a point is beside any vehicle in our lane."""
 _POINT_FIELD_TYPES = {7: "f4", 8: "f8"}
 
 
@@ -28,7 +32,9 @@ def _sector(first: float, step: float, count: int, start: float, end: float) -> 
     return np.flatnonzero(past_start <= end - start + 2 * slack)
 
 
-def from_scan(sensor: SensorConfig, scan: LaserScan, curvature: float | None) -> Measurement:
+def from_scan(
+    sensor: SensorConfig, place: Placement, scan: LaserScan, curvature: float | None
+) -> Measurement:
     """With no odometry (`curvature` is `None`), mount or corridor, only the sector counts."""
     ranges = np.array(scan.ranges, dtype=np.float32)
     nearest, farthest = scan.range_min, scan.range_max
@@ -39,10 +45,12 @@ def from_scan(sensor: SensorConfig, scan: LaserScan, curvature: float | None) ->
     # REP 117: a finite value below range_min is discarded, while -Inf is an object too near.
     usable = ((ranges >= nearest) & (ranges > 0)) | np.isneginf(ranges)
 
-    sector, mount = (sensor.angle_min, sensor.angle_max), sensor.mount
-    follows_path = curvature is not None or sensor.corridor is not None or mount != Mount()
+    sector, (forwards, left, _) = (sensor.angle_min, sensor.angle_max), place.rotation[FORWARDS]
+    follows_path = curvature is not None or sensor.corridor is not None or place != UNMOVED
     has_sector = sector != USUAL_SECTOR or not follows_path
-    start, end = sector if has_sector else (angle - mount.yaw for angle in USUAL_SECTOR)
+    start, end = (
+        sector if has_sector else (angle + math.atan2(left, forwards) for angle in USUAL_SECTOR)
+    )
     ahead = _sector(scan.angle_min, scan.angle_increment, len(ranges), start, end)
     if not len(ahead):
         raise ValueError("no beam points ahead, or between angle_min and angle_max")
@@ -50,54 +58,91 @@ def from_scan(sensor: SensorConfig, scan: LaserScan, curvature: float | None) ->
     distances = ranges[beams]
     if follows_path:
         angles = scan.angle_min + scan.angle_increment * beams
-        distances = _in_corridor(sensor, distances, angles, nearest, curvature or 0.0)
+        distances = _in_corridor(sensor, place, distances, angles, nearest, curvature or 0.0)
     distance = _nth_nearest(distances, min(sensor.min_returns, len(ahead)))
     if distance == math.inf and 2 * usable[ahead].sum() <= len(ahead):
         distance = math.nan  # A mostly blind sector does not show that the road is clear.
     if not follows_path or not farthest > 0:
         return Measurement(distance, nearest, farthest)
     # A gap is shorter than its beam, so the least range must not judge it a second time.
-    nearest = 0.0 if math.isfinite(distance) else max(nearest + mount.x, 0.0)
-    return Measurement(distance, nearest, farthest + mount.x)
+    nearest = 0.0 if math.isfinite(distance) else max(nearest + place.origin[FORWARDS], 0.0)
+    return Measurement(distance, nearest, farthest + place.origin[FORWARDS])
 
 
 def _in_corridor(
-    sensor: SensorConfig, ranges: np.ndarray, angles: np.ndarray, nearest: float, curvature: float
+    sensor: SensorConfig,
+    place: Placement,
+    ranges: np.ndarray,
+    angles: np.ndarray,
+    nearest: float,
+    curvature: float,
 ) -> np.ndarray:
     """How far ahead the returns in our path are."""
     seen = ranges < np.inf
     ranges, angles = ranges[seen], angles[seen]
     too_near = np.isneginf(ranges)
     reach = np.where(too_near, max(nearest, 1e-3), ranges)
-    x, y = mounted(reach * np.cos(angles), reach * np.sin(angles), sensor.mount)
+    own = reach * np.cos(angles), reach * np.sin(angles)
+    x, y = place.along(FORWARDS, *own), place.along(LEFT, *own)
     inside = (np.abs(beside(x, y, curvature)) <= (sensor.corridor or CORRIDOR)) & (x > 0)
     return np.where(too_near, -np.inf, x)[inside & (curvature * y < 1)]
 
 
-def from_cloud(sensor: SensorConfig, cloud: PointCloud, curvature: float) -> Measurement:
-    (near, right, low), (far, left, high), mount = sensor.box_min, sensor.box_max, sensor.mount
+def from_cloud(
+    sensor: SensorConfig, place: Placement, knows_height: bool, cloud: PointCloud, curvature: float
+) -> Measurement:
+    (near, right, _), (far, left, _) = sensor.box_min, sensor.box_max
     if sensor.corridor:
         right, left = -sensor.corridor, sensor.corridor
-    if mount.z is not None:
-        is_usual = (low, high) == (USUAL_BOX[0][2], USUAL_BOX[1][2])
-        low, high = (height - mount.z for height in (ABOVE_ROAD if is_usual else (low, high)))
     span = max(near, 0.0), far
     if cloud.width * cloud.height == 0:  # As a cloud of obstacles is, on a clear road.
         return Measurement(math.inf, *span)
-    own_x, own_y, own_z = (_coordinate(cloud, name) for name in "xyz")
-    cos, sin = math.cos(mount.pitch), math.sin(mount.pitch)
+    own = [_coordinate(cloud, name) for name in "xyz"]
     with np.errstate(all="ignore"):  # Points that are not finite just fail every test.
-        x, y = mounted(cos * own_x + sin * own_z if sin else own_x, own_y, mount)
+        x, y = place.along(FORWARDS, *own), place.along(LEFT, *own)
         # A lane is narrow, so this test leaves few points for the others.
-        offsets = beside(x, y, curvature)
-        lane = np.flatnonzero((offsets >= right) & (offsets <= left))
-        x, y, z = x[lane], y[lane], cos * own_z[lane] - sin * own_x[lane]
-        inside = (x > near) & (x <= far) & (z >= low) & (z <= high) & (curvature * y < 1)
-        inside &= _is_return(own_x[lane], own_y[lane], own_z[lane])
-        distance = _nth_nearest(x[inside], sensor.min_returns)
-        if distance == math.inf and not _is_return(own_x, own_y, own_z).any():
+        offsets, verge = beside(x, y, curvature), VERGE[1] * max(left, -right)
+        strip = np.flatnonzero((np.abs(offsets) <= verge) & (x > near))
+        returns = [values[strip] for values in own]
+        kept = (x[strip] <= far) & (curvature * y[strip] < 1) & _is_return(*returns)
+        points = x[strip][kept], offsets[strip][kept], place.along(UP, *returns)[kept]
+        distance = _nth_nearest(
+            _above_road(sensor, knows_height, points, (right, left)), sensor.min_returns
+        )
+        if distance == math.inf and not kept.any() and not _is_return(*own).any():
             distance = math.nan  # A blind lidar does not show that the road is clear.
     return Measurement(distance, *span)
+
+
+def _above_road(
+    sensor: SensorConfig,
+    knows_height: bool,
+    points: tuple[np.ndarray, np.ndarray, np.ndarray],
+    lane: tuple[float, float],
+) -> np.ndarray:
+    """How far ahead those points of our lane are that have the height of an object."""
+    (x, offsets, z), half = points, max(lane[1], -lane[0])
+    low, high = sensor.box_min[UP], sensor.box_max[UP]
+    clearance = ABOVE_ROAD[0] * sensor.size
+    if knows_height and (low, high) == (USUAL_BOX[0][UP], USUAL_BOX[1][UP]):
+        low, high = clearance, ABOVE_ROAD[1]
+    inside = (offsets >= lane[0]) & (offsets <= lane[1])
+    if not inside.any():
+        return x[inside]
+
+    def is_wide(place: float, height: float) -> bool:
+        level = offsets[(np.abs(x - place) <= 2 * half) & (np.abs(z - height) < clearance)]
+        return bool(min(level.max(initial=0.0), -level.min(initial=0.0)) > VERGE[0] * half)
+
+    ahead, heights = x[inside], z[inside]
+    below = None if knows_height else min(low, 0.0)
+    limits = min(low, clearance) if knows_height else clearance, high - low
+    road, first = road_heights(np.maximum(ahead, 0.0), heights, half, limits, below, is_wide)
+    if knows_height:
+        return ahead[(heights >= road + low) & (heights <= road + high)]
+    # The box is about the sensor. It keeps its floor, and rises only once the road does.
+    floor = np.fmax(low, road + min(clearance, low - first))
+    return ahead[(heights >= floor) & (heights <= high + np.fmax(road - first, 0.0))]
 
 
 def points_as_objects(cloud: Any) -> tuple[list[str], SimpleNamespace]:

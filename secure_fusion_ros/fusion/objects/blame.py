@@ -14,7 +14,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.objects.matching import misfit
 from secure_fusion_ros.fusion.objects.thing import Thing
-from secure_fusion_ros.fusion.objects.track import LAG, STANDING, Track
+from secure_fusion_ros.fusion.objects.track import LAG, Track
 from secure_fusion_ros.fusion.objects.view import View
 
 LASTING = 0.3
@@ -94,8 +94,9 @@ def _is_alone_in(thing: Thing, view: View) -> bool:
 
 def _moves(thing: Thing, view: View) -> bool:
     """Without odometry nothing is known to stand."""
-    return not view.over_ground or statistics.median(t.least_speed for t in thing.tracks) > STANDING
+    speed = statistics.median(track.least_speed for track in thing.tracks)
+    return not view.over_ground or speed > thing.tracks[0].standing
 
 
 def _keeps_pace(thing: Thing, lead: Thing) -> bool:
-    return abs(thing.rate - lead.rate) < LAG / 2
+    return abs(thing.rate - lead.rate) < LAG / 2 * lead.tracks[0].config.size

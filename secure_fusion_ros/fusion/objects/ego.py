@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.fusion.inputs.path import LEAST_SPEED, MAX_CURVATURE, OwnPath
-from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
+from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 MAX_SPEED, KEPT = 200.0, 256
 MAX_BIAS = 0.02
@@ -32,8 +32,8 @@ class Pose(NamedTuple):
 class Ego:
     """Without fresh odometry we seem to stand, and so all speeds are relative to us."""
 
-    def __init__(self, odometry: OdometryInput) -> None:
-        self._path = OwnPath(odometry)
+    def __init__(self, path: OwnPath) -> None:
+        self._path = path
         self._past = deque([(Pose(NEVER, 0j, 1 + 0j, 0.0, 0.0), 0.0)], maxlen=KEPT)
         """Each with its yaw rate."""
         self.bias = self._evidence = 0.0
@@ -50,8 +50,7 @@ class Ego:
             self._past.clear()
         elif motion.speed == 0.0 and abs(yaw_rate) < MAX_BIAS:
             self.learn(yaw_rate, (now - last.time) / SECOND)
-        most = MAX_CURVATURE * max(abs(motion.speed), LEAST_SPEED)
-        yaw_rate = clamp(yaw_rate, -most, most)
+        yaw_rate = self._path.possible(yaw_rate, motion.speed)
         self._path.add(EgoMotion(motion.speed, yaw_rate), now)
         pose = pose._replace(speed=motion.speed, curvature=self._path.curvature(now))
         self._past.append((pose, yaw_rate))

@@ -17,7 +17,6 @@ from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
 from secure_fusion_ros.fusion.objects.matching import Group, groups
 from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
-from secure_fusion_ros.fusion.objects.track import STANDING
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
 from secure_fusion_ros.fusion.readings import Claim, Kind
@@ -71,10 +70,14 @@ class Scene:
     def update(self, voters: Sequence[Channel], time: int, now: int) -> None:
         """Vote on each object as it was at `time`, and choose the lead."""
         config, pose, over_ground = self.config, self._ego.at(time, now), self._over_ground
-        self._views = [View(c, self.tracks[c.index].place(pose), pose, over_ground) for c in voters]
+        max_rate = math.inf if config.max_range_rate is None else config.max_range_rate
+        self._views = [
+            View(each, self.tracks[each.index].place(pose, max_rate), pose, over_ground)
+            for each in voters
+        ]
         matched = groups([view.tracks for view in self._views], config.max_range_acceleration)
         before, self._things = self._things, {}
-        guides = [t for t in self._in_way if t.is_confirmed and t.speed > STANDING]
+        guides = [t for t in self._in_way if t.is_confirmed and t.moves]
         for group in matched:
             thing = self._identify(group, before, time)
             thing.update(group, config.tolerated, pose, over_ground, _bend_at(group[0].x, guides))

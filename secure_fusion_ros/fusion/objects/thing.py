@@ -14,7 +14,7 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.intervals import hull, overlap
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.matching import Group
-from secure_fusion_ros.fusion.objects.track import STANDING, Track
+from secure_fusion_ros.fusion.objects.track import Track
 
 OUR_SHARE, HYSTERESIS = 2 / 3, 0.25
 """Shares of the corridor: what we take up ourselves, and how far out a firm object stays so.
@@ -60,6 +60,11 @@ class Thing:
         self._vote(tolerated, pose, over_ground)
         self.bounds = _bounds(tracks, tolerated)
 
+    @property
+    def moves(self) -> bool:
+        """Our way."""
+        return self.speed > self.tracks[0].standing
+
     def _follow_speed(self, time: int) -> None:
         """A speed that has only just become known, or that few sensors give, is still settling."""
         elapsed, self._time = max(time - self._time, 0) / SECOND, time
@@ -85,7 +90,7 @@ class Thing:
         lasted = (pose.time - max(self.born, self._outside_at)) / SECOND
         has_stayed = lasted >= SURE_TIME
         drives_ahead = (
-            self.speed > STANDING
+            self.moves
             and any(t.has_heading for t in tracks)
             and any(self._is_in_lane(t) or (has_stayed and _is_before_us(t, pose)) for t in tracks)
             and (has_stayed or not _is_urgent(self.rate, self.x / 2))
@@ -113,8 +118,10 @@ class Thing:
         if is_oncoming(track):
             return False
         along, across = track.velocity.real, track.velocity.imag
-        if abs(across) > max(1.5 * abs(along), STANDING):  # It crosses, and may be gone in time.
-            arrival = min(track.x / max(pose.speed, STANDING), SURE_TIME)
+        if abs(across) > max(
+            1.5 * abs(along), track.standing
+        ):  # It crosses, and may be gone in time.
+            arrival = min(track.x / max(pose.speed, track.standing), SURE_TIME)
             return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
         if not (track.has_heading or self.is_firm):
             return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
@@ -166,7 +173,7 @@ def _is_before_us(track: Track, pose: Pose) -> bool:
 
 
 def is_oncoming(track: Track) -> bool:
-    return track.velocity.real < 0.0 and track.least_speed > STANDING
+    return track.velocity.real < 0.0 and track.least_speed > track.standing
 
 
 def _bounds(tracks: Group, tolerated: int) -> tuple[float, float]:

@@ -21,7 +21,8 @@ SIGMAS = 3.0
 LAG = 6.0
 """In m/s: under full braking, the estimate of the speed trails by less."""
 KNOWN_SPEED, STANDING = 1.5, 1.5
-"""A speed counts once its standard deviation is below this; slower than that stands. In m/s."""
+"""A speed counts once its standard deviation is below this; slower than that stands. In m/s.
+These, the doubts and the noise are those of cars, and shrink with the sensor's `size`."""
 YAW_DOUBT = 0.005
 """In rad/s. A heading counts if this and its own noise move the road by less than a lane."""
 MAX_TURN = 0.5
@@ -35,9 +36,10 @@ class Track:
 
     def __init__(self, sensor: int, config: SensorConfig, seen: Detection, pose: Pose) -> None:
         self.sensor, self.config, self.born = sensor, config, pose.time
-        ahead, aside = config.bounds_at(seen.x, seen.y)
-        self.ahead = Kalman(seen.x, even_variance(ahead), pose.speed, AHEAD_DOUBT**2)
-        self.aside = Kalman(seen.y, even_variance(aside / 2), 0.0, ASIDE_DOUBT**2)
+        (ahead, aside), size = config.bounds_at(seen.x, seen.y), config.size
+        self.standing = STANDING * size
+        self.ahead = Kalman(seen.x, even_variance(ahead), pose.speed, (AHEAD_DOUBT * size) ** 2)
+        self.aside = Kalman(seen.y, even_variance(aside / 2), 0.0, (ASIDE_DOUBT * size) ** 2)
         self._heading: complex | None = None
         """Where it last drove, if our way."""
         self._lane = self._drift = 0.0
@@ -45,13 +47,13 @@ class Track:
         self.hits, self.thing = 0, 0
         """`thing` is the identity of the object that it last belonged to."""
         self._note(seen, pose)
-        self.place(pose, pose)
+        self.place(pose, pose, math.inf)
 
     def predict(self, dt: float, turn: complex, shift: complex, curvature: float) -> None:
         """`turn` and `shift` lead to our new axes. It is taken to bend as our path does."""
         ahead, aside = self.ahead, self.aside
-        ahead.predict(dt, AHEAD_DENSITY)
-        aside.predict(dt, ASIDE_DENSITY)
+        ahead.predict(dt, AHEAD_DENSITY * self.config.size**2)
+        aside.predict(dt, ASIDE_DENSITY * self.config.size**2)
         bend = cmath.rect(1.0, curvature * ahead.rate * dt) * turn
         point = complex(ahead.value, aside.value) * turn + shift
         velocity = complex(ahead.rate, aside.rate) * bend
@@ -106,7 +108,7 @@ class Track:
         x, y, was_moving = self.ahead.value, self.aside.value, self._heading is not None
         doubt = math.sqrt(self.aside.rate_variance) + YAW_DOUBT * x
         speed = self.ahead.rate - 2 * math.sqrt(self.ahead.rate_variance)
-        if speed > STANDING and doubt / speed * x / 2 < 2 * self.config.half_lane:
+        if speed > self.standing and doubt / speed * x / 2 < 2 * self.config.half_lane:
             self._heading = complex(self.ahead.rate, self.aside.rate)
         if self._heading is None:
             return
@@ -130,15 +132,18 @@ class Track:
 
     @property
     def has_speed(self) -> bool:
-        return self.ahead.rate_variance < KNOWN_SPEED**2
+        return self.ahead.rate_variance < (KNOWN_SPEED * self.config.size) ** 2
 
     @property
     def least_speed(self) -> float:
         """Along our path, either way."""
         return abs(self.velocity.real) - 2 * math.sqrt(self.ahead.rate_variance)
 
-    def place(self, listed: Pose, pose: Pose) -> None:
-        """Work out what it says of the instant of `pose`. `listed` is that of the last list."""
+    def place(self, listed: Pose, pose: Pose, max_rate: float) -> None:
+        """Work out what it says of the instant of `pose`. `listed` is that of the last list.
+
+        No gap changes faster than `max_rate`.
+        """
         ahead, aside, seen = self.ahead, self.aside, self.seen
         turn, shift = listed.seen_from(pose)
         velocity = complex(ahead.rate, aside.rate)
@@ -155,7 +160,8 @@ class Track:
         )
         """Along our path, and across it."""
         age, self.rate = (pose.time - self.time) / SECOND, velocity.real - pose.speed
-        slack = (SIGMAS * math.sqrt(ahead.rate_variance) + LAG) * abs(age)
+        doubt = SIGMAS * math.sqrt(ahead.rate_variance) + LAG
+        slack = min(doubt, max_rate + abs(self.rate)) * abs(age)
         rounding = ROUNDING * (seen.x + 1)
         low, high = self.config.gaps_for(seen.x - rounding, seen.x + rounding)
         self.low, self.high = low + self.rate * age - slack, high + self.rate * age + slack

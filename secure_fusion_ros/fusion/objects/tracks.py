@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.config import WIDEST, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import beside, is_near
 from secure_fusion_ros.fusion.objects.ego import Pose
@@ -16,8 +16,6 @@ from secure_fusion_ros.fusion.readings import MAX_RATE
 
 MAX_OBJECTS = 48
 """Of one list. Those nearest to our path count."""
-WIDEST = 2.6
-"""No vehicle on a road is wider, in m."""
 CLUSTER = (3.0, 0.9)
 """Points of one car lie within so many times the corridor, forwards and sideways."""
 SAME_SPEED = 1.5
@@ -64,10 +62,10 @@ class Tracks:
         """Our own speed has become known, or unknown. The next list starts all tracks afresh."""
         self._is_void = True
 
-    def place(self, pose: Pose) -> list[Track]:
+    def place(self, pose: Pose, max_rate: float) -> list[Track]:
         """Those that we have not passed by then."""
         for track in self.all:
-            track.place(self._pose or pose, pose)
+            track.place(self._pose or pose, pose, max_rate)
         return [
             track
             for track in self.all
@@ -90,7 +88,7 @@ def objects_in(
         for x, y, width, rate in listed
         if 0.0 <= x <= farthest and is_near(x, y, curvature)
     ]
-    objects = _clustered(_nearest_to_path(found, 4 * MAX_OBJECTS, curvature), config.half_lane)
+    objects = _clustered(_nearest_to_path(found, 4 * MAX_OBJECTS, curvature), config)
     return _nearest_to_path(objects, MAX_OBJECTS, curvature)
 
 
@@ -100,9 +98,9 @@ def _nearest_to_path(found: list[Detection], most: int, curvature: float) -> lis
     return sorted(found, key=lambda d: abs(beside(d.x, d.y, curvature)) + d.x / 100)[:most]
 
 
-def _clustered(found: list[Detection], corridor: float) -> list[Detection]:
+def _clustered(found: list[Detection], config: SensorConfig) -> list[Detection]:
     """A cluster has the distance and the rate of its nearest point, and the middle of them all."""
-    length, width = (share * corridor for share in CLUSTER)
+    length, width = (share * config.half_lane for share in CLUSTER)
     clusters: list[list[Detection]] = []
     first = 0
     for point in sorted((each for each in found if not each.width), key=lambda each: each.x):
@@ -112,7 +110,7 @@ def _clustered(found: list[Detection], corridor: float) -> list[Detection]:
             seed = cluster[0]
             if (
                 abs(point.y - seed.y) <= width
-                and abs((point.rate or 0.0) - (seed.rate or 0.0)) <= SAME_SPEED
+                and abs((point.rate or 0.0) - (seed.rate or 0.0)) <= SAME_SPEED * config.size
             ):
                 cluster.append(point)
                 break

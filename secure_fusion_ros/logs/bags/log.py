@@ -7,24 +7,24 @@ from itertools import groupby
 from pathlib import Path
 from typing import TypeVar
 
-from secure_fusion_ros.common import cdr
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.frames import TF_STATIC, Frames, WorldFrameError
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import (
     INPUT_TYPES,
     MESSAGE_TYPES,
+    Readers,
     SensorReader,
-    WorldFrameError,
 )
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.logs.bags.bag import Bag
 from secure_fusion_ros.logs.bags.decoding import decoder
 from secure_fusion_ros.logs.bags.storage import Topic
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
-from secure_fusion_ros.parameters.inputs import OdometryInput, RangeRateInput
+from secure_fusion_ros.parameters.inputs import Bumper, OdometryInput, RangeRateInput
 
 T = TypeVar("T")
 Reader = Callable[[bytes, Moment], None]
@@ -69,27 +69,47 @@ class BagLog:
         return topic
 
     def moments(
-        self, sensors: Sequence[SensorConfig], rate: RangeRateInput, odometry: OdometryInput
+        self,
+        sensors: Sequence[SensorConfig],
+        rate: RangeRateInput,
+        odometry: OdometryInput,
+        bumper: Bumper | None = None,
     ) -> Iterator[Moment]:
         """One for each log time. No other topic is decoded."""
         readers: dict[str, list[Reader]] = defaultdict(list)
-        path = OwnPath(odometry)
+        inputs = Readers(sensors, odometry, bumper or Bumper())
+        if inputs.frames.bumper.frame and (topic := self.find(TF_STATIC) or self.find("tf_static")):
+            readers[topic.name].append(self._transform_reader(topic, inputs.frames))
         if odometry.topic:
             topic = self._topic(odometry.topic)
-            readers[topic.name].append(self._ego_reader(odometry, topic, path))
+            readers[topic.name].append(self._ego_reader(odometry, topic, inputs.path))
         if rate.topic:
             topic = self._topic(rate.topic)
             readers[topic.name].append(self._rate_reader(rate, topic))
         for index, sensor in enumerate(sensors):
             topic = self._topic(sensor.input_topic)
-            readers[topic.name].append(self._reader(index, sensor, topic, path))
+            readers[topic.name].append(self._reader(index, sensor, topic, inputs.all[index]))
 
         for time, group in groupby(self.bag.messages(readers), key=lambda raw: raw[1]):
             self._time, moment = time, Moment(time)
             for topic, _, data in group:
                 for read in readers[topic.name]:
                     read(data, moment)
+            moment.curvature = inputs.path.curvature(time)
             yield moment
+        for problem in inputs.problems():
+            self._warn(f"{self.path}: {problem}")
+
+    def _transform_reader(self, topic: Topic, frames: Frames) -> Reader:
+        if not topic.type.endswith(("/TFMessage", "/tfMessage")):
+            raise InputError(f"{self.path}: {topic.name} is a {topic.type}, and no TFMessage")
+        decode = decoder(topic, self.options.msg_files)
+
+        def read(data: bytes, moment: Moment) -> None:
+            if message := self._decoded(decode, topic, data):
+                frames.add(message)
+
+        return read
 
     def _ego_reader(self, source: OdometryInput, topic: Topic, path: OwnPath) -> Reader:
         decode = decoder(topic, self.options.msg_files)
@@ -120,7 +140,9 @@ class BagLog:
             )
             return None
 
-    def _reader(self, index: int, sensor: SensorConfig, topic: Topic, path: OwnPath) -> Reader:
+    def _reader(
+        self, index: int, sensor: SensorConfig, topic: Topic, reader: SensorReader
+    ) -> Reader:
         if topic.type != MESSAGE_TYPES.get(sensor.type, topic.type):
             fitting = INPUT_TYPES.get(topic.type, "field")
             raise InputError(
@@ -130,11 +152,11 @@ class BagLog:
         if sensor.type is InputType.RANGE and topic.encoding == "cdr" and not sensor.rate_field:
             # Read directly: this takes both layouts of Range, whatever the bag says or omits.
             def read_range(data: bytes, moment: Moment) -> None:
-                fields = self._decoded(cdr.read_range, topic, data)
-                moment.readings.append(Reading(index, *fields) if fields else invalid)
+                found = self._decoded(lambda data: [reader.read_range(data)], topic, data)
+                moment.readings += filter(None, found or [invalid])
 
             return read_range
-        decode, reader = decoder(topic, self.options.msg_files), SensorReader(index, sensor, path)
+        decode = decoder(topic, self.options.msg_files)
 
         def read(data: bytes, moment: Moment) -> None:
             message = self._decoded(decode, topic, data)

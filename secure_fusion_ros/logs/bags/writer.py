@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from rosbags import interfaces
 from rosbags.rosbag2 import StoragePlugin, Writer
@@ -11,6 +12,8 @@ from rosbags.typesys import Stores, get_typestore
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import split_time
+from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
+from secure_fusion_ros.parameters.inputs import Bumper
 
 _CDR = b"\x00\x01\x00\x00"
 _STAMP = struct.Struct("<4siI")
@@ -38,7 +41,7 @@ class BagWriter:
     `time_ns` is the log time of a message, and `stamp_ns` the stamp in its header.
     """
 
-    def __init__(self, folder: Path, frame_id: str = "base_link") -> None:
+    def __init__(self, folder: Path, frame_id: str = "bumper") -> None:
         if folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()
         if folder.exists():
@@ -99,6 +102,24 @@ class BagWriter:
         """A `nav_msgs/Odometry` with no frames and no pose."""
         body = _ODOMETRY.pack(1, 1, 1.0, speed, yaw_rate)
         self._write(topic, "nav_msgs/msg/Odometry", time_ns, _header(time_ns) + body)
+
+    def write_bumper(self, time_ns: int, bumper: Bumper, frame: str) -> None:
+        """The transform to `frame`, which is at the bumper, on `/tf_static`."""
+
+        def make(kind: str, *fields: Any) -> object:
+            return self._types.types[kind.replace("/", "/msg/")](*fields)
+
+        stamp = make("builtin_interfaces/Time", *split_time(time_ns))
+        shift = make("geometry_msgs/Vector3", bumper.x, bumper.y, bumper.z)
+        transform = make(
+            "geometry_msgs/TransformStamped",
+            make("std_msgs/Header", stamp, bumper.frame),
+            frame,
+            make("geometry_msgs/Transform", shift, make("geometry_msgs/Quaternion", 0, 0, 0, 1)),
+        )
+        kind = "tf2_msgs/msg/TFMessage"
+        data = self._types.serialize_cdr(make("tf2_msgs/TFMessage", [transform]), kind)
+        self._write(TF_STATIC, kind, time_ns, bytes(data), [_LATCHED])
 
     def write_flag(self, topic: str, time_ns: int, value: bool) -> None:
         """A latched `std_msgs/Bool`."""

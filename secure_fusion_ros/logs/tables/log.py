@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import InputType, Mount, SensorConfig
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
 from secure_fusion_ros.logs.tables.cells import SPEEDS, no_such_column
@@ -21,7 +21,7 @@ from secure_fusion_ros.logs.tables.sheets import Series, Sheet, open_sheets
 from secure_fusion_ros.logs.tables.table import Row
 from secure_fusion_ros.logs.tables.titles import may_be_distance
 from secure_fusion_ros.logs.tables.units import TURN_RATES, refuse_unstated_units, to_si
-from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput, RangeRateInput
+from secure_fusion_ros.parameters.inputs import Bumper, EgoMotion, OdometryInput, RangeRateInput
 
 LIST_SPREAD_NS = SECOND // 100
 """A radar sends its objects one after another. Rows within this time make one list."""
@@ -135,10 +135,19 @@ class CsvLog:
         return speed, _Quantity(turn, to_si(turn, TURN_RATES)) if turn else None
 
     def moments(
-        self, sensors: Sequence[SensorConfig], rate: RangeRateInput, odometry: OdometryInput
+        self,
+        sensors: Sequence[SensorConfig],
+        rate: RangeRateInput,
+        odometry: OdometryInput,
+        bumper: Bumper | None = None,
     ) -> Iterator[Moment]:
         """One for each time. An empty cell is a missing reading."""
-        path = OwnPath(odometry)
+        path = OwnPath(odometry, sensors)
+        if bumper and bumper.frame and (loose := [s.name for s in sensors if s.mount == Mount()]):
+            self.warn(
+                f"{self.path}: CSV has no frames, so {', '.join(loose)} count from the bumper as "
+                "they are; give each a mount"
+            )
         ranges, lists = [], []
         for index, sensor in enumerate(sensors):
             if sensor.type is InputType.OBJECTS:
@@ -170,6 +179,7 @@ class CsvLog:
                 path.add(moment.ego, time)
             for sheet, objects in lists:
                 objects.add(group.get(sheet, ()), moment)
+            moment.curvature = path.curvature(time)
             yield moment
         for _, objects in lists:
             objects.finish(sensors, self.warn)

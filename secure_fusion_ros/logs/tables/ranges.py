@@ -36,7 +36,8 @@ class RangeColumn:
         if value is None:
             return None
         span = [((edge and edge.number(row)) or 0.0) * self._scale for edge in self._span]
-        reading, last = Reading(self._index, time, value * self._scale, *span), self._last
+        near, far = span or (0.0, 0.0)
+        reading, last = Reading(self._index, time, value * self._scale, near, far), self._last
         if self._rates and (rate := self._rates.number(row)) is not None:
             reading = reading._replace(rate=rate * self._rate_scale)
         if last and last.stamp_ns == time and abs(last.distance - reading.distance) > 0:

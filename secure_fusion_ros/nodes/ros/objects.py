@@ -56,12 +56,17 @@ class SensorSender:
     """Hands on what a sensor sent: as a range, and for a list also as a cloud of its objects."""
 
     def __init__(
-        self, sensor: SensorConfig, ranges: Callable[[type], Send], lists: Callable[[type], Send]
+        self,
+        sensor: SensorConfig,
+        ranges: Callable[[type], Send],
+        lists: Callable[[type], Send],
+        frame_id: str,
     ) -> None:
+        """`frame_id` is that of the bumper, from which a list counts by now."""
         self._corridor, self._send_range = sensor.half_lane, reading_sender(sensor, ranges)
         self._lists_objects = sensor.lists_objects
         if sensor.lists_objects:
-            make = partial(_CloudSender, lists(PointCloud2), sensor.name, Detection._fields)
+            make = partial(_CloudSender, lists(PointCloud2), frame_id, Detection._fields)
             self._sender_for = lru_cache(make)
 
     def __call__(self, sent: Sent, curvature: float) -> None:

@@ -46,6 +46,8 @@ class Ports:
         self._warned: set[str] = set()
         self._undo: list[Callable[[], object]] = []
         self._undiscovered: list[tuple[str, Handler[Any]]] = []
+        self._types: dict[tuple[str, str], Callable[[str], Any]] = {}
+        """For each topic with the type that we use: how to find its other ends."""
         self.lockstep = None
         if lockstep:
             self.lockstep = Lockstep(node, lockstep[0], self._guarded(lockstep[1]))
@@ -126,6 +128,34 @@ class Ports:
             partial(self._node.create_subscription, raw=raw), kind, topic, callback, qos
         )
         self._undo.append(partial(self._node.destroy_subscription, subscription))
+        if not self.lockstep:
+            self._expect(kind, topic, self._node.get_publishers_info_by_topic)
+
+    def subscribe_latched(self, kind: type, topic: str, handle: Callable[[M], None]) -> None:
+        """What was published before counts too. It comes once, so it counts while not `open`."""
+        qos = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        callback = self._guarded(handle, always=True)
+        subscription = self._create(self._node.create_subscription, kind, topic, callback, qos)
+        self._undo.append(partial(self._node.destroy_subscription, subscription))
+
+    def wrong_types(self) -> list[str]:
+        """DDS connects no two ends of different types, and says nothing of it."""
+        found = []
+        for (topic, kind), others in self._types.items():
+            types = {other.topic_type for other in others(topic)}
+            if types and kind not in types:
+                found.append(f"{topic} is a {min(types)} at its other end, and not a {kind}")
+        return found
+
+    def _expect(self, kind: type, topic: str, others: Callable[[str], Any]) -> None:
+        name = f"{kind.__module__.partition('.')[0]}/msg/{kind.__name__}"
+        self._types[self.resolve(topic), name] = others
+
+    def command_publisher(self, kind: type, topic: str) -> Send:
+        """As `publisher`, for a topic whose type the user has chosen."""
+        send = self.publisher(kind, topic)
+        self._expect(kind, topic, self._node.get_subscriptions_info_by_topic)
+        return send
 
     def every(self, period: float, tick: Callable[[int], None], steady: bool = False) -> None:
         """Call `tick` with the node's time. A `steady` timer runs even if `/clock` stands still."""
@@ -158,10 +188,10 @@ class Ports:
                 self._undiscovered.remove((topic, handle))
                 self.subscribe(publisher.topic_type, topic, handle)
 
-    def _guarded(self, callback: Callable[P, None]) -> Callable[P, None]:
+    def _guarded(self, callback: Callable[P, None], always: bool = False) -> Callable[P, None]:
         def guarded(*arguments: P.args, **named: P.kwargs) -> None:
             try:
-                if self.open:
+                if self.open or always:
                     callback(*arguments, **named)
             except InputError as error:
                 self.warn_once(str(error))

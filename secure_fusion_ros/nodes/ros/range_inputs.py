@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable
 
-from secure_fusion_ros.common.cdr import read_range
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import InputType
 from secure_fusion_ros.fusion.inputs.detections import Sent
-from secure_fusion_ros.fusion.inputs.path import OwnPath
-from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, SensorReader
+from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, Readers, SensorReader
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import Handler
 from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.transforms import subscribe_transforms
 from secure_fusion_ros.parameters.inputs import EgoMotion
 
 OnReading = Callable[[Sent, int], None]
@@ -26,20 +25,25 @@ def subscribe_ranges(
     take: OnReading,
     prefix: str = "",
     take_motion: Callable[[EgoMotion, int], None] | None = None,
-) -> OwnPath:
-    source, path = config.odometry, OwnPath(config.odometry)
+) -> Readers:
+    source, readers = (
+        config.odometry,
+        Readers(config.sensor_configs, config.odometry, config.bumper),
+    )
 
     def on_odometry(message: object, now: int) -> None:
         ego = source.read(message)
         if math.isnan(ego.speed):
             ports.warn_once("odometry.speed_field: the message has no number there")
-        path.add(ego, now)
+        readers.path.add(ego, now)
         if take_motion:
             take_motion(ego, now)
 
     if source.topic and (take_motion or any(s.sees_shapes for s in config.sensor_configs)):
         ports.subscribe(source.message_type, source.topic, on_odometry)
-    for index, sensor in enumerate(config.sensor_configs):
+    if config.bumper.frame:
+        subscribe_transforms(ports, readers.frames)
+    for index, (sensor, reader) in enumerate(zip(config.sensor_configs, readers.all, strict=True)):
         kind = MESSAGE_TYPES.get(sensor.type, sensor.message_type)
         topic = topics.prefixed(prefix, sensor.input_topic)
         may_have_rates = sensor.type in (InputType.RANGE_AND_RATE, InputType.OBJECTS)
@@ -48,15 +52,18 @@ def subscribe_ranges(
                 f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
             )
         if sensor.type is InputType.RANGE and not sensor.rate_field:
-            ports.subscribe(kind, topic, _range_handler(index, take), raw=True)
+            ports.subscribe(kind, topic, _range_handler(reader, take), raw=True)
         else:
-            reader = SensorReader(index, sensor, path)
             ports.subscribe(kind, topic, _reading_handler(ports, index, reader, take))
-    return path
+    return readers
 
 
-def _range_handler(index: int, take: OnReading) -> Handler[bytes]:
-    return lambda data, now: take(Reading(index, *read_range(data)), now)
+def _range_handler(reader: SensorReader, take: OnReading) -> Handler[bytes]:
+    def handle(data: bytes, now: int) -> None:
+        if reading := reader.read_range(data):
+            take(reading, now)
+
+    return handle
 
 
 def _reading_handler(

@@ -13,7 +13,7 @@ from secure_fusion_ros.nodes.ros.topics import DIAGNOSTICS
 
 LOOK_PERIOD, REPEAT_PERIOD = 0.2, 1.0
 """In s. Changes are reported as they are seen; the monitors expect a repeat every second."""
-CLOCK_PATIENCE = 2.0
+CLOCK_PATIENCE = TYPES_PERIOD = 2.0
 NO_CLOCK = "use_sim_time is true, but nothing publishes /clock: this node's time stands still"
 
 
@@ -25,12 +25,17 @@ class Reporter:
         self._name = node.get_fully_qualified_name().lstrip("/")
         self._send = ports.publisher(DiagnosticArray, DIAGNOSTICS)
         self._states: dict[str, tuple[Level, str]] = {}
-        self._started = self._sent = time.monotonic()
+        self._started = self._sent = self._types_checked = time.monotonic()
+        self._wrong_types: list[str] = []
         ports.every(LOOK_PERIOD, self._look, steady=True)
 
     def _look(self, now: int) -> None:
         wall = time.monotonic()
         findings = list(self._diagnose(now))
+        if wall - self._types_checked > TYPES_PERIOD:
+            self._types_checked, self._wrong_types = wall, self._ports.wrong_types()
+        if self._wrong_types:
+            findings.append(Finding("topics", Level.ERROR, "; ".join(self._wrong_types), {}))
         waiting = self._node.get_clock().now().nanoseconds == 0
         if (
             waiting
@@ -49,7 +54,7 @@ class Reporter:
             self._send(array)
 
     def _log(self, finding: Finding) -> None:
-        text, logger = f"{finding.name}: {finding.message}", self._node.get_logger()
+        text, logger = f"{finding.name}: {finding.message}{finding.detail}", self._node.get_logger()
         if finding.level is Level.ERROR:  # rclpy allows one severity for each line of code.
             logger.error(text)
         elif finding.level is Level.WARN:
@@ -61,7 +66,7 @@ class Reporter:
         return DiagnosticStatus(
             level=bytes([finding.level]),
             name=f"{self._name}: {finding.name}",
-            message=finding.message,
+            message=finding.message + finding.detail,
             hardware_id=self._name,
             values=[
                 KeyValue(key=key, value=f"{value:.3f}" if isinstance(value, float) else str(value))

@@ -20,6 +20,7 @@ V2V_MISMATCH = "cacc/v2v_mismatch"
 PROOF = "cacc/proof"
 PROOF_MARGIN = "cacc/proof_margin"
 ENABLE = "cacc/enable"
+RESUME = "cacc/resume"
 DIAGNOSTICS = "/diagnostics"
 MARKER_FRAME = "platoon"
 

@@ -12,7 +12,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType, SensorConfig
 from secure_fusion_ros.replay.calibration.checking import Check, check, is_held_out
 from secure_fusion_ros.replay.calibration.consensus import against_consensus
-from secure_fusion_ros.replay.calibration.fitting import MIN_BOUND, Fit, Shape, fit
+from secure_fusion_ros.replay.calibration.fitting import MIN_BOUND, Fit, Shape, fit, rates_of
 from secure_fusion_ros.replay.calibration.lists import list_findings
 from secure_fusion_ros.replay.calibration.matched import Reach
 from secure_fusion_ros.replay.calibration.screening import mismatch, refuse_mismatches, within_span
@@ -22,6 +22,9 @@ MIN_TIMEOUT = 0.1
 SHORT_DRIVE, FEW_SAMPLES = 30.0, 10
 NARROW_GAPS = 1.5
 LATENCY_RESOLUTION = 0.02
+ROBOT_GAP, RATE_MARGIN = 5.0, 2.0
+"""A vehicle that never has more than so many m ahead is no car. Its gap is taken to change no more
+than so many times as fast as in the drives."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ def calibrate(
         or min(zip(bounds, tracks, strict=True), key=lambda each: float(each[0].at(gap)))[1]
     )
     config = _with_list_findings(config, tracks, best, reaches, warn)
+    config = _with_rate_limit(config, best, warn)
     calibrated = _applied(config, tracks, fits, bounds)
 
     end = max(track.times[-1] for track in tracks)
@@ -117,6 +121,20 @@ def _with_list_findings(
                 del found["rate_bound"]  # The file is of no use without one.
             values |= {f"{sensor.name}.{name}": value for name, value in found.items()}
     return FusionConfig.load(values)
+
+
+def _with_rate_limit(config: FusionConfig, best: Track, warn: Warn) -> FusionConfig:
+    """Without one, an ageing reading widens at a car's pace, which swamps a robot's gaps."""
+    rates = np.abs(rates_of(best, best.times))
+    is_robot = np.isfinite(rates).any() and np.nanquantile(best.values, 0.99) < ROBOT_GAP
+    if config.max_range_rate is not None or not is_robot:
+        return config
+    limit = math.ceil(10 * RATE_MARGIN * max(float(np.nanquantile(rates, 0.99)), 0.05)) / 10
+    warn(
+        f"the gaps are those of a small robot, so max_range_rate is set to {limit:g} m/s; raise it "
+        "if a gap can change faster"
+    )
+    return FusionConfig.load(config.changes() | {"max_range_rate": limit})
 
 
 def _fit_all(tracks: Sequence[Track], reference: Track | None) -> tuple[list[Fit], list[Shape]]:

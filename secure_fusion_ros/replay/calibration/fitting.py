@@ -122,7 +122,7 @@ def _varies(track: Track) -> bool:
 
 def _accelerates(track: Track) -> bool:
     """Whether the gap's rate changes by far more than this track's noise would make it."""
-    rates = _rates(track, track.times)
+    rates = rates_of(track, track.times)
     steps = np.abs(np.diff(rates))
     if np.isfinite(steps).sum() < MIN_SAMPLES:
         return False
@@ -144,7 +144,7 @@ def _fit_terms(track: Track, reference: Track, terms: list[int]) -> tuple[Fit, d
         times, gaps, values = times[paired], gaps[paired], track.values[paired]
         errors, weights = values - slope * gaps - bias, 1 / shape.at(gaps)
         kept = without_spikes(errors * weights)
-        columns = np.column_stack([np.ones(len(gaps)), gaps, -slope * _rates(reference, times)])
+        columns = np.column_stack([np.ones(len(gaps)), gaps, -slope * rates_of(reference, times)])
         if _LATENCY in terms:
             kept &= np.isfinite(columns[:, _LATENCY])
         if kept.sum() < MIN_SAMPLES // 2:
@@ -178,7 +178,7 @@ def _fit_terms(track: Track, reference: Track, terms: list[int]) -> tuple[Fit, d
     return result, dict(zip(terms, doubts.tolist(), strict=True))
 
 
-def _rates(track: Track, times: np.ndarray) -> np.ndarray:
+def rates_of(track: Track, times: np.ndarray) -> np.ndarray:
     """d(gap)/dt; NaN where it is unknown, or where the target changes."""
     before, now, after = (track.at(times + shift * RATE_BASELINE) for shift in (-1, 0, 1))
     rates, bends = (after - before) / (2 * RATE_BASELINE), np.abs(after - 2 * now + before)

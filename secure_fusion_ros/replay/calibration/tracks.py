@@ -72,7 +72,9 @@ def read_tracks(
         sensors = [*config.sensor_configs, *([reference] if reference else [])]
         judges, origin, count, end = [StampJudge() for _ in sensors], None, 0, start
         matcher = Matcher(config, reaches)
-        for index, moment in enumerate(log.moments(sensors, config.range_rate, config.odometry)):
+        for index, moment in enumerate(
+            log.moments(sensors, config.range_rate, config.odometry, config.bumper)
+        ):
             now = moment.time_ns
             origin = now - round(start * SECOND) if origin is None else origin
             for reading in matcher.readings(moment):

@@ -1,0 +1,24 @@
+# cacc_node in line between Nav2 on Kilted and a robot that takes geometry_msgs/TwistStamped.
+# Remap the stack's `cmd_vel` to `cmd_vel_in`. The arc stays the stack's, and so does the top speed.
+/**:
+  ros__parameters:
+    sensors: [lidar, radar, camera]
+    method: tracking
+    lidar: {noise_bound: 0.05}
+    radar: {noise_bound: 0.1}
+    camera: {noise_bound: 0.15}
+
+    enabled: false          # the stack's command passes through until cacc/enable is called
+    safety: proven          # never follow closer than rules out a collision; see docs/proof.md
+    headway: 0.8
+    standstill_distance: 1.5
+    set_speed: 1.5
+
+    speed_input: {topic: odom}
+    command_output:
+      input_topic: cmd_vel_in
+      topic: cmd_vel
+      message_type: geometry_msgs/msg/TwistStamped
+      speed_field: twist.linear.x
+      speed_preview: 0.5    # s; the time constant of the robot's own speed loop
+      stamp_fields: [header.stamp]
