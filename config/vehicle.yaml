@@ -9,6 +9,8 @@
     max_attacked: 1         # how many may lie or fail at once; less than half
     method: tracking        # tracking | subset (the paper's) | median | interval
     odometry: {topic: odom} # optional: our own speed and yaw rate
+    # The gap counts from our front. With this, /tf_static says where the sensors sit:
+    # bumper: {frame: base_link, x: 3.79}
 
     # Each reads sensor_msgs/Range from range/<name> unless `topic` and `type` say otherwise.
     # `secure-fusion calibrate` finds scale, offset, latency, bounds and timeout from a clean drive.

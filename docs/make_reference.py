@@ -13,6 +13,7 @@ from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
+from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.options import (
     AttackerOptions,
@@ -29,7 +30,7 @@ from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 
 RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
 ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
-CLOUD = "sensor_msgs/PointCloud2"
+CLOUD, TF = "sensor_msgs/PointCloud2", "tf2_msgs/TFMessage"
 SENSOR = topics.ranges("<name>")
 LISTS = topics.objects("<name>")
 DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
@@ -38,6 +39,8 @@ TOPICS = {
         ("in", SENSOR, RANGE, "One for each sensor; `topic` and `type` change it."),
         ("in", "range_rate.topic", "any", "Optional d(gap)/dt, for `tracking`."),
         ("in", "odometry.topic", "nav_msgs/Odometry", "Optional own speed and yaw rate."),
+        ("in", TF_STATIC, TF, "With `bumper`: where the sensors sit."),
+        ("out", TF_STATIC, TF, "With `bumper`: the frame of our messages."),
         ("out", topics.OBJECTS, CLOUD, "[The whole round](#fusedobjects), for the controller."),
         (
             "out",
@@ -98,6 +101,7 @@ TOPICS = {
         ("in", topics.v2v("in", Signal.SPEED), TWIST, "Its speed."),
         ("in", "v2v_input.topic", "any", "Optional: a radio's message, in place of those three."),
         ("in", "command_output.input_topic", "any", "Optional: the stack's own command."),
+        ("in", "override.topic", "any", "Optional: whether a driver has the pedals."),
         ("out", "command_output.topic", "any", "Optional: the command in the stack's type."),
         (
             "out",
@@ -122,6 +126,7 @@ TOPICS = {
         ),
         (*DIAGNOSTICS, "The mode with its reason, V2V, the IMU, and the provable headway."),
         ("service", topics.ENABLE, "std_srvs/SetBool", "False: go to `standby`."),
+        ("service", topics.RESUME, "std_srvs/Trigger", "Drive off after `resume_time` at rest."),
     ],
     "attacker_node": [
         ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),

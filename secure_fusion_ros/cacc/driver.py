@@ -6,6 +6,7 @@ A pedal looks like a hill, until making up for it would take more than any hill 
 import math
 
 from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.common.numbers import clamp
 
 MAX_DISTURBANCE = 2.5
 """In m/s²: a slope of 15 %, with idle creep or drag on top."""
@@ -22,7 +23,7 @@ class Disturbance:
     """The lasting acceleration that our commands do not explain: slope, drag, weak brakes."""
 
     def __init__(self) -> None:
-        self.value = self._settled = 0.0
+        self.value = self._settled = self._real = 0.0
         self._driver_for: float | None = None
 
     @property
@@ -31,6 +32,7 @@ class Disturbance:
 
     def learn(self, unexplained: float, lately: float, commanded: float, dt: float) -> None:
         """`lately` is `unexplained`, smoothed. `commanded` is what a level road would give."""
+        self._real = approach(self._real, commanded + unexplained, DISTURBANCE_TIME / 2, dt)
         if self._driver_for is not None:
             self._driver_for += dt
             is_over = abs(lately - self.value) < EXPLAINED * MAX_DISTURBANCE
@@ -38,12 +40,12 @@ class Disturbance:
                 None if is_over or self._driver_for > RETRY_TIME else self._driver_for
             )
             return
-        # Weak brakes leave much unexplained too, but they do brake.
-        is_ignored = (commanded + lately) * math.copysign(1.0, lately) > -abs(commanded) / 4
-        if abs(lately) > BEYOND_HILLS * MAX_DISTURBANCE and is_ignored:
+        # Weak brakes leave much unexplained too, but they do not speed us up.
+        wins = self._real * math.copysign(1.0, lately) > SETTLED * MAX_DISTURBANCE
+        if abs(lately) > BEYOND_HILLS * MAX_DISTURBANCE and wins:
             self.value, self._driver_for = self._settled, 0.0
             return
         learnt = approach(self.value, unexplained, DISTURBANCE_TIME, dt)
-        self.value = max(-MAX_DISTURBANCE, min(learnt, MAX_DISTURBANCE))
+        self.value = clamp(learnt, -MAX_DISTURBANCE, MAX_DISTURBANCE)
         if abs(lately - self.value) < SETTLED * MAX_DISTURBANCE:
-            self._settled = self.value
+            self._settled = approach(self._settled, self.value, DISTURBANCE_TIME, dt)

@@ -44,6 +44,13 @@ def test_the_drivers_pedal_is_no_hill(senses, tells, pedal, slope):
     assert rig.speed == pytest.approx(20, abs=0.2)
 
 
+def test_a_pedal_that_is_noticed_ends_the_promise():
+    rig = Rig(PROVEN | {"set_speed": 20}, speed=20.0)
+    assert rig.run(3).proof[-1] == "holds"
+    assert set(with_pedal(rig, 1.5, 5, tells=False).proof[100:]) == {"off"}
+    assert rig.run(3).proof[-1] == "holds"
+
+
 def test_with_override_nothing_is_promised_and_the_command_goes_on_from_the_drivers():
     rig = Rig(PROVEN, speed=20.0, gap=50.0, lead=lambda time: 20.0)
     assert rig.run(5).proof[-1] == "holds"

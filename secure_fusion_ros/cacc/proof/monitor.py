@@ -122,6 +122,8 @@ class ProofMonitor:
         fused = inputs.round
         if not own.measured:
             return Proof.NO_SPEED
+        if own.driver_acts:
+            return Proof.OFF
         if fused.sight and math.isnan(fused.sight.width):
             return Proof.NO_QUORUM
         if now - self._bounds_arrival > self.config.gap_timeout * SECOND:

@@ -12,10 +12,11 @@ from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection
 from secure_fusion_ros.fusion.inputs.footprints import nearest_face
 from secure_fusion_ros.fusion.inputs.frames import Mounting
+from secure_fusion_ros.fusion.inputs.ground import ABOVE_ROAD
 from secure_fusion_ros.fusion.inputs.layouts import Layout, configured, recognise
 from secure_fusion_ros.fusion.inputs.path import OwnPath, is_near
 from secure_fusion_ros.fusion.inputs.placement import UNMOVED, Placement, Vector, from_quaternion
-from secure_fusion_ros.fusion.inputs.returns import ABOVE_ROAD, points_as_objects
+from secure_fusion_ros.fusion.inputs.returns import points_as_objects
 
 POLYGON, MAX_CORNERS = 2, 1000
 ROAD_RISE = 0.025

@@ -31,9 +31,11 @@ class Placement(NamedTuple):
 
     def along(self, axis: int, *coordinates: np.ndarray) -> np.ndarray:
         """One outer coordinate of many points. A scan has no third inner one."""
-        pairs = zip(self.rotation[axis], coordinates, strict=False)
-        parts = (share * values for share, values in pairs if abs(share) > 1e-9)
-        return sum(parts, np.full_like(coordinates[0], self.origin[axis]))
+        total = np.full_like(coordinates[0], self.origin[axis])
+        for share, values in zip(self.rotation[axis], coordinates, strict=False):
+            if abs(share) > 1e-9:
+                total += values if share == 1.0 else share * values
+        return total
 
     def holding(self, inner: "Placement") -> "Placement":
         """The placement, in our outer axes, of what has the placement `inner` in our inner ones."""

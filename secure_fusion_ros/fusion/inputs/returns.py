@@ -1,24 +1,20 @@
 """The gap in a scan or a cloud: the n-th nearest return in our path."""
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.fusion.inputs.config import USUAL_BOX, USUAL_SECTOR, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import USUAL_SECTOR, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS
-from secure_fusion_ros.fusion.inputs.ground import road_heights
+from secure_fusion_ros.fusion.inputs.ground import VERGE, Profile, above_road
 from secure_fusion_ros.fusion.inputs.messages import LaserScan, Measurement, PointCloud
 from secure_fusion_ros.fusion.inputs.path import beside
 from secure_fusion_ros.fusion.inputs.placement import FORWARDS, LEFT, UNMOVED, UP, Placement
 
 CORRIDOR = 1.0
-ABOVE_ROAD = (0.3, 2.5)
-"""The heights that count, in m, where the mount's height is known and no box is given."""
-VERGE = (1.4, 3.0)
-"""From and to so many times the corridor, a point is beside any vehicle in our lane."""
 _POINT_FIELD_TYPES = {7: "f4", 8: "f8"}
 
 
@@ -98,51 +94,32 @@ def from_cloud(
     if cloud.width * cloud.height == 0:  # As a cloud of obstacles is, on a clear road.
         return Measurement(math.inf, *span)
     own = [_coordinate(cloud, name) for name in "xyz"]
+    half = max(left, -right)
     with np.errstate(all="ignore"):  # Points that are not finite just fail every test.
         x, y = place.along(FORWARDS, *own), place.along(LEFT, *own)
-        # A lane is narrow, so this test leaves few points for the others.
-        offsets, verge = beside(x, y, curvature), VERGE[1] * max(left, -right)
-        strip = np.flatnonzero((np.abs(offsets) <= verge) & (x > near))
-        returns = [values[strip] for values in own]
-        kept = (x[strip] <= far) & (curvature * y[strip] < 1) & _is_return(*returns)
-        points = x[strip][kept], offsets[strip][kept], place.along(UP, *returns)[kept]
-        distance = _nth_nearest(
-            _above_road(sensor, knows_height, points, (right, left)), sensor.min_returns
-        )
-        if distance == math.inf and not kept.any() and not _is_return(*own).any():
+        offsets = beside(x, y, curvature)
+
+        def between(least: float, most: float) -> np.ndarray:
+            """Indices. A lane is narrow, so the first test leaves few points for the others."""
+            found = np.flatnonzero((offsets >= least) & (offsets <= most))
+            ahead = x[found]
+            found = found[(ahead > near) & (ahead <= far) & (curvature * y[found] < 1)]
+            return found[_is_return(*(each[found] for each in own))]
+
+        @cache
+        def profile(least: float, most: float) -> Profile:
+            found = between(least, most)
+            return x[found], place.along(UP, *(each[found] for each in own))
+
+        def verges() -> list[Profile]:
+            inner, outer = (share * half for share in VERGE)
+            return [profile(inner, outer), profile(-outer, -inner)]
+
+        objects = above_road(sensor, knows_height, half, profile(right, left), verges)
+        distance = _nth_nearest(objects, sensor.min_returns)
+        if distance == math.inf and not (len(profile(right, left)[0]) or _is_return(*own).any()):
             distance = math.nan  # A blind lidar does not show that the road is clear.
     return Measurement(distance, *span)
-
-
-def _above_road(
-    sensor: SensorConfig,
-    knows_height: bool,
-    points: tuple[np.ndarray, np.ndarray, np.ndarray],
-    lane: tuple[float, float],
-) -> np.ndarray:
-    """How far ahead those points of our lane are that have the height of an object."""
-    (x, offsets, z), half = points, max(lane[1], -lane[0])
-    low, high = sensor.box_min[UP], sensor.box_max[UP]
-    clearance = ABOVE_ROAD[0] * sensor.size
-    if knows_height and (low, high) == (USUAL_BOX[0][UP], USUAL_BOX[1][UP]):
-        low, high = clearance, ABOVE_ROAD[1]
-    inside = (offsets >= lane[0]) & (offsets <= lane[1])
-    if not inside.any():
-        return x[inside]
-
-    def is_wide(place: float, height: float) -> bool:
-        level = offsets[(np.abs(x - place) <= 2 * half) & (np.abs(z - height) < clearance)]
-        return bool(min(level.max(initial=0.0), -level.min(initial=0.0)) > VERGE[0] * half)
-
-    ahead, heights = x[inside], z[inside]
-    below = None if knows_height else min(low, 0.0)
-    limits = min(low, clearance) if knows_height else clearance, high - low
-    road, first = road_heights(np.maximum(ahead, 0.0), heights, half, limits, below, is_wide)
-    if knows_height:
-        return ahead[(heights >= road + low) & (heights <= road + high)]
-    # The box is about the sensor. It keeps its floor, and rises only once the road does.
-    floor = np.fmax(low, road + min(clearance, low - first))
-    return ahead[(heights >= floor) & (heights <= high + np.fmax(road - first, 0.0))]
 
 
 def points_as_objects(cloud: Any) -> tuple[list[str], SimpleNamespace]:
