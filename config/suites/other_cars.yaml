@@ -9,6 +9,7 @@ scenarios:
   - parked_in_bend
   - pull_out
   - faster_cut_in
+  - slower_cut_in
   - lead_drifts_out
   - slow_in_outer_lane
   - radar_alone

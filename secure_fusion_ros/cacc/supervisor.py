@@ -86,7 +86,7 @@ class Supervisor:
             self.proof.stand_by()
             return
 
-        anew = engaging or self._shadow or self.leads.followed_for == 0.0
+        anew = engaging or self._shadow or self.leads.is_new
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < config.rest_speed:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
@@ -101,7 +101,7 @@ class Supervisor:
         if age > config.gap_timeout + config.ride_through:
             return Caution()
         proven = self.proof.state is Proof.HOLDS
-        return caution(config, inputs.round, age, own, self.mode, proven, self.leads.followed_for)
+        return caution(config, inputs.round, age, own, self.mode, proven)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
@@ -216,7 +216,8 @@ class Supervisor:
         )
         if lead:
             following = follow(config, lead, own, self._spacing, previous, dt)
-            wanted = min(wanted, max(following, self._caution.least))
+            least = -math.inf if lead.cooperative and lead.confirmed else self._caution.least
+            wanted = min(wanted, max(following, least))
         wanted = min(wanted, self._caution.most)
         if self._lacks_gap(lead) or (lead and not (lead.certain or self._may_be_ghost(lead))):
             wanted = min(wanted, 0.0)

@@ -13,6 +13,7 @@ RIGHT = {
     "parked_in_bend": lambda s: s["min_speed"] >= 7,
     "pull_out": lambda s: all(gap > 200 for left, gap in s["notes"] if left > 3),
     "faster_cut_in": lambda s: s["max_deceleration"] < 2,
+    "slower_cut_in": lambda s: s["max_deceleration"] < 3 and s["min_gap"] > 15,
     "lead_drifts_out": lambda s: s["max_deceleration"] < 1,
     "slow_in_outer_lane": lambda s: s["max_deceleration"] < 1.5,
     "radar_alone": lambda s: s["max_deceleration"] < 2 and s["min_gap"] > 20,

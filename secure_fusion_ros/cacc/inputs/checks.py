@@ -50,7 +50,8 @@ class OdometryCheck:
         self._stuck_for = self._stuck_for + dt if stands and commanded > 0.0 else 0.0
         usual = speed if math.isnan(self.usual_speed) else self.usual_speed
         self.usual_speed = approach(usual, speed, FADE_TIME, dt)
-        fades = usual - speed > FADE_SPEED * config.size and measured < 0.0 < commanded
+        pulls = commanded > config.limits.acceleration / 2
+        fades = usual - speed > FADE_SPEED * config.size and measured < 0.0 and pulls
         if self._backwards_for > BACKWARDS_TIME:
             self.fault = "the odometry says that we drive backwards; check its sign"
         elif fades and witness.doubted_for < 2 * FADE_TIME:

@@ -64,8 +64,8 @@ class LeadEstimator:
         self._reached = -math.inf
         self._confirmed = True
         self._guessed_at = NEVER
-        self._id, self.followed_for = 0, math.inf
-        """Since the fusion named another car as the lead, in s."""
+        self._id, self.is_new = 0, False
+        """Whether the fusion has named another car as the lead in this step."""
 
     def forget(self) -> None:
         self._observer = self._sighting = self._lead = None
@@ -75,7 +75,7 @@ class LeadEstimator:
     def update(self, inputs: Inputs, own: OwnMotion, now: int, dt: float) -> Lead | None:
         """The car ahead, or `None` if the road is clear."""
         gap = inputs.fused_gap(now, self.config.gap_timeout)
-        self.followed_for += dt
+        self.is_new = False
         if (inputs.round.objects or self._id) and not math.isnan(gap):
             gap = self._identify(inputs.round, gap)
         if gap == -math.inf:
@@ -95,7 +95,7 @@ class LeadEstimator:
             return gap
         if fused.lead or not self._confirmed or any(t.id == self._id for t in fused.objects):
             self.forget()
-            self._id, self.followed_for = (lead.id, 0.0) if lead else (0, math.inf)
+            self._id, self.is_new = lead.id if lead else 0, lead is not None
         return gap if lead else math.inf
 
     def _can_be_gone(self, own: OwnMotion) -> bool:

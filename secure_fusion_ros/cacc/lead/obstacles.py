@@ -19,8 +19,6 @@ ONSET = 0.75
 """We begin to brake once this share of that is needed, and so never need more."""
 NOISE, TRACK_LAG = 1.5, 0.3
 """An object's braking counts beyond so many m/s². Its estimated speed then trails by so many s."""
-NEW_TIME = 2.0
-"""For so many s, a new lead gets no more than twice the braking that it needs."""
 
 
 class Caution(NamedTuple):
@@ -29,7 +27,7 @@ class Caution(NamedTuple):
     most: float = math.inf
     """The acceleration that they allow."""
     least: float = -math.inf
-    """The hardest braking that the lead is worth."""
+    """The hardest braking that the lead is worth, unless it announces more."""
     needed: float = 0.0
     """The deceleration that may be an emergency."""
 
@@ -41,7 +39,6 @@ def caution(
     own: OwnMotion,
     mode: Mode,
     proven: bool,
-    followed_for: float,
 ) -> Caution:
     """`proven`: the envelope guards us, so that a single sensor's word is no emergency."""
     result, ordinary = Caution(), ORDINARY * config.limits.deceleration
@@ -53,10 +50,9 @@ def caution(
         if target.is_doubtful or not target.is_confirmed:  # More waits until it is an emergency.
             worth = min(worth, ordinary)
         if target.is_lead and not target.is_doubtful:
-            if not target.is_confirmed:
-                result = result._replace(least=-ordinary)
-            elif followed_for < NEW_TIME:
-                result = result._replace(least=-max(2 * needed, ordinary))
+            # The law is linear, and so overreacts to a slower car that is still far.
+            most = max(2 * needed, ordinary) if target.is_confirmed else ordinary
+            result = result._replace(least=-most)
         else:
             result = result._replace(most=min(result.most, -worth))
         hardest = _needed(config, target, age, own, config.margin)

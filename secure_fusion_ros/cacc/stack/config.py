@@ -38,6 +38,8 @@ class OverrideInput(Group):
 
     def validate(self) -> None:
         check_field("field", self.field or "?")
+        if not self.topic and (self.message_type or self.driver_values or self.field != "data"):
+            raise InputError("topic: without one, no driver is heard")
 
 
 @dataclass(frozen=True)
