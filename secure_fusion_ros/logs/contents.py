@@ -8,10 +8,10 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.logs.tables.distances import range_columns
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.object_rows import lists_objects
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
-from secure_fusion_ros.logs.tables.titles import may_be_distance
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.log import BagLog
@@ -42,11 +42,11 @@ class _Tally:
         return {"name": name, "type": kind, "count": self.count, "rate": rate, "input": usable_as}
 
 
-def _serves_as(series: Series) -> str | None:
+def _serves_as(series: Series, ranges: list[Series]) -> str | None:
     table = series.sheet.table
     if lists_objects(table) and series.column.index in (table.column(n).index for n in "xy"):
         return "objects"
-    return "range" if may_be_distance(series.column) else None
+    return "range" if series in ranges else None
 
 
 def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[str, Any]:
@@ -59,7 +59,10 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
             progress(log.progress if isinstance(log, CsvLog) else log.share(time))
 
     if isinstance(log, CsvLog):
-        found = {"columns": [entry for s in log.sheets for entry in _columns(s, warn, count)]}
+        ranges = range_columns(log)
+        found = {
+            "columns": [e for sheet in log.sheets for e in _columns(sheet, ranges, warn, count)]
+        }
     else:
         found = _topics(log, count)
     return {"messages": total.count, "duration": total.duration, **found}
@@ -79,7 +82,9 @@ def _topics(log: "BagLog", count: Callable[[int], None]) -> dict[str, Any]:
     return {"topics": entries}
 
 
-def _columns(sheet: Sheet, warn: Warn, count: Callable[[int], None]) -> list[dict[str, Any]]:
+def _columns(
+    sheet: Sheet, ranges: list[Series], warn: Warn, count: Callable[[int], None]
+) -> list[dict[str, Any]]:
     tallies = {series: _Tally() for series in sheet.series}
     kinds = {series: "time" if sheet.clock.uses(series.column) else "number" for series in tallies}
     for time, (_, cells) in sheet.timed_rows(warn):
@@ -94,6 +99,6 @@ def _columns(sheet: Sheet, warn: Warn, count: Callable[[int], None]) -> list[dic
             if cell.strip():
                 tally.add(time)
     return [
-        tally.entry(s.title, kinds[s], _serves_as(s) if kinds[s] == "number" else None)
+        tally.entry(s.title, kinds[s], _serves_as(s, ranges) if kinds[s] == "number" else None)
         for s, tally in tallies.items()
     ]

@@ -8,6 +8,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".csv.gz", ".tsv.gz")
 SQLITE_MAGIC = b"SQLite format 3\0"
 MCAP_MAGIC = b"\x89MCAP0\r\n"
 ROS1_MAGIC = b"#ROSBAG V2.0\n"
+OLD_ROS1_MAGICS = (b"#ROSRECORD V1.", b"#ROSLOG V1.", b"#ROSBAG V1.")
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
@@ -35,5 +36,5 @@ def is_bag(path: Path) -> bool:
         return any(map(_is_named_as_bag, path.glob("*"))) or not table_files(path)
     if _is_named_as_bag(path):
         return True
-    magics = (SQLITE_MAGIC, MCAP_MAGIC, ROS1_MAGIC, ZSTD_MAGIC)
+    magics = (SQLITE_MAGIC, MCAP_MAGIC, ROS1_MAGIC, ZSTD_MAGIC, *OLD_ROS1_MAGICS)
     return path.is_file() and head_of(path).startswith(magics)

@@ -91,12 +91,12 @@ def test_rows_of_the_odometry_do_not_split_a_list_that_is_sent_in_a_burst(cli, t
     assert replayed(cli, log, params)[1]["fused"] == pytest.approx(30)
 
 
-@pytest.mark.parametrize("name", ["LIDAR", "lidar.", "\uff4cidar"])
+@pytest.mark.parametrize("name", ["lidr", "lidar.", "lid\u0430r"])
 def test_rows_under_a_misspelt_sensor_are_not_left_out_in_silence(cli, tmp_path, name):
     rows = [[0, "lidar", 30, 0], [0, name, 20, 0], [0, "sonar", 3, 0], [0.1, "lidar", 30, 0]]
     log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y"])
     (warning,) = replayed(cli, log, config(tmp_path, ["lidar"]))[0]["warnings"]
-    assert f"the rows of {name!a} are left out" in warning
+    assert f"no sensor takes the rows of {name!a}, 'sonar'" in warning
 
 
 def test_two_sensors_cannot_read_the_same_rows(cli, tmp_path):

@@ -17,6 +17,7 @@ from secure_fusion_ros.logs.bags.unpacking import MIB, Allowance, TooLargeError
 from secure_fusion_ros.logs.signatures import (
     MCAP_MAGIC,
     METADATA,
+    OLD_ROS1_MAGICS,
     ROS1_MAGIC,
     SQLITE_MAGIC,
     SUFFIXES,
@@ -92,6 +93,12 @@ class Bag:
         elif head.startswith((MCAP_MAGIC, ROS1_MAGIC)):
             rescue = salvage.mcap_messages if head.startswith(MCAP_MAGIC) else salvage.ros1_messages
             rescued = rescue(file, Allowance(original))
+        elif head.startswith(OLD_ROS1_MAGICS):
+            version = head.partition(b" V")[2][:3].decode(errors="replace")
+            raise InputError(
+                f"{original}: a ROS 1 bag of format {version}, which is too old; convert it to "
+                "2.0 with ROS 1's `rosbag fix`"
+            )
         else:
             self._warn(f"{original}: empty, or not a bag file")
             return None

@@ -122,7 +122,10 @@ class Numbers:
     """Reads the numbers of one file. `mark` is its decimal mark, once a cell has shown it."""
 
     def __init__(self, sample: Iterable[str], delimiter: str) -> None:
-        marks = {self._shown_mark(cell.strip()) for cell in sample}
+        cells = [cell.strip() for cell in sample]
+        marks = set(map(self._shown_mark, cells))
+        if delimiter == ";" and "." not in marks:  # There, `20,043` is a decimal too.
+            marks |= {cell[-4] for cell in cells if _EITHER.fullmatch(cell)}
         self.mark = "," if "," in marks else "." if "." in marks else ""
         self._usual = "," if delimiter == ";" else ""
 

@@ -1,4 +1,16 @@
-"""A recorded speed trace for the simulated leader."""
+"""A recorded speed trace for the simulated leader.
+
+It is a CSV file with a time and a speed. The measured speed is taken: not a command, a limit, an
+engine speed or an angular rate. Of `Speed1`, `Speed2`, ... the first is taken. The run prints the
+column and the unit that it used, counts the rows that it left out, and warns of jumps that no car
+makes. It lasts as long as the trace, unless `--duration` says otherwise. Refused:
+
+- Only commands, such as `/cmd_vel`; or several speeds that differ by over 0.5 m/s. Give
+  `--speed-column`.
+- Rows of several vehicles. Give `--speed-column VEHICLE/COLUMN`, such as `car1/speed`.
+- Over 60 m/s with no unit, or over 100 m/s with one in the title. Give `--speed-unit`. A trace in
+  km/h that stays under 60 needs that too, or it is read as m/s.
+"""
 
 import math
 from array import array
@@ -11,7 +23,7 @@ from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.logs.tables.cells import METRES_PER_SECOND
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
-from secure_fusion_ros.logs.tables.speed_column import speed_series, speed_unit
+from secure_fusion_ros.logs.tables.speed_column import speed_series, speed_unit, vehicle_column
 from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.times import Clock
 
@@ -25,8 +37,8 @@ MAX_ASSUMED_SPEED, MAX_TITLED_SPEED = 60.0, 100.0
 """m/s. A faster car is believed only if the title, or else an option, states the unit."""
 MAX_ACCELERATION = 15.0
 """m/s². More than tyres can give."""
-MAX_ZIGZAG = 0.25
-"""Share of the rows at which the speed may jump and jump back."""
+MAX_JUMPS = 0.1
+"""Share of the rows at which the speed may change faster than that."""
 _GIVE_UNIT = "give --speed-unit, such as km/h, mph, knots or m/s"
 _ONE_VEHICLE = "if a column names the vehicle, choose one with --speed-column VEHICLE/COLUMN"
 
@@ -53,14 +65,21 @@ def read_leader_trace(
         raise InputError(f"{path}: larger than the limit of {MAX_BYTES} bytes for a speed trace")
     clock = Clock(table, time_column)
     notes: list[str] = []
-    series = speed_series(Sheet(table, clock), speed_column, notes.append)
+    vehicles = vehicle_column(table)
+    whole = Sheet(table, clock, owners=vehicles)
+    series = speed_series(whole, speed_column, notes.append)
+    if vehicles and series.sheet is whole:
+        raise series.refusal(
+            f"the rows are of several vehicles, by '{vehicles.title}'; choose one, as with "
+            f"--speed-column '{table.sample[0][vehicles.index]}/{series.title}'"
+        )
     stated = speed_unit(series, unit)
     seconds, speeds = _samples(series, stated or "m/s", notes.append)
     if not unit and speeds.max() > (MAX_TITLED_SPEED if stated else MAX_ASSUMED_SPEED):
         raise series.refusal(
             f"in {stated or 'm/s'}, the car would reach {speeds.max() * 3.6:.0f} km/h; {_GIVE_UNIT}"
         )
-    _refuse_zigzag(series, seconds, speeds)
+    _check_jumps(series, seconds, speeds, notes.append)
     description = (
         f"{path.name}: time from '{clock.column.title}', speed from '{series.title}' in "
         f"{stated or 'm/s (assumed)'}; {len(seconds)} rows over {seconds[-1]:g} s"
@@ -100,12 +119,16 @@ def _samples(series: Series, unit: str, warn: Warn) -> tuple[np.ndarray, np.ndar
     return (np.array(instants) - instants[0]) / SECOND, np.array(speeds)
 
 
-def _refuse_zigzag(series: Series, seconds: np.ndarray, speeds: np.ndarray) -> None:
-    changes = np.diff(speeds)
-    jumps = np.abs(changes) > np.maximum(MAX_ACCELERATION * np.diff(seconds), 2 * STANDSTILL_NOISE)
-    turns = np.count_nonzero(np.diff(np.sign(changes[jumps])))
-    if turns > max(MAX_ZIGZAG * len(speeds), 2):
+def _check_jumps(series: Series, seconds: np.ndarray, speeds: np.ndarray, warn: Warn) -> None:
+    possible = np.maximum(MAX_ACCELERATION * np.diff(seconds), 2 * STANDSTILL_NOISE)
+    jumps = seconds[1:][np.abs(np.diff(speeds)) > possible]
+    if len(jumps) > max(MAX_JUMPS * len(speeds), 2):
         raise series.refusal(
-            f"the speed jumps up and down {turns} times in {len(speeds)} rows, as if they were of "
+            f"the speed jumps {len(jumps)} times in {len(speeds)} rows, as if they were of "
             f"several vehicles; {_ONE_VEHICLE}"
+        )
+    if len(jumps):
+        warn(
+            f"warning: the speed jumps faster than a car's can, first at {jumps[0]:g} s "
+            f"(jumps: {len(jumps)}), as in a GPS dropout; empty those cells"
         )

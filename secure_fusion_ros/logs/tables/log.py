@@ -152,7 +152,7 @@ class CsvLog:
         for index, sensor in enumerate(sensors):
             if sensor.type is InputType.OBJECTS:
                 sheet = self._list_of(sensor)
-                lists.append((sheet, ObjectRows(sheet.table, index, sensor, path)))
+                lists.append((sheet, ObjectRows(sheet.table, index, sensors, path)))
             else:
                 series = self._series_of(sensor, len(sensors) == 1)
                 ranges.append(RangeColumn(series, index, sensor, self._rates_of(sensor, series)))
@@ -182,7 +182,7 @@ class CsvLog:
             moment.curvature = path.curvature(time)
             yield moment
         for _, objects in lists:
-            objects.finish(sensors, self.warn)
+            objects.finish(self.warn)
         for column in ranges:
             column.finish(self.warn)
         refuse_unstated_units({column.series: column.first_gaps for column in ranges})

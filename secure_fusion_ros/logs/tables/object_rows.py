@@ -1,8 +1,6 @@
 """A table with one row for each object, as one sensor's lists."""
 
-import difflib
 import math
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from types import SimpleNamespace
@@ -14,7 +12,7 @@ from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import Moment
-from secure_fusion_ros.logs.tables.cells import METRES, SPEEDS, Column
+from secure_fusion_ros.logs.tables.cells import METRES, SPEEDS, Column, folded
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 _OWNERS = ("sensor", "topic", "source")
@@ -32,10 +30,6 @@ def lists_objects(table: CsvTable) -> bool:
     return bool(table.find("x") and table.find("y"))
 
 
-def _plain(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
-
-
 def _named(*names: str) -> Layout:
     paths: dict[str, Any] = {name: name for name in names}
     return Layout(**paths)
@@ -44,7 +38,11 @@ def _named(*names: str) -> Layout:
 class ObjectRows:
     """The `object_...` parameters name columns. A row with no position is an empty list."""
 
-    def __init__(self, table: CsvTable, index: int, sensor: SensorConfig, path: OwnPath) -> None:
+    def __init__(
+        self, table: CsvTable, index: int, sensors: Sequence[SensorConfig], path: OwnPath
+    ) -> None:
+        sensor = sensors[index]
+        self._names = {name for each in sensors for name in (each.name, each.input_topic)}
         self._table, self._sensor, self._owner = table, sensor, owner_column(table)
         found = [name for name in _FOUND if table.find(name)]
         usual = _named("x", "y", *found)
@@ -77,14 +75,10 @@ class ObjectRows:
             message.stamp = SimpleNamespace(sec=0, nanosec=moment.time_ns)
             moment.readings += filter(None, [self._reader.read(message, moment.time_ns)])
 
-    def finish(self, sensors: Sequence[SensorConfig], warn: Warn) -> None:
-        names = {name for sensor in sensors for name in (sensor.name, sensor.input_topic)}
-        for other in sorted(self._others - names) if self._is_heard else ():
-            if difflib.get_close_matches(_plain(other), [_plain(self._sensor.name)], cutoff=0.8):
-                warn(
-                    f"{self._table.path}: the rows of {other!a} are left out; "
-                    f"if they are of '{self._sensor.name}', spell it so"
-                )
+    def finish(self, warn: Warn) -> None:
+        known = set(map(folded, self._names))
+        if self._is_heard and (left := sorted(o for o in self._others if folded(o) not in known)):
+            warn(f"{self._table.path}: no sensor takes the rows of {', '.join(map(ascii, left))}")
         if not self._is_heard and self._owner:
             name = self._sensor.topic or self._sensor.name
             raise InputError(
@@ -117,7 +111,8 @@ class ObjectRows:
 
     def _is_ours(self, row: Row) -> bool:
         owner = row[1][self._owner.index].strip() if self._owner else self._sensor.name
-        if owner in (self._sensor.name, self._sensor.input_topic):
+        ours = self._sensor.name, self._sensor.input_topic
+        if owner in ours or (owner not in self._names and folded(owner) in map(folded, ours)):
             self._is_heard = True
             return True
         if len(self._others) < 20:

@@ -3,12 +3,12 @@
 import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.logs.signatures import table_files
-from secure_fusion_ros.logs.tables.cells import Column
+from secure_fusion_ros.logs.tables.cells import Column, folded
 from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
 from secure_fusion_ros.logs.tables.ordering import in_order
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
@@ -20,6 +20,7 @@ MAX_OWNERS = 100
 """Names in a long table. The file is read once for each that is used."""
 _OWNERS = ("name", "sensor_name", "sensor_id", "signal", "series", "variable", "channel")
 _VEHICLES = ("vehicle", "vehicle_id", "car", "id")
+_name = lru_cache(MAX_OWNERS)(folded)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +46,18 @@ class Sheet:
     """The rows of one file; or, in a long table, those that have the name `owner`."""
 
     def __init__(
-        self, table: CsvTable, clock: Clock, prefix: str = "", owner: str = "", unit: str = ""
+        self,
+        table: CsvTable,
+        clock: Clock,
+        prefix: str = "",
+        owner: str = "",
+        unit: str = "",
+        owners: Column | None = None,
     ) -> None:
+        """`owners` is the column with the names, where its title does not say so."""
         self.table, self.clock = table, clock
         self.prefix, self._owner, self._unit = prefix, owner, unit
-        self._owners = owner_column(table) or table.first_of(*_OWNERS, *_VEHICLES)
+        self._owners = owners or owner_column(table) or table.first_of(*_OWNERS, *_VEHICLES)
 
     @property
     def has_owners(self) -> bool:
@@ -58,7 +66,8 @@ class Sheet:
     def rows(self, warn: Warn) -> Iterator[Row]:
         rows, owners = self.table.rows(warn), self._owners
         if self._owner and owners:
-            return (row for row in rows if row[1][owners.index].strip() == self._owner)
+            name = _name(self._owner)
+            return (row for row in rows if _name(row[1][owners.index]) == name)
         return rows
 
     def timed_rows(self, warn: Warn) -> Iterator[tuple[int, Row]]:
@@ -112,9 +121,11 @@ class Sheet:
             return []
         unit_column = table.first_of("unit", "units")
         units: dict[str, str] = {}
+        spellings: dict[str, str] = {}
         nameless = 0
         for line, cells in table.rows(warn):
-            owner = cells[owners.index].strip()
+            cell = cells[owners.index]
+            owner = spellings.setdefault(_name(cell), cell.strip())
             unit = cells[unit_column.index].strip() if unit_column else ""
             if not owner:
                 nameless += 1
@@ -126,7 +137,7 @@ class Sheet:
             warn(f"{table.path}: {nameless} rows have no '{owners.title}', and are left out")
         # A table keeps its place in the file, so each sheet needs its own.
         return [
-            Sheet(copy.copy(table), self.clock, self.prefix, owner, unit)
+            Sheet(copy.copy(table), self.clock, self.prefix, owner, unit, owners)
             for owner, unit in units.items()
         ]
 

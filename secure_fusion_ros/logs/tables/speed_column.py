@@ -2,6 +2,9 @@
 
 import math
 import re
+import statistics
+from contextlib import suppress
+from itertools import pairwise
 
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
 from secure_fusion_ros.logs.tables.cells import (
@@ -15,10 +18,36 @@ from secure_fusion_ros.logs.tables.cells import (
 )
 from secure_fusion_ros.logs.tables.lookup import find_series
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.titles import SPEED_NAMES, may_be_measured_speed, names_a_speed
 
 SAME_SPEED = 0.5
 """m/s. Two columns that stay this close measure one vehicle, so either will do."""
+
+
+def vehicle_column(table: CsvTable) -> Column | None:
+    """The one that tells vehicles apart whose rows take turns: each one's speed is far smoother."""
+    speeds = [c for c in table.columns if names_a_speed(c) and not table.has_text(c)]
+    for column in (each for each in table.columns if each not in speeds):
+        names = [row[column.index] for row in table.sample]
+        turns = sum(one != other for one, other in pairwise(names))
+        if speeds and len(set(names)) <= len(names) / 3 and turns > len(names) / 2:
+            merged, apart = (_usual_step(table, speeds[0], by) for by in ([""] * len(names), names))
+            if merged > max(2 * apart, SAME_SPEED / 10):
+                return column
+    return None
+
+
+def _usual_step(table: CsvTable, speed: Column, names: list[str]) -> float:
+    """From each row to the next that has its name."""
+    last: dict[str, float] = {}
+    steps = []
+    for name, cells in zip(names, table.sample, strict=True):
+        with suppress(ValueError):
+            if (value := table.numbers(cells[speed.index])) is not None and math.isfinite(value):
+                steps += [abs(value - last[name])] if name in last else []
+                last[name] = value
+    return statistics.median(steps or [math.nan])
 
 
 def speed_series(file: Sheet, name: str | None, warn: Warn) -> Series:

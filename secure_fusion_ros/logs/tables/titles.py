@@ -17,7 +17,7 @@ def _set(words: str) -> frozenset[str]:
 _ABOUT_A_READING = _set(
     "max maximum variance var covariance cov std stddev stdev sigma error err accuracy uncertainty "
     "confidence conf quality score probability valid validity status flag flags count index id seq "
-    "header stamp time timestamp nanosec nsec nsecs age latency limit threshold"
+    "ind idx header stamp time timestamp nanosec nsec nsecs age latency limit threshold"
 )
 _NO_DISTANCES = (_SPEEDS | _ABOUT_A_READING) | _set(
     "snr rssi rcs intensity intensities amplitude strength power noise fov view radiation type "

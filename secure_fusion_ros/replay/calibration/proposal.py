@@ -1,6 +1,7 @@
 """Which of a log's topics or columns look like range sensors, and which like the truth."""
 
 import re
+from collections import Counter
 from itertools import islice
 from typing import Any
 
@@ -9,13 +10,13 @@ from secure_fusion_ros.fusion.config import MAX_SENSORS
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables.cells import Column
+from secure_fusion_ros.logs.tables.cells import Column, folded
+from secure_fusion_ros.logs.tables.distances import distance_columns, range_columns, warn_of_others
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
 from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
-from secure_fusion_ros.replay.calibration.columns import distance_columns, warn_of_others
 
 _REFERENCE = re.compile(r"(?<![a-z])(truth|true|reference|ref|groundtruth|gt)(?![a-z])", re.I)
 _OURS = re.compile(r"(^|/)(fused|clean)/")
@@ -66,7 +67,10 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     if reference:
         candidates.pop(_title_of(log, reference), None)
     if isinstance(log, CsvLog):
-        warn_of_others(log, set(found))
+        sensors = {series.title for series in range_columns(log)}
+        counters = candidates.keys() - sensors
+        candidates = {title: kind for title, kind in candidates.items() if title in sensors}
+        warn_of_others(log, found.keys() - counters)
     if not candidates:
         raise InputError(f"{log.path}: nothing in it looks like a range sensor; give --config")
     if len(candidates) > MAX_SENSORS:
@@ -100,7 +104,8 @@ def _object_sensors(table: CsvTable) -> dict[str, Any]:
     owners = {"objects"}
     if column:
         rows = islice(table.rows(lambda warning: None), MAX_ROWS_SEARCHED)
-        owners = {cells[column.index].strip() for _, cells in rows} - {""}
+        names = Counter(cells[column.index].strip() for _, cells in rows)
+        owners = set({folded(name): name for name, _ in names.most_common()[::-1]}.values()) - {""}
     values: dict[str, Any] = {"sensors": [_name(owner) for owner in sorted(owners)]}
     for name, owner in zip(values["sensors"], sorted(owners), strict=True):
         values |= {f"{name}.type": InputType.OBJECTS.value, f"{name}.topic": owner}
