@@ -104,7 +104,9 @@ class OwnMotion:
             speed = self._checked_speed(speed, inputs.speed.age(now), driving and not reverses, dt)
 
         was_measured, self.measured = self.measured, not math.isnan(speed)
-        if self.measured and was_measured and dt > 0.0 and not self._shadow:
+        # An older speed is mostly our own forecast, and learning from that would run away.
+        is_news = was_measured and inputs.speed.age(now) < CORRECTION_TIME
+        if self.measured and is_news and dt > 0.0 and not self._shadow:
             self._learn(speed, acceleration, modelled, dt)
         if not (driving and self.measured):
             self._disturbance = Disturbance()

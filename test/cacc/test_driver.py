@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from secure_fusion_ros import Pipeline
 from secure_fusion_ros.cacc.diagnosis import findings
 from support.rig import CAR, DT, Rig, shipped, speeds
 
@@ -169,3 +170,17 @@ def test_cams_at_the_standards_own_rate_give_cacc(speed):
             sent, travelled = (time, lead(time)), 0.0
         rig.run(0.1)
     assert {row["mode"] for row in rig.log[150:]} == {"cacc"}
+
+
+@pytest.mark.parametrize("pause", [0.4, 1.2, 1.9])
+def test_a_pause_of_the_odometry_within_its_timeout_does_not_release_the_brakes(pause):
+    """The car keeps its speed, as on a steep hill, so all of ordinary braking is wanted."""
+    car = Pipeline.load({"sensors": ["a"], "speed_input.timeout": 2.0, "set_speed": 5.0})
+    commands = []
+    for tick in range(500):
+        now = round((1 + tick / 50) * 1e9)
+        car.add_range("a", float("inf"), now, now)
+        if not 5 < tick / 50 < 5 + pause:
+            car.add_odometry(20.0, 0.0, now, now)
+        commands.append(car.step(now).command.acceleration)
+    assert set(commands[240:]) == {-3.5}
