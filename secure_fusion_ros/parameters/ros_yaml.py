@@ -14,6 +14,10 @@ from secure_fusion_ros.parameters.yaml_files import read_yaml
 
 def read_sections(path: Path) -> dict[str, dict[str, Any]]:
     """The dotted parameters under each node pattern of a file, such as `/**`."""
+    return sections_of(read_yaml(path), path)
+
+
+def sections_of(content: object, path: Path) -> dict[str, dict[str, Any]]:
     sections: dict[str, dict[str, Any]] = {}
 
     def walk(branch: Any, pattern: str) -> None:
@@ -28,7 +32,7 @@ def read_sections(path: Path) -> dict[str, dict[str, Any]]:
             else:
                 walk(value, f"{pattern}/{str(key).strip('/')}")
 
-    walk(read_yaml(path), "")
+    walk(content, "")
     return sections
 
 

@@ -60,8 +60,8 @@ _Loader.yaml_constructors = _Loader.yaml_constructors | {
 }
 
 
-def read_yaml(path: Path) -> dict[Any, Any]:
-    """The mapping in a YAML file, in any encoding that an editor saves."""
+def read_text(path: Path) -> str:
+    """Of a YAML file, in any encoding that an editor saves."""
     try:
         with path.open("rb") as file:
             data = file.read(MAX_YAML_BYTES + 1)
@@ -69,7 +69,11 @@ def read_yaml(path: Path) -> dict[Any, Any]:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > MAX_YAML_BYTES:
         raise InputError(f"{path}: larger than the limit of {MAX_YAML_BYTES} bytes")
-    content = parse_yaml(_decoded(data, path), str(path))
+    return _decoded(data, path)
+
+
+def read_yaml(path: Path) -> dict[Any, Any]:
+    content = parse_yaml(read_text(path), str(path))
     if not isinstance(content, dict):
         raise InputError(f"{path}: expected lines of the form 'name: value'")
     return content
