@@ -157,6 +157,13 @@ def main(folder: Path, with_reference: bool) -> None:
         rows.append(["all", *(f"{rms(scores[method]):.2f}" for method in METHODS)])
         print(f"\n{title}: RMS error in m, and the flags of tracking")
         print_table(["drive", *METHODS, "alarm", "bounds held", "no gap", "attack on"], rows)
+    common = calibrated(list(configs), with_reference)
+    print("\nCalibrated on all five, so that the bounds are known to hold: tracking's RMS error")
+    rows = [
+        [title, f"{rms([score(path, common, 'tracking', attack) for path in configs]):.2f}"]
+        for title, attack in ATTACKS.items()
+    ]
+    print_table(["attack", "m"], rows)
     print("\nFrom the object lists")
     rows = [
         [m, *(f"{share:.1%}" for share in from_lists(configs, m))]

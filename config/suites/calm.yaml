@@ -1,5 +1,5 @@
-# Nothing here calls for braking: the leader holds 25 m/s, and at most q sensors lie.
 format: 1
+description: Nothing calls for braking. The leader holds 25 m/s, and at most q sensors lie.
 methods: [median, subset, interval, tracking]
 set: {vehicles: 1, duration: 30, leader.speeds: [[0, 25]]}
 attacks:

@@ -1,5 +1,6 @@
 # Copy this file to try your own sensors. docs/scenarios.md explains it.
 format: 1
+description: Every method under every attack, with other noises, gains and V2V faults.
 
 # What stands at this level holds for every sweep that does not say otherwise.
 scenarios: [highway]

@@ -2,6 +2,7 @@
 # It is a simulation along the lane only, and no approval. docs/scenarios.md has the pass criterion.
 # Where a test holds a gap shorter than the controller's own, the headway is set to that gap.
 format: 1
+description: A standing (CCRs), slower (CCRm) and braking (CCRb) car ahead.
 scenarios: [road]
 attacks: [none, worst_case, brake]
 set: {vehicles: 1, v2v.loss: 1, leader.speeds: [], peer.careful_driver: true}

@@ -16,6 +16,7 @@ class V2VAttacker:
     def __init__(self, attack: V2VAttack, seed: int) -> None:
         self._rng = random.Random(f"v2v attack {seed}")
         self._origin = self._now = -NEVER
+        self.is_active = False
         self.reconfigure(attack)
 
     def reconfigure(self, attack: V2VAttack) -> None:
@@ -30,9 +31,10 @@ class V2VAttacker:
             self.reconfigure(self.attack)
         self._now = now
         attack = self.attack
+        is_on = attack.is_on((now - self._origin) / SECOND)
+        active = self.is_active = is_on and attack.kind is not V2VAttackKind.NONE
         if attack.kind is V2VAttackKind.NONE:
             return messages
-        active = attack.is_on((now - self._origin) / SECOND)
         if attack.kind is V2VAttackKind.REPLAY:
             return [
                 m._replace(value=self._tapes[m.signal].play(m.value, now, active, loop=True))

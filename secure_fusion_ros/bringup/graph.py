@@ -91,6 +91,7 @@ def view_of_platoon(scenario: Scenario, root: str = "/") -> NodeSpec:
         vehicles=tuple(follower.namespace for follower in scenario.followers),
         simulation=True,
         protected_method=Method.SUBSET if method is Method.MEAN else method,
+        protected_safety=scenario.followers[0].controller.safety,
     )
     return NodeSpec("view_node", root, options.changes())
 

@@ -85,7 +85,7 @@ class V2VConfig(Group):
 
 @dataclass(frozen=True)
 class CaccConfig(Group):
-    """The law and its supervisor. docs/controller-design.md says how the gains were designed."""
+    """The law and its supervisor. docs/vehicle.md says how the gains were designed."""
 
     kp: float = _positive(1.544, "Gain on the spacing error.", "1/s²", 1e4)
     kd: float = _positive(4.766, "Gain on its rate.", "1/s", 1e4)
@@ -139,7 +139,8 @@ class CaccConfig(Group):
     safety: Safety = parameter(
         Safety.REACTIVE,
         "`reactive` brakes for what it sees. `proven` also keeps the distance that rules out a "
-        "collision (docs/proof.md).",
+        "collision (docs/proof.md). It can be changed only in `lockstep`.",
+        changeable=True,
     )
     lead_deceleration: float = _positive(
         8.0, "The hardest braking of the car ahead that `proven` covers.", "m/s²", 12

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from secure_fusion_ros.cli.platoon import add_output_arguments
-from secure_fusion_ros.cli.terminal import counted_progress, note, print_table
+from secure_fusion_ros.cli.terminal import counted_progress, note, print_result
 from secure_fusion_ros.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -70,10 +70,7 @@ def run(args: argparse.Namespace) -> int:
         report = _report_drives if scenarios[0].is_traffic else _report_runs
         tables, result = report(draft / REPORT, title, descriptions, rows)
     (folder / JOURNAL).unlink()
-    for subject, table in tables.items():
-        print(f"\n{subject}")
-        print_table(table.header, table.rows)
-    print("", result.headline, *result.details, f"Report: {folder / REPORT}", sep="\n")
+    print_result(result, tables, folder / REPORT)
     return 0
 
 

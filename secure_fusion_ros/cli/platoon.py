@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from secure_fusion_ros.cli.terminal import note, print_table
+from secure_fusion_ros.cli.terminal import note, print_result
 
 if TYPE_CHECKING:
     from secure_fusion_ros.sim.scenario import Scenario
@@ -99,11 +99,9 @@ def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
 
 
 def print_outcome(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:
-    """The table, the verdict and where the report is."""
+    """The verdict, the table and where the report is."""
     from secure_fusion_ros.common.manifest import REPORT
-    from secure_fusion_ros.report.platoon import vehicle_table, verdict
+    from secure_fusion_ros.report.platoon_words import vehicle_table, verdict
 
     table, result = vehicle_table(summary), verdict(summary, series)
-    print_table(table.header, table.rows)
-    print("", result.headline, *result.details, sep="\n")
-    print(f"Report: {folder / REPORT}")
+    print_result(result, {"": table}, folder / REPORT)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from secure_fusion_ros.cli.log_options import LOG_HELP, Warnings, add_log_arguments, log_options
 from secure_fusion_ros.cli.platoon import add_output_arguments
-from secure_fusion_ros.cli.terminal import print_table, progress
+from secure_fusion_ros.cli.terminal import print_result, progress
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.manifest import BAG_FILES, REPORT, SUMMARY
 
@@ -147,9 +147,7 @@ def _print_outcome(folder: Path, summary: dict[str, Any]) -> None:
     from secure_fusion_ros.report.replay import incident_table, verdict
     from secure_fusion_ros.report.traffic import event_table
 
-    tables, outcome = [incident_table(summary, SHOWN_INCIDENTS)], verdict(summary)
-    tables += [event_table(summary["shadow"], SHOWN_INCIDENTS)] if "shadow" in summary else []
-    for table in (each for each in tables if each.rows):
-        print_table(table.header, table.rows)
-        print()
-    print(outcome.headline, *outcome.details, f"Report: {folder / REPORT}", sep="\n")
+    tables = {"": incident_table(summary, SHOWN_INCIDENTS)}
+    if "shadow" in summary:
+        tables["In shadow"] = event_table(summary["shadow"], SHOWN_INCIDENTS)
+    print_result(verdict(summary), tables, folder / REPORT)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from secure_fusion_ros.cli.platoon import add_platoon_arguments, prepare, print_outcome
-from secure_fusion_ros.cli.terminal import print_table, progress
+from secure_fusion_ros.cli.terminal import print_result, progress
 
 if TYPE_CHECKING:
     from secure_fusion_ros.sim.scenario import Scenario
@@ -34,11 +34,8 @@ def _drive(args: argparse.Namespace, scenario: "Scenario", path: Path) -> None:
     results = drive_folder(path, args.scenario, scenario, args.overwrite, args.record)
     with results.draft() as draft, progress("Driving", 1.0) as show:
         summary = write_drive(draft, scenario, args.record, show)
-    table, verdict = event_table(summary, SHOWN_EVENTS), drive_verdict(summary)
-    if table.rows:
-        print_table(table.header, table.rows)
-        print()
-    print(verdict.headline, *verdict.details, f"Report: {results.path / REPORT}", sep="\n")
+    events = event_table(summary, SHOWN_EVENTS)
+    print_result(drive_verdict(summary), {"": events}, results.path / REPORT)
 
 
 def _platoon(args: argparse.Namespace, scenario: "Scenario", path: Path) -> None:

@@ -2,8 +2,13 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.report.page import Table, Verdict
 
 LINE_PERIOD = 10.0
 """Seconds between two lines of progress, where there is no terminal for a bar."""
@@ -26,6 +31,16 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         table.add_row(*map(str, row))
     width = None if sys.stdout.isatty() else 200
     Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+
+
+def print_result(verdict: "Verdict", tables: Mapping[str, "Table"], report: Path) -> None:
+    """The answer comes first. A table's key is its title, if it has one."""
+    print(verdict.headline, *verdict.details, sep="\n")
+    for title, table in tables.items():
+        if table.rows:
+            print(f"\n{title}" if title else "")
+            print_table(table.header, table.rows)
+    print(f"\nReport: {report}")
 
 
 @contextmanager

@@ -1,7 +1,13 @@
 """The one way to write results: into a draft beside the target, which is then swapped in whole.
 
-Creating a `ResultsFolder` or a `ResultFile` only checks, so that a refusal comes before the work.
-If the block under `draft()` raises, earlier results stay as they were and nothing is left behind.
+If a run is refused or a write fails, earlier results stay as they were. `live` still saves after
+Ctrl-C; if it fails, the error names a copy of `nodes.log`. With `--overwrite`:
+
+- The files of an earlier run are replaced or removed. They are listed with their checksums in
+  `.secure-fusion.json`; a folder without that list is recognised by its `summary.json`.
+- Any other file, or a result that you have edited, is kept. A run that needs its name is refused.
+- `calibrate`, `design` and `policy` replace the one file that you name.
+- An input is never changed, except that `design --out` may name its own `--config`.
 """
 
 import errno
@@ -19,8 +25,9 @@ _WRITE_ERRORS = (errno.EFBIG, errno.ENOSPC, errno.EDQUOT)
 
 
 class ResultsFolder:
-    """`names` are the files to come, relative to `path`; a draft may hold others too.
+    """Creating one only checks, so that a refusal comes before the work.
 
+    `names` are the files to come, relative to `path`; a draft may hold others too.
     They replace all that an earlier run wrote there, or with `adding` only their namesakes.
     """
 

@@ -1,4 +1,21 @@
-"""What given gains do on a given vehicle. Stability comes first: all else needs it."""
+"""What given gains do on a given vehicle. Stability comes first: all else needs it.
+
+`design --json` prints:
+
+- `stable`: whether one vehicle's loop is stable. If not, gamma and the string peak are `null` and
+  `noise` is empty. The exit code is still 0.
+- `gamma`: the paper's H-infinity gain, from the fusion's error and the predecessor's speed,
+  acceleration and command, to the spacing error and speed.
+- `tolerated_delay`: the dead time at which the loop turns unstable, in s. `delay_margin`: the same,
+  less the actuator's delay.
+- `string_stable`, `string_peak`: the peak of our motion over the predecessor's. It is 1 if no wave
+  grows down the string.
+- `least_headway`: the shortest string-stable headway with these gains, from 0.01 to 10 s.
+- `strings`: those three, for each choice of delayed signals: `v2v`, `on_board_speed`, and the
+  paper's `feedforward_only`.
+- `noise`: the RMS of the command, in m/s², for white noise of RMS 1 on each input, sampled at
+  `noise_rate`.
+"""
 
 import math
 from dataclasses import dataclass, replace

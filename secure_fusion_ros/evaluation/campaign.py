@@ -1,4 +1,20 @@
-"""Random runs within the assumptions: at most q sensors lie, and V2V fails in any way."""
+"""Random runs within the assumptions: at most q sensors lie, and V2V fails in any way.
+
+Each seed gives two followers for 16 s, with `safety: proven` and default fusion parameters.
+
+- Sensors: those of `road`; or 3 to 7 with bounds of 0.05 to 0.8 m, in step or at 10 to 50 Hz and up
+  to 150 ms late. In some runs also: spans of 20 to 80 m on q sensors; 2 to 30 % of frames missed,
+  within a `miss_time` of 0.1 to 0.4 s; rates; slow noise.
+- Any protected method. An attack on up to q sensors, once all have been heard: `erratic` in half of
+  the runs, and else any but `majority`.
+- Driving: 5 to 35 m/s and a `headway` of 0.6 to 1.4 s. The leader brakes at 1 to 8 m/s², or stands,
+  or a car cuts in.
+- The vehicle: slopes of up to 10 %, of which `max_slope` is told; odometry up to 1 % off. Under 25
+  m/s, also brakes of 5 to 9 m/s² and 5 to 50 m/s³.
+- V2V: 10 to 50 Hz, up to 60 ms late and 10 % lost; any attack, starting around the event.
+- The fusion's messages: in some runs, up to 30 % lost and up to 0.2 s late; `fused/objects` or the
+  single topics.
+"""
 
 import random
 import re
@@ -47,7 +63,7 @@ class Drawn(NamedTuple):
 
 
 def campaign_run(sweep: str, seed: int) -> Run:
-    """The run with this seed. docs/results.md lists the ranges."""
+    """The run with this seed."""
     return _with_freedoms(*ordinary_run(sweep, seed))
 
 

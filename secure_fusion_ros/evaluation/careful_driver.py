@@ -1,8 +1,10 @@
 """UN R157's careful and competent driver, along the lane only.
 
-The driver holds the speed until there is a hazard, and then brakes to a stop. R157 names two
-hazards: a lead that brakes hard, and a cut-in with a short time to collision. In every other case
-this driver reacts as soon as the gap shrinks, which makes it a stricter peer.
+The careful driver holds the speed until there is a hazard, takes 0.4 s to perceive and 0.75 s to
+react, and then reaches 0.774 g of braking in 0.6 s. R157 names two hazards: a lead that brakes
+beyond 5 m/s², and a cut-in with under 2 s to collision. In every other case this driver reacts as
+soon as the gap shrinks, which makes it a stricter peer. A car that changes lanes appears at once,
+to the driver and the sensors alike.
 """
 
 import numpy as np

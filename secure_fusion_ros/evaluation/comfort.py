@@ -1,5 +1,9 @@
 """The comfort limits of ISO 15622, taken from second-hand accounts of the standard.
 
+`comfortable_share` is the share of time within ISO 15622's limits, by second-hand accounts. From 5
+to 20 m/s, they fall linearly from 4 to 2 m/s² of acceleration, and from 5 to 2.5 m/s³ of braking
+jerk. Deceleration, as a mean over 2 s, may be 3.5 m/s².
+
 Two values are unconfirmed and left out: the limit on deceleration at low speed, and the time over
 which jerk is averaged. So deceleration is scored from 20 m/s up, and jerk in every step.
 """

@@ -113,6 +113,7 @@ class OnBoard:
         for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
             command, acceleration, speed = (value if each is signal else None for each in Signal)
             car.add_v2v(command, acceleration, speed, stamp, now)
+        self._seen.v2v_attacked = self._v2v_attacker.is_active
 
     def _observe(self, step: Step) -> None:
         seen, (fused, command, proof) = self._seen, step

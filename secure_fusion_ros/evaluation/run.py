@@ -18,10 +18,10 @@ from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.fusion.config import Method, Rules
 from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.scoring.truth import truth_of
 from secure_fusion_ros.sim.sensors import Distribution
 from secure_fusion_ros.sim.trace import Series
 from secure_fusion_ros.sim.traffic.collisions import REACTION_TIME
-from secure_fusion_ros.sim.truth import truth_of
 from secure_fusion_ros.sim.vehicle import Vehicle
 
 AFTERMATH = 5.0

@@ -3,7 +3,7 @@
 from functools import partial
 
 from rclpy.node import Node
-from std_msgs.msg import UInt8MultiArray
+from std_msgs.msg import Bool, UInt8MultiArray
 
 from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.attacks.v2v import V2VAttacker
@@ -62,6 +62,8 @@ class AttackerNode(Node):
         ]
         send = ports.publisher(UInt8MultiArray, topics.ATTACKED, [Stage.SIMULATOR], latched=True)
         self._attacked = ChangeSender(send, UInt8MultiArray)
+        send = ports.publisher(Bool, topics.V2V_ATTACKED, [Stage.SIMULATOR], latched=True)
+        self._v2v_attacked = ChangeSender(send, Bool)
         self._v2v_senders = []
         for signal, kind in V2V_TYPES.items():
             topic = topics.v2v("in", signal)
@@ -95,6 +97,7 @@ class AttackerNode(Node):
         for signal, stamp, value in self._v2v.corrupt(messages, now):
             self._v2v_senders[signal](value, stamp)
         self._attacked(list(self._sensors.attacked))
+        self._v2v_attacked(self._v2v.is_active)
 
 
 def main() -> None:

@@ -19,6 +19,7 @@ from secure_fusion_ros.cacc.stack.config import V2VInput
 from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader, driver_acts, yaw_rate_path
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
+from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import has_stamp, stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
@@ -58,7 +59,12 @@ class CaccNode(ManagedNode[CaccConfig]):
         self._latest: Command | None = None
 
     def reconfigure(self, config: CaccConfig) -> None:
-        self._controller.reconfigure(config)
+        if config.safety is self._controller.config.safety:
+            self._controller.reconfigure(config)
+        elif self.ports.lockstep:
+            self.start(config)
+        else:
+            raise InputError("safety: it cannot be changed outside a simulation")
 
     def connect(self, config: CaccConfig, ports: Ports) -> None:
         self._connect_outputs(config, ports)

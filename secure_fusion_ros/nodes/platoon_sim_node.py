@@ -17,6 +17,7 @@ from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.options import SimOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.process import Spinner, run_node
+from secure_fusion_ros.nodes.simulation.changes import Changes
 from secure_fusion_ros.nodes.simulation.conductor import Conductor
 from secure_fusion_ros.nodes.simulation.lockstep import prefer_throughput
 from secure_fusion_ros.nodes.simulation.markers import platoon_markers
@@ -48,6 +49,7 @@ class PlatoonSimNode(Node):
             SimVehicle(self, follower, seen, Conductor(self, follower.namespace, self._announce))
             for follower, seen in zip(scenario.followers, self._trace.observed, strict=True)
         ]
+        self._changes = Changes(self, scenario.followers, lambda: self._world.now / SECOND)
         self._clock_publisher = self.create_publisher(Clock, "/clock", 10)
         self._markers = self.create_publisher(MarkerArray, "markers", 1)
 
@@ -63,6 +65,10 @@ class PlatoonSimNode(Node):
             if self._scenario.settings.endless:
                 summary["complete"] = True
             summary |= {"wall_time": wall_time, "lost_nodes": self._lost}
+            if changes := self._changes.all:
+                summary |= {"changes": changes, "by_our_rules": None}
+                if any(change["node"] == "fusion_node" for change in changes):
+                    summary["error_bound"] = None
             write_results(draft, self._scenario, series, summary)
         folder = self._results.path
         self.get_logger().info(f"{summary['collisions']} collisions; results in {folder}")

@@ -14,6 +14,7 @@ from secure_fusion_ros.nodes.ros.process import Spinner, run_node
 from secure_fusion_ros.nodes.view.orders import Orders
 from secure_fusion_ros.nodes.view.server import ViewServer
 from secure_fusion_ros.nodes.view.watched_car import WatchedCar
+from secure_fusion_ros.report.view.colours import colour_slots
 from secure_fusion_ros.report.view.frames import Frame, frame
 
 PERIOD, KEPT_FRAMES = 0.1, 300
@@ -30,7 +31,9 @@ class ViewNode(Node):
         self._cars = [WatchedCar(self, namespace) for namespace in namespaces]
         self._orders = None
         if options.simulation:
-            self._orders = Orders(self, namespaces, self._cars, options.protected_method)
+            self._orders = Orders(
+                self, namespaces, self._cars, options.protected_method, options.protected_safety
+            )
         self._frames: deque[Frame] = deque(maxlen=KEPT_FRAMES)
         self._lock = threading.Lock()
         self._count, self._run = 0, time.time()
@@ -73,6 +76,7 @@ class ViewNode(Node):
             "receiving": self._asked_at - self._heard_at < PATIENCE,
             "cars": self._names,
             "sensors": [car.sensors for car in self._cars],
+            "colours": [colour_slots(car.sensors) for car in self._cars],
             "controls": self._orders.choices() if self._orders else None,
         }
 

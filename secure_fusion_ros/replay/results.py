@@ -1,4 +1,17 @@
-"""The results of a replay, written as they come so that memory stays flat."""
+"""The results of a replay, written as they come so that memory stays flat.
+
+- `fused.csv`: `time, fused, lower, upper, attack, isolated_<name>...`, and with `tracking` or rates
+  also `range_rate`. `time` is the log's own, in seconds. There is a row for each time in a CSV log,
+  or for each result that the node would publish from a bag; but only one while all sensors are
+  silent.
+- `summary.json`: `attack_found`, `incidents`, `unchecked` sensors, `warnings`, `shadow`, and the
+  score of an injected attack. That is its detection delay, isolation and shift of the gap, without
+  the flags that the log raises by itself.
+- `report.html`: the verdict, the incidents on a timeline, and the evidence for each attack.
+- `commands.csv`: with `--shadow`, `time, mode, acceleration, speed, gap, proof` for each step.
+
+Of several logs, each is a drive of its own and gets a folder, beside one `summary.json` for all.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +27,6 @@ from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND, as_text
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.coverage import Coverage
 from secure_fusion_ros.replay.envelope import Envelope
@@ -57,7 +69,7 @@ class _Series:
         time = (now - self._started) / SECOND
         self._envelope.add(time, [fused.distance, *fused.readings])
         if self._reel.wants(time):
-            self._reel.add(time, _car_state(fused))
+            self._reel.add(time, _car_state(result))
         self.samples += 1
         self.without_gap += math.isnan(fused.distance)
         self.violations += fused.violation
@@ -68,13 +80,15 @@ class _Series:
         return {**curves, "frames": self._reel.frames}
 
 
-def _car_state(fused: Fused) -> CarState:
+def _car_state(result: Result) -> CarState:
+    fused = result.fused
     return CarState(
         fused=fused.distance,
         lower=fused.lower,
         upper=fused.upper,
         isolated=fused.isolated,
         readings=fused.readings,
+        attacked=result.injected.attacked if result.injected else (),
     )
 
 
@@ -149,7 +163,11 @@ def write_replay(
     curves, listed = series.finish(), incidents.finish()
     attacks = [incident for incident in listed if incident["kind"] == ATTACK]
     for incident in attacks:
-        incident["innocent_explanations"] = evidence.explanations(incident)
+        sensor = incident["sensor"] and config.sensors.index(incident["sensor"])
+        incident["injected"] = injects = score.has_caused(
+            sensor, incident["start"], incident["end"]
+        )
+        incident["innocent_explanations"] = [] if injects else evidence.explanations(incident)
     for name in {incident["sensor"] for incident in attacks} - {None}:
         curves |= {f"evidence/{name}/{key}": each for key, each in evidence.about(name).items()}
     summary = {

@@ -19,6 +19,13 @@ class Score:
         self._noticed: int | None = None
         self._alarmed = False
         self._shift = 0.0
+        self._caused: dict[int, tuple[float, float]] = {}
+        """For each attacked sensor: from and to when the attack alone made a conflict, in s."""
+
+    def has_caused(self, sensor: int | None, start: float, end: float) -> bool:
+        """Whether an incident is the injected attack. One with no sensor may be of any."""
+        spans = (span for each, span in self._caused.items() if sensor in (None, each))
+        return any(first <= end and start <= last for first, last in spans)
 
     def add(self, now: int, fused: Fused, injected: Injected) -> None:
         clean = injected.clean
@@ -30,6 +37,10 @@ class Score:
             self._attacked += attacked and not anyway
             self._rightly += attacked and isolated and not anyway
             self._wrongly += isolated and not attacked and not anyway
+        time = (now - self._started) / SECOND
+        for sensor in (index for index, attacked in enumerate(injected.attacked) if attacked):
+            if fused.violation > clean.violation or fused.isolated[sensor] > clean.isolated[sensor]:
+                self._caused[sensor] = self._caused.get(sensor, (time,))[0], time
         if self._began is None and any(injected.attacked):
             self._began = now
         if self._began is not None and self._noticed is None and fused.violation > clean.violation:

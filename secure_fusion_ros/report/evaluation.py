@@ -47,6 +47,13 @@ _PROTOCOL: Columns = {
     "careful_driver_collisions": ("careful driver's\ncollisions", sum, ".0f"),
 }
 _COLUMNS = _FUSION | _DRIVING | _PROTOCOL
+_RARE = (
+    "max_needless_deceleration",
+    "needless_emergencies",
+    "v2v_disbelieved_time",
+    "false_alarms",
+)
+"""A table leaves these out while they are all zero."""
 
 
 def _grouped(rows: Sequence[Row], key: Callable[[Row], str]) -> dict[str, list[Row]]:
@@ -90,6 +97,8 @@ def score_tables(rows: Sequence[Row]) -> dict[str, Table]:
     groups = _grouped(rows, (lambda row: row["method"]) if by_method else _case_of(rows))
 
     def table(columns: Columns) -> Table:
+        empty = [name for name in columns if name in _RARE and not _reduced(rows, name) > 0]
+        columns = {name: column for name, column in columns.items() if name not in empty}
         lines = [
             [name, *(_text(_reduced(group, column), column) for column in columns)]
             for name, group in groups.items()
@@ -145,17 +154,26 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     counts = [
         count(n) for n in ("avoidable_collisions", "samples_outside_bounds", "honest_accused")
     ]
-    details = [
-        f"{len(guaranteed)} runs used a protected method within its assumptions. Of these, "
-        f"{count('collisions')} had a collision ({counts[0]} an avoidable one), {counts[1]} a "
-        f"sample outside the bounds, and {counts[2]} an honest sensor isolated."
-    ]
-    if others:
+    faults = {
+        "a collision": count("collisions"),
+        "an avoidable collision": counts[0],
+        "a sample outside the bounds": counts[1],
+        "an honest sensor isolated": counts[2],
+    }
+    details = _best_methods(rows)
+    if guaranteed:
         details.append(
-            f"{len(others)} runs were outside the assumptions or used an unprotected method, so "
-            "nothing is guaranteed for them, but the tables include them. Of these, "
-            f"{count('collisions', others)} had a collision, and "
-            f"{count('samples_outside_bounds', others)} a sample outside the bounds."
+            f"{_runs(guaranteed)} used a protected method within its assumptions."
+            + _of_these(faults)
+        )
+    if others:
+        faults = {
+            "a collision": count("collisions", others),
+            "a sample outside the bounds": count("samples_outside_bounds", others),
+        }
+        details.append(
+            f"{_runs(others)} broke the assumptions or used an unprotected method, so "
+            "nothing is guaranteed for them, but the tables include them." + _of_these(faults)
         )
     headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
     if not guaranteed:
@@ -170,9 +188,9 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     if needless:
         headline += f" Runs with needless braking: {needless}."
     details += [
-        f"{label} runs: {_needless_text(group)}"
+        f"{label} runs had {text}."
         for label, group in [("Protected", guaranteed), ("Other", others)]
-        if group
+        if (text := _needless_text(group))
     ]
     failed = len(judged) - count("passed", judged)
     if judged:
@@ -185,19 +203,54 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     return Verdict(not (any(counts) or needless or failed), headline, details)
 
 
+def _runs(rows: Sequence[Row]) -> str:
+    return "1 run" if len(rows) == 1 else f"{len(rows)} runs"
+
+
+def _of_these(faults: Mapping[str, int]) -> str:
+    found = [f"{count} had {fault}" for fault, count in faults.items() if count]
+    return f" Of these, {', '.join(found)}." if found else ""
+
+
+def _best_methods(rows: Sequence[Row]) -> list[str]:
+    """Safety counts first, then needless braking, then the error."""
+    if len({row.get("method") for row in rows}) == 1:
+        return []
+    names, lines = ("collisions", "needless_emergencies", "needless_brakings", "rms_error"), []
+    sweeps = _grouped(rows, lambda row: row["sweep"])
+    for sweep, own in sweeps.items():
+        scores = {
+            method: [float(np.nan_to_num(_reduced(group, name), nan=np.inf)) for name in names]
+            for method, group in _grouped(own, lambda row: row["method"]).items()
+        }
+        if len(scores) > 1:
+            best, second, *_ = sorted(scores, key=scores.__getitem__)
+            errors = [_text(scores[method][-1], "rms_error") for method in (best, second)]
+            why = (
+                ""
+                if scores[best][:-1] == scores[second][:-1]
+                else ", but more collisions or needless braking"
+            )
+            lines.append(
+                f"Best method{f' in {sweep}' * (len(sweeps) > 1)}: {best}, with an RMS error of "
+                f"{errors[0]} m. Next is {second}, with {errors[1]} m{why}."
+            )
+    return lines
+
+
 def _braked_needlessly(row: Row) -> bool:
     return bool(row.get("needless_brakings") or row.get("needless_emergencies"))
 
 
 def _needless_text(rows: Sequence[Row]) -> str:
-    def text(name: str) -> str:
-        return _text(_reduced(rows, name), name)
-
-    return (
-        f"{text('collisions')} collisions, {text('needless_brakings')} needless brakings (at most "
-        f"{text('max_needless_deceleration')} m/s²) and {text('needless_emergencies')} needless "
-        f"emergencies. Honest V2V was not believed for {text('v2v_disbelieved_time')} s."
-    )
+    hardest = _text(_reduced(rows, "max_needless_deceleration"), "max_needless_deceleration")
+    words = {
+        "needless_brakings": f"needless brakings (at most {hardest} m/s²)",
+        "needless_emergencies": "needless emergencies",
+        "v2v_disbelieved_time": "s in which honest V2V was not believed",
+    }
+    totals = {name: _reduced(rows, name) for name in words}
+    return ", ".join(f"{_text(n, name)} {words[name]}" for name, n in totals.items() if n > 0)
 
 
 def write_evaluation_report(

@@ -32,7 +32,7 @@ def _draw(plot: Axes, sensors: Sequence[str], snapshot: Mapping[str, Any], reach
     plot.fill_between(along, *edges, color=style.MUTED, alpha=0.25, lw=0, label="our arc")
     for name, listed in snapshot["sensors"].items():
         points = [[x for x, _ in listed], [y for _, y in listed]]
-        plot.plot(*points, ".", color=style.colour(sensors.index(name)), label=name)
+        plot.plot(*points, ".", color=style.sensor_colours(sensors)[name], label=name)
     for is_lead, size, label in [(False, 8, "fused object"), (True, 14, "lead")]:
         chosen = [each for each in snapshot["objects"] if each.is_lead == is_lead]
         points = [[each.gap for each in chosen], [each.aside for each in chosen]]

@@ -1,6 +1,5 @@
 """The report of a platoon run, from its summary and its time series."""
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,10 +10,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from secure_fusion_ros.report import style
-from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.page import Section, write_page
+from secure_fusion_ros.report.platoon_words import (
+    Series,
+    all_of,
+    change_table,
+    vehicle_table,
+    verdict,
+)
 from secure_fusion_ros.report.view.recording import platoon_recording
 
-Series = Mapping[str, np.ndarray]
 COLUMNS = 1000
 """Longer series are drawn as this many extremes, which hides no spike."""
 MODE_COLOURS = {
@@ -25,143 +30,6 @@ MODE_COLOURS = {
     "emergency": style.ALARM,
     "stop": style.INK,
 }
-
-
-def _number(value: float | None, digits: int = 2) -> str:
-    return (
-        "-"
-        if value is None or math.isnan(value)
-        else f"{value:.{digits}f}"
-        if abs(value) < 1e6
-        else f"{value:.1e}"
-    )
-
-
-def _total(summary: Mapping[str, Any], name: str) -> int:
-    return sum(vehicle[name] for vehicle in summary["vehicles"])
-
-
-def _isolation_details(summary: Mapping[str, Any]) -> list[str]:
-    """How many readings were isolated, and why these are not simply the attacked ones."""
-    attacked, rightly, wrongly = (
-        _total(summary, name)
-        for name in ("attacked_samples", "isolated_rightly", "isolated_wrongly")
-    )
-    if not attacked and not wrongly:
-        return []
-    details = [
-        f"Of {attacked} attacked readings, {rightly} were isolated. "
-        f"Honest readings isolated: {wrongly}."
-    ]
-    if summary["method"] in ("single", "kalman"):
-        baseline = f"Method {summary['method']} is a baseline, which does not check noise bounds."
-        return [*details, baseline]
-    if rightly < attacked:
-        details.append(_why_not_isolated(summary))
-    if wrongly and summary["rules"] == "paper":
-        details.append(
-            "This run used the paper's rules, which can accuse honest sensors. To use ours, which "
-            "are the node's default, add: --set fusion.rules=interval"
-        )
-    elif wrongly:
-        details.append(
-            "Honest readings can be outvoted when too many sensors lie, a noise bound is too "
-            "tight, the relative speed is false, or the gap jumps."
-        )
-    return details
-
-
-def _why_not_isolated(summary: Mapping[str, Any]) -> str:
-    if summary["attack"] in ("dropout", "invalid"):
-        return "A missing or invalid reading is left out of the fusion without being isolated."
-    if summary["attack"] == "false_stamps":
-        return "A false stamp does not get a reading isolated; only a false distance does."
-    if summary["method"] != "mean" and not _total(summary, "samples_with_bounds"):
-        return f"Method {summary['method']} gave no bounds in this run to check readings against."
-    return (
-        "A lie is not isolated while it fits the other sensors' readings, within the noise bounds, "
-        "or while a new car ahead could explain it."
-    )
-
-
-def _samples_before_first_gap(followers: Sequence[Series]) -> int:
-    """Those in which the fusion was still waiting for its first readings."""
-    count = 0
-    for columns in followers:
-        readings = [values for name, values in columns.items() if name.startswith("reading_")]
-        all_heard = np.logical_or.accumulate(~np.isnan(readings), axis=1).all(axis=0)
-        had_gap = np.logical_or.accumulate(~np.isnan(columns["fused"]))
-        if had_gap.any():  # Otherwise it was not a matter of waiting.
-            count += int(np.sum(~had_gap & ~all_heard))
-    return count
-
-
-def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdict:
-    vehicles, collisions = summary["vehicles"], summary["collisions"]
-
-    def total(name: str) -> int:
-        return _total(summary, name)
-
-    scores_needless = "needless_brakings" in vehicles[0]  # Older results do not.
-    needless = scores_needless and total("needless_brakings") + total("needless_emergencies") > 0
-
-    def known(name: str) -> list[float]:
-        return [v[name] for v in vehicles if v[name] is not None and not math.isnan(v[name])]
-
-    error, bound = max(known("max_fusion_error"), default=None), summary["error_bound"]
-    exceeded = error is not None and bound is not None and error > bound * (1 + 1e-4)
-    outside = total("samples_outside_bounds")
-    headline = (
-        "No collision" if not collisions else f"{collisions} of {len(vehicles)} vehicles collided"
-    )
-    if exceeded or outside:
-        headline += f", {'and' if collisions else 'but'} the fusion broke its bounds"
-    details = [
-        f"Least gap {_number(min(known('min_gap'), default=None))} m. Largest fusion error "
-        f"{_number(error)} m" + (f", against a bound of {bound:g} m." if bound else ".")
-    ]
-    if scores_needless:
-        hardest = max(known("max_needless_deceleration"), default=0.0)
-        details.append(
-            f"Collisions: {collisions}. Needless brakings: {total('needless_brakings')}"
-            + (f", at up to {_number(hardest, 1)} m/s²" if hardest else "")
-            + f". Needless emergencies: {total('needless_emergencies')}. Honest V2V was not "
-            f"believed for {total('v2v_disbelieved_time'):.1f} s."
-        )
-    if outside:
-        details.append(f"The true gap lay outside the published bounds in {outside} samples.")
-    details += _isolation_details(summary)
-    if without_gap := total("samples_without_gap") - _samples_before_first_gap(series[1:]):
-        details.append(
-            f"The fusion gave no gap in {without_gap} samples, because too few sensors had a "
-            "usable reading or agreed."
-        )
-    if total("v2v_alarms"):
-        details.append(f"Alarms for implausible V2V messages: {total('v2v_alarms')}.")
-    if summary.get("lost_nodes"):
-        details.append(f"These nodes stopped answering: {', '.join(summary['lost_nodes'])}.")
-    if not summary["complete"]:
-        details.append(f"The run was interrupted after {summary['duration']:g} s.")
-    headline += ". There was needless braking." if needless else "."
-    return Verdict(not (collisions or exceeded or outside or needless), headline, details)
-
-
-def vehicle_table(summary: Mapping[str, Any]) -> Table:
-    columns = {
-        "min_gap": "least gap\nm",
-        "needless_brakings": "needless\nbrakings",
-        "max_spacing_error": "max spacing\nerror, m",
-        "max_fusion_error": "max fusion\nerror, m",
-        "max_speed": "top speed\nm/s",
-        "rms_acceleration": "RMS accel.\nm/s²",
-    }
-    named = [("leader", summary["leader"]), *((v["vehicle"], v) for v in summary["vehicles"])]
-    digits = {key: 0 if key == "needless_brakings" else 2 for key in columns}
-    rows = [
-        [name, *(_number(values.get(key), digits[key]) for key in columns)]
-        for name, values in named
-    ]
-    return Table(["vehicle", *columns.values()], rows)
 
 
 def _thinned(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -177,9 +45,9 @@ def _thinned(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarr
 def readings_figure(columns: Series, sensors: Sequence[str]) -> Figure:
     figure, (gaps, errors) = style.panels(2)
     time, truth = columns["time"], columns["gap"]
-    for index, name in enumerate(sensors):
+    for name, colour in style.sensor_colours(sensors).items():
         points = _thinned(time, columns[f"reading_{name}"])
-        gaps.plot(*points, ".", ms=3, color=style.colour(index), label=style.literal(name))
+        gaps.plot(*points, ".", ms=3, color=colour, label=style.literal(name))
     gaps.plot(*_thinned(time, columns["fused"]), color=style.FUSED, lw=2, label="fused")
     gaps.plot(*_thinned(time, truth), color=style.INK, lw=1, ls="--", label="true")
     gaps.set_ylabel("gap, m")
@@ -258,8 +126,9 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
     )
     columns, sensors = series[worst["vehicle"]], summary["sensors"]
     setting = (
-        f"{summary['description']} Method {summary['method']}, {summary['rules']} rules, sensor "
-        f"attack {summary['attack']}, V2V attack {summary['v2v_attack']}, seed {summary['seed']}."
+        f"{summary['description']} Method {all_of(summary, 'method', 'method')}, "
+        f"{summary['rules']} rules, sensor attack {all_of(summary, 'attack', 'attack.kind')}, V2V "
+        f"attack {all_of(summary, 'v2v_attack', 'v2v_attack.kind')}, seed {summary['seed']}."
     )
     sections = [
         Section("Vehicles", setting, table=vehicle_table(summary)),
@@ -275,11 +144,13 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         ),
         Section(
             "Along the platoon",
-            "The spacing error is measured from the CACC headway, so it is positive in ACC.",
+            "The spacing error counts from the gap wanted with V2V, and is positive in ACC.",
             figure=string_figure(series),
         ),
         Section("Controller modes", figure=modes_figure(series[1:])),
     ]
+    if (changes := change_table(summary)).rows:
+        sections.insert(1, Section("Set during the run", table=changes))
     write_page(
         path,
         f"Platoon run: {summary['scenario']}",

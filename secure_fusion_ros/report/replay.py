@@ -49,9 +49,10 @@ def verdict(summary: Summary) -> Verdict:
         headline = f"No attack found, but {', '.join(unchecked)} could not be checked."
     else:
         headline = "No attack found" + (", but other incidents." if counts else ".")
+    lost = summary["samples_without_gap"]
     details = [
         f"{summary['samples']} results over {summary['duration']:.1f} s by method "
-        f"{summary['method']}; {summary['samples_without_gap']} had no gap."
+        f"{summary['method']}" + (f"; {lost} had no gap." if lost else ".")
     ]
     for reason in dict.fromkeys(unchecked.values()):
         names = ", ".join(name for name, why in unchecked.items() if why == reason)
@@ -136,13 +137,13 @@ def _timeline(summary: Summary) -> Figure:
 
 def _readings(summary: Summary, curves: Mapping[str, Any]) -> Figure:
     figure, (plot,) = style.panels(height=3.6)
-    for index, name in enumerate(summary["sensors"]):
+    for name, colour in style.sensor_colours(summary["sensors"]).items():
         plot.plot(
             curves["time"],
             curves[f"reading_{name}"],
             ".",
             ms=3,
-            color=style.colour(index),
+            color=colour,
             label=name,
         )
     plot.plot(curves["time"], curves["fused"], color=style.FUSED, lw=1.2, label="fused")
@@ -163,9 +164,10 @@ def _evidence(summary: Summary, name: str, curves: Mapping[str, Any]) -> Section
     style.legend(over_time)
     over_speed.plot(closing, error, ".", ms=3, color=style.ALARM)
     over_speed.set(xlabel="closing speed, m/s", ylabel="error, m")
-    text = (
-        " ".join(_explanations(summary, name)[:5]) or "No innocent explanation that we know fits."
-    )
+    text = " ".join(_explanations(summary, name)[:5])
+    if any(each.get("injected") for each in summary["incidents"] if each["sensor"] == name):
+        text = f"This shows the attack that was injected. {text}"
+    text = text or "No innocent explanation that we know fits."
     return Section(f"Evidence against {name}", text, figure=figure)
 
 

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 
 import matplotlib
@@ -9,12 +10,16 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from secure_fusion_ros.report.view.colours import colour_slots
+
 INK = "#1d2733"
 FUSED = "#0072b2"
 ALARM = "#d55e00"
 MUTED = "#9aa5b1"
 SERIES = ("#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#0072b2", "#7a6a00", "#566372")
 """Colours that stay apart under the common forms of colour blindness."""
+SENSORS = ("#d99000", "#009e73", "#cc79a7", "#3fa3dc", "#7a6a00", "#8a63d2")
+"""As in view.css."""
 
 _FALLBACK_FONTS = (
     *(f"Noto {style} CJK {region}" for style in ("Sans", "Serif") for region in ("SC", "JP")),
@@ -48,6 +53,10 @@ def _is_drawable(character: str) -> bool:
 
 def colour(index: int) -> str:
     return SERIES[index % len(SERIES)]
+
+
+def sensor_colours(names: Sequence[str]) -> dict[str, str]:
+    return {name: SENSORS[slot] for name, slot in zip(names, colour_slots(names), strict=True)}
 
 
 def literal(text: str) -> str:

@@ -1,4 +1,25 @@
-"""From a run's time series to its summary."""
+"""From a run's time series to its summary.
+
+Each of `vehicles` has:
+
+- `min_gap`, `max_speed`, `max_deceleration`, `rms_acceleration`, `rms_jerk`, `speed_l2`: the true
+  motion.
+- `max_spacing_error`: from the gap that is wanted with V2V, which with `safety: proven` may be the
+  provable one. So it is large in `acc`.
+- `max_fusion_error`, `rms_fusion_error`: each finite result against the true gap at its stamp.
+  Until every sensor can have seen a cut-in, the gap to the old car counts as true too.
+- `samples_without_gap`, `samples_with_bounds`, `samples_outside_bounds`: counts, out of `samples`.
+  The first includes the wait for the first readings, which the printed summary leaves out.
+- `detection_delay`: seconds from the first attacked reading to the alarm. `false_alarms`: those
+  that begin while no sensor is attacked.
+- `attacked_samples`, `isolated_rightly`, `isolated_wrongly`: counts over all sensors.
+- `time_in_mode`, `mode_changes`, `v2v_alarms`: the supervisor.
+- `proof_share`: of the time in which the proof holds. `min_proven_gap`: the least gap while its
+  claim applies.
+- `needless_brakings`, `max_needless_deceleration`, `needless_emergencies`: how often and how hard
+  it braked without reason.
+- `v2v_disbelieved_time`: seconds with `v2v_mismatch` while the messages were honest.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,10 +29,11 @@ import numpy as np
 
 from secure_fusion_ros.common.files import RESULT_FORMAT
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.sim.needless import onsets, score_needless
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.scoring.needless import onsets, score_needless
+from secure_fusion_ros.sim.scoring.second_opinion import by_our_rules
+from secure_fusion_ros.sim.scoring.truth import Truth, truth_of
 from secure_fusion_ros.sim.trace import MODES, Series
-from secure_fusion_ros.sim.truth import Truth, truth_of
 
 COLLISION_GAP = 0.4
 """A gap under this many metres counts as a collision."""
@@ -19,7 +41,7 @@ _BOUND_FACTORS = {"subset": 3, "median": 1, "interval": 1, "tracking": 1}
 
 
 def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
-    """The content of `summary.json`; docs/scenarios.md explains each entry."""
+    """The content of `summary.json`."""
     settings, fusion = scenario.settings, scenario.followers[0].fusion
     dt = 1 / settings.rate
     vehicles = []
@@ -42,6 +64,7 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
         "sensors": list(fusion.sensors),
         "method": scenario.method,
         "rules": fusion.rules.value,
+        "by_our_rules": by_our_rules(scenario, series[1:]),
         "attack": settings.attack.kind.value,
         "v2v_attack": settings.v2v_attack.kind.value,
         "error_bound": _error_bound(scenario, fusion),

@@ -1,4 +1,14 @@
-"""The results folder of a platoon run."""
+"""The results folder of a platoon run.
+
+- `report.html`: the verdict and the figures. `secure-fusion report DIR` makes it from the rest.
+- `summary.json`: `format` (1), `collisions`, `leader`, and the list `vehicles`. `changes` has what
+  was set during a live run, and `by_our_rules` what our rules isolate in a run with the paper's.
+- `leader.csv`, `vehicle_<n>.csv`: motion, true and fused gap, bounds, mode, readings and flags, for
+  every step.
+- `scenario.yaml`: the scenario with all options applied, to repeat the run.
+- `fusion.yaml`, `bag/`: with `--record`, the delivered readings and the true gap. Replayed, they
+  give the run's own values and flags.
+"""
 
 import csv
 import json

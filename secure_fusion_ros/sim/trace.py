@@ -12,6 +12,7 @@ from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.sight import spacing_at
 from secure_fusion_ros.sim.world import World
 
 Series = dict[str, np.ndarray]
@@ -32,6 +33,7 @@ _SCALARS = [
     "attack",
     "proof_holds",
     "proof_margin",
+    "v2v_attacked",
 ]
 
 
@@ -50,6 +52,7 @@ class Observed:
     v2v_mismatch: bool = False
     proof: str = Proof.OFF.value
     margin: float = math.nan
+    v2v_attacked: bool = False
     # The rest is of the present step only.
     readings: list[Reading] = field(default_factory=list)
     command: float | None = None
@@ -93,6 +96,7 @@ class Trace:
                     seen.detected,
                     seen.proof == Proof.HOLDS.value,
                     seen.margin,
+                    seen.v2v_attacked,
                     *readings,
                     *seen.attacked,
                     *seen.isolated,
@@ -114,10 +118,10 @@ class Trace:
         )
         vehicles = [_columns(self._rows[0], _MOTION)]
         for rows, follower in zip(self._rows[1:], scenario.followers, strict=True):
-            columns, controller = _columns(rows, names), follower.controller
+            columns = _columns(rows, names)
             columns["mode"] = np.array(MODES)[columns["mode"].astype(int)]
-            wanted = controller.standstill_distance + controller.headway * columns["speed"]
-            columns["spacing_error"] = columns["gap"] - wanted
+            at_rest, headway = spacing_at(scenario, follower, columns["speed"])
+            columns["spacing_error"] = columns["gap"] - (at_rest + headway * columns["speed"])
             vehicles.append(columns)
         return vehicles
 

@@ -38,7 +38,7 @@ def test_the_papers_rules_are_named_with_an_option_that_spares_honest_sensors(si
     output = simulate("paper", "--duration", 20)
     (advice,) = re.findall(r"the paper's rules.* add: (.*)", output)
     output = simulate("paper", "--duration", 20, *advice.split())
-    assert "Honest readings isolated: 0." in output and "paper's rules" not in output
+    assert "and no honest one." in output and "paper's rules" not in output
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_runs_outside_the_assumptions_are_set_apart_in_the_headline():
     assert evaluation.verdict([within]).headline == "Every guarantee held."
     verdict = evaluation.verdict([within, within, outside])
     assert "2 runs within the assumptions; the other 1" in verdict.headline
-    assert "1 a sample outside the bounds" in verdict.details[1]
+    assert "1 had a sample outside the bounds" in verdict.details[1]
 
 
 @pytest.mark.parametrize("text", ["a: [", "a: 1", "/**: {ros__parameters: {sensors: 1}}"])

@@ -92,9 +92,10 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
             until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text and gap())
             choose(browser, "#target", "radar")
             choose(browser, "#kind", "ghost")
+            assert find(browser, "#effect").text.startswith("ghost ")
             find(browser, "#start").click()
             until(browser, lambda: "isolated: radar" in card(browser, "vehicle_1").text)
-            assert gap() > 28
+            assert gap() > 28 and "attacked: radar" in card(browser, "vehicle_1").text
             find(browser, "#unprotected").click()
             until(browser, lambda: 0 < gap() < 25)
             find(browser, "#stop").click()
@@ -103,10 +104,35 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
         finally:
             live.send_signal(signal.SIGINT)
             live.communicate(timeout=60)
+        until(browser, lambda: not find(browser, "#start").is_enabled())
+    changes = json.loads((tmp_path / "summary.json").read_text("utf-8"))["changes"]
+    assert [each["values"].get("attack.kind") for each in changes] == ["ghost", None, None, "none"]
     times = [
         float(line.split(",")[0]) for line in (tmp_path / "leader.csv").read_text().split()[1:]
     ]
     assert live.returncode == 0 and times[-1] > 6 and times[-1] - times[0] < 4.1
+
+
+@pytest.mark.long
+def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path):
+    command = [sys.executable, "-m", "secure_fusion_ros", "live", "playground", "--vehicles=2"]
+    with (
+        chromium() as browser,
+        subprocess.Popen([*command, "--out", tmp_path], stderr=subprocess.PIPE, text=True) as live,
+    ):
+        try:
+            browser.get(next(w for line in live.stderr for w in line.split() if "http://" in w))
+            until(browser, lambda: "proven" in card(browser, "vehicle_2").text)
+            find(browser, "#compare").click()
+            until(browser, lambda: "collision" in card(browser, "vehicle_2").text)
+        finally:
+            live.send_signal(signal.SIGINT)
+            live.communicate(timeout=60)
+    summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
+    ours, unprotected = (each["min_gap"] for each in summary["vehicles"])
+    assert ours > 20 and unprotected < 0.4
+    assert summary["duration"] - summary["changes"][0]["time"] < 10
+    assert "attack ramp" in (tmp_path / "report.html").read_text("utf-8")
 
 
 _NEWEST_TIME = "return fetch('frames').then(a => a.json()).then(u => u.frames.at(-1)[0])"

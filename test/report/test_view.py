@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -29,15 +30,24 @@ def browser():
 def test_a_simulation_plays_pauses_and_jumps_to_an_incident(browser, cli, tmp_path):
     cli("simulate", "road", "--vehicles=2", "--duration=8", "--attack", ATTACK, "--out", tmp_path)
     browser.get((tmp_path / "report.html").as_uri())
+    opening = find(browser, "#clock").text
+    assert 4 < float(opening.split()[0]) < 5
+    assert "attacked: radar\nisolated: radar" in find(browser, ".car[aria-pressed=true]").text
+    find(browser, "#slider").send_keys("\ue011")  # Home
     assert "nobody isolated" in card(browser, "vehicle 1").text
     find(browser, "#incidents button").click()
-    time = float(find(browser, "#clock").text.split()[0])
-    assert 4 < time < 5 and "isolated: radar" in find(browser, ".car[aria-pressed=true]").text
+    assert find(browser, "#clock").text == opening
     find(browser, "#play").click()
     until(browser, lambda: find(browser, "#clock").text == "8.0 s")
     until(browser, lambda: find(browser, "#play").text == "Play")
     find(browser, "#slider").send_keys("\ue011")  # Home
     assert find(browser, "#clock").text == "0.0 s" and browser.get_log("browser") == []
+
+
+def test_a_run_without_incidents_opens_on_a_car_that_drives(browser, cli, tmp_path):
+    cli("simulate", "road", "--vehicles=1", "--duration=2", "--attack=none", "--out", tmp_path)
+    browser.get((tmp_path / "report.html").as_uri())
+    assert re.search(r"acc · [\d.]+ m", card(browser, "vehicle 1").text)
 
 
 def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_path):

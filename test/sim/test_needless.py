@@ -19,6 +19,8 @@ def scripted(deceleration, spans, *settings):
     while not world.finished:
         braking = any(start <= world.now / 1e9 < end for start, end in spans)
         seen.mode, seen.v2v_mismatch = "emergency" if braking else "cacc", braking
+        attack = scenario.followers[0].v2v_attack
+        seen.v2v_attacked = attack.kind.value != "none" and attack.is_on(world.now / 1e9)
         trace.add(world)
         world.advance([-deceleration if braking else 0.0], [None])
     return summarise(scenario, trace.series())

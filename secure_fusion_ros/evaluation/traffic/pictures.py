@@ -43,6 +43,7 @@ class Pictures:
             proof=seen.proof,
             isolated=seen.isolated,
             readings=fused.readings if fused else (),
+            attacked=seen.attacked,
             scene=self._scene(instant),
         )
 

@@ -1,4 +1,11 @@
-"""The results folder of one drive. It is written on the way, so that memory stays flat."""
+"""The results folder of one drive. It is written on the way, so that memory stays flat.
+
+- `report.html`: the verdict, and a player with the first and last 40 s and the first six events.
+- `summary.json`: the counts and shares, and up to 200 `events`.
+- `vehicle_1.csv`: our motion, the true and the fused gap, the command and the mode, for every step.
+- `scenario.yaml`, `fusion.yaml`: as for a platoon. `log/`: with `--record`, what the sensors sent,
+  as CSV.
+"""
 
 import math
 from collections.abc import Callable, Sequence

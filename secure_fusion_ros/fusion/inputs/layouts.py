@@ -1,4 +1,15 @@
-"""Where the objects are in a message, and their positions in an object."""
+"""Where the objects are in a message, and their positions in an object.
+
+These types need no field paths. Their velocities count if `rate_bound` is set.
+
+- `radar_msgs` RadarTracks: sizes, and relative velocities. For Nebula's, set `rate_over_ground`.
+- `radar_msgs` RadarScan: relative velocities.
+- Autoware's DetectedObjects and RadarObjects, and `derived_object_msgs` ObjectArray: sizes, and
+  velocities over the ground, which need `odometry`. Polygons count by their footprint.
+- `vision_msgs` Detection3DArray: sizes. A box's heading is not used for its size.
+- PoseArray; and, as `message_type`, a PointCloud2 with a point for each object and optional fields
+  `width` and `rate`.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Any

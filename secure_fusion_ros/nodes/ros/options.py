@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from secure_fusion_ros.attacks.config import Attack, V2VAttack
+from secure_fusion_ros.cacc.config import Safety
 from secure_fusion_ros.fusion.config import Method
 from secure_fusion_ros.parameters.groups import REQUIRED, Group, group, parameter
 
@@ -56,3 +57,4 @@ class ViewOptions(Group):
     )
     simulation: bool = parameter(False, "Let the page attack, while `platoon_sim_node` runs.")
     protected_method: Method = parameter(Method.SUBSET, "What the page returns to from `mean`.")
+    protected_safety: Safety = parameter(Safety.REACTIVE, "And the `safety` that goes with it.")

@@ -32,7 +32,7 @@ class NodeParameters:
         for path in files:  # ROS would pass over a section that misses this node without a word.
             parameters_for(path, node.get_fully_qualified_name(), required=len(files) == 1)
         # rclpy has no public way to see overrides that are not declared, as a misspelt one is not.
-        given = {name: _plain(p.value) for name, p in node._parameter_overrides.items()}
+        given = {name: plain(p.value) for name, p in node._parameter_overrides.items()}
         self.given = given
         """All that the node was started with, other nodes' parameters too."""
         own = [name for group in groups for name in group.names()]
@@ -61,7 +61,7 @@ class NodeParameters:
         return next(group for group in self._groups if isinstance(group, kind))
 
     def _on_set(self, parameters: Sequence[Parameter]) -> SetParametersResult:
-        changes = {p.name: _plain(p.value) for p in parameters if p.name in self._values}
+        changes = {p.name: plain(p.value) for p in parameters if p.name in self._values}
         if changes and self._on_change:
             values = self._values | changes
             try:
@@ -77,7 +77,7 @@ def _given(values: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
     return value.tolist() if hasattr(value, "tolist") else value
 
 

@@ -84,6 +84,7 @@ class SimVehicle:
         for kind, topic, name in [
             (UInt8MultiArray, topics.ATTACKED, "attacked"),
             (UInt8MultiArray, topics.ISOLATED, "isolated"),
+            (Bool, topics.V2V_ATTACKED, "v2v_attacked"),
             (Bool, topics.DETECTED, "detected"),
             (String, topics.MODE, "mode"),
             (Bool, topics.V2V_MISMATCH, "v2v_mismatch"),

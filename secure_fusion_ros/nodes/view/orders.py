@@ -9,6 +9,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.cacc.config import Safety
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import Method
 from secure_fusion_ros.nodes.ros import topics
@@ -20,15 +21,23 @@ _NEEDS_SEVERAL = (AttackKind.NONE, AttackKind.COLLUDE, AttackKind.MAJORITY)
 _SENSOR_KINDS = {kind.value: kind for kind in AttackKind if kind not in _NEEDS_SEVERAL}
 _V2V_KINDS = {kind.value: kind for kind in V2VAttackKind if kind is not V2VAttackKind.NONE}
 _FROM_NOW_ON = {"start": 0.0, "end": 1e9, "period": 0.0}
+OPENING = {"sensor": "radar", "kind": "ramp", "size": 20.0}
+"""The car ahead seems to pull away, so a car that believes it speeds up into it."""
 
 
 class Orders:
     """`obey` runs in the server's threads, while the node spins in its own."""
 
     def __init__(
-        self, node: Node, namespaces: Sequence[str], cars: Sequence[WatchedCar], method: Method
+        self,
+        node: Node,
+        namespaces: Sequence[str],
+        cars: Sequence[WatchedCar],
+        method: Method,
+        safety: Safety,
     ) -> None:
         self._node, self._cars, self._method = node, cars, method
+        self._safety = safety
         self._unprotected = [False] * len(cars)
         self._clients = {
             (car, name): node.create_client(
@@ -36,13 +45,14 @@ class Orders:
                 topics.prefixed(namespace, f"{name}/set_parameters_atomically"),
             )
             for car, namespace in enumerate(namespaces)
-            for name in ("attacker_node", "fusion_node")
+            for name in ("attacker_node", "fusion_node", "cacc_node")
         }
 
     def choices(self) -> dict[str, Any]:
         return {
-            "sensor_kinds": list(_SENSOR_KINDS),
-            "v2v_kinds": list(_V2V_KINDS),
+            "sensor_kinds": {name: EFFECTS[kind] for name, kind in _SENSOR_KINDS.items()},
+            "v2v_kinds": {name: EFFECTS[kind] for name, kind in _V2V_KINDS.items()},
+            "opening": OPENING,
             "unprotected": self._unprotected,
         }
 
@@ -59,24 +69,38 @@ class Orders:
                 sensor = _one_of(order, "sensor", self._cars[car].sensors)
                 kind = _SENSOR_KINDS[_one_of(order, "kind", list(_SENSOR_KINDS))]
                 aim = {"targets": [sensor], "count": 1, "moving": False}
-                return f"{sensor}: {self._attack(car, 'attack', kind, aim)}"
+                return f"{sensor}: {self._attack(car, 'attack', kind, order.get('size'), aim)}"
             case "attack_v2v":
                 v2v_kind = _V2V_KINDS[_one_of(order, "kind", list(_V2V_KINDS))]
-                return f"V2V: {self._attack(car, 'v2v_attack', v2v_kind, {})}"
+                return f"V2V: {self._attack(car, 'v2v_attack', v2v_kind, order.get('size'), {})}"
             case "stop":
                 self._set(car, "attacker_node", {"attack.kind": "none", "v2v_attack.kind": "none"})
                 return "No attack."
             case action:
-                method = Method.MEAN if action == "unprotect" else self._method
-                self._set(car, "fusion_node", {"method": method.value})
-                self._unprotected[car] = action == "unprotect"
-                return f"The method is {method.value}."
+                return self._protect(car, action == "protect")
+
+    def _protect(self, car: int, protected: bool) -> str:
+        """A mean has no bounds, and with none `safety: proven` would only stop the car."""
+        method = self._method if protected else Method.MEAN
+        safety = self._safety if protected else Safety.REACTIVE
+        steps = [("cacc_node", {"safety": safety.value}), ("fusion_node", {"method": method.value})]
+        for node, values in steps[::-1] if protected else steps:
+            self._set(car, node, values)
+        self._unprotected[car] = not protected
+        return f"The method is {method.value}."
 
     def _attack(
-        self, car: int, section: str, kind: AttackKind | V2VAttackKind, aim: Mapping[str, object]
+        self,
+        car: int,
+        section: str,
+        kind: AttackKind | V2VAttackKind,
+        size: object,
+        aim: Mapping[str, object],
     ) -> str:
-        size, _ = EFFECTS[kind]
-        values = {"kind": kind.value, "magnitude": size or 0.0, **_FROM_NOW_ON, **aim}
+        size = EFFECTS[kind][0] or 0.0 if size is None else size
+        if isinstance(size, bool) or not isinstance(size, int | float) or not abs(size) <= 1e6:
+            raise InputError("size: expected a number of up to a million.")
+        values = {"kind": kind.value, "magnitude": float(size), **_FROM_NOW_ON, **aim}
         self._set(car, "attacker_node", {f"{section}.{k}": v for k, v in values.items()})
         return f"{kind.value} has started."
 

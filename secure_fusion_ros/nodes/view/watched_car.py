@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Range
-from std_msgs.msg import Float32MultiArray, Float64, String, UInt8MultiArray
+from std_msgs.msg import Bool, Float32MultiArray, Float64, String, UInt8MultiArray
 
 from secure_fusion_ros.common.cdr import read_distance
 from secure_fusion_ros.common.time import SECOND
@@ -46,6 +46,8 @@ class WatchedCar:
         listen(Odometry, topics.ODOMETRY, self._on_odometry)
         listen(Float64, topics.PROOF_MARGIN, partial(self._on_data, "margin"))
         listen(UInt8MultiArray, topics.ISOLATED, partial(self._on_data, "isolated"), _LATCHED)
+        listen(UInt8MultiArray, topics.ATTACKED, partial(self._on_data, "attacked"), _LATCHED)
+        listen(Bool, topics.V2V_ATTACKED, partial(self._on_data, "v2v_attacked"), _LATCHED)
         listen(String, topics.MODE, partial(self._on_data, "mode"), _LATCHED)
         listen(String, topics.PROOF, partial(self._on_data, "proof"), _LATCHED)
 
@@ -62,5 +64,5 @@ class WatchedCar:
     def _on_odometry(self, message: Odometry) -> None:
         self.state.speed = message.twist.twist.linear.x
 
-    def _on_data(self, name: str, message: Float64 | String | UInt8MultiArray) -> None:
+    def _on_data(self, name: str, message: Bool | Float64 | String | UInt8MultiArray) -> None:
         setattr(self.state, name, message.data)

@@ -6,6 +6,8 @@ const FAR = 1e6; // Stands for an infinite distance, which JSON cannot hold.
 const isDistance = (value) => value !== null && Math.abs(value) < FAR;
 
 class Surface {
+  static sensorSlots = []; // Each sensor's place among the colours, from colours.py.
+
   constructor(canvas) {
     const scale = window.devicePixelRatio || 1;
     this.width = canvas.clientWidth;
@@ -25,7 +27,7 @@ class Surface {
 
   sensorColour(index) {
     const colours = this.colour("sensors").split(/\s+/);
-    return colours[index % colours.length];
+    return colours[Surface.sensorSlots[index] ?? 0];
   }
 
   box(x, y, width, height, colour, opacity = 1, radius = 0) {
@@ -79,6 +81,13 @@ class Surface {
 
   dot(x, y, radius, colour) {
     this.box(x - radius, y - radius, 2 * radius, 2 * radius, colour, 1, radius);
+  }
+
+  // Stands at the edge for what is off the scale. It points along (dx, dy), one of which is 0.
+  arrow(x, y, dx, dy, size, colour) {
+    const [along, across] = [[dx * size, dy * size], [dy * size * 0.8, dx * size * 0.8]];
+    const corner = (side) => [x - along[0] + side * across[0], y - along[1] + side * across[1]];
+    this.area([[x + along[0], y + along[1]], corner(1), corner(-1)], colour);
   }
 
   cross(x, y, radius, colour) {

@@ -9,6 +9,8 @@ from secure_fusion_ros.common.numbers import clamp
 
 FAR = 1_000_000
 """Stands for an infinite distance, which JSON cannot hold."""
+V2V = -1
+"""Stands for V2V among the indices of the attacked sensors."""
 MAX_OBJECTS = 60
 """Of one sensor in one frame."""
 Frame = list[object]
@@ -59,15 +61,22 @@ class CarState:
     isolated: Sequence[object] = ()
     """A flag for each sensor."""
     readings: Sequence[float] = ()
+    attacked: Sequence[object] = ()
+    """A flag for each sensor, where the truth is known."""
+    v2v_attacked: object = False
     scene: Scene | None = None
 
     def packed(self) -> list[object]:
         """In the order in which `unpackFrame` in view.js reads it."""
         numbers = (self.speed, self.truth, self.fused, self.lower, self.upper, self.margin)
-        isolated = [index for index, flag in enumerate(self.isolated) if flag]
+        isolated, attacked = (
+            [index for index, flag in enumerate(flags) if flag]
+            for flags in (self.isolated, self.attacked)
+        )
+        attacked += [V2V] * bool(self.v2v_attacked)
         readings = [_short(reading) for reading in self.readings]
         scene = [self.scene.packed()] if self.scene else []
-        return [*map(_short, numbers), self.mode, self.proof, isolated, readings, *scene]
+        return [*map(_short, numbers), self.mode, self.proof, attacked, isolated, readings, *scene]
 
 
 def frame(time: float, cars: Sequence[CarState]) -> Frame:

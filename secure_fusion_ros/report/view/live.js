@@ -5,7 +5,7 @@
   const POLL_MILLISECONDS = 100;
   const V2V = "V2V messages"; // No sensor can be called so.
   const byId = (id) => document.getElementById(id);
-  const [target, kind, unprotected] = ["target", "kind", "unprotected"].map(byId);
+  const [target, kind, size, unprotected] = ["target", "kind", "size", "unprotected"].map(byId);
   let view = null;
   let state = null;
   let frames = [];
@@ -15,20 +15,40 @@
     select.replaceChildren(...choices.map((choice) => new Option(choice, choice)));
   }
 
+  const kinds = () => state.controls[target.value === V2V ? "v2v_kinds" : "sensor_kinds"];
+
   function offerKinds() {
-    fill(kind, state.controls[target.value === V2V ? "v2v_kinds" : "sensor_kinds"]);
+    const before = kind.value;
+    fill(kind, Object.keys(kinds()));
+    if (before in kinds()) kind.value = before;
+    explain(kind.value === before && target.value !== V2V ? size.value : undefined);
+  }
+
+  function explain(amount = kinds()[kind.value][0]) {
+    const [usual, words] = kinds()[kind.value];
+    Object.assign(size, { value: amount ?? "", disabled: usual === null });
+    byId("effect").textContent = `${kind.value} ${words}.`;
   }
 
   function showControls() {
     byId("controls").hidden = !state.controls;
     if (!state.controls) return;
+    const { opening } = state.controls;
     const targets = [...state.sensors[view.chosen], V2V];
     if (offered !== String(targets)) {
       offered = String(targets);
       fill(target, targets);
+      if (targets.includes(opening.sensor)) target.value = opening.sensor;
       offerKinds();
+      if (opening.kind in kinds()) {
+        kind.value = opening.kind;
+        explain(opening.size);
+      }
     }
     byId("victim").textContent = state.cars[view.chosen];
+    state.controls.unprotected.forEach((is, car) => {
+      view.cards[car].firstChild.textContent = state.cars[car] + (is ? " · unprotected" : "");
+    });
     unprotected.setAttribute("aria-pressed", state.controls.unprotected[view.chosen]);
     unprotected.textContent = state.controls.unprotected[view.chosen]
       ? "Protect it again"
@@ -36,7 +56,7 @@
   }
 
   function draw() {
-    if (frames.length) view.show(frames, state.sensors);
+    if (frames.length) view.show(frames, state.sensors, state.colours);
     showControls();
   }
 
@@ -50,6 +70,7 @@
     }
     frames = frames.filter((frame) => frame.time >= frames.at(-1).time - PLOT_SECONDS);
     byId("status").textContent = update.receiving ? "Live" : "Waiting for the fusion's topics";
+    byId("controls").disabled = !update.receiving;
     draw();
   }
 
@@ -59,6 +80,7 @@
       setTimeout(poll, POLL_MILLISECONDS);
     } catch {
       byId("status").textContent = "The run has ended, or view_node has stopped";
+      byId("controls").disabled = true;
       setTimeout(poll, 20 * POLL_MILLISECONDS);
     }
   }
@@ -73,12 +95,19 @@
     }
   }
 
+  function attack() {
+    const what = target.value === V2V ? { action: "attack_v2v" } : { action: "attack_sensor", sensor: target.value };
+    return { ...what, kind: kind.value, size: size.disabled || !size.value ? null : size.valueAsNumber };
+  }
+
   target.addEventListener("change", offerKinds);
-  byId("start").addEventListener("click", () =>
-    send(target.value === V2V
-      ? { action: "attack_v2v", kind: kind.value }
-      : { action: "attack_sensor", sensor: target.value, kind: kind.value }),
-  );
+  kind.addEventListener("change", () => explain());
+  byId("start").addEventListener("click", () => send(attack()));
+  byId("compare").addEventListener("click", async () => {
+    view.chosen = state.cars.length - 1;
+    await send({ action: "unprotect" });
+    await Promise.all(state.cars.map((_, car) => send({ ...attack(), car })));
+  });
   byId("stop").addEventListener("click", () => send({ action: "stop" }));
   unprotected.addEventListener("click", () =>
     send({ action: state.controls.unprotected[view.chosen] ? "protect" : "unprotect" }),

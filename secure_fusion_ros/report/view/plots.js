@@ -34,8 +34,12 @@ function drawPlot(surface, title, curves, history, leastRange) {
     const points = history.map(({ time, car }) =>
       isDistance(curve.of(car)) ? [xOf(time), yOf(curve.of(car))] : null,
     );
-    if (curve.dots) points.forEach((point) => point && surface.dot(...point, 1.3, curve.colour));
-    else surface.line(points, curve.colour, 1.8, curve.dashes);
+    if (!curve.dots) surface.line(points, curve.colour, 1.8, curve.dashes);
+    for (const point of curve.dots ? points.filter(Boolean) : []) {
+      const beyond = (point[1] === bottom) - (point[1] === top);
+      if (beyond) surface.arrow(...point, 0, beyond, 3, curve.colour);
+      else surface.dot(...point, 1.3, curve.colour);
+    }
   }
 }
 

@@ -9,14 +9,15 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
   const [button, slider, clock] = ["play", "slider", "clock"].map((id) => document.getElementById(id));
   const view = new PlatoonView(document.getElementById("view"), recording.cars, draw);
   const sensors = recording.cars.map(() => recording.sensors);
-  let time = frames[0].time;
+  const colours = recording.cars.map(() => recording.colours);
+  let time = (frames.find((frame) => frame.cars[0].fused !== null && frame.cars[0].mode !== "standby") ?? frames[0]).time;
   let playing = false;
 
   const indexAt = (moment) => Math.max(frames.findLastIndex((frame) => frame.time <= moment), 0);
 
   function draw() {
     const index = indexAt(time);
-    view.show(frames.slice(indexAt(time - PLOT_SECONDS), index + 1), sensors);
+    view.show(frames.slice(indexAt(time - PLOT_SECONDS), index + 1), sensors, colours);
     slider.value = index;
     clock.textContent = `${frames[index].time.toFixed(1)} s`;
   }
@@ -59,4 +60,5 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
   addEventListener("resize", draw);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
   draw();
+  document.querySelector("#incidents button")?.click();
 })();

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from secure_fusion_ros.report.view.colours import colour_slots
 from secure_fusion_ros.report.view.frames import CarState, Frame, frame
 
 PERIOD = 0.1
@@ -34,12 +35,13 @@ class Recording:
 
     def as_json(self) -> str:
         """Safe inside a script element."""
-        return json.dumps(vars(self), separators=(",", ":")).replace("<", "\\u003c")
+        data = vars(self) | {"colours": colour_slots(self.sensors)}
+        return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def most_frames(cars: int, sensors: int) -> int:
-    """Each number takes up to 10 bytes, and each sensor's flag up to 3."""
-    return max(MAX_BYTES // (cars * (100 + 13 * sensors)), 2)
+    """Each number takes up to 10 bytes, and each of a sensor's two flags up to 3."""
+    return max(MAX_BYTES // (cars * (106 + 16 * sensors)), 2)
 
 
 class Reel:
@@ -77,12 +79,17 @@ def _states(columns: Series, sensors: Sequence[str], steps: np.ndarray) -> list[
 
     numbers = [at_steps(n) for n in ("speed", "gap", "fused", "lower", "upper", "proof_margin")]
     readings = np.array([_held(columns[f"reading_{name}"])[steps] for name in sensors]).T
-    isolated = np.array([at_steps(f"isolated_{name}") for name in sensors]).T
+    isolated, attacked = (
+        np.array([at_steps(f"{flag}_{name}") > 0 for name in sensors]).T
+        for flag in ("isolated", "attacked")
+    )
     proofs = np.where(np.isnan(numbers[-1]), "", "too close")
     proofs = np.where(at_steps("proof_holds") > 0, "holds", proofs)
-    rows = zip(
-        *numbers, at_steps("mode").tolist(), proofs.tolist(), isolated, readings, strict=True
+    words, lies = (
+        (at_steps("mode").tolist(), proofs.tolist()),
+        (attacked, at_steps("v2v_attacked") > 0),
     )
+    rows = zip(*numbers, *words, isolated, readings, *lies, strict=True)
     return [CarState(*row) for row in rows]
 
 

@@ -13,20 +13,34 @@ function drawnGap(car) {
   return clamp(gap, -CAR_LENGTH, LONGEST_GAP);
 }
 
-function drawReading(surface, car, index, x, y, radius) {
-  if (car.isolated.includes(index)) surface.cross(x, y, radius + 1, surface.colour("alarm"));
-  else surface.dot(x, y, radius, surface.sensorColour(index));
+// `beyond` is 1 or -1 if the reading is off the scale on that side.
+function drawReading(surface, car, index, x, y, radius, beyond = 0) {
+  const isIsolated = car.isolated.includes(index);
+  const colour = isIsolated ? surface.colour("alarm") : surface.sensorColour(index);
+  if (beyond) surface.arrow(x, y, beyond, 0, radius + 1, colour);
+  else if (isIsolated) surface.cross(x, y, radius + 1, colour);
+  else surface.dot(x, y, radius, colour);
+}
+
+// From a gap to its place between `left` and `right`, and to the side on which it is off that scale.
+function gapAxis(unclamped, left, right) {
+  const xOf = (gap) => clamp(unclamped(gap), left, right);
+  return { xOf, beyond: (gap) => Math.sign(unclamped(gap) - xOf(gap)) };
 }
 
 // Bounds, fused gap and true gap, between the heights `top` and `bottom`.
-function drawGap(surface, car, xOf, top, bottom) {
-  const mark = (gap) => [[xOf(gap), top], [xOf(gap), bottom]];
+function drawGap(surface, car, { xOf, beyond }, top, bottom) {
+  const mark = (gap, colour, ...look) => {
+    if (!isDistance(gap)) return;
+    if (beyond(gap)) surface.arrow(xOf(gap), top, beyond(gap), 0, 6, colour);
+    else surface.line([[xOf(gap), top], [xOf(gap), bottom]], colour, ...look);
+  };
   if (car.lower !== null && car.upper !== null) {
     const width = xOf(car.upper) - xOf(car.lower);
     surface.box(xOf(car.lower), top, width, bottom - top, surface.colour("fused"), 0.25);
   }
-  if (isDistance(car.fused)) surface.line(mark(car.fused), surface.colour("fused"), 2);
-  if (isDistance(car.truth)) surface.line(mark(car.truth), surface.colour("ink"), 1.5, [3, 3]);
+  mark(car.fused, surface.colour("fused"), 2);
+  mark(car.truth, surface.colour("ink"), 1.5, [3, 3]);
 }
 
 // Cars drive to the right. `travelled` moves the lane marks, and `span` metres fill the width.
@@ -52,14 +66,15 @@ function drawPlatoon(canvas, frame, chosen, travelled, span) {
   if ([frame.cars[0].truth, frame.cars[0].fused].some(isDistance)) drawCar(rear, "muted", "lead");
   frame.cars.forEach((car, number) => {
     const front = rear - drawnGap(car) * scale;
-    const xOf = (gap) => clamp(front + gap * scale, 3, width - 3);
+    const axis = gapAxis((gap) => front + gap * scale, 5, width - 5);
     rear = front - length;
     const hardBraking = car.mode === "emergency" || car.mode === "stop";
     drawCar(rear, hardBraking ? "alarm" : number === chosen ? "fused" : "ink", number + 1);
-    drawGap(surface, car, xOf, top + 4, bottom - 4);
+    if (car.attacked.length) surface.text("attacked", rear + length / 2, 10, surface.colour("alarm"), "center");
+    drawGap(surface, car, axis, top + 4, bottom - 4);
     car.readings.forEach((reading, index) => {
       const y = top + ((index + 1) / (car.readings.length + 1)) * (bottom - top);
-      if (isDistance(reading)) drawReading(surface, car, index, xOf(reading), y, 3);
+      if (isDistance(reading)) drawReading(surface, car, index, axis.xOf(reading), y, 3, axis.beyond(reading));
     });
   });
 }
@@ -82,21 +97,22 @@ function drawCloseUp(canvas, car, sensors, reach) {
   const { width, height } = surface;
   const [left, right, top, bottom] = [78, width - 76, 28, height - 22];
   const centre = [car.truth, car.fused, ...car.readings].find(isDistance) ?? 0;
-  const xOf = (gap) => clamp(left + ((gap - centre + reach) / (2 * reach)) * (right - left), left, right);
-  const key = [["fused, with bounds", "fused"], ["× isolated", "alarm"]];
-  if (isDistance(car.truth)) key.push(["- - true gap", "ink"]);
+  const axis = gapAxis((gap) => left + ((gap - centre + reach) / (2 * reach)) * (right - left), left, right);
+  const key = [["fused, bounds", "fused"], ["× isolated", "alarm"], ["▸ off scale", "muted"]];
+  if (isDistance(car.truth)) key.push(["- - true", "ink"]);
   surface.key(key.map(([words, colour]) => [words, surface.colour(colour)]));
-  drawGap(surface, car, xOf, top, bottom);
+  drawGap(surface, car, axis, top, bottom);
   sensors.forEach((name, index) => {
     const y = top + 12 + 22 * index;
     const reading = car.readings[index] ?? null;
     const colour = car.isolated.includes(index) ? surface.colour("alarm") : undefined;
     surface.line([[left, y], [right, y]], surface.colour("line"));
+    if (car.attacked.includes(index)) surface.box(4, y - 10, width - 8, 20, surface.colour("alarm"), 0.14, 4);
     surface.text(name, 10, y, surface.sensorColour(index), "left", left - 18);
     surface.text(readingInWords(car, index), width - 8, y, colour, "right", 60);
-    if (reading !== null) drawReading(surface, car, index, xOf(reading), y, 5);
+    if (reading !== null) drawReading(surface, car, index, axis.xOf(reading), y, 5, axis.beyond(reading));
   });
   for (const gap of [centre - reach, centre, centre + reach]) {
-    surface.text(`${gap.toFixed(1)} m`, xOf(gap), height - 10, undefined, "center");
+    surface.text(`${gap.toFixed(1)} m`, axis.xOf(gap), height - 10, undefined, "center");
   }
 }

@@ -9,8 +9,8 @@ function element(tag, className = "", text = "") {
 }
 
 function unpackFrame([time, ...rows]) {
-  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings, scene]) => (
-    { speed, truth, fused, lower, upper, margin, mode, proof, isolated, readings, scene: scene && unpackScene(scene) }
+  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, attacked, isolated, readings, scene]) => (
+    { speed, truth, fused, lower, upper, margin, mode, proof, attacked, isolated, readings, scene: scene && unpackScene(scene) }
   ));
   return { time, cars };
 }
@@ -21,6 +21,8 @@ function describeCar(car, sensors) {
   const gap = isDistance(car.fused) ? `${car.fused.toFixed(1)} m` : car.fused > 0 ? "no target" : "no gap";
   const lines = [[[car.mode, gap].filter(Boolean).join(" · "), MODE_LEVELS[car.mode] ?? "muted"]];
   if (car.truth !== null && car.truth < 0.4) lines[0] = ["collision", "alarm"];
+  const attacked = car.attacked.map((index) => sensors[index] ?? "V2V").join(", ");
+  lines.push([attacked && `attacked: ${attacked}`, "alarm"]);
   lines.push(isolated ? [`isolated: ${isolated}`, "alarm"] : ["nobody isolated", "muted"]);
   if (car.proof === "holds") {
     lines.push([isDistance(car.margin) ? `proven: ${car.margin.toFixed(1)} m` : "proven", "good"]);
@@ -50,7 +52,7 @@ class PlatoonView {
     this.plots = ["Gap", "Speed", "Proven margin"].map((label) => canvas("", `${label} over time`));
     this.cards = names.map((name, number) => {
       const card = element("button", "car");
-      card.append(element("span", "name", name), element("span"), element("span"), element("span"));
+      card.append(element("span", "name", name), ...[1, 2, 3, 4].map(() => element("span")));
       card.addEventListener("click", () => {
         this.chosen = number;
         onChoose();
@@ -64,8 +66,9 @@ class PlatoonView {
     root.replaceChildren(this.road, cards, this.closeUp, plots);
   }
 
-  // `frames` end with the one to show. `sensors` holds each car's sensor names.
-  show(frames, sensors) {
+  // `frames` end with the one to show. `sensors` holds each car's sensor names, and `colours` their slots.
+  show(frames, sensors, colours) {
+    Surface.sensorSlots = colours[this.chosen];
     const frame = frames.at(-1);
     const history = frames.map(({ time, cars }) => ({ time, car: cars[this.chosen] }));
     this.travelled += (frame.cars[0].speed ?? 0) * clamp(frame.time - (this.time ?? frame.time), 0, 1);

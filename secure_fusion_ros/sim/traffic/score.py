@@ -1,4 +1,25 @@
-"""What a drive among other cars was worth, by the truth. docs/traffic.md has the rules."""
+"""What a drive among other cars was worth, by the truth.
+
+A car is *in our way* if we would hit it while both keep their places across the road. It calls for
+its own deceleration if it is within 4 s of us, plus that which matches its speed in time, plus 1
+m/s² if the gap is short. The allowance follows from that, as in a platoon.
+
+- Collision: we touch a car, or come within 0.4 m behind it. It is *ours* if, at some moment while
+  that car was in our way, full braking after 0.5 s would have avoided it.
+- Needless stop: the mode `stop`, or standing for 3 s with 15 m of free road. The simulated driver
+  then disables and enables the controller.
+- Needless emergency: that mode begins while the allowance is under `limits.deceleration`.
+- Needless hard braking: 3 m/s² or more, and more than the allowance. Needless braking with pauses
+  of under 3 s is one event, of its gravest kind.
+- False alarm, honest sensor accused: the alarm begins, or a sensor's health becomes `attacked`,
+  although it has not lied for 5 s.
+- The lead is wrong: the fused gap is more than 2 m and 20 % from that of the nearest car in our
+  way. A car that we would clear or hit by under 1 m counts either way, and all gaps beyond the
+  shortest span are alike.
+
+The time gap is a mean over following within 4 s, above 5 m/s. The jerk is that between means over
+0.5 s.
+"""
 
 import math
 from collections import Counter, defaultdict, deque

@@ -1,12 +1,27 @@
-"""Braking and distrust that the true motion did not call for. docs/scenarios.md has the rule."""
+"""Braking and distrust that the true motion did not call for.
+
+In a platoon, the deceleration that is called for is that of the car ahead, plus the larger of:
+
+- the deceleration that matches that car's speed before the gap is down to `standstill_distance`;
+- the deceleration that restores the wanted gap, or the set speed, in 3 s, up to
+  `limits.deceleration`. The wanted gap uses `acc_headway` only if V2V is really false, lost or
+  late.
+
+The *allowance* is 1.5 times the most that was called for from 2 s before to 1 s after, plus 1 m/s².
+Braking beyond it is needless, and counts as a new event after 1 s without any. An entry into
+`emergency` is needless if the allowance is below `limits.deceleration`.
+
+V2V is honest if it comes from the car ahead, and has not been falsified for `v2v.recovery_time`
+plus 2 s.
+"""
 
 import numpy as np
 
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.sim.scenario import Follower, Scenario
-from secure_fusion_ros.sim.sight import wanted_spacing
+from secure_fusion_ros.sim.scoring.truth import Truth
+from secure_fusion_ros.sim.sight import spacing_at
 from secure_fusion_ros.sim.trace import Series
-from secure_fusion_ros.sim.truth import Truth
 
 MEMORY, PREVIEW = 2.0, 1.0
 """A reason to brake counts for so many s after it, and before it, since V2V announces braking."""
@@ -18,8 +33,6 @@ PAUSE = 1.0
 """Needless braking counts as a new event after so many s without any."""
 LEAST_ROOM = 0.1
 """In m. Keeps the deceleration finite inside the standstill distance."""
-_SPEEDS = (1.0, 2.0, 4.0, 7.0, 10.0, 15.0, 20.0, 30.0, 45.0, 70.0)
-"""The wanted spacing is interpolated between these speeds."""
 
 
 def score_needless(
@@ -58,12 +71,11 @@ def _called_for(
 ) -> np.ndarray:
     """The deceleration, in m/s², that each step gave reason for."""
     controller, speed = follower.controller, columns["speed"]
-    at_rest, headways = np.array([wanted_spacing(scenario, follower, v) for v in _SPEEDS]).T
-    room = columns["gap"] - np.interp(speed, _SPEEDS, at_rest)
+    at_rest, headway = spacing_at(scenario, follower, speed)
+    room = columns["gap"] - at_rest
     closing = speed - truth.lead_speed
     to_match_speed = np.maximum(closing, 0.0) ** 2 / (2 * np.maximum(room, LEAST_ROOM))
 
-    headway = np.interp(speed, _SPEEDS, headways)
     headway = np.where(without_v2v, np.maximum(headway, controller.acc_headway), headway)
     shortfall = headway * speed - (room - closing * SETTLING_TIME)
     to_restore_gap = 2 * shortfall / SETTLING_TIME**2

@@ -36,9 +36,7 @@ def truth_of(scenario: Scenario, follower: Follower, series: Sequence[Series]) -
     if cut_in.time is not None and cut_in.vehicle == follower.number:
         after_cut_in = (time >= cut_in.time) & (time > 0)
     replaced = never if cut_in.speed is None else after_cut_in
-    attacked = never
-    if attack.kind is not V2VAttackKind.NONE:
-        attacked = np.array([attack.is_on(elapsed) for elapsed in time.tolist()])
+    attacked = series[follower.number]["v2v_attacked"] > 0
     return Truth(
         lead_speed=np.where(replaced, cut_in.speed or 0.0, ahead["speed"]),
         lead_acceleration=np.where(replaced, 0.0, ahead["acceleration"]),

@@ -1,0 +1,1 @@
+"""What a run is judged against: the true motion, and other rules on the same readings."""
