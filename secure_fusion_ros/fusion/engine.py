@@ -197,7 +197,14 @@ class SecureFusion:
 
     def _vote(self, voters: list[Channel], states: list[Health], time: int) -> Vote:
         """A sensor that is outvoted inside its own blind zone is out of span, and no liar."""
-        vote = Vote([each.ballot(each.held, time, self._motion) for each in voters], self.config)
+
+        def aged_vote() -> Vote:
+            return Vote([c.ballot(c.held, time, self._motion) for c in voters], self.config)
+
+        vote = aged_vote()
+        if vote.pieces and self._motion.rules_out(time, hull(vote.pieces)):
+            self._motion.forget()  # Another car, whose readings may age faster.
+            vote = aged_vote()
         if not vote.pieces:
             if vote.conflicts:  # As after a cut-in, when the history is that of another car.
                 self._motion.forget()

@@ -79,6 +79,14 @@ class Motion:
         low, high = self._rates
         return clamp(low - growth, -closing, MAX_RATE), clamp(high + growth, -closing, MAX_RATE)
 
+    def rules_out(self, time: int, bounds: Interval) -> bool:
+        """Whether the target that we know cannot have come to these bounds."""
+        if not self._history:
+            return False
+        last = self._history[-1]
+        shift, slack = self.drift(last.time, time)
+        return bounds[0] > last.high + shift + slack or bounds[1] < last.low + shift - slack
+
     def observe(self, time: int, bounds: Interval) -> None:
         """Take the gap's bounds. If they contradict the history, the target is a new one."""
         history, (low, high) = self._history, bounds

@@ -183,3 +183,13 @@ def test_the_autoware_car_stops_behind_full_braking_within_the_gates_limits(v2v)
         *(f"initial_speed={values['set_speed']}", "leader.accelerations=[[5, -8]]"),
     )
     assert summary["collisions"] == 0
+
+
+@pytest.mark.sweep(3)
+@pytest.mark.parametrize("time", [1.2, 1.22, 1.26, 1.3])
+@pytest.mark.parametrize(("gap", "speed"), [(70, 0), (25, 5), (60, 45)])
+def test_the_bounds_hold_for_a_new_car_at_a_very_different_speed(time, gap, speed):
+    settings = ["vehicles=1", "attack=none", "leader.speeds=[]", "initial_speed=25", "duration=1.8"]
+    cut_in = f"cut_in={{time: {time}, gap: {gap}, speed: {speed}}}"
+    (car,) = drive("road", *settings, cut_in)[0]["vehicles"]
+    assert car["samples_outside_bounds"] == car["isolated_wrongly"] == 0
