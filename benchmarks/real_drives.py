@@ -158,7 +158,7 @@ def main(folder: Path, with_reference: bool) -> None:
         print(f"\n{title}: RMS error in m, and the flags of tracking")
         print_table(["drive", *METHODS, "alarm", "bounds held", "no gap", "attack on"], rows)
     common = calibrated(list(configs), with_reference)
-    print("\nCalibrated on all five, so that the bounds are known to hold: tracking's RMS error")
+    print("\nCalibrated on all five: tracking's RMS error")
     rows = [
         [title, f"{rms([score(path, common, 'tracking', attack) for path in configs]):.2f}"]
         for title, attack in ATTACKS.items()

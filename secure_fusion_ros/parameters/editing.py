@@ -33,7 +33,7 @@ def with_values(path: Path, node: str, values: Mapping[str, float]) -> str:
         if sections_of(parse_yaml(edited, str(path)), path) == wanted:
             return edited
     # Aliases make one place stand for several. Then the comments go on top.
-    comments = re.findall(r"(?:^|\s)(#.*)", text)
+    comments = re.findall(r"(?:^|\s)(#.*)", "\n".join(text.splitlines()))
     return "".join(f"{each.rstrip()}\n" for each in comments) + sections_file(wanted)
 
 

@@ -213,17 +213,19 @@ def _of_these(faults: Mapping[str, int]) -> str:
 
 
 def _best_methods(rows: Sequence[Row]) -> list[str]:
-    """Safety counts first, then needless braking, then the error."""
+    """Safety counts first, then needless braking, then the error. Random runs do not compare."""
     if len({row.get("method") for row in rows}) == 1:
         return []
     names, lines = ("collisions", "needless_emergencies", "needless_brakings", "rms_error"), []
     sweeps = _grouped(rows, lambda row: row["sweep"])
     for sweep, own in sweeps.items():
+        groups = _grouped(own, lambda row: row["method"])
         scores = {
             method: [float(np.nan_to_num(_reduced(group, name), nan=np.inf)) for name in names]
-            for method, group in _grouped(own, lambda row: row["method"]).items()
+            for method, group in groups.items()
         }
-        if len(scores) > 1:
+        seeds = {frozenset(row["seed"] for row in group) for group in groups.values()}
+        if len(scores) > 1 and len(seeds) == 1:
             best, second, *_ = sorted(scores, key=scores.__getitem__)
             errors = [_text(scores[method][-1], "rms_error") for method in (best, second)]
             why = (

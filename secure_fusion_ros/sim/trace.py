@@ -95,7 +95,7 @@ class Trace:
                     seen.upper,
                     seen.detected,
                     seen.proof == Proof.HOLDS.value,
-                    seen.margin,
+                    math.nan if seen.proof == Proof.OFF.value else seen.margin,
                     seen.v2v_attacked,
                     *readings,
                     *seen.attacked,

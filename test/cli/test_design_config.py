@@ -27,6 +27,7 @@ other_node:
 FORMS = {
     "plain": CAR,
     "windows lines": CAR.replace("\n", "\r\n"),
+    "old mac lines": CAR.replace("\n", "\r"),
     "no last line break": CAR.rstrip(),
     "one line": "# My car\n/**: {ros__parameters: {tau: 0.15, headway: 1.1}}\n",
     "in a namespace": "# My car\ncar1:\n  cacc_node:\n    ros__parameters:\n      headway: 1.1\n",

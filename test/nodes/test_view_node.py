@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from support.browser import card, choose, chromium, find, until
@@ -132,6 +133,8 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
     ours, unprotected = (each["min_gap"] for each in summary["vehicles"])
     assert ours > 20 and unprotected < 0.4
     assert summary["duration"] - summary["changes"][0]["time"] < 10
+    last = np.genfromtxt(tmp_path / "vehicle_2.csv", delimiter=",", names=True)[-1]
+    assert np.isnan(last["proof_margin"]) and not last["proof_holds"]
     assert "attack ramp" in (tmp_path / "report.html").read_text("utf-8")
 
 

@@ -1,5 +1,6 @@
 """The newest state of one vehicle, from its public topics."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -9,6 +10,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float32MultiArray, Float64, String, UInt8MultiArray
 
+from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.cdr import read_distance
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.nodes.ros import topics
@@ -66,3 +68,5 @@ class WatchedCar:
 
     def _on_data(self, name: str, message: Bool | Float64 | String | UInt8MultiArray) -> None:
         setattr(self.state, name, message.data)
+        if self.state.proof == Proof.OFF.value:
+            self.state.margin = math.nan

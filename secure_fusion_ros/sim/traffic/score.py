@@ -153,6 +153,6 @@ class Score:
             "min_gap": least["gap"] if least["gap"] < math.inf else None,
             "min_speed": least["speed"],
             "final_speed": world.vehicle.speed,
-            "max_deceleration": max(-least["acceleration"], 0.0),
+            "max_deceleration": max(0.0, -least["acceleration"]),
             "events": [event._asdict() for event in sorted(self.events)],
         }
