@@ -155,3 +155,28 @@ def test_among_robots_a_walking_pace_is_motion():
     results = [fused for fused, _ in drive(seen, 6.0, speed=0.8, **settings)]
     assert [fused.distance for fused in results[5:]] == pytest.approx([5] * 55, abs=0.05)
     assert results[-1].health == [Health.OK, Health.ATTACKED, Health.OK]
+
+
+RATES = {f"s{index}__rate_bound": 0.2 for index in range(3)}
+
+
+def test_one_sensor_alone_cannot_show_a_car_braking():
+    def seen(sensor, time):
+        braked = max(time - 2, 0)
+        return [(80 - 4 * braked**2, 0, 1.8, -8 * braked)] if sensor == 1 else []
+
+    spans = {"s0__max_range": 50, "s2__max_range": 50}
+    leads = [whole.lead for _, whole in drive(seen, 3.0, **RATES | spans)][10:]
+    assert leads[-1].speed < 9 and {lead.acceleration for lead in leads} == {0.0}
+
+
+def test_a_jump_of_the_speed_is_not_taken_for_hard_braking_and_real_braking_is():
+    def hardest(rate, gap):
+        def seen(sensor, time):
+            return [(gap(time), 0, 1.8, rate(time))]
+
+        return min(whole.lead.acceleration for _, whole in list(drive(seen, 3.5, **RATES))[10:])
+
+    assert hardest(lambda time: -4 * (time == 2), lambda time: 40) > -2
+    braking = hardest(lambda t: -8 * max(t - 2, 0), lambda t: 40 - 4 * max(t - 2, 0) ** 2)
+    assert braking == pytest.approx(-8, abs=2)

@@ -32,7 +32,8 @@ URGENT = 1.0
 class Thing:
     def __init__(self, identity: int, time: int) -> None:
         self.id, self.born, self._outside_at = identity, time, NEVER
-        self._time, self._sure_for, self._earlier = time, 0.0, math.nan
+        self._time, self._sure_for = time, 0.0
+        self._recent = self._earlier = math.nan
         self.was_real = self.was_confirmed = self.in_way = False
         self.is_firm = False
         """Whether it is in our way however the road goes on."""
@@ -51,7 +52,7 @@ class Thing:
         rates = [track.rate for track in tracks if track.has_speed]
         self.least_rate, self.rate = vouched(rates, tolerated)
         self.speed = self.rate + pose.speed if over_ground else math.nan
-        self._follow_speed(pose.time)
+        self._follow_speed(pose.time, len(rates) > 2 * tolerated)
         self.is_real = len(tracks) > tolerated and (
             len(tracks) > 1 or tracks[0].time - tracks[0].born >= SETTLING_TIME * SECOND
         )
@@ -65,17 +66,19 @@ class Thing:
         """Our way."""
         return self.speed > self.tracks[0].standing
 
-    def _follow_speed(self, time: int) -> None:
-        """A speed that has only just become known, or that few sensors give, is still settling."""
+    def _follow_speed(self, time: int, is_sure: bool) -> None:
+        """A speed that has only just become known, or that few sensors give, is still settling.
+
+        No car's speed jumps, so a jump of the estimate shows no more than the hardest braking.
+        """
         elapsed, self._time = max(time - self._time, 0) / SECOND, time
-        is_sure = self.least_rate == self.rate and not math.isnan(self.speed)
-        self._sure_for = self._sure_for + elapsed if is_sure else 0.0
+        self._sure_for = self._sure_for + elapsed if is_sure and not math.isnan(self.speed) else 0.0
         if self._sure_for > SMOOTHING and not math.isnan(self._earlier):
-            self._earlier += (self.speed - self._earlier) * min(elapsed / SMOOTHING, 1.0)
+            self._recent += clamp(self.speed - self._recent, -HARDEST * elapsed, HARDEST * elapsed)
+            self._earlier += (self._recent - self._earlier) * min(elapsed / SMOOTHING, 1.0)
         else:
-            self._earlier = self.speed
-        change = (self.speed - self._earlier) / SMOOTHING
-        self.acceleration = clamp(change, -HARDEST, HARDEST)
+            self._recent = self._earlier = self.speed
+        self.acceleration = (self._recent - self._earlier) / SMOOTHING
 
     def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
         tracks = self.tracks
