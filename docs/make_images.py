@@ -1,10 +1,11 @@
-"""Writes docs/images/view.gif. Needs the test extra, Chromium and its driver."""
+"""Writes docs/images. Needs the extras `test` and `traffic`, Chromium and its driver."""
 
 import io
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from PIL import Image
 
@@ -12,8 +13,16 @@ ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "test"))
 from support.browser import chromium, find  # noqa: E402
 
-RUN = "simulate playground --duration 21 --attack ramp:targets=radar,magnitude=0.5,start=11"
-FRAMES = range(90, 210, 2)
+IMAGES = ROOT / "docs/images"
+ANIMATIONS = {
+    "view.gif": ("playground --duration 21 --attack ramp:targets=radar,magnitude=0.5,start=11", 90),
+    "traffic.gif": (
+        "town --seed 2 --duration 30 --attack ghost:targets=radar,magnitude=8,start=19",
+        150,
+    ),
+}
+"""What to simulate, and the first frame to show."""
+FRAMES, STRIDE = 120, 2
 GO_TO = """
     const slider = document.getElementById("slider");
     slider.value = arguments[0];
@@ -21,17 +30,44 @@ GO_TO = """
     document.getElementById("view").scrollIntoView();
 """
 
+
+def run(command: str, folder: Path) -> None:
+    arguments = [sys.executable, "-m", "secure_fusion_ros", *command.split()]
+    subprocess.run(arguments, check=True, cwd=folder)
+
+
+def picture(element: Any) -> Image.Image:
+    return Image.open(io.BytesIO(element.screenshot_as_png)).convert("RGB")
+
+
+def animate(browser: Any, folder: Path, name: str) -> None:
+    options, start = ANIMATIONS[name]
+    run(f"simulate {options} --out {name}", folder)
+    browser.get((folder / name / "report.html").as_uri())
+    images = []
+    for index in range(start, start + FRAMES, STRIDE):
+        browser.execute_script(GO_TO, index)
+        images.append(picture(find(browser, "#view")))
+    palette = images[-1].quantize(64, Image.Quantize.FASTOCTREE)
+    first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
+    first.save(IMAGES / name, save_all=True, append_images=rest, duration=200, loop=0)
+
+
+def show_replay(browser: Any, folder: Path) -> None:
+    """Its timeline, above its readings."""
+    run("simulate highway --vehicles 1 --duration 40 --attack none --record --out drive", folder)
+    attack = "bias:targets=radar,start=20,end=35"
+    run(f"replay drive/bag --config drive/fusion.yaml --attack {attack} --out verdict", folder)
+    browser.get((folder / "verdict/report.html").as_uri())
+    timeline, readings = map(picture, browser.find_elements("css selector", "img")[:2])
+    both = Image.new("RGB", (timeline.width, timeline.height + readings.height))
+    both.paste(timeline)
+    both.paste(readings, (0, timeline.height))
+    both.quantize(64).save(IMAGES / "replay.png")
+
+
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as folder, chromium(900, 900) as browser:
-        command = [sys.executable, "-m", "secure_fusion_ros", *RUN.split(), "--out", folder]
-        subprocess.run(command, check=True)
-        browser.get(Path(folder, "report.html").as_uri())
-        images = []
-        for index in FRAMES:
-            browser.execute_script(GO_TO, index)
-            images.append(Image.open(io.BytesIO(find(browser, "#view").screenshot_as_png)))
-    palette = images[-1].convert("RGB").quantize(64, Image.Quantize.FASTOCTREE)
-    first, *rest = (i.convert("RGB").quantize(palette=palette, dither=0) for i in images)
-    first.save(
-        ROOT / "docs/images/view.gif", save_all=True, append_images=rest, duration=200, loop=0
-    )
+    with tempfile.TemporaryDirectory() as scratch, chromium(900, 1000) as browser:
+        for name in ANIMATIONS:
+            animate(browser, Path(scratch), name)
+        show_replay(browser, Path(scratch))

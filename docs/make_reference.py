@@ -1,5 +1,7 @@
 """Writes docs/reference.md from the code's own descriptions: `python docs/make_reference.py`."""
 
+import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum
 from pathlib import Path
@@ -9,12 +11,9 @@ from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
 from secure_fusion_ros.bounds.cloud import FIELDS
 from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
-from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
-from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.options import (
     AttackerOptions,
     ReplayOptions,
@@ -23,138 +22,14 @@ from secure_fusion_ros.nodes.ros.options import (
 )
 from secure_fusion_ros.parameters.groups import REQUIRED, Description
 from secure_fusion_ros.parameters.node_options import NodeOptions
-from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
-from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, Settings
+from secure_fusion_ros.sim.scenario import Settings
 from secure_fusion_ros.sim.traffic.config import CarModel
 from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 
-RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
-ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
-CLOUD, TF = "sensor_msgs/PointCloud2", "tf2_msgs/TFMessage"
-SENSOR = topics.ranges("<name>")
-LISTS = topics.objects("<name>")
-DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
-TOPICS = {
-    "fusion_node": [
-        ("in", SENSOR, RANGE, "One for each sensor; `topic` and `type` change it."),
-        ("in", "range_rate.topic", "any", "Optional d(gap)/dt, for `tracking`."),
-        ("in", "odometry.topic", "nav_msgs/Odometry", "Optional own speed and yaw rate."),
-        ("in", TF_STATIC, TF, "With `bumper`: where the sensors sit."),
-        ("out", TF_STATIC, TF, "With `bumper`: the frame of our messages."),
-        ("out", topics.OBJECTS, CLOUD, "[The whole round](#fusedobjects), for the controller."),
-        (
-            "out",
-            topics.FUSED,
-            RANGE,
-            "The gap, stamped with its measurement time. `+Inf`: no target. `-Inf`: too near to "
-            "measure. `NaN`: fewer than N - q sensors vouch for any value.",
-        ),
-        ("out", topics.LOWER_BOUND, RANGE, "With the same stamp. Needs noise bounds."),
-        ("out", topics.UPPER_BOUND, RANGE, "The true gap lies between the two."),
-        (
-            "out",
-            topics.WIDEST_BOUNDS,
-            RANGE,
-            "How far apart lying sensors could put those two. `NaN` without a quorum.",
-        ),
-        (
-            "out",
-            topics.READINGS,
-            "std_msgs/Float32MultiArray",
-            "The gap by each sensor; the label holds their names. For `view_node`.",
-        ),
-        (
-            "out",
-            topics.FUSED_RATE,
-            TWIST,
-            "With `tracking` or rates: d(gap)/dt, or NaN if unknown.",
-        ),
-        (
-            "out",
-            topics.DETECTED,
-            FLAG,
-            "Latched. True from lasting conflicts until a whole window is clean.",
-        ),
-        (
-            "out",
-            topics.ISOLATED,
-            FLAGS,
-            "Latched. 0 or 1 for each sensor, in the order of `sensors`.",
-        ),
-        (*DIAGNOSTICS, "The gap, and each sensor by name: state, age, rate, residual."),
-    ],
-    "cacc_node": [
-        ("in", topics.OBJECTS, CLOUD, "The gap, with all that the fusion knows of it."),
-        ("in", topics.FUSED, RANGE, "The gap. These four count while no `fused/objects` comes."),
-        ("in", topics.LOWER_BOUND, RANGE, "Optional, unless `safety` is `proven`."),
-        ("in", topics.UPPER_BOUND, RANGE, "Likewise."),
-        ("in", topics.WIDEST_BOUNDS, RANGE, "Optional; it sets the provable headway."),
-        ("in", topics.ODOMETRY, "nav_msgs/Odometry", "Own speed; `speed_input` changes it."),
-        (
-            "in",
-            topics.IMU,
-            "sensor_msgs/Imu",
-            "Optional own acceleration, along x, without gravity.",
-        ),
-        ("in", topics.v2v("in", Signal.COMMAND), ACCEL, "The predecessor's desired acceleration."),
-        ("in", topics.v2v("in", Signal.ACCELERATION), ACCEL, "Optional: its measured one."),
-        ("in", topics.v2v("in", Signal.SPEED), TWIST, "Its speed."),
-        ("in", "v2v_input.topic", "any", "Optional: a radio's message, in place of those three."),
-        ("in", "command_output.input_topic", "any", "Optional: the stack's own command."),
-        ("in", "override.topic", "any", "Optional: whether a driver has the pedals."),
-        ("out", "command_output.topic", "any", "Optional: the command in the stack's type."),
-        (
-            "out",
-            topics.COMMAND,
-            ACCEL,
-            "Desired acceleration, `accel.linear.x`. Silent in `standby`.",
-        ),
-        ("out", "v2v/out/...", "as the inputs", "For the follower."),
-        ("out", topics.MODE, "std_msgs/String", "Latched; see [the modes](vehicle.md#modes)."),
-        ("out", topics.V2V_MISMATCH, FLAG, "Latched. True while V2V contradicts the gap."),
-        (
-            "out",
-            topics.PROOF,
-            "std_msgs/String",
-            "Latched. `holds`, `off`, or [why it does not hold](proof.md#when-it-does-not-hold).",
-        ),
-        (
-            "out",
-            topics.PROOF_MARGIN,
-            "std_msgs/Float64",
-            "With `proven`: the least gap that can follow, in m. Negative: too close.",
-        ),
-        (*DIAGNOSTICS, "The mode with its reason, V2V, the IMU, and the provable headway."),
-        ("service", topics.ENABLE, "std_srvs/SetBool", "False: go to `standby`."),
-        ("service", topics.RESUME, "std_srvs/Trigger", "Drive off after `resume_time` at rest."),
-    ],
-    "attacker_node": [
-        ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),
-        ("in", "clean/v2v/in/...", "as for `cacc_node`", "Honest V2V."),
-        ("out", SENSOR, RANGE, "Delivered readings; `range_and_rate` with a `rate_bound`."),
-        ("out", LISTS, CLOUD, "Of a sensor with lists: its delivered objects."),
-        ("out", "v2v/in/...", "as for `cacc_node`", "Delivered V2V."),
-        ("out", topics.ATTACKED, FLAGS, "Latched. Which sensors it attacks."),
-    ],
-    "platoon_sim_node": [
-        ("out", "/clock", "rosgraph_msgs/Clock", "Simulated time."),
-        ("out", "markers", "visualization_msgs/MarkerArray", "For RViz, in the frame `platoon`."),
-        ("out", "vehicle_<n>/clean/...", "as for `attacker_node`", "Sensors and V2V."),
-        ("out", f"vehicle_<n>/{topics.ODOMETRY}, {topics.IMU}", "as for `cacc_node`", "No pose."),
-        ("out", f"vehicle_<n>/{RANGE_RATE_TOPIC}", TWIST, "On-board relative speed."),
-        ("out", f"vehicle_<n>/{TRUE_GAP_TOPIC}", RANGE, "Ground truth."),
-    ],
-    "replay_node": [
-        ("out", "/clock", "rosgraph_msgs/Clock", "The log's time."),
-        ("out", SENSOR, RANGE, "Each sensor's readings; `range_and_rate` with a `rate_bound`."),
-        ("out", LISTS, CLOUD, "Of a sensor with lists: its objects, for `type: objects`."),
-        ("out", RANGE_RATE_TOPIC, TWIST, "If `range_rate.topic` is set."),
-    ],
-    "view_node": [
-        ("in", "fused/..., attack/isolated, cacc/...", "as above", "Of each of `vehicles`."),
-        ("in", f"{topics.ODOMETRY}, {TRUE_GAP_TOPIC}", "as above", "Optional."),
-    ],
-}
+sys.path.insert(0, str(Path(__file__).parent))
+from reference_files import COMMAND_OPTIONS, FORMATS, LIMITS, SHIPPED
+from reference_topics import TOPICS
+
 PARAMETERS = {
     "fusion_node": [
         *FusionConfig.describe(),
@@ -167,6 +42,33 @@ PARAMETERS = {
     "replay_node": list(ReplayOptions.describe()),
     "view_node": list(ViewOptions.describe()),
 }
+FIRST = (
+    *("sensors", "<name>.topic", "<name>.type", "<name>.noise_bound", "<name>.max_range"),
+    *("method", "safety", "headway", "set_speed", "limits.emergency_deceleration"),
+)
+GROUPS = {
+    "fusion_node": {
+        "The vote and the alarm": r"(?!autostart|lockstep|frame_id)\w+",
+        "Our motion and frames": r"frame_id|(range_rate|odometry|bumper)\..*",
+        "Each sensor's messages": r"<name>\.(topic|type|field|message_type|use_stamp|no_target.*)",
+        "Its errors and span": r"<name>\.(noise.*|offset|scale|latency|timeout|m.._range|miss.*)",
+        "Its rates": r"<name>\.rate.*",
+        "Where it sits and looks": r"<name>\.(mount.*|corridor|field_of_view)",
+        "Scans and clouds": r"<name>\.(angle.*|box.*|min_returns)",
+        "Object lists": r"<name>\..*",
+        "The node": r".*",
+    },
+    "cacc_node": {
+        "Following": r"k(p|d|dd)|.*headway|standstill_distance|set_speed|resume_time|supervisor",
+        "The vehicle": r"tau|actuator_delay|rate|limits\..*",
+        "Stopping and the proof": r"gap.*|ride.*|stop.*|guard.*|safety|lead.*|odometry.*|max_slope",
+        "Checking V2V": r"v2v\..*",
+        "Other inputs": r"(relative_speed|speed_input|override|v2v_input)\..*",
+        "The stack's command": r"command_output\..*",
+        "The node": r".*",
+    },
+}
+"""A parameter goes into the first group whose pattern fits its name."""
 FILE_KEYS = {
     "scenario": [
         *Settings.describe(),
@@ -220,6 +122,14 @@ def parameters(entries: Iterable[tuple[str, Description]]) -> str:
     return table(["Parameter", "Default", "Unit", "Values", "Meaning"], rows)
 
 
+def grouped(node: str) -> list[str]:
+    parts, left = [], dict(PARAMETERS[node])
+    for title, pattern in GROUPS.get(node, {}).items():
+        names = [name for name in left if re.fullmatch(pattern, name)]
+        parts += [f"### {title}", parameters((name, left.pop(name)) for name in names)]
+    return parts or [parameters(left.items())]
+
+
 def launch_arguments(arguments: Mapping[str, launch_plans.Argument]) -> str:
     rows = [
         [f"`{n}`", shown(REQUIRED if d is None else d), text] for n, (d, text) in arguments.items()
@@ -236,11 +146,20 @@ def attacks(kinds: type[Enum]) -> str:
     return table(["Kind", "Default `magnitude`", "What it does"], rows)
 
 
+def anchor(title: str) -> str:
+    return re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
+
+
 def reference() -> str:
-    parts = [INTRODUCTION]
-    for node, entries in PARAMETERS.items():
+    vehicle = dict(PARAMETERS["fusion_node"] + PARAMETERS["cacc_node"])
+    parts = [
+        "## The first ten parameters",
+        "One file serves `fusion_node` and `cacc_node`. `<name>` is one of `sensors`.",
+        parameters((name, vehicle[name]) for name in FIRST),
+    ]
+    for node in PARAMETERS:
         rows = [[way, f"`{name}`", kind, meaning] for way, name, kind, meaning in TOPICS[node]]
-        parts += [f"## {node}", table(["", "Topic", "Type", "Meaning"], rows), parameters(entries)]
+        parts += [f"## {node}", table(["", "Topic", "Type", "Meaning"], rows), *grouped(node)]
     parts += [
         "## fused/objects",
         "One message for each round, stamped as `fused/range`. It has a point for each range of "
@@ -260,7 +179,17 @@ def reference() -> str:
         *("## Sensor attacks", attacks(AttackKind), "## V2V attacks", attacks(V2VAttackKind)),
         *("## Suite files", parameters(FILE_KEYS["suite"])),
     ]
-    return "\n\n".join(parts) + "\n"
+    for title, rows in SHIPPED.items():
+        parts += [f"## {title}", table(["Name", "What happens"], rows)]
+    parts.append("## Commands")
+    for name, rows in COMMAND_OPTIONS.items():
+        parts += [f"### secure-fusion {name}", table(["Option", "Meaning"], rows)]
+    for title, texts in FORMATS.items():
+        parts += [f"## {title}", *texts]
+    parts += ["## Limits", table(["What", "At most"], LIMITS.items())]
+    titles = [part.removeprefix("## ") for part in parts if part.startswith("## ")]
+    contents = " · ".join(f"[{title}](#{anchor(title)})" for title in titles)
+    return "\n\n".join([INTRODUCTION, contents, *parts]) + "\n"
 
 
 if __name__ == "__main__":

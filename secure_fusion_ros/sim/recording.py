@@ -35,11 +35,10 @@ class Bag(Protocol):
 def record(
     bag: Bag, follower: Follower, now: int, readings: Sequence[Reading], sensed: Sensed, gap: float
 ) -> None:
-    """Write what one follower's fusion was given in one step, attacks included, and the truth."""
+    """Write what one follower was given in one step, attacks included, and the truth."""
     prefix = f"/{follower.namespace}/"
     bag.write_rate(prefix + RANGE_RATE_TOPIC, now, now, sensed.range_rate)
-    if follower.fusion.odometry.topic:
-        bag.write_odometry(prefix + follower.fusion.odometry.topic, now, sensed.speed, 0.0)
+    bag.write_odometry(prefix + (follower.fusion.odometry.topic or "odom"), now, sensed.speed, 0.0)
     for reading in readings:
         sensor = follower.fusion.sensor_configs[reading.sensor]
         topic = prefix + sensor.input_topic

@@ -6,7 +6,7 @@
 - `leader.csv`, `vehicle_<n>.csv`: motion, true and fused gap, bounds, mode, readings and flags, for
   every step.
 - `scenario.yaml`: the scenario with all options applied, to repeat the run.
-- `fusion.yaml`, `bag/`: with `--record`, the delivered readings and the true gap. Replayed, they
+- `fusion.yaml`, `bag/`: with `--record`, the readings, our speed and the true gap. Replayed, they
   give the run's own values and flags.
 """
 
