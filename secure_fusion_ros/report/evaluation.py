@@ -151,15 +151,15 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     def count(name: str, among: Sequence[Row] = guaranteed) -> int:
         return sum(bool(row[name]) for row in among)
 
-    counts = [
-        count(n) for n in ("avoidable_collisions", "samples_outside_bounds", "honest_accused")
-    ]
     faults = {
         "a collision": count("collisions"),
-        "an avoidable collision": counts[0],
-        "a sample outside the bounds": counts[1],
-        "an honest sensor isolated": counts[2],
+        "an avoidable collision": count("avoidable_collisions"),
+        "a sample outside the bounds": count("samples_outside_bounds"),
+        "an honest sensor isolated": count("honest_accused"),
     }
+    # Only the proof promises anything about collisions.
+    unproven = count("avoidable_collisions", [r for r in guaranteed if not r.get("proof_share")])
+    broken = sum(faults.values()) - faults["a collision"] - unproven
     details = _best_methods(rows)
     if guaranteed:
         details.append(
@@ -175,14 +175,16 @@ def verdict(rows: Sequence[Row]) -> Verdict:
             f"{_runs(others)} broke the assumptions or used an unprotected method, so "
             "nothing is guaranteed for them, but the tables include them." + _of_these(faults)
         )
-    headline = "A guarantee did not hold." if any(counts) else "Every guarantee held."
+    headline = "A guarantee did not hold." if broken else "Every guarantee held."
     if not guaranteed:
         headline = "No run had a guarantee."
-    elif others and not any(counts):
+    elif others and not broken:
         headline = (
             f"Every guarantee held in the {len(guaranteed)} runs within the assumptions; "
             f"the other {len(others)} had no guarantee."
         )
+    if unproven:
+        headline = f"Runs with an avoidable collision, without the proof: {unproven}. {headline}"
     judged = _judged(rows)
     needless = sum(map(_braked_needlessly, guaranteed + _judged(others)))
     if needless:
@@ -200,7 +202,7 @@ def verdict(rows: Sequence[Row]) -> Verdict:
             f"controller collided in {count('collisions', judged)} runs, and that driver in "
             f"{count('careful_driver_collisions', judged)}. {NO_APPROVAL}"
         )
-    return Verdict(not (any(counts) or needless or failed), headline, details)
+    return Verdict(not (broken or unproven or needless or failed), headline, details)
 
 
 def _runs(rows: Sequence[Row]) -> str:

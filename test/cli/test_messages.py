@@ -62,6 +62,14 @@ def test_waiting_for_the_first_readings_is_not_a_lost_gap(simulate):
     assert "no gap" in simulate("road", "--attack", "dropout:count=3")
 
 
+def test_a_collision_breaks_a_guarantee_only_where_the_proof_was_on():
+    run = {"guaranteed": True, "samples_outside_bounds": 0, "honest_accused": 0}
+    run |= {"collisions": 1, "avoidable_collisions": 1}
+    reactive, proven = (evaluation.verdict([run | {"proof_share": each}]) for each in (0.0, 0.9))
+    assert reactive.headline.startswith("Runs with an avoidable collision") and not reactive.good
+    assert proven.headline == "A guarantee did not hold." and not proven.good
+
+
 def test_runs_outside_the_assumptions_are_set_apart_in_the_headline():
     counts = ["collisions", "avoidable_collisions", "samples_outside_bounds", "honest_accused"]
     within = dict.fromkeys(counts, 0) | {"guaranteed": True}
