@@ -180,3 +180,25 @@ def test_a_jump_of_the_speed_is_not_taken_for_hard_braking_and_real_braking_is()
     assert hardest(lambda time: -4 * (time == 2), lambda time: 40) > -2
     braking = hardest(lambda t: -8 * max(t - 2, 0), lambda t: 40 - 4 * max(t - 2, 0) ** 2)
     assert braking == pytest.approx(-8, abs=2)
+
+
+def test_a_liar_cannot_make_a_far_standing_car_a_sure_lead():
+    """It shows a driving car, and leads that to where the others then find a standing one."""
+
+    def seen(sensor, time):
+        if time < 2:
+            return [(50, 0, 1.8, 0.0)] if sensor == 1 else []
+        return [(50 - 15 * (time - 2), 0, 1.8, -15.0 if sensor == 1 else None)]
+
+    spans = {"s0__max_range": 50.5, "s2__max_range": 50.5, "s1__rate_bound": 0.2}
+    *_, (_, whole) = drive(seen, 3.5, **spans)
+    assert whole.lead.is_confirmed and whole.lead.is_doubtful
+
+
+def test_a_far_lead_that_brakes_to_rest_stays_sure():
+    def seen(sensor, time):
+        braked = min(max(time - 2, 0), 2.5)
+        return [(65 + 15 * (min(time, 2) + braked - time) - 3 * braked**2, 0, 1.8)]
+
+    *_, (_, whole) = drive(seen, 5.5)
+    assert abs(whole.lead.speed) < 1 and whole.lead.gap > 30 and not whole.lead.is_doubtful

@@ -35,8 +35,8 @@ class Thing:
         self._time, self._sure_for = time, 0.0
         self._recent = self._earlier = math.nan
         self.was_real = self.was_confirmed = self.in_way = False
-        self.is_firm = False
-        """Whether it is in our way however the road goes on."""
+        self.is_firm = self._stays_firm = False
+        """Whether it is in our way however the road goes on; and also once it stands."""
         self.lacked_since: dict[int, int] = {}
         """By sensor, while it could see this object and does not."""
 
@@ -85,7 +85,8 @@ class Thing:
         self.votes = sum(self._is_in_way(track, pose, over_ground) for track in tracks)
         if not (self.votes > tolerated or 0 < self.votes >= len(tracks) - tolerated):
             self._outside_at = pose.time
-            self.in_way = self.is_firm = self.is_confirmed = self.was_confirmed = False
+            self.in_way = self.is_confirmed = self.was_confirmed = False
+            self.is_firm = self._stays_firm = False
             return
         # One track alone that has only just come in may be noise.
         is_inside = pose.time - self._outside_at > SETTLING_TIME * SECOND
@@ -98,8 +99,12 @@ class Thing:
             and any(self._is_in_lane(t) or (has_stayed and _is_before_us(t, pose)) for t in tracks)
             and (has_stayed or not _is_urgent(self.rate, self.x / 2))
         )
-        is_sure = drives_ahead or self.x <= _sure(tracks[0], pose) or not over_ground
-        self.is_firm = self.is_firm or (self.in_way and is_sure)
+        is_lead = (self.in_way and drives_ahead) or (self.is_firm and self.moves)
+        is_near = self.in_way and (self.x <= _sure(tracks[0], pose) or not over_ground)
+        # Or a liar could lend a parked car a speed for a moment, and make it a lead that stops.
+        seen_driving = sum(track.has_heading for track in tracks) > tolerated
+        self._stays_firm = self._stays_firm or is_near or (is_lead and seen_driving)
+        self.is_firm = self._stays_firm or is_lead
         is_settled = self.is_firm or lasted >= SETTLING_TIME
         self.is_confirmed = self.in_way and self.is_real and self.votes > tolerated and is_settled
         self.was_confirmed = self.was_confirmed or self.is_confirmed
