@@ -18,6 +18,7 @@ PARAMETERS = {
     "gap_timeout": 2.0,
     "speed_input.timeout": 2.0,
     "set_speed": 5.0,
+    "limits.deceleration": 1.0,  # A car that ignores more than a hill explains has a driver.
 }
 
 
@@ -50,12 +51,12 @@ def test_commands_go_on_without_a_bump(bench, sensors_follow):
     modes = bench.listen("std_msgs/String", "cacc/mode", LATCHED)
     bench.wait(lambda: modes and modes[-1].data == "cruise" and commands, send)
     # The speed does not respond, so the command settles at its limit.
-    bench.wait(lambda: commands[-1].accel.linear.x == -3.5, send)
+    bench.wait(lambda: commands[-1].accel.linear.x == -1.0, send)
     del commands[:], modes[:]
     for offset in (-0.03, -100.0, -97.0, 60.0):
         step_to(offset)
         count = len(commands) + 40
         bench.wait(lambda count=count: len(commands) > count, send)
         assert stamp_of(commands[-1]) / 1e9 == pytest.approx(time.time() + offset, abs=1.5)
-    assert {command.accel.linear.x for command in commands} == {-3.5}
+    assert {command.accel.linear.x for command in commands} == {-1.0}
     assert modes == []
