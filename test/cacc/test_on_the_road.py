@@ -196,6 +196,7 @@ def test_an_overpass_is_approached_within_the_comfort_limit(speed):
     assert loop.gap > 0.9 and loop.car.speed < 1
 
 
+@pytest.mark.long
 def test_one_low_sample_of_the_leaders_speed_is_no_emergency(cases):
     path = cases / "speed_glitch/log.csv"
     summary, _ = drive("highway", f"leader={path}", "vehicles=2")

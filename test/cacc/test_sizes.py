@@ -43,9 +43,9 @@ def each_vehicle(test):
     return pytest.mark.parametrize("what", ["an acceleration", "a speed"])(test)
 
 
+@pytest.mark.sweep(2)
 @each_vehicle
 @pytest.mark.parametrize("safety", ["proven", "reactive"])
-@pytest.mark.sweep(6)
 def test_it_pulls_away_follows_and_stands_again(name, what, safety):
     values = taking(what, VEHICLES[name]) | {"safety": safety}
     top, rest = 0.6 * values["set_speed"], values["standstill_distance"]
@@ -76,6 +76,7 @@ def test_it_comes_to_the_set_speed_without_passing_it(name, what):
     assert rig.run(50).speed.max() == pytest.approx(rig.config.set_speed, rel=0.02)
 
 
+@pytest.mark.sweep(2)
 @pytest.mark.parametrize("what", ["an acceleration", "a speed"])
 @pytest.mark.parametrize("kind", ["range", "objects"])
 def test_a_robot_follows_a_leader_that_creeps(what, kind):
@@ -86,6 +87,7 @@ def test_a_robot_follows_a_leader_that_creeps(what, kind):
     assert drive.gap.max() < 0.5 and drive.speed[500:] == pytest.approx(0.12, abs=0.04)
 
 
+@pytest.mark.sweep(2)
 @pytest.mark.parametrize(
     "base", [{"gain": 0.9}, {"gain": 0.8}, *({"deadband": d} for d in (0.1, 0.2, 0.35))], ids=str
 )
@@ -97,6 +99,7 @@ def test_a_base_that_falls_short_of_its_command_still_drives(base, lead):
     assert drive.speed[-500:] == pytest.approx(wanted, abs=0.06) and drive.asked.max() <= 1.5
 
 
+@pytest.mark.sweep(2)
 @pytest.mark.parametrize("slope", [0.0, 0.8, -0.8])
 @pytest.mark.parametrize("acceleration", [0.1, -0.01])
 def test_autowares_speed_is_a_ceiling_too(slope, acceleration):

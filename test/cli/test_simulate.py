@@ -11,6 +11,7 @@ def summary_of(folder):
     return json.loads((folder / "summary.json").read_text())
 
 
+@pytest.mark.long
 def test_a_seed_gives_the_same_run_and_its_saved_scenario_repeats_it(cli, tmp_path):
     cli(
         "simulate",

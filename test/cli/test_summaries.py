@@ -4,12 +4,14 @@ import json
 import re
 
 import numpy as np
+import pytest
 
 
 def summary_in(folder):
     return json.loads((folder / "summary.json").read_text("utf-8"))
 
 
+@pytest.mark.long
 def test_the_first_run_compares_the_papers_rules_with_ours(cli, tmp_path):
     out = cli("simulate", "--vehicles=2", "--duration=20", "--out", tmp_path / "paper")[1]
     paper = summary_in(tmp_path / "paper")

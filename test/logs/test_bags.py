@@ -106,10 +106,10 @@ def test_stamps_far_from_the_bags_time_do_not_matter(cli, tmp_path, shift):
     assert "the arrival time is used" in error
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "form", ["sqlite3", "mcap", "mcap-storage", "sqlite3-file", "ros1", "ros1-lz4"]
 )
-@pytest.mark.sweep(1)
 def test_a_recording_that_was_cut_off_gives_what_it_holds(cli, tmp_path, form):
     config = save_config(tmp_path)
     bag = save_bag(tmp_path / "drive", drive(150), form)

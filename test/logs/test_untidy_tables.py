@@ -93,6 +93,7 @@ def test_a_sensors_name_may_change_its_case(cases, replay):
     assert not summary["incidents"] and not warnings
 
 
+@pytest.mark.sweep(1)
 @pytest.mark.parametrize("spelling", ["LIDAR", " Lidar", "\uff4cidar"])
 def test_other_spellings_of_a_name_give_the_same_gaps(cases, save, replay, spelling):
     rows = [

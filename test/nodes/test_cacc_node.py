@@ -57,6 +57,7 @@ class Road:
         self.until(lambda: self.commands and abs(self.commands[-1].accel.linear.x - value) < 0.01)
 
 
+@pytest.mark.long
 def test_the_bare_law_settles_on_kp_times_the_spacing_error_and_tells_the_follower(bench):
     road = Road(bench, {"supervisor": False, "headway": 1, "kp": 0.5, "standstill_distance": 2})
     told = bench.listen(ACCEL, "v2v/out/command"), bench.listen(TWIST, "v2v/out/velocity")
@@ -129,6 +130,7 @@ def test_a_slow_or_looping_clock_gives_finite_commands(bench):
     assert all(math.isfinite(command.accel.linear.x) for command in road.commands)
 
 
+@pytest.mark.long
 def test_the_shipped_twist_file_commands_a_speed(bench):
     road = Road(
         bench, (config_folder() / "vehicles/twist.yaml").read_text(), speed=1.0, gap=math.inf
@@ -199,8 +201,8 @@ def test_in_line_the_stack_keeps_its_arc_its_braking_and_in_standby_everything(b
     road.until(lambda: "the stack's command has stopped" in statuses["mode"].message)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["twist_in_line", "twist_stamped_in_line"])
-@pytest.mark.sweep(1)
 def test_nav2s_stamped_twist_is_taken_or_else_named(bench, name):
     road = Road(bench, (config_folder() / f"vehicles/{name}.yaml").read_text(), 1.0, math.inf)
     road.stack = "cmd_vel_in", make(TWIST, 1, twist__linear__x=3.0, twist__angular__z=0.4)
@@ -259,8 +261,8 @@ def test_v2v_comes_from_the_chosen_sender_in_any_message_type(bench):
     road.until_mode("cacc")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("lag", [0.5, 2.0])
-@pytest.mark.sweep(1)
 def test_diagnostics_name_the_offset_of_the_predecessors_clock(bench, lag):
     road, statuses = Road(bench, {"headway": 1}), bench.diagnostics()
     road.v2v_lag = round(lag * 1e9)

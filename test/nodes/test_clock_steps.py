@@ -22,6 +22,7 @@ PARAMETERS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.skipif(not LIBRARIES, reason="needs the faketime package")
 @pytest.mark.parametrize("sensors_follow", [True, False])
 def test_commands_go_on_without_a_bump(bench, sensors_follow):

@@ -103,6 +103,7 @@ def test_unusable_stamps_give_way_to_the_arrival_time_with_one_warning_each(benc
     assert bench.log.count("the arrival time is used") == 3
 
 
+@pytest.mark.long
 def test_late_messages_are_stale_and_not_attacked(bench):
     bench.start("fusion_node", BASE)
     statuses = bench.diagnostics()
@@ -132,6 +133,7 @@ def test_a_flooding_sensor_has_one_vote_and_its_state_is_logged_once(bench):
     assert bench.log.count("sonar: out of span") == 1
 
 
+@pytest.mark.long
 def test_simulated_time_without_a_clock_gets_a_warning_and_a_looping_clock_starts_afresh(bench):
     bench.start("fusion_node", BASE | {"use_sim_time": True, "method": "tracking"})
     fused, statuses = bench.listen(RANGE, "fused/range"), bench.diagnostics()
@@ -205,6 +207,7 @@ def test_safe_parameters_change_at_run_time_and_the_rest_are_read_only(bench):
     assert answer.descriptors[1].description.endswith("stale. [s]")
 
 
+@pytest.mark.long
 def test_qos_can_be_overridden(bench):
     bench.start(
         "fusion_node", BASE | {"qos_overrides./range/lidar.subscription.reliability": "reliable"}

@@ -80,6 +80,7 @@ def test_a_dump_of_the_parameters_gives_the_same_node(bench, executable):
     assert executable != "fusion_node" or load_fusion_file(path).sensors == ("a", "b", "c")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("executable", ["fusion_node", "cacc_node"])
 def test_a_stacks_global_parameters_are_ignored_with_a_warning(bench, executable):
     bench.start(executable, SENSORS, "-p", "wheel_base:=2.7", "-p", "max_steer_angle:=0.6")

@@ -97,6 +97,7 @@ def test_lists_reach_the_live_fusion_whole_through_the_attacker(bench):
         bench.wait(lambda: 55 in [each.range for each in ranges])
 
 
+@pytest.mark.long
 def test_it_ends_with_the_log(bench):
     (bench.folder / "drive.csv").write_text("time,a\n-0.5,20\n0.5,21\n")
     ranges = bench.listen("sensor_msgs/Range", "/range/a")

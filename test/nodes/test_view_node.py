@@ -71,6 +71,7 @@ def test_it_refuses_other_hosts_origins_and_files_and_orders_without_a_simulator
     )
 
 
+@pytest.mark.long
 @pytest.mark.slow
 def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean(ros, tmp_path):
     command = [sys.executable, "-m", "secure_fusion_ros", "live", "playground", "--vehicles=1"]

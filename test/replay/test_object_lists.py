@@ -145,6 +145,7 @@ def test_few_frames_behind_a_real_car_have_a_missing_or_wrong_gap(data):
     assert benchmark["from_lists"](configs, "median")[0] <= 0.04
 
 
+@pytest.mark.sweep(1)
 @pytest.mark.parametrize(
     ("case", "kinds"),
     [
