@@ -16,6 +16,7 @@ from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.objects.blame import Faults
 from secure_fusion_ros.fusion.objects.ego import Ego
 from secure_fusion_ros.fusion.objects.scene import Scene
+from secure_fusion_ros.fusion.objects.thing import Thing
 from secure_fusion_ros.fusion.readings import Reading, interpret
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.fusion.rounds import Rounds
@@ -134,7 +135,7 @@ class SecureFusion:
         if scene:
             faults = self._choose_lead(scene, voters, time, now)
             vote = self._vote_on_lead(scene, voters, faults, time)
-            liars = _judged(faults, vote, states, readings)
+            liars = _judged(scene.lead, faults, vote, states, readings)
         else:
             vote = self._vote(voters, states, time)
         estimate = self.estimator.estimate(vote, time)
@@ -235,9 +236,12 @@ class SecureFusion:
 
 
 def _judged(
-    faults: Faults, vote: Vote, states: list[Health], readings: list[float]
+    lead: Thing | None, faults: Faults, vote: Vote, states: list[Health], readings: list[float]
 ) -> dict[int, float]:
     """Gives the liars, and notes in `states` and `readings` what each list says of the lead."""
+    for sensor in lead.lacked_since if lead else ():
+        if states[sensor] is Health.OUT_OF_SPAN:  # It could see the lead, so this is a miss.
+            states[sensor] = Health.OK
     for ballot in vote.ballots:
         states[ballot.sensor], readings[ballot.sensor] = Health.OK, ballot.claim.low
     liars = {}

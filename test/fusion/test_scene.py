@@ -89,6 +89,15 @@ def test_a_lie_a_loss_and_clutter_are_told_apart(truth, told, state):
     assert fused.distance == pytest.approx(truth(3.9)[0][0], abs=0.1)
 
 
+@pytest.mark.parametrize(("span", "state"), [(80.0, Health.OK), (20.0, Health.OUT_OF_SPAN)])
+def test_a_list_that_lacks_the_lead_is_out_of_span_only_if_it_cannot_see_that_far(span, state):
+    def seen(sensor, time):
+        return [] if sensor == 1 else [(30, 0)]
+
+    *_, (fused, _) = drive(seen, 0.8, s1__max_range=span, s1__miss_time=1.0)
+    assert fused.health == [Health.OK, state, Health.OK]
+
+
 @pytest.mark.parametrize("radius", [300, -300, 500, -500])
 @pytest.mark.parametrize("gap", [25, 40, 60])
 @pytest.mark.sweep(3)
