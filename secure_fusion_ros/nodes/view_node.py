@@ -52,6 +52,8 @@ class ViewNode(Node):
                 for _ in range(entities):
                     spinner.spin_once(0.0)
                 self._add_frame()
+                if self._orders:
+                    self._orders.look_around()
             else:
                 spinner.spin_once(0.0)  # For the node's own services.
         self._server.shutdown()

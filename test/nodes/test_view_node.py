@@ -71,6 +71,19 @@ def test_it_refuses_other_hosts_origins_and_files_and_orders_without_a_simulator
     )
 
 
+def test_the_controls_are_not_ready_while_only_the_vehicle_is_found(bench):
+    bench.start("fusion_node", {"sensors": ["a"]})
+    bench.start("view_node", {"simulation": True})
+    port, updates = port_of(bench), []
+
+    def has_frames():
+        updates.append(json.loads(ask(port, "/frames")[1]))
+        return updates[-1]["count"] > 2 and updates[-1]["sensors"] == [["a"]]
+
+    bench.wait(has_frames, lambda: bench.send("range/a", make("sensor_msgs/Range", bench.now())))
+    assert not any(update["controls"]["ready"] for update in updates)
+
+
 @pytest.mark.long
 @pytest.mark.slow
 def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean(ros, tmp_path):
@@ -92,6 +105,7 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
                 return float(shown[1]) if shown else 0.0
 
             until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text and gap())
+            until(browser, find(browser, "#start").is_enabled)
             choose(browser, "#target", "radar")
             choose(browser, "#kind", "ghost")
             assert find(browser, "#effect").text.startswith("ghost ")
@@ -125,7 +139,9 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
         try:
             browser.get(next(w for line in live.stderr for w in line.split() if "http://" in w))
             until(browser, lambda: "proven" in card(browser, "vehicle_2").text)
+            until(browser, find(browser, "#compare").is_enabled)
             find(browser, "#compare").click()
+            assert re.search("is mean|has started", until(browser, lambda: _answer(browser)))
             until(browser, lambda: "collision" in card(browser, "vehicle_2").text)
         finally:
             live.send_signal(signal.SIGINT)
@@ -137,6 +153,10 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
     last = np.genfromtxt(tmp_path / "vehicle_2.csv", delimiter=",", names=True)[-1]
     assert np.isnan(last["proof_margin"]) and not last["proof_holds"]
     assert "attack ramp" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def _answer(browser):
+    return find(browser, "#answer").text
 
 
 _NEWEST_TIME = "return fetch('frames').then(a => a.json()).then(u => u.frames.at(-1)[0])"

@@ -37,7 +37,7 @@ class Orders:
         safety: Safety,
     ) -> None:
         self._node, self._cars, self._method = node, cars, method
-        self._safety = safety
+        self._safety, self._is_ready = safety, False
         self._unprotected = [False] * len(cars)
         self._clients = {
             (car, name): node.create_client(
@@ -54,13 +54,19 @@ class Orders:
             "v2v_kinds": {name: EFFECTS[kind] for name, kind in _V2V_KINDS.items()},
             "opening": OPENING,
             "unprotected": self._unprotected,
+            "ready": self._is_ready,
         }
 
+    def look_around(self) -> None:
+        """DDS may find one node seconds after another, and orders need them all."""
+        self._is_ready = self._sees_simulator() and all(car.sensors for car in self._cars)
+
+    def _sees_simulator(self) -> bool:
+        node = self._node
+        return (SIMULATOR, node.get_namespace()) in node.get_node_names_and_namespaces()
+
     def obey(self, order: Mapping[str, Any]) -> str:
-        if (
-            SIMULATOR,
-            self._node.get_namespace(),
-        ) not in self._node.get_node_names_and_namespaces():
+        if not self._sees_simulator():
             raise InputError("Nothing can be changed: no simulator is running.")
         car = _one_of(order, "car", range(len(self._cars)))
         actions = ["attack_sensor", "attack_v2v", "stop", "protect", "unprotect"]

@@ -69,8 +69,9 @@
       frames.push(frame);
     }
     frames = frames.filter((frame) => frame.time >= frames.at(-1).time - PLOT_SECONDS);
-    byId("status").textContent = update.receiving ? "Live" : "Waiting for the fusion's topics";
-    byId("controls").disabled = !update.receiving;
+    const missing = !update.receiving ? "the fusion's topics" : update.controls?.ready === false && "the simulation's nodes";
+    byId("status").textContent = missing ? `Waiting for ${missing}` : "Live";
+    byId("controls").disabled = Boolean(missing);
     draw();
   }
 
@@ -85,13 +86,17 @@
     }
   }
 
+  // Gives whether the order was carried out.
   async function send(order) {
     const body = JSON.stringify({ car: view.chosen, ...order });
     const headers = { "Content-Type": "application/json" };
     try {
-      byId("answer").textContent = await (await fetch("order", { method: "POST", headers, body })).text();
+      const answer = await fetch("order", { method: "POST", headers, body });
+      byId("answer").textContent = await answer.text();
+      return answer.ok;
     } catch {
       byId("answer").textContent = "view_node does not answer.";
+      return false;
     }
   }
 
@@ -105,7 +110,7 @@
   byId("start").addEventListener("click", () => send(attack()));
   byId("compare").addEventListener("click", async () => {
     view.chosen = state.cars.length - 1;
-    await send({ action: "unprotect" });
+    if (!(await send({ action: "unprotect" }))) return;
     await Promise.all(state.cars.map((_, car) => send({ ...attack(), car })));
   });
   byId("stop").addEventListener("click", () => send({ action: "stop" }));
