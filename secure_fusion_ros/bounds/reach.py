@@ -1,154 +1,53 @@
-"""Every gap and speed that one car ahead can have, as a convex polygon. Pure functions.
+"""What bounds on a car's place, taken one after another, prove about its place and its speed.
 
-A polygon is a list of corners (gap, speed over the ground), anticlockwise. An empty one means that
-no car fits. Each function keeps all states that are possible, so the true one is never lost.
+Only bounds go in, so what comes out holds whatever up to q sensors send.
 """
 
-import math
-from itertools import pairwise
-
+from secure_fusion_ros.bounds.polygon import GAP, SPEED, Span, box, extent, later, within
 from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import SECOND
 
-Corner = tuple[float, float]
-Polygon = list[Corner]
-Span = tuple[float, float]
-GAP, SPEED = 0, 1
-MAX_CORNERS = 24
-"""Each step adds two, and bounds that cut nothing off take none away."""
+FARTHEST, FASTEST = 1e9, 1e3
+"""In m and in m/s. They stand for "no limit", as a polygon's corners are finite."""
 
 
-def box(gaps: Span, speeds: Span) -> Polygon:
-    (near, far), (slow, fast) = gaps, speeds
-    return [(near, slow), (far, slow), (far, fast), (near, fast)]
+class Reach:
+    """Places are gaps or positions over the ground, and speeds are their rates.
 
-
-def later(polygon: Polygon, duration: float, accelerations: Span, our_travel: Span) -> Polygon:
-    """After `duration`, for a car that does not reverse.
-
-    Its mean speed differs from its first, and its last from its mean, by no more than half of what
-    its acceleration can do in that time.
+    >>> car = Reach(0, (20.0, 21.0))
+    >>> car.take(SECOND, (30.0, 31.0), acceleration=2.0), [round(each) for each in car.speeds]
+    (True, [8, 12])
+    >>> car.take(2 * SECOND, (30.0, 31.0), acceleration=2.0)
+    False
     """
-    change = (accelerations[0] * duration / 2, accelerations[1] * duration / 2)
-    mean = _beyond(_widened(polygon, SPEED, change), SPEED, 0.0, +1)
-    moved = [(gap + speed * duration, speed) for gap, speed in mean]
-    moved = _widened(moved, GAP, (-our_travel[1], -our_travel[0]))
-    return _simplified(_beyond(_widened(moved, SPEED, change), SPEED, 0.0, +1))
 
+    def __init__(self, time_ns: int, places: Span) -> None:
+        self._start(time_ns, places)
 
-def within(polygon: Polygon, gaps: Span, speeds: Span) -> Polygon:
-    """
-    >>> within(box((0, 10), (0, 10)), (20, 30), (0, 10))
-    []
-    """
-    for axis, (least, most) in [(GAP, gaps), (SPEED, speeds)]:
-        polygon = _beyond(_beyond(polygon, axis, least, +1), axis, most, -1)
-    return polygon
+    def _start(self, time_ns: int, places: Span) -> None:
+        near, far = (clamp(each, -FARTHEST, FARTHEST) for each in places)
+        self._polygon = box((near, far), (-FASTEST, FASTEST))
+        self.since = self.time_ns = time_ns
+        """The times of the first bounds and of the last."""
 
+    @property
+    def places(self) -> Span:
+        return extent(self._polygon, GAP)
 
-def around(polygons: list[Polygon]) -> Polygon:
-    """The least polygon that holds them all."""
-    if len(polygons) == 1:
-        return polygons[0]
-    return _hull([corner for polygon in polygons for corner in polygon])
+    @property
+    def speeds(self) -> Span:
+        return extent(self._polygon, SPEED)
 
+    def take(self, time_ns: int, places: Span, acceleration: float) -> bool:
+        """Whether the car can have come there with no more than `acceleration`, either way.
 
-def nearest(polygon: Polygon) -> float:
-    return min(polygon)[GAP]
-
-
-def nearest_stop(polygon: Polygon, deceleration: float) -> float:
-    """The least distance at which one of these cars can come to rest.
-
-    >>> nearest_stop([(10, 20), (50, 0), (50, 20)], deceleration=5)
-    40.0
-    """
-    least = min(gap + speed * speed / (2 * deceleration) for gap, speed in polygon)
-    for (gap, speed), (next_gap, next_speed) in pairwise([*polygon, polygon[0]]):
-        if next_speed < speed and next_gap > gap:  # It may be least between two corners.
-            slope = (next_gap - gap) / (speed - next_speed)
-            best = clamp(slope * deceleration, next_speed, speed)
-            least = min(least, gap + slope * (speed - best) + best * best / (2 * deceleration))
-    return least
-
-
-def _simplified(polygon: Polygon) -> Polygon:
-    """A little larger, with no more than `MAX_CORNERS`."""
-    while len(polygon) > MAX_CORNERS:
-        ring = [*polygon, *polygon[:3]]
-        area, tip, index = min((*_tip(*ring[i : i + 4]), i) for i in range(len(polygon)))
-        if area == math.inf:  # Rounding has flattened it.
-            return _hull(polygon)
-        polygon = [tip, *(polygon * 2)[index + 3 : index + 1 + len(polygon)]]
-    return polygon
-
-
-def _tip(a: Corner, b: Corner, c: Corner, d: Corner) -> tuple[float, Corner]:
-    """The area that is added, and the new corner, if the sides ab and cd go on to meet."""
-    first, side, last = _step(a, b), _step(b, c), _step(c, d)
-    turn = _cross(first, last)
-    if turn <= 0.0:
-        return math.inf, b
-    share = _cross(side, last) / turn
-    return abs(share * _cross(first, side)), (b[0] + share * first[0], b[1] + share * first[1])
-
-
-def _step(a: Corner, b: Corner) -> Corner:
-    return b[0] - a[0], b[1] - a[1]
-
-
-def _cross(a: Corner, b: Corner) -> float:
-    """Positive if `b` turns to the left of `a`."""
-    return a[0] * b[1] - a[1] * b[0]
-
-
-def _beyond(polygon: Polygon, axis: int, limit: float, side: int) -> Polygon:
-    """The part at or above `limit` on one axis; or at or below it, if `side` is -1."""
-    keeps = [(corner[axis] - limit) * side >= 0.0 for corner in polygon]
-    if all(keeps):
-        return polygon
-    part = []
-    for index, corner in enumerate(polygon):
-        if keeps[index] != keeps[index - 1]:
-            before = polygon[index - 1]
-            share = (limit - before[axis]) / (corner[axis] - before[axis])
-            other = before[1 - axis] + share * (corner[1 - axis] - before[1 - axis])
-            part.append((limit, other) if axis == GAP else (other, limit))
-        if keeps[index]:
-            part.append(corner)
-    return part
-
-
-def _widened(polygon: Polygon, axis: int, by: Span) -> Polygon:
-    """Each state, moved along one axis by anything within `by`."""
-    if axis == GAP:  # A quarter turn makes gaps of speeds.
-        turned = _widened([(-speed, gap) for gap, speed in polygon], SPEED, by)
-        return [(gap, -minus_speed) for minus_speed, gap in turned]
-    if not polygon:
-        return polygon
-    start = polygon.index(min(polygon))
-    ring = [*polygon[start:], *polygon[: start + 1]]
-    middle = ring.index(max(ring))
-    below, above = _without_upright_end(ring[: middle + 1]), _without_upright_end(ring[middle:])
-    return [(gap, speed + by[0]) for gap, speed in below] + [
-        (gap, speed + by[1]) for gap, speed in above
-    ]
-
-
-def _without_upright_end(chain: list[Corner]) -> list[Corner]:
-    while len(chain) > 1 and chain[-1][GAP] == chain[-2][GAP]:
-        chain.pop()
-    return chain
-
-
-def _hull(corners: list[Corner]) -> Polygon:
-    rising = sorted(corners)
-    return _half_hull(rising)[:-1] + _half_hull(rising[::-1])[:-1]
-
-
-def _half_hull(corners: list[Corner]) -> list[Corner]:
-    chain: list[Corner] = []
-    for corner in corners:
-        while len(chain) > 1 and _cross(_step(*chain[-2:]), _step(chain[-1], corner)) <= 0.0:
-            chain.pop()
-        chain.append(corner)
-    return chain
+        If not, this starts again with a car that is there. `time_ns` must not go back.
+        """
+        polygon = self._polygon
+        if duration := (time_ns - self.time_ns) / SECOND:
+            polygon = later(polygon, duration, (-acceleration, acceleration))
+        self._polygon, self.time_ns = within(polygon, places, (-FASTEST, FASTEST)), time_ns
+        if self._polygon:
+            return True
+        self._start(time_ns, places)
+        return False

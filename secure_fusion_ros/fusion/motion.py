@@ -1,14 +1,12 @@
 """How fast the gap can be changing, which says what an ageing reading is still worth.
 
-Two of the fusion's bounds, T apart, limit the mean rate between them. The rate now differs from
-that mean by at most `max_range_acceleration` × T / 2. Only the bounds go in, so the limits hold
-whatever up to q sensors send.
+The fusion's own bounds limit that rate, given `max_range_acceleration`.
 """
 
 import math
-from collections import deque
 from typing import NamedTuple
 
+from secure_fusion_ros.bounds.reach import Reach
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -19,8 +17,6 @@ MAX_RATE = 40.0
 USUAL_RATE = 10.0
 """Up to this many m/s are allowed for whatever the acceleration, unless the history rules them all
 out. It is also the most at which a target is taken to come towards us by itself."""
-MAX_BASELINE = 2.0
-"""Bounds that are older than this many s say nothing of the rate."""
 
 
 class Drift(NamedTuple):
@@ -28,12 +24,6 @@ class Drift(NamedTuple):
 
     shift: float = 0.0
     slack: float = 0.0
-
-
-class _Bounds(NamedTuple):
-    time: int
-    low: float
-    high: float
 
 
 class Motion:
@@ -44,8 +34,7 @@ class Motion:
 
     def forget(self) -> None:
         """The target is gone, or is another."""
-        self._history: deque[_Bounds] = deque()
-        self._rates, self._time = (-math.inf, math.inf), NEVER
+        self._reach: Reach | None = None
 
     def add_own_speed(self, speed: float, now: int) -> None:
         if math.isfinite(speed):
@@ -71,38 +60,27 @@ class Motion:
 
     def _rates_within(self, since: int, time: int) -> Interval:
         """Limits on the mean rate over a span. They widen with its distance from the history."""
-        distance = (abs(since - self._time) + abs(time - self._time)) / (2 * SECOND)
-        growth = self.config.max_range_acceleration * distance
         closing = MAX_RATE
         if abs(time - self._own_speed_time) <= self.config.odometry.timeout * SECOND:
             closing = abs(self._own_speed) + USUAL_RATE
-        low, high = self._rates
+        if (reach := self._reach) is None:
+            return -closing, MAX_RATE
+        distance = (abs(since - reach.time_ns) + abs(time - reach.time_ns)) / (2 * SECOND)
+        (low, high), growth = reach.speeds, self.config.max_range_acceleration * distance
         return clamp(low - growth, -closing, MAX_RATE), clamp(high + growth, -closing, MAX_RATE)
 
     def rules_out(self, time: int, bounds: Interval) -> bool:
         """Whether the target that we know cannot have come to these bounds."""
-        if not self._history:
+        if self._reach is None:
             return False
-        last = self._history[-1]
-        shift, slack = self.drift(last.time, time)
-        return bounds[0] > last.high + shift + slack or bounds[1] < last.low + shift - slack
+        (low, high), (shift, slack) = self._reach.places, self.drift(self._reach.time_ns, time)
+        return bounds[0] > high + shift + slack or bounds[1] < low + shift - slack
 
     def observe(self, time: int, bounds: Interval) -> None:
         """Take the gap's bounds. If they contradict the history, the target is a new one."""
-        history, (low, high) = self._history, bounds
-        if self.config.max_range_rate is not None or (history and time <= history[-1].time):
+        if self.config.max_range_rate is not None:
             return
-        acceleration = self.config.max_range_acceleration
-        baseline = min(math.sqrt(2 * (high - low) / acceleration), MAX_BASELINE)  # The best one.
-        while len(history) > 1 and time - history[1].time >= baseline * SECOND:
-            history.popleft()
-        if history:
-            then, (least, most) = history[0], self._rates_within(time, time)
-            span = (time - then.time) / SECOND
-            least = max(least, (low - then.high) / span - acceleration * span / 2)
-            most = min(most, (high - then.low) / span + acceleration * span / 2)
-            if least <= most:
-                self._rates, self._time = (least, most), time
-            else:
-                self.forget()
-        self._history.append(_Bounds(time, low, high))
+        if self._reach is None:
+            self._reach = Reach(time, bounds)
+        elif time > self._reach.time_ns:
+            self._reach.take(time, bounds, self.config.max_range_acceleration)

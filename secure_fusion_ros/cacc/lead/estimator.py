@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.lead.observer import LeadObserver
+from secure_fusion_ros.cacc.lead.observer import MEMORY, LeadObserver, Sighting
 from secure_fusion_ros.cacc.lead.plausibility import GapBounds
 from secure_fusion_ros.cacc.lead.told import Told
-from secure_fusion_ros.cacc.lead.trail import MEMORY, Sighting
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
@@ -139,7 +138,7 @@ class LeadEstimator:
             acceleration=claims.acceleration if claims else acceleration,
             feedforward=claims.command if claims else 0.0,
             cooperative=claims is not None,
-            certain=math.isfinite(gap) and (claimed is not None or not observer.trail.is_young),
+            certain=math.isfinite(gap) and (claimed is not None or observer.age >= MEMORY),
             confirmed=self._confirmed,
             bounded=sighting.time_ns - self._guessed_at > MEMORY * SECOND,
             seen=self._mildest(observer, likely),
@@ -187,8 +186,8 @@ class LeadEstimator:
     @staticmethod
     def _mildest(observer: LeadObserver, likely: Threat) -> Threat:
         """While a steady speed explains all the bounds, the fastest such speed is assumed."""
-        if not observer.trail.shows_manoeuvre:
-            return Threat(max(observer.trail.steady_speeds[1], 0.0), 0.0)
+        if not observer.shows_manoeuvre:
+            return Threat(max(observer.steady_car.speeds[1], 0.0), 0.0)
         return _off_by(+1, likely, observer)
 
 

@@ -5,13 +5,17 @@ manoeuvre, it is also pushed back inside them at once. Both speeds follow from t
 """
 
 import math
+from typing import NamedTuple
 
+from secure_fusion_ros.bounds.polygon import Span
+from secure_fusion_ros.bounds.reach import Reach
 from secure_fusion_ros.cacc.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.trail import Sighting, Trail
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 
+MEMORY = 2.0
+"""For so many s a car is new, and a manoeuvre counts."""
 CALM_JERK = 1.2
 """An error as large as the bounds are wide looks like about this much jerk, in m/s³."""
 MAX_BANDWIDTH = 2.5
@@ -24,13 +28,42 @@ WIDTH_TIME = 1.0
 """The usual width of the bounds is their mean over about this many s."""
 
 
+class Sighting(NamedTuple):
+    """At `time_ns` the true gap lay between `low` and `high`, and our odometer read `odometer`."""
+
+    time_ns: int
+    low: float
+    high: float
+    odometer: float
+
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
+    @property
+    def positions(self) -> Span:
+        return self.odometer + self.low, self.odometer + self.high
+
+
 class LeadObserver:
     """The state is that at the last sighting. `position` is on the scale of our odometer."""
 
     def __init__(self, first: Sighting, gap: float, speed: float) -> None:
-        self.trail = Trail(first)
+        self._any_car = Reach(first.time_ns, first.positions)
+        self.steady_car = Reach(first.time_ns, first.positions)
+        """One that all but keeps its speed. It starts again whenever that no longer fits."""
         self.position, self.speed, self.acceleration = first.odometer + gap, speed, 0.0
         self._width = first.width
+
+    @property
+    def age(self) -> float:
+        """For how long one car has explained the bounds, in s."""
+        return (self._any_car.time_ns - self._any_car.since) / SECOND
+
+    @property
+    def shows_manoeuvre(self) -> bool:
+        steady = self.steady_car
+        return self._any_car.since < steady.since > steady.time_ns - MEMORY * SECOND
 
     @property
     def bandwidth(self) -> float:
@@ -47,7 +80,7 @@ class LeadObserver:
 
     def at(self, time_ns: int) -> tuple[float, float, float]:
         """Position, speed and acceleration. A car that brakes to rest does not go on backwards."""
-        elapsed = max(time_ns - self.trail.last.time_ns, 0) / SECOND
+        elapsed = max(time_ns - self._any_car.time_ns, 0) / SECOND
         speed = self.speed + self.acceleration * elapsed
         if speed < 0.0 and self.acceleration < 0.0:
             return self.position + self.speed / 2 * elapsed, min(self.speed, 0.0), 0.0
@@ -60,31 +93,33 @@ class LeadObserver:
 
         False if it is of another car.
         """
-        elapsed = (sighting.time_ns - self.trail.last.time_ns) / SECOND
+        elapsed = (sighting.time_ns - self._any_car.time_ns) / SECOND
         self.position, self.speed, self.acceleration = self.at(sighting.time_ns)
         predicted = self.position - sighting.odometer
         outside = clamp(predicted, sighting.low, sighting.high) - predicted
-        if not self.trail.extend(sighting):
+        time, positions = sighting.time_ns, sighting.positions
+        self.steady_car.take(time, positions, self._width / (2 * MEMORY**2))
+        if not self._any_car.take(time, positions, MAX_ACCELERATION):
             if abs(outside) > least_jump:
                 return False
-            self.trail = Trail(sighting)
+            self.steady_car = Reach(time, positions)
             self.position, predicted = self.position + outside, predicted + outside
         self._width = approach(self._width, sighting.width, WIDTH_TIME, elapsed)
 
-        if self.trail.shows_manoeuvre:
+        if self.shows_manoeuvre:
             self._push(outside)
             predicted += outside
         if speeds:
             self._hear(gap - predicted, clamp(self.speed, *speeds) - self.speed, elapsed)
             return True
         self._pull(gap - predicted, elapsed)
-        if self.trail.is_young and not self.trail.shows_manoeuvre:
-            self._revise(clamp(self.speed, *self.trail.steady_speeds) - self.speed)
+        if self.age < MEMORY and not self.shows_manoeuvre:
+            self._revise(clamp(self.speed, *self.steady_car.speeds) - self.speed)
         return True
 
     def _hear(self, distance: float, speed: float, elapsed: float) -> None:
         """While the target is new, the tracks' speed is taken as it is."""
-        if self.trail.duration < HEARING_TIME:
+        if self.age < HEARING_TIME:
             self._move(distance, speed, -self.acceleration)
             return
         step = approach(0.0, speed, HEARING_TIME / 2, elapsed)
@@ -93,7 +128,7 @@ class LeadObserver:
     def _revise(self, speed: float) -> None:
         """A new target's speed was off by so much from the start, which is no acceleration."""
         if speed:
-            self._move(speed * self.trail.duration / 2, speed, -self.acceleration)
+            self._move(speed * self.age / 2, speed, -self.acceleration)
 
     def _push(self, distance: float) -> None:
         """Move by `distance`, as if the acceleration had changed a moment ago."""

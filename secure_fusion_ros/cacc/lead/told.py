@@ -4,8 +4,8 @@ import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.cacc.lead.observer import Sighting
 from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
-from secure_fusion_ros.cacc.lead.trail import Sighting
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND

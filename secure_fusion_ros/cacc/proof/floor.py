@@ -7,7 +7,7 @@ a liar, nor V2V, nor an estimate, nor a lost message can lower a floor or take i
 import math
 from typing import NamedTuple
 
-from secure_fusion_ros.bounds.reach import (
+from secure_fusion_ros.bounds.polygon import (
     Polygon,
     Span,
     around,
@@ -109,7 +109,7 @@ class Floors:
         accelerations = (-self._config.lead_deceleration, MAX_ACCELERATION)
         for floor in floors if duration else ():
             floor.polygons = [
-                later(each, duration, accelerations, travel) for each in floor.polygons
+                later(each, duration, accelerations, travel, slowest=0.0) for each in floor.polygons
             ]
         self._seen = then
 

@@ -1,6 +1,6 @@
 """An object that is given by its outline."""
 
-from secure_fusion_ros.bounds.reach import Polygon, within
+from secure_fusion_ros.bounds.polygon import Polygon, within
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.inputs.config import WIDEST, SensorConfig

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from secure_fusion_ros.bounds.reach import (
+from secure_fusion_ros.bounds.polygon import (
     MAX_CORNERS,
     around,
     box,
@@ -38,7 +38,7 @@ def test_no_car_within_the_limits_ever_leaves_it(seed):
             gap += (speed + acceleration * moving / 2) * moving - ours * time
             speed = max(speed + acceleration * moving, 0.0)
         travel = ours * duration * rng.choice([0.99, 1.0])
-        polygon = later(polygon, duration, (-8, 3), (travel, travel / 0.99))
+        polygon = later(polygon, duration, (-8, 3), (travel, travel / 0.99), slowest=0)
         assert len(polygon) <= MAX_CORNERS
         low = gap - rng.choice([1e-7, width - 1e-7, width * rng.random()])
         polygon = within(polygon, (low, low + width), ANY)
@@ -49,7 +49,7 @@ def test_no_car_within_the_limits_ever_leaves_it(seed):
 def test_steady_bounds_hide_as_much_speed_as_full_braking_loses_across_them():
     polygon = box((20, 21), (0, 60))
     for _ in range(200):
-        polygon = within(later(polygon, 0.02, (-8, 12), (0.5, 0.5)), (20, 21), ANY)
+        polygon = within(later(polygon, 0.02, (-8, 12), (0.5, 0.5), slowest=0), (20, 21), ANY)
     assert min(speed for _, speed in polygon) == pytest.approx(25 - (2 * 8 * 1) ** 0.5, abs=0.05)
     assert nearest(polygon) == 20
 
