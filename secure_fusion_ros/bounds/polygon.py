@@ -1,6 +1,6 @@
-"""Every gap and speed that one car ahead can have, as a convex polygon. Pure functions.
+"""Gaps and speeds that one car can have, as a convex polygon. Pure functions.
 
-A polygon is a list of corners (gap, speed over the ground), anticlockwise. An empty one means that
+A polygon is a list of corners (gap, speed), anticlockwise. An empty one means that
 no car fits. Each function keeps all states that are possible, so the true one is never lost.
 """
 
@@ -42,7 +42,7 @@ def later(
     return _simplified(_beyond(_widened(moved, SPEED, change), SPEED, slowest, +1))
 
 
-def within(polygon: Polygon, gaps: Span, speeds: Span) -> Polygon:
+def within(polygon: Polygon, gaps: Span, speeds: Span = (-math.inf, math.inf)) -> Polygon:
     """
     >>> within(box((0, 10), (0, 10)), (20, 30), (0, 10))
     []
@@ -123,6 +123,8 @@ def _cross(a: Corner, b: Corner) -> float:
 
 def _beyond(polygon: Polygon, axis: int, limit: float, side: int) -> Polygon:
     """The part at or above `limit` on one axis; or at or below it, if `side` is -1."""
+    if limit * side == -math.inf:
+        return polygon
     keeps = [(corner[axis] - limit) * side >= 0.0 for corner in polygon]
     if all(keeps):
         return polygon

@@ -46,7 +46,7 @@ class Reach:
         polygon = self._polygon
         if duration := (time_ns - self.time_ns) / SECOND:
             polygon = later(polygon, duration, (-acceleration, acceleration))
-        self._polygon, self.time_ns = within(polygon, places, (-FASTEST, FASTEST)), time_ns
+        self._polygon, self.time_ns = within(polygon, places), time_ns
         if self._polygon:
             return True
         self._start(time_ns, places)

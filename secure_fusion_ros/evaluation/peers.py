@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 
+from secure_fusion_ros.bounds.kalman import Kalman, even_variance
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
@@ -79,8 +80,7 @@ class GatedKalman(_Peer):
         self._readings: list[Reading] = []
         self._measured_rate = math.nan
         self._time = self._accepted_at = NEVER
-        self._gap = self._rate = 0.0
-        self._covariance = (0.0, 0.0, 0.0)
+        self._filter = Kalman(math.nan, math.nan, 0.0, 0.0)
         self._rejected = [False] * len(deviations)
 
     def add(self, reading: Reading, now: int) -> None:
@@ -95,43 +95,26 @@ class GatedKalman(_Peer):
         distances = [(r, claim.low) for r, claim in claims if claim.kind is Kind.DISTANCE]
         self._readings = []
         if now - self._accepted_at <= self.RESTART_AFTER * SECOND:
-            self._predict((now - self._time) / SECOND)
+            dt = (now - self._time) / SECOND
+            self._filter.predict(dt, self._peer.acceleration_noise**2 * dt)
         elif distances:
-            self._gap = sorted(distance for _, distance in distances)[len(distances) // 2]
-            widest = max(deviation(self._gap) for deviation in self._deviations)
-            self._rate, self._covariance = 0.0, (widest**2, 0.0, 100.0)
+            gap = sorted(distance for _, distance in distances)[len(distances) // 2]
+            widest = max(deviation(gap) for deviation in self._deviations)
+            self._filter = Kalman(gap, widest**2, 0.0, 100.0)
         else:
             return self._result(now, math.nan, self._rejected)
-        self._time = now
+        self._time, gap_filter = now, self._filter
         if not math.isnan(self._measured_rate):
-            variance = self.config.range_rate.noise_bound**2 / 3
-            self._correct(self._measured_rate - self._rate, variance, of_rate=True)
+            variance = even_variance(self.config.range_rate.noise_bound)
+            gap_filter.correct_rate(self._measured_rate, variance)
         self._rejected = self._rejected.copy()
         for reading, distance in distances:
             age = (now - reading.stamp_ns) / SECOND + sensors[reading.sensor].latency
-            innovation = distance + (self._rate * age if 0 <= age < 1 else 0.0) - self._gap
-            variance = self._deviations[reading.sensor](max(self._gap, 0.0)) ** 2
-            rejected = innovation**2 > self._peer.gate**2 * (self._covariance[0] + variance)
-            self._rejected[reading.sensor] = rejected
-            if not rejected:
-                self._correct(innovation, variance, of_rate=False)
+            carried = distance + (gap_filter.rate * age if 0 <= age < 1 else 0.0)
+            variance = self._deviations[reading.sensor](max(gap_filter.value, 0.0)) ** 2
+            gate = self._peer.gate**2 * (gap_filter.variance + variance)
+            self._rejected[reading.sensor] = (carried - gap_filter.value) ** 2 > gate
+            if not self._rejected[reading.sensor]:
+                gap_filter.correct(carried, variance)
                 self._accepted_at = now
-        return self._result(now, self._gap, self._rejected)
-
-    def _predict(self, dt: float) -> None:
-        gg, gr, rr = self._covariance
-        noise = (self._peer.acceleration_noise * dt) ** 2
-        self._gap += self._rate * dt
-        self._covariance = (
-            gg + 2 * dt * gr + dt**2 * (rr + noise / 4),
-            gr + dt * (rr + noise / 2),
-            rr + noise,
-        )
-
-    def _correct(self, innovation: float, variance: float, of_rate: bool) -> None:
-        gg, gr, rr = self._covariance
-        g, r = (gr, rr) if of_rate else (gg, gr)
-        total = (rr if of_rate else gg) + variance
-        self._gap += g / total * innovation
-        self._rate += r / total * innovation
-        self._covariance = (gg - g * g / total, gr - g * r / total, rr - r * r / total)
+        return self._result(now, gap_filter.value, self._rejected)

@@ -1,4 +1,4 @@
-"""One estimate of the car ahead, from the most useful sources that are still believed."""
+"""The car ahead as the law sees it: the observer's estimate, and what a believed source adds."""
 
 import math
 from dataclasses import dataclass
@@ -110,7 +110,7 @@ class LeadEstimator:
         return self.unseen_for >= config.ride_through and not stands_close
 
     def _estimate(self, inputs: Inputs, own: OwnMotion, gap: float, now: int, dt: float) -> Lead:
-        bounds, previous = GapBounds(), self._sighting
+        bounds = GapBounds()
         if math.isfinite(gap):
             newest = self._observe(inputs.round, own)
             bounds = GapBounds(
@@ -121,14 +121,11 @@ class LeadEstimator:
         position, speed, acceleration = observer.at(now)
         likely = Threat(max(speed, 0.0), max(-acceleration, 0.0))
 
-        told = self.told
-        told.listen(inputs, own.speed, bounds, position, now, dt)
-        if previous and sighting.time_ns > previous.time_ns:
-            told.correct(sighting, gap, (sighting.time_ns - previous.time_ns) / SECOND, now)
-        claims, claimed = told.claims, None
-        if told.position is not None:
-            position, speed = told.position, told.speed
-            claimed = Threat(max(speed, 0.0), told.braking)
+        told, claimed = self.told.speed(inputs, own.speed, bounds, position, now, dt), None
+        claims = self.told.claims
+        if told is not None:
+            position += observer.trails_by(told - speed)
+            speed, claimed = told, Threat(max(told, 0.0), self.told.braking)
 
         gap_now = position - own.odometer
         return Lead(

@@ -51,7 +51,7 @@ class LeadObserver:
     def __init__(self, first: Sighting, gap: float, speed: float) -> None:
         self._any_car = Reach(first.time_ns, first.positions)
         self.steady_car = Reach(first.time_ns, first.positions)
-        """One that all but keeps its speed. It starts again whenever that no longer fits."""
+        """One whose acceleration the bounds would hide for longer than `MEMORY`."""
         self.position, self.speed, self.acceleration = first.odometer + gap, speed, 0.0
         self._width = first.width
 
@@ -62,8 +62,9 @@ class LeadObserver:
 
     @property
     def shows_manoeuvre(self) -> bool:
-        steady = self.steady_car
-        return self._any_car.since < steady.since > steady.time_ns - MEMORY * SECOND
+        """Whether the bounds have lately ruled out a steady car."""
+        since, now = self.steady_car.since, self.steady_car.time_ns
+        return since > max(self._any_car.since, now - MEMORY * SECOND)
 
     @property
     def bandwidth(self) -> float:
@@ -77,6 +78,10 @@ class LeadObserver:
     @property
     def acceleration_doubt(self) -> float:
         return self.speed_doubt * self.bandwidth
+
+    def trails_by(self, speed: float) -> float:
+        """About how far `position` is behind a car that is faster than we think, by `speed`."""
+        return clamp(speed / (2 * self.bandwidth), -self._width / 2, self._width / 2)
 
     def at(self, time_ns: int) -> tuple[float, float, float]:
         """Position, speed and acceleration. A car that brakes to rest does not go on backwards."""

@@ -4,38 +4,35 @@ import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.lead.observer import Sighting
 from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.common.time import SECOND
 
 CLAIM_TIME = 0.2
 """Braking that V2V claims is averaged over this many s, so that one odd sample is no emergency."""
-GAP_TIME, BIAS_TIME = 1.0, 10.0
-"""How quickly the fused gap corrects the position, and the source's speed, in s."""
+BIAS_TIME = 10.0
+"""In about so many s, a source's speed is calibrated by how far the car is seen to go."""
 
 
 class Told:
-    """A complementary filter: the told speed gives the quick changes, the fused gap the slow."""
+    """Nothing of this goes into the observer, which must be sound when a source is caught lying."""
 
     def __init__(self, config: CaccConfig) -> None:
         self._config = config
         self.v2v, self.on_board = V2VCheck(config.v2v), RateCheck(config.v2v)
         self.claims: Claims | None = None
-        self.position: float | None = None
-        """Of the car ahead, now, on the scale of our odometer. `None`: no source is believed."""
-        self.speed = self.braking = self._bias = 0.0
+        self.braking = self._bias = 0.0
+        self._position: float | None = None
 
     def forget(self) -> None:
-        self.position = None
+        self._bias, self._position = 0.0, None
         self.v2v.interrupt()
         self.on_board.interrupt()
 
-    def listen(
-        self, inputs: Inputs, own_speed: float, gap: GapBounds, seen_at: float, now: int, dt: float
-    ) -> None:
-        """A source that has just come to be believed starts from the position `seen_at`."""
+    def speed(
+        self, inputs: Inputs, own_speed: float, gap: GapBounds, position: float, now: int, dt: float
+    ) -> float | None:
+        """Call this once in each step, with the observer's `position`. `None`: none is believed."""
         claims = self.claims = self.v2v.believed(inputs, own_speed, gap, now, dt)
         braking = max(-min(claims.command, claims.acceleration), 0.0) if claims else 0.0
         self.braking = approach(self.braking, braking, CLAIM_TIME, dt)
@@ -44,23 +41,14 @@ class Told:
         elif claims:
             speed = claims.speed
         else:
-            self.position = None
-            return
-        if self.position is None:
-            self.position, self._bias = seen_at - speed * dt, 0.0
-        largest_bias = self._config.v2v.scale_tolerance * abs(own_speed)
-        self._bias = clamp(self._bias, -largest_bias, largest_bias)
-        self.speed = speed - self._bias
-        self.position += self.speed * dt
-
-    def correct(self, sighting: Sighting, gap: float, elapsed: float, now: int) -> None:
-        """`elapsed` is the time since the sighting before."""
-        if self.position is not None:
-            age = (now - sighting.time_ns) / SECOND
-            predicted = self.position - self.speed * age - sighting.odometer
-            step = approach(0.0, gap - predicted, GAP_TIME, elapsed)
-            self.position += step
-            self._bias -= step / BIAS_TIME
+            self._bias, self._position = 0.0, None
+            return None
+        if self._position is not None:
+            excess = (speed - self._bias) * dt - (position - self._position)
+            largest = self._config.v2v.scale_tolerance * abs(own_speed)
+            self._bias = clamp(self._bias + excess / BIAS_TIME, -largest, largest)
+        self._position = position
+        return speed - self._bias
 
     def _measured_rate(
         self, inputs: Inputs, own_speed: float, gap: GapBounds, now: int, dt: float
