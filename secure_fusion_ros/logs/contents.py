@@ -8,9 +8,8 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables.distances import range_columns
+from secure_fusion_ros.logs.tables.distances import distance_columns
 from secure_fusion_ros.logs.tables.log import CsvLog
-from secure_fusion_ros.logs.tables.object_rows import lists_objects
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
 
 if TYPE_CHECKING:
@@ -44,7 +43,7 @@ class _Tally:
 
 def _serves_as(series: Series, ranges: list[Series]) -> str | None:
     table = series.sheet.table
-    if lists_objects(table) and series.column.index in (table.column(n).index for n in "xy"):
+    if table.lists_objects and series.column.index in (table.column(n).index for n in "xy"):
         return "objects"
     return "range" if series in ranges else None
 
@@ -59,7 +58,7 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
             progress(log.progress if isinstance(log, CsvLog) else log.share(time))
 
     if isinstance(log, CsvLog):
-        ranges = range_columns(log)
+        ranges = [series for series, is_gap in distance_columns(log).items() if is_gap]
         found = {
             "columns": [e for sheet in log.sheets for e in _columns(sheet, ranges, warn, count)]
         }

@@ -1,5 +1,6 @@
 """The cells of a CSV file: names with their units, and numbers as each country writes them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -21,6 +22,8 @@ METRES_PER_SECOND = {
 }
 SPEEDS = METRES_PER_SECOND | {"ms": 1.0}
 """`speed_ms` is in m/s."""
+RADIANS = {"rad": 1.0, "radians": 1.0} | dict.fromkeys(("deg", "degrees", "°"), math.pi / 180)
+TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180}
 _SPELLINGS = {
     "m/s": "m/s m/sec mps m_s ms-1 m_per_s meters_per_second metres_per_second",
     "km/h": "km/h kmh kph kmph km_h km/hr km_per_h",
@@ -147,6 +150,14 @@ class Numbers:
             return None if text is None else float(text)
         except ValueError:
             raise ValueError(f"{cell[:40]!r} is not a number") from None
+
+    def or_nan(self, cell: str) -> float:
+        """For a look at a column: NaN for all but a finite number."""
+        try:
+            value = self(cell)
+        except ValueError:
+            return math.nan
+        return value if value is not None and math.isfinite(value) else math.nan
 
     def plain(self, cell: str) -> str | None:
         """The cell with a decimal point and no grouping, or `None` if it is empty."""

@@ -13,14 +13,14 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import InputType, Mount, SensorConfig
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
-from secure_fusion_ros.logs.tables.cells import SPEEDS, no_such_column
+from secure_fusion_ros.logs.tables.cells import SPEEDS, TURN_RATES, no_such_column
 from secure_fusion_ros.logs.tables.lookup import find_series, telling_words
-from secure_fusion_ros.logs.tables.object_rows import ObjectRows, lists_objects
+from secure_fusion_ros.logs.tables.object_rows import ObjectRows
 from secure_fusion_ros.logs.tables.ranges import RangeColumn
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet, open_sheets
 from secure_fusion_ros.logs.tables.table import Row
 from secure_fusion_ros.logs.tables.titles import may_be_distance
-from secure_fusion_ros.logs.tables.units import TURN_RATES, refuse_unstated_units, to_si
+from secure_fusion_ros.logs.tables.units import refuse_unstated_units, to_si
 from secure_fusion_ros.parameters.inputs import Bumper, EgoMotion, OdometryInput, RangeRateInput
 
 LIST_SPREAD_NS = SECOND // 100
@@ -111,7 +111,7 @@ class CsvLog:
     def _list_of(self, sensor: SensorConfig) -> Sheet:
         names = [telling_words(name) for name in (sensor.name, sensor.input_topic)]
         named = [file for file in self.files if telling_words(file.prefix) in names]
-        lists = [file for file in self.files if lists_objects(file.table) and file.has_owners]
+        lists = [file for file in self.files if file.table.lists_objects and file.has_owners]
         for found in (self.files, named, lists):
             if len(found) == 1:
                 return found[0]
@@ -152,7 +152,7 @@ class CsvLog:
         for index, sensor in enumerate(sensors):
             if sensor.type is InputType.OBJECTS:
                 sheet = self._list_of(sensor)
-                lists.append((sheet, ObjectRows(sheet.table, index, sensors, path)))
+                lists.append((sheet, ObjectRows(sheet, index, sensors, path)))
             else:
                 series = self._series_of(sensor, len(sensors) == 1)
                 ranges.append(RangeColumn(series, index, sensor, self._rates_of(sensor, series)))

@@ -12,22 +12,13 @@ from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import Moment
-from secure_fusion_ros.logs.tables.cells import METRES, SPEEDS, Column, folded
-from secure_fusion_ros.logs.tables.table import CsvTable, Row
+from secure_fusion_ros.logs.tables.cells import METRES, RADIANS, SPEEDS, folded
+from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.table import Row
+from secure_fusion_ros.logs.tables.units import to_si
 
-_OWNERS = ("sensor", "topic", "source")
-_RADIANS = {"rad": 1.0, "radians": 1.0} | dict.fromkeys(("deg", "degrees", "°"), math.pi / 180)
 _FOUND = ("length", "width", "z", "height", "score")
 _FLAGS = {"true": 1.0, "false": 0.0}
-
-
-def owner_column(table: CsvTable) -> Column | None:
-    """The one that says which sensor a row is of."""
-    return table.first_of(*_OWNERS)
-
-
-def lists_objects(table: CsvTable) -> bool:
-    return bool(table.find("x") and table.find("y"))
 
 
 def _named(*names: str) -> Layout:
@@ -35,15 +26,23 @@ def _named(*names: str) -> Layout:
     return Layout(**paths)
 
 
+def _factor(name: str, series: Series, sensor: SensorConfig) -> float:
+    if name in ("x", "y", "range", "length", "width", "z", "height"):
+        return to_si(series, METRES, sensor.position_scale)
+    if name == "azimuth":
+        return to_si(series, RADIANS, sensor.azimuth_scale)
+    return to_si(series, SPEEDS, sensor.rate_scale) if name == "rate" else 1.0
+
+
 class ObjectRows:
     """The `object_...` parameters name columns. A row with no position is an empty list."""
 
     def __init__(
-        self, table: CsvTable, index: int, sensors: Sequence[SensorConfig], path: OwnPath
+        self, sheet: Sheet, index: int, sensors: Sequence[SensorConfig], path: OwnPath
     ) -> None:
-        sensor = sensors[index]
+        sensor, table = sensors[index], sheet.table
         self._names = {name for each in sensors for name in (each.name, each.input_topic)}
-        self._table, self._sensor, self._owner = table, sensor, owner_column(table)
+        self._table, self._sensor, self._owner = table, sensor, table.sensor_column
         found = [name for name in _FOUND if table.find(name)]
         usual = _named("x", "y", *found)
         if sensor.rate_bound and (rates := table.first_of("rate", "range_rate")):
@@ -51,7 +50,10 @@ class ObjectRows:
         usual = configured(sensor, usual)
         titles = asdict(replace(usual, field="", count="", over_ground=False))
         self._columns = {name: table.column(title) for name, title in titles.items() if title}
-        self._factors = {name: self._factor(name) for name in self._columns}
+        self._factors = {
+            name: _factor(name, Series(sheet, column), sensor)
+            for name, column in self._columns.items()
+        }
         layout = replace(_named(*self._columns), field="objects", over_ground=usual.over_ground)
         self._reader = SensorReader(index, sensor, path, layout)
         self._others: set[str] = set()
@@ -85,29 +87,6 @@ class ObjectRows:
                 f"{self._table.path}: no row has '{name}' under '{self._owner.title}'; "
                 + suggest(name, sorted(self._others))
             )
-
-    def _factor(self, name: str) -> float:
-        """To SI, by the column's unit. A scale among the sensor's parameters stands for that."""
-        sensor, column = self._sensor, self._columns[name]
-        quantities = {
-            **dict.fromkeys(
-                ("x", "y", "range", "length", "width", "z", "height"),
-                (METRES, sensor.position_scale),
-            ),
-            "azimuth": (_RADIANS, sensor.azimuth_scale),
-            "rate": (SPEEDS, sensor.rate_scale),
-        }
-        if name not in quantities or not column.unit:
-            return 1.0
-        known, scale = quantities[name]
-        if abs(scale) != 1:
-            return 1.0
-        if column.unit not in known:
-            raise InputError(
-                f"{self._table.path}, column '{column.title}': '{column.unit}' is not one of the "
-                f"units {', '.join(known)}; change the title"
-            )
-        return known[column.unit]
 
     def _is_ours(self, row: Row) -> bool:
         owner = row[1][self._owner.index].strip() if self._owner else self._sensor.name

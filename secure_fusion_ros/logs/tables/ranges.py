@@ -19,9 +19,9 @@ class RangeColumn:
         self, series: Series, index: int, sensor: SensorConfig, rates: Series | None
     ) -> None:
         self.series, self._index, self._sensor, self._rates = series, index, sensor, rates
-        self._rate_scale = sensor.rate_scale
-        if rates and abs(sensor.rate_scale) == 1:
-            self._rate_scale *= to_si(rates, SPEEDS)
+        self._rate_scale = sensor.rate_scale * (
+            to_si(rates, SPEEDS, sensor.rate_scale) if rates else 1.0
+        )
         is_field = sensor.type is InputType.FIELD
         self._scale = to_metres(series, sensor) * (sensor.scale if is_field else 1.0)
         self._span = [] if is_field else [beside(series, f) for f in ("min_range", "max_range")]

@@ -9,7 +9,6 @@ from pathlib import Path
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.logs.signatures import table_files
 from secure_fusion_ros.logs.tables.cells import Column, folded
-from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
 from secure_fusion_ros.logs.tables.ordering import in_order
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 from secure_fusion_ros.logs.tables.times import Clock, names_a_time
@@ -57,7 +56,7 @@ class Sheet:
         """`owners` is the column with the names, where its title does not say so."""
         self.table, self.clock = table, clock
         self.prefix, self._owner, self._unit = prefix, owner, unit
-        self._owners = owners or owner_column(table) or table.first_of(*_OWNERS, *_VEHICLES)
+        self._owners = owners or table.sensor_column or table.first_of(*_OWNERS, *_VEHICLES)
 
     @property
     def has_owners(self) -> bool:
@@ -108,7 +107,7 @@ class Sheet:
     @property
     def is_long(self) -> bool:
         """Whether a column says whose each row is, and the sensors share one column of values."""
-        if not self._owners or self._owners.name in _VEHICLES or lists_objects(self.table):
+        if not self._owners or self._owners.name in _VEHICLES or self.table.lists_objects:
             return False
         numbers = [column for column in self._values if not self.table.has_text(column)]
         distances = [column for column in numbers if may_be_distance(column)]

@@ -3,7 +3,6 @@
 import math
 import re
 import statistics
-from contextlib import suppress
 from itertools import pairwise
 
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
@@ -43,10 +42,9 @@ def _usual_step(table: CsvTable, speed: Column, names: list[str]) -> float:
     last: dict[str, float] = {}
     steps = []
     for name, cells in zip(names, table.sample, strict=True):
-        with suppress(ValueError):
-            if (value := table.numbers(cells[speed.index])) is not None and math.isfinite(value):
-                steps += [abs(value - last[name])] if name in last else []
-                last[name] = value
+        if not math.isnan(value := table.numbers.or_nan(cells[speed.index])):
+            steps += [abs(value - last[name])] if name in last else []
+            last[name] = value
     return statistics.median(steps or [math.nan])
 
 

@@ -1,6 +1,7 @@
 """CSV files as people save them. Logs and leader traces are both read through here."""
 
 import csv
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, pairwise
@@ -121,6 +122,19 @@ class CsvTable:
         if found is None:
             raise no_such_column(self.path, name, [column.title for column in self.columns])
         return found
+
+    @property
+    def lists_objects(self) -> bool:
+        return bool(self.find("x") and self.find("y"))
+
+    @property
+    def sensor_column(self) -> Column | None:
+        """The one that says which sensor a row is of."""
+        return self.first_of("sensor", "topic", "source")
+
+    def first_numbers(self, column: Column) -> list[float]:
+        values = (self.numbers.or_nan(cells[column.index]) for cells in self.sample)
+        return list(filter(math.isfinite, values))
 
     @staticmethod
     def is_empty(cell: str) -> bool:

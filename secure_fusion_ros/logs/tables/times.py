@@ -1,6 +1,5 @@
 """The time column of a CSV file: seconds, epoch counts, ISO dates or times of day."""
 
-import math
 import re
 import statistics
 from datetime import datetime, timedelta
@@ -9,8 +8,7 @@ from itertools import pairwise
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.logs.tables.cells import MISSING, NANOSECONDS, UNITS, Column, folded, listed
-from secure_fusion_ros.logs.tables.object_rows import lists_objects
+from secure_fusion_ros.logs.tables.cells import NANOSECONDS, UNITS, Column, folded, listed
 from secure_fusion_ros.logs.tables.table import CsvTable, Row
 
 MAX_TIME_NS = 4_500_000_000 * SECOND
@@ -113,11 +111,11 @@ def _fractions(table: CsvTable) -> dict[Column, Column]:
 
 def _counts_below(table: CsvTable, column: Column, limit: int) -> bool:
     """Whether its first cells are whole numbers from 0 up to `limit`."""
-    try:
-        values = [table.numbers(row[column.index]) for row in table.sample[:-1] or table.sample]
-    except ValueError:
-        return False
-    return all(value is None or (0 <= value < limit and value % 1 == 0) for value in values)
+    values = table.first_numbers(column)
+    values = values[:-1] or values  # The last row may be cut off.
+    return not table.has_text(column) and all(
+        0 <= each < limit and each % 1 == 0 for each in values
+    )
 
 
 def _instant(table: CsvTable, cell: str, scale: int) -> int:
@@ -159,47 +157,29 @@ def _date(text: str) -> int:
 
 def _scale(table: CsvTable, column: Column) -> int:
     """Nanoseconds per unit: as the title says, or as the size of an epoch count shows."""
-    cells = [row[column.index] for row in table.sample if row[column.index].lower() not in MISSING]
-    values = []
-    for cell in cells:
-        try:
-            values.append(table.numbers(cell) or 0.0)
-        except ValueError:
-            continue  # A date; or else `Clock.time` will name its line.
-    values = list(filter(math.isfinite, values))
-    if not values:
+    values = table.first_numbers(column)
+    if not values:  # Dates; or else `Clock.time` will name the line.
         return SECOND
-    place = f"{table.path}, column '{column.title}'"
+    place, first = f"{table.path}, column '{column.title}'", table.sample[0][column.index]
     steps = [after - before for before, after in pairwise(values)] or [1.0]
-    step = statistics.median(steps)
-    if step == 0 and "e+" in cells[0].lower():
+    if statistics.median(steps) == 0 and "e+" in first.lower():
         raise InputError(
-            f"{place}: a spreadsheet has rounded the times to '{cells[0]}'; export it again with "
+            f"{place}: a spreadsheet has rounded the times to '{first}'; export it again with "
             "all their digits"
         )
-    if column.unit in NANOSECONDS:
-        distinct, scale = set(values), NANOSECONDS[column.unit]
-        mean = (max(distinct) - min(distinct)) * scale / max(len(distinct) - 1, 1)
-        if len(distinct) > FEWEST_STEPS and mean < MIN_STEP_NS and not lists_objects(table):
-            raise InputError(
-                f"{place}: in {column.unit}, the rows would be {mean / 1000:.3g} µs apart; correct "
-                "the unit in its title (s, ms, us or ns), or choose another with --time-column"
-            )
-        return scale
-    for scale in (1, 10**3, 10**6):
-        if 0.9e18 <= values[0] * scale < MAX_TIME_NS:
-            return scale
-    # Rows of several sensors may share a time.
-    step = statistics.median([each for each in steps if each > 0] or [1.0])
-    span_ns = (max(values) - min(values)) * SECOND
-    is_dense = len(set(values)) > FEWEST_STEPS and span_ns < MIN_STEP_NS * (len(set(values)) - 1)
-    if (
-        (is_dense and not lists_objects(table))
-        or step >= MAX_UNNAMED_STEP
-        or values[0] * SECOND >= MAX_TIME_NS
-    ):
+    stated = NANOSECONDS.get(column.unit)
+    epochs = [scale for scale in (1, 10**3, 10**6) if 0.9e18 <= values[0] * scale < MAX_TIME_NS]
+    if epochs and not stated:
+        return epochs[0]
+    scale, count = stated or SECOND, len(set(values))  # Rows of several sensors may share a time.
+    apart = (max(values) - min(values)) * scale / max(count - 1, 1)
+    is_dense = count > FEWEST_STEPS and apart < MIN_STEP_NS and not table.lists_objects
+    is_sparse = statistics.median([each for each in steps if each > 0] or [1]) >= MAX_UNNAMED_STEP
+    if is_dense or (not stated and (is_sparse or values[0] * scale >= MAX_TIME_NS)):
+        step = f"{apart / 1000:.3g} µs" if is_dense else f"{apart / SECOND:.3g} s"
         raise InputError(
-            f"{place}: starts at {values[0]:g} and steps by {step:g}, which may not be seconds; "
-            f"put the unit in its title, as in '{column.title} (ms)': s, ms, us or ns"
+            f"{place}: it starts at {values[0]:g}, and the rows would be {step} apart, so this "
+            f"may not be {column.unit if stated else 'seconds'}; put the right unit (s, ms, us or "
+            f"ns) in its title, as in '{column.name} (ms)', or choose another with --time-column"
         )
-    return SECOND
+    return scale

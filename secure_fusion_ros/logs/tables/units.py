@@ -9,7 +9,6 @@ from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.logs.tables.cells import METRES, NANOSECONDS, Column
 from secure_fusion_ros.logs.tables.sheets import Series
 
-TURN_RATES = {"rad/s": 1.0, "deg/s": math.pi / 180}
 MAX_USUAL_GAP = 1000.0
 """m. No sensor on a vehicle follows a target this far."""
 FEWEST_READINGS = 10
@@ -17,24 +16,24 @@ UNIT_TOLERANCE = 0.05
 _MODEL = re.compile(r"[a-z]{2,}-?\d+\w*|[23]d")
 
 
-def to_si(series: Series, known: Mapping[str, float], otherwise: str = "") -> float:
-    """The factor; 1 for a column with no unit."""
+def to_si(series: Series, known: Mapping[str, float], scale: float = 1.0, hint: str = "") -> float:
+    """The factor of the column's unit; 1 without one, or if a parameter's `scale` stands for it."""
     unit = series.column.unit
-    if unit and unit not in known:
+    if not unit or abs(scale) != 1.0:
+        return 1.0
+    if unit not in known:
         raise series.refusal(
-            f"'{unit}' is not one of the units {', '.join(known)}; change the title{otherwise}"
+            f"'{unit}' is not one of the units {', '.join(known)}; change the title{hint}"
         )
-    return known.get(unit, 1.0)
+    return known[unit]
 
 
 def to_metres(series: Series, sensor: SensorConfig) -> float:
-    """A sensor's `scale` may stand for the column's unit, or be a correction on top of that."""
+    """A `scale` near 1 is a correction on top of the column's unit."""
     if _only_looks_like_a_unit(series.column):
         return 1.0
-    is_correction = 0.5 < sensor.scale < 2.0
-    if sensor.scale != 1.0 and not (is_correction and series.column.unit in METRES):
-        return 1.0
-    return to_si(series, METRES, f", or give the metres per unit as {sensor.name}.scale")
+    scale = 1.0 if 0.5 < sensor.scale < 2.0 and series.column.unit in METRES else sensor.scale
+    return to_si(series, METRES, scale, f", or give the metres per unit as {sensor.name}.scale")
 
 
 def _only_looks_like_a_unit(column: Column) -> bool:

@@ -11,9 +11,8 @@ from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables.cells import Column, folded
-from secure_fusion_ros.logs.tables.distances import distance_columns, range_columns, warn_of_others
+from secure_fusion_ros.logs.tables.distances import distance_columns, warn_of_others
 from secure_fusion_ros.logs.tables.log import CsvLog
-from secure_fusion_ros.logs.tables.object_rows import lists_objects, owner_column
 from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
@@ -60,14 +59,14 @@ def find_reference(log: Log, name: str | None, sensors: list[SensorConfig]) -> S
 
 def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     """Parameters that name every likely sensor."""
-    if isinstance(log, CsvLog) and len(log.files) == 1 and lists_objects(log.files[0].table):
+    if isinstance(log, CsvLog) and len(log.files) == 1 and log.files[0].table.lists_objects:
         return _object_sensors(log.files[0].table)
     found = _candidates(log)
     candidates = {title: kind for title, kind in found.items() if not _REFERENCE.search(title)}
     if reference:
         candidates.pop(_title_of(log, reference), None)
     if isinstance(log, CsvLog):
-        sensors = {series.title for series in range_columns(log)}
+        sensors = {series.title for series, is_gap in distance_columns(log).items() if is_gap}
         counters = candidates.keys() - sensors
         candidates = {title: kind for title, kind in candidates.items() if title in sensors}
         warn_of_others(log, found.keys() - counters)
@@ -100,7 +99,7 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
 
 def _object_sensors(table: CsvTable) -> dict[str, Any]:
     """One for each name in the column that says whose row it is."""
-    column = owner_column(table)
+    column = table.sensor_column
     owners = {"objects"}
     if column:
         rows = islice(table.rows(lambda warning: None), MAX_ROWS_SEARCHED)
