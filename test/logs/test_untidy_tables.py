@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.logs.moments import LogOptions
+from secure_fusion_ros.logs.source import open_log
 from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
+from secure_fusion_ros.replay.calibration.proposal import propose_sensors
 
 
 @pytest.fixture
@@ -142,3 +146,18 @@ def test_a_gap_that_only_shrinks_is_still_offered(cli, save):
     rows = [f"{k / 10},{k},{k},{40 - k / 2},{41 - k / 2}" for k in range(60)]
     columns = json.loads(cli("inspect", save("time,n,row_no,a,b", rows), "--json")[1])["columns"]
     assert [each["name"] for each in columns if each["input"]] == ["a", "b"]
+
+
+def test_lists_whose_names_end_alike_are_proposed_as_two_sensors(save):
+    topics = ["/front/radar/tracks", "/rear/radar/tracks"]
+    log = save("time,topic,x,y", [f"{k / 10},{topic},25,0" for k in range(9) for topic in topics])
+    with open_log(log, LogOptions(), print) as opened:
+        config = FusionConfig.load(propose_sensors(opened, None))
+    assert [sensor.topic for sensor in config.sensor_configs] == topics
+
+
+@pytest.mark.parametrize(("name", "count"), [("", 0), ("s{}", 40)])
+def test_a_column_with_no_sensor_or_too_many_is_named(cli, save, tmp_path, name, count):
+    log = save("time,sensor,x,y", [f"{k / 10},{name.format(k)},25,0" for k in range(40)])
+    code, _, error = cli("calibrate", log, "--out", tmp_path / "found.yaml")
+    assert code == 2 and f"'sensor' names {count} sensors" in error

@@ -80,14 +80,10 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     values: dict[str, Any] = {"sensors": []}
     for title, kind in candidates.items():
         name = _column_name(title) if isinstance(log, CsvLog) else _name(title)
-        if name in values["sensors"]:
-            if not isinstance(log, CsvLog) and title.endswith(f"/range/{name}"):
-                raise InputError(
-                    f"{log.path}: it holds several vehicles; choose one with --namespace"
-                )
-            name = f"{name}_{len(values['sensors']) + 1}"
-        values["sensors"].append(name)
-        values[f"{name}.type"] = kind
+        is_ours = not isinstance(log, CsvLog) and title.endswith(f"/range/{name}")
+        if is_ours and name in values["sensors"]:
+            raise InputError(f"{log.path}: it holds several vehicles; choose one with --namespace")
+        name = _add_sensor(values, name, kind)
         if not (isinstance(log, CsvLog) and _is_called(title, name)):
             values[f"{name}.topic"] = title
     if not isinstance(log, CsvLog) and set(candidates.values()) - {InputType.RANGE.value}:
@@ -95,6 +91,15 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
         if len(odometry) == 1:
             values["odometry.topic"] = odometry[0]
     return values
+
+
+def _add_sensor(values: dict[str, Any], name: str, kind: str) -> str:
+    """Gives its name, which gets a number if it is taken."""
+    while name in values["sensors"]:
+        name = f"{name}_{len(values['sensors']) + 1}"
+    values["sensors"].append(name)
+    values[f"{name}.type"] = kind
+    return name
 
 
 def _object_sensors(table: CsvTable) -> dict[str, Any]:
@@ -105,9 +110,15 @@ def _object_sensors(table: CsvTable) -> dict[str, Any]:
         rows = islice(table.rows(lambda warning: None), MAX_ROWS_SEARCHED)
         names = Counter(cells[column.index].strip() for _, cells in rows)
         owners = set({folded(name): name for name, _ in names.most_common()[::-1]}.values()) - {""}
-    values: dict[str, Any] = {"sensors": [_name(owner) for owner in sorted(owners)]}
-    for name, owner in zip(values["sensors"], sorted(owners), strict=True):
-        values |= {f"{name}.type": InputType.OBJECTS.value, f"{name}.topic": owner}
+        if not 0 < len(owners) <= MAX_SENSORS:
+            raise InputError(
+                f"{table.path}: '{column.title}' names {len(owners)} sensors, and not 1 to "
+                f"{MAX_SENSORS}; correct that column, or give --config"
+            )
+    values: dict[str, Any] = {"sensors": []}
+    for owner in sorted(owners):
+        name = _add_sensor(values, _name(owner), InputType.OBJECTS.value)
+        values[f"{name}.topic"] = owner
     if table.find("speed") and table.find("yaw_rate"):
         values["odometry.topic"] = "speed"
     return values
