@@ -27,8 +27,12 @@ class Reach:
     def _start(self, time_ns: int, places: Span) -> None:
         near, far = (clamp(each, -FARTHEST, FARTHEST) for each in places)
         self._polygon = box((near, far), (-FASTEST, FASTEST))
-        self.since = self.time_ns = time_ns
-        """The times of the first bounds and of the last."""
+        self._since = self.time_ns = time_ns
+
+    @property
+    def age(self) -> float:
+        """From the first bounds to the last, in s."""
+        return (self.time_ns - self._since) / SECOND
 
     @property
     def places(self) -> Span:

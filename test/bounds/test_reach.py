@@ -16,7 +16,7 @@ TICK = SECOND // 200
 @pytest.mark.parametrize("seed", range(30))
 def test_a_car_within_the_limit_is_never_lost_whatever_bounds_hold_it(seed):
     rng = random.Random(seed)
-    limit, width = rng.choice([0.01, 1, 12]), rng.choice([1e-4, 0.1, 5, math.inf])
+    limit, width = rng.choice([0, 0.01, 1, 12]), rng.choice([1e-4, 0.1, 5, math.inf])
     place, speed, acceleration, time = rng.choice([20.0, 1e6]), rng.uniform(-40, 40), 0.0, 0
     reach = Reach(time, (place - 1, place + width))
     for _ in range(200):
@@ -30,7 +30,7 @@ def test_a_car_within_the_limit_is_never_lost_whatever_bounds_hold_it(seed):
         assert reach.take(time, (place - below, place + above), limit)
         assert reach.speeds[0] - 1e-6 <= speed <= reach.speeds[1] + 1e-6
         assert reach.places[0] <= place <= reach.places[1]
-    assert reach.since == 0
+    assert reach.age == time / SECOND
 
 
 @pytest.mark.parametrize("limit", [0.1, 12])
@@ -61,7 +61,7 @@ def test_after_a_jump_it_knows_nothing_of_the_car_before():
     for tick in range(1, 100):
         reach.take(tick * TICK, (40, 41), 12)
     assert not reach.take(100 * TICK, (10, 11), 12)
-    assert reach.since == 100 * TICK and reach.places == (10, 11)
+    assert reach.age == 0 and reach.places == (10, 11)
     assert reach.take(120 * TICK, (7, 8), 12) and reach.speeds[1] < -19
 
 

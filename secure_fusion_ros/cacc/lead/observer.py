@@ -51,20 +51,19 @@ class LeadObserver:
     def __init__(self, first: Sighting, gap: float, speed: float) -> None:
         self._any_car = Reach(first.time_ns, first.positions)
         self.steady_car = Reach(first.time_ns, first.positions)
-        """One whose acceleration the bounds would hide for longer than `MEMORY`."""
+        """One that keeps its speed for `MEMORY`, and then drifts by less than that would show."""
         self.position, self.speed, self.acceleration = first.odometer + gap, speed, 0.0
         self._width = first.width
 
     @property
     def age(self) -> float:
         """For how long one car has explained the bounds, in s."""
-        return (self._any_car.time_ns - self._any_car.since) / SECOND
+        return self._any_car.age
 
     @property
     def shows_manoeuvre(self) -> bool:
         """Whether the bounds have lately ruled out a steady car."""
-        since, now = self.steady_car.since, self.steady_car.time_ns
-        return since > max(self._any_car.since, now - MEMORY * SECOND)
+        return self.steady_car.age < min(self.age, MEMORY)
 
     @property
     def bandwidth(self) -> float:
@@ -103,7 +102,8 @@ class LeadObserver:
         predicted = self.position - sighting.odometer
         outside = clamp(predicted, sighting.low, sighting.high) - predicted
         time, positions = sighting.time_ns, sighting.positions
-        self.steady_car.take(time, positions, self._width / (2 * MEMORY**2))
+        drift = self._width / (2 * MEMORY**2) if self.steady_car.age > MEMORY else 0.0
+        self.steady_car.take(time, positions, drift)
         if not self._any_car.take(time, positions, MAX_ACCELERATION):
             if abs(outside) > least_jump:
                 return False
