@@ -131,8 +131,6 @@ class Thing:
         ):  # It crosses, and may be gone in time.
             arrival = min(track.x / max(pose.speed, track.standing), SURE_TIME)
             return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
-        if self.was_confirmed and not self.moves and abs(track.y) <= self._reach(track):
-            return True  # Whoever steers us around it may stop steering.
         if not (track.has_heading or self.is_firm):
             return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
         is_urgent = abs(track.arc) <= self._reach(track) and _is_urgent(track.rate, track.x)
