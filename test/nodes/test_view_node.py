@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from support.browser import card, choose, chromium, find, until
+from support.browser import card_text, choose, chromium, find, until
 from support.dds import make
 
 JSON = {"Content-Type": "application/json"}
@@ -98,24 +98,24 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
                 word for line in live.stderr for word in line.split() if "http://" in word
             )
             browser.get(address)
-            until(browser, lambda: card(browser, "vehicle_1"))
+            until(browser, lambda: card_text(browser, "vehicle_1"))
 
             def gap():
-                shown = re.search(r"([\d.]+) m", card(browser, "vehicle_1").text)
+                shown = re.search(r"([\d.]+) m", card_text(browser, "vehicle_1"))
                 return float(shown[1]) if shown else 0.0
 
-            until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text and gap())
+            until(browser, lambda: "nobody isolated" in card_text(browser, "vehicle_1") and gap())
             until(browser, find(browser, "#start").is_enabled)
             choose(browser, "#target", "radar")
             choose(browser, "#kind", "ghost")
             assert find(browser, "#effect").text.startswith("ghost ")
             find(browser, "#start").click()
-            until(browser, lambda: "isolated: radar" in card(browser, "vehicle_1").text)
-            assert gap() > 28 and "attacked: radar" in card(browser, "vehicle_1").text
+            until(browser, lambda: "isolated: radar" in card_text(browser, "vehicle_1"))
+            assert gap() > 28 and "attacked: radar" in card_text(browser, "vehicle_1")
             find(browser, "#unprotected").click()
             until(browser, lambda: 0 < gap() < 25)
             find(browser, "#stop").click()
-            until(browser, lambda: "nobody isolated" in card(browser, "vehicle_1").text)
+            until(browser, lambda: "nobody isolated" in card_text(browser, "vehicle_1"))
             until(browser, lambda: browser.execute_script(_NEWEST_TIME) > 6)
         finally:
             live.send_signal(signal.SIGINT)
@@ -138,11 +138,11 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
     ):
         try:
             browser.get(next(w for line in live.stderr for w in line.split() if "http://" in w))
-            until(browser, lambda: "proven" in card(browser, "vehicle_2").text)
+            until(browser, lambda: "proven" in card_text(browser, "vehicle_2"))
             until(browser, find(browser, "#compare").is_enabled)
             find(browser, "#compare").click()
             assert re.search("is mean|has started", until(browser, lambda: _answer(browser)))
-            until(browser, lambda: "collision" in card(browser, "vehicle_2").text)
+            until(browser, lambda: "collision" in card_text(browser, "vehicle_2"))
         finally:
             live.send_signal(signal.SIGINT)
             live.communicate(timeout=60)

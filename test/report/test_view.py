@@ -16,7 +16,7 @@ from secure_fusion_ros.report.view.recording import (
     Reel,
     platoon_recording,
 )
-from support.browser import card, chromium, find, until
+from support.browser import card_text, chromium, find, until
 
 ATTACK = "bias:targets=radar,magnitude=5,start=4"
 
@@ -34,7 +34,7 @@ def test_a_simulation_plays_pauses_and_jumps_to_an_incident(browser, cli, tmp_pa
     assert 4 < float(opening.split()[0]) < 5
     assert "attacked: radar\nisolated: radar" in find(browser, ".car[aria-pressed=true]").text
     find(browser, "#slider").send_keys("\ue011")  # Home
-    assert "nobody isolated" in card(browser, "vehicle 1").text
+    assert "nobody isolated" in card_text(browser, "vehicle 1")
     find(browser, "#incidents button").click()
     assert find(browser, "#clock").text == opening
     find(browser, "#play").click()
@@ -47,7 +47,7 @@ def test_a_simulation_plays_pauses_and_jumps_to_an_incident(browser, cli, tmp_pa
 def test_a_run_without_incidents_opens_on_a_car_that_drives(browser, cli, tmp_path):
     cli("simulate", "road", "--vehicles=1", "--duration=2", "--attack=none", "--out", tmp_path)
     browser.get((tmp_path / "report.html").as_uri())
-    assert re.search(r"acc · [\d.]+ m", card(browser, "vehicle 1").text)
+    assert re.search(r"acc · [\d.]+ m", card_text(browser, "vehicle 1"))
 
 
 def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_path):

@@ -35,9 +35,10 @@ def find(browser, selector):
     return browser.find_element("css selector", selector)
 
 
-def card(browser, name):
-    cards = browser.find_elements("css selector", ".car")
-    return next((card for card in cards if card.text.startswith(name)), None)
+def card_text(browser, name):
+    """Empty until the page has its cards, which on a live page is after its first poll."""
+    texts = (card.text for card in browser.find_elements("css selector", ".car"))
+    return next((text for text in texts if text.startswith(name)), "")
 
 
 def until(browser, condition):
