@@ -8,7 +8,6 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables.distances import distance_columns
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
 
@@ -58,7 +57,7 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
             progress(log.progress if isinstance(log, CsvLog) else log.share(time))
 
     if isinstance(log, CsvLog):
-        ranges = [series for series, is_gap in distance_columns(log).items() if is_gap]
+        ranges = [series for series, is_gap in log.distances.items() if is_gap]
         found = {
             "columns": [e for sheet in log.sheets for e in _columns(sheet, ranges, warn, count)]
         }

@@ -86,6 +86,18 @@ def test_a_time_in_two_columns_is_added_up(save, header, per_tenth):
     ]
 
 
+def test_a_stray_word_in_a_time_of_two_columns_is_refused_by_its_line(save):
+    log = save("sec,nanosec,lidar", lambda k: f"{k // 10},{'x' if k == 3 else k % 10 * 10**8},20")
+    with pytest.raises(InputError, match=r"line 5.*nanosec.*'x' is not a time"):
+        read(log, ["lidar"])
+
+
+def test_rounded_times_are_named_when_the_first_row_has_none(save):
+    log = save("time,lidar", lambda k: f"{'1.7E+18' if k else ''},20")
+    with pytest.raises(InputError, match=r"spreadsheet has rounded the times to '1\.7E\+18'"):
+        read(log, ["lidar"])
+
+
 def test_two_whole_times_are_not_added_up(save):
     log = save("time,time_ms,lidar", lambda k: f"{k},{1000 * k},20")
     with pytest.raises(InputError, match=r"could be 'time', 'time_ms'.*--time-column"):

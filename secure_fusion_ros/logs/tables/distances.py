@@ -3,10 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from secure_fusion_ros.logs.tables.cells import METRES, listed
-from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
-from secure_fusion_ros.logs.tables.titles import is_named_like_distance, may_be_distance
+from secure_fusion_ros.logs.tables.titles import may_be_distance
 
 FEWEST_STEPS, ALIKE = 10, 0.2
 
@@ -32,13 +30,13 @@ class _Course:
         return bool(self.ups and self.downs)
 
 
-def distance_columns(log: CsvLog) -> dict[Series, bool]:
+def distance_columns(sheets: list[Sheet]) -> dict[Series, bool]:
     """Those that are named like a distance and hold numbers, and whether each can be a sensor's.
 
     An index or a mile marker only ever goes one way. So may a gap, but then another column begins
     at about the same value, which is not the 0 or 1 at which counters begin.
     """
-    courses = {s: c for sheet in log.sheets for s, c in _courses(sheet).items() if not c.is_empty}
+    courses = {s: c for sheet in sheets for s, c in _courses(sheet).items() if not c.is_empty}
 
     def is_gap(course: _Course) -> bool:
         if course.has_turned or course.ups + course.downs < FEWEST_STEPS:
@@ -68,17 +66,3 @@ def _courses(sheet: Sheet) -> dict[Series, _Course]:
             if not table.is_empty(cell := cells[series.column.index]):
                 course.add(table.numbers.or_nan(cell))
     return courses
-
-
-def warn_of_others(log: CsvLog, taken: set[str]) -> None:
-    """Count the columns that are not `taken`."""
-    others = [s for s in log.series if s.title not in taken and not s.sheet.clock.uses(s.column)]
-    if others:
-        log.warn(
-            f"{log.path}: columns not taken as range sensors: {len(others)} "
-            f"({listed([series.title for series in others])}); --config can name them"
-        )
-    for series in others:
-        if is_named_like_distance(series.column) and series.column.unit not in ("", *METRES):
-            cause = f"left out, as '{series.column.unit}' is not one of {', '.join(METRES)}"
-            log.warn(str(series.refusal(cause)))

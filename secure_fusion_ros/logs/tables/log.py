@@ -14,6 +14,7 @@ from secure_fusion_ros.fusion.inputs.config import InputType, Mount, SensorConfi
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.logs.moments import LogOptions, Moment, Sample
 from secure_fusion_ros.logs.tables.cells import SPEEDS, TURN_RATES, no_such_column
+from secure_fusion_ros.logs.tables.distances import distance_columns
 from secure_fusion_ros.logs.tables.lookup import find_series, telling_words
 from secure_fusion_ros.logs.tables.object_rows import ObjectRows
 from secure_fusion_ros.logs.tables.ranges import RangeColumn
@@ -60,6 +61,11 @@ class CsvLog:
     @cached_property
     def series(self) -> list[Series]:
         return [series for sheet in self.sheets for series in sheet.series]
+
+    @cached_property
+    def distances(self) -> dict[Series, bool]:
+        """As `distance_columns`, which may have to read all rows."""
+        return distance_columns(self.sheets)
 
     @property
     def progress(self) -> float:

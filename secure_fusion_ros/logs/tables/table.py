@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO
@@ -123,7 +124,7 @@ class CsvTable:
             raise no_such_column(self.path, name, [column.title for column in self.columns])
         return found
 
-    @property
+    @cached_property
     def lists_objects(self) -> bool:
         return bool(self.find("x") and self.find("y"))
 
@@ -132,9 +133,12 @@ class CsvTable:
         """The one that says which sensor a row is of."""
         return self.first_of("sensor", "topic", "source")
 
+    def first_cells(self, column: Column) -> list[str]:
+        """Those that are not empty."""
+        return [row[column.index] for row in self.sample if not self.is_empty(row[column.index])]
+
     def first_numbers(self, column: Column) -> list[float]:
-        values = (self.numbers.or_nan(cells[column.index]) for cells in self.sample)
-        return list(filter(math.isfinite, values))
+        return list(filter(math.isfinite, map(self.numbers.or_nan, self.first_cells(column))))
 
     @staticmethod
     def is_empty(cell: str) -> bool:
@@ -142,7 +146,7 @@ class CsvTable:
 
     def has_text(self, column: Column) -> bool:
         """Whether most of its first cells are not numbers."""
-        cells = [row[column.index] for row in self.sample if not self.is_empty(row[column.index])]
+        cells = self.first_cells(column)
         return 2 * sum(not _NUMBER.fullmatch(cell) for cell in cells) > len(cells)
 
     def number(self, row: Row, column: Column) -> float | None:

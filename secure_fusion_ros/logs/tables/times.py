@@ -111,7 +111,7 @@ def _fractions(table: CsvTable) -> dict[Column, Column]:
 
 def _counts_below(table: CsvTable, column: Column, limit: int) -> bool:
     """Whether its first cells are whole numbers from 0 up to `limit`."""
-    values = table.first_numbers(column)
+    values = table.first_numbers(column)  # `Clock.time` will name the line of a stray word.
     values = values[:-1] or values  # The last row may be cut off.
     return not table.has_text(column) and all(
         0 <= each < limit and each % 1 == 0 for each in values
@@ -160,7 +160,7 @@ def _scale(table: CsvTable, column: Column) -> int:
     values = table.first_numbers(column)
     if not values:  # Dates; or else `Clock.time` will name the line.
         return SECOND
-    place, first = f"{table.path}, column '{column.title}'", table.sample[0][column.index]
+    place, first = f"{table.path}, column '{column.title}'", table.first_cells(column)[0]
     steps = [after - before for before, after in pairwise(values)] or [1.0]
     if statistics.median(steps) == 0 and "e+" in first.lower():
         raise InputError(

@@ -10,11 +10,10 @@ from secure_fusion_ros.fusion.config import MAX_SENSORS
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables.cells import Column, folded
-from secure_fusion_ros.logs.tables.distances import distance_columns, warn_of_others
+from secure_fusion_ros.logs.tables.cells import METRES, Column, folded, listed
 from secure_fusion_ros.logs.tables.log import CsvLog
 from secure_fusion_ros.logs.tables.table import CsvTable
-from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS
+from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS, is_named_like_distance
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
 
 _REFERENCE = re.compile(r"(?<![a-z])(truth|true|reference|ref|groundtruth|gt)(?![a-z])", re.I)
@@ -28,7 +27,7 @@ MAX_ROWS_SEARCHED = 100_000
 def _candidates(log: Log) -> dict[str, str]:
     """The input type of each, by topic or title."""
     if isinstance(log, CsvLog):
-        titles = [series.title for series in distance_columns(log)]
+        titles = [series.title for series in log.distances]
         return {title: InputType.RANGE.value for title in titles if not _OURS.search(title)}
     prefix = f"/{log.options.namespace.strip('/')}/".replace("//", "/")
     return {
@@ -42,10 +41,11 @@ def _candidates(log: Log) -> dict[str, str]:
 
 def find_reference(log: Log, name: str | None, sensors: list[SensorConfig]) -> SensorConfig | None:
     """The named reference, or else the only topic or column that is called like one."""
-    candidates = _candidates(log)
     if name is None:
         taken = {word for sensor in sensors for word in (sensor.name, sensor.topic)}
-        found = [title for title in candidates if _REFERENCE.search(title) and title not in taken]
+        found = [
+            title for title in _candidates(log) if _REFERENCE.search(title) and title not in taken
+        ]
         if len(found) != 1:
             return None
         name = found[0]
@@ -66,10 +66,10 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     if reference:
         candidates.pop(_title_of(log, reference), None)
     if isinstance(log, CsvLog):
-        sensors = {series.title for series, is_gap in distance_columns(log).items() if is_gap}
+        sensors = {series.title for series, is_gap in log.distances.items() if is_gap}
         counters = candidates.keys() - sensors
         candidates = {title: kind for title, kind in candidates.items() if title in sensors}
-        warn_of_others(log, found.keys() - counters)
+        _warn_of_others(log, found.keys() - counters)
     if not candidates:
         raise InputError(f"{log.path}: nothing in it looks like a range sensor; give --config")
     if len(candidates) > MAX_SENSORS:
@@ -91,6 +91,20 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
         if len(odometry) == 1:
             values["odometry.topic"] = odometry[0]
     return values
+
+
+def _warn_of_others(log: CsvLog, taken: set[str]) -> None:
+    """Count the columns that are not `taken`."""
+    others = [s for s in log.series if s.title not in taken and not s.sheet.clock.uses(s.column)]
+    if others:
+        log.warn(
+            f"{log.path}: columns not taken as range sensors: {len(others)} "
+            f"({listed([series.title for series in others])}); --config can name them"
+        )
+    for series in others:
+        if is_named_like_distance(series.column) and series.column.unit not in ("", *METRES):
+            cause = f"left out, as '{series.column.unit}' is not one of {', '.join(METRES)}"
+            log.warn(str(series.refusal(cause)))
 
 
 def _add_sensor(values: dict[str, Any], name: str, kind: str) -> str:
