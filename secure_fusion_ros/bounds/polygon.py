@@ -65,7 +65,7 @@ def extent(polygon: Polygon, axis: int) -> Span:
 
 
 def nearest(polygon: Polygon) -> float:
-    return min(polygon)[GAP]
+    return extent(polygon, GAP)[0]
 
 
 def nearest_stop(polygon: Polygon, deceleration: float) -> float:

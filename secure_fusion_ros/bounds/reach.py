@@ -1,9 +1,9 @@
 """What bounds on a car's place, taken one after another, prove about its place and its speed.
 
-Only bounds go in, so what comes out holds whatever up to q sensors send.
+What comes out is as true as the bounds that go in. Voted ones hold whatever up to q sensors send.
 """
 
-from secure_fusion_ros.bounds.polygon import GAP, SPEED, Span, box, extent, later, within
+from secure_fusion_ros.bounds.polygon import GAP, SPEED, Polygon, Span, box, extent, later, within
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 
@@ -26,8 +26,11 @@ class Reach:
 
     def _start(self, time_ns: int, places: Span) -> None:
         near, far = (clamp(each, -FARTHEST, FARTHEST) for each in places)
-        self._polygon = box((near, far), (-FASTEST, FASTEST))
-        self._since = self.time_ns = time_ns
+        self._since = time_ns
+        self._keep(time_ns, box((near, far), (-FASTEST, FASTEST)))
+
+    def _keep(self, time_ns: int, polygon: Polygon) -> None:
+        self.time_ns, self._polygon, self.speeds = time_ns, polygon, extent(polygon, SPEED)
 
     @property
     def age(self) -> float:
@@ -38,10 +41,6 @@ class Reach:
     def places(self) -> Span:
         return extent(self._polygon, GAP)
 
-    @property
-    def speeds(self) -> Span:
-        return extent(self._polygon, SPEED)
-
     def take(self, time_ns: int, places: Span, acceleration: float) -> bool:
         """Whether the car can have come there with no more than `acceleration`, either way.
 
@@ -50,8 +49,8 @@ class Reach:
         polygon = self._polygon
         if duration := (time_ns - self.time_ns) / SECOND:
             polygon = later(polygon, duration, (-acceleration, acceleration))
-        self._polygon, self.time_ns = within(polygon, places), time_ns
-        if self._polygon:
+        if polygon := within(polygon, places):
+            self._keep(time_ns, polygon)
             return True
         self._start(time_ns, places)
         return False
