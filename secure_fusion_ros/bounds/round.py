@@ -51,9 +51,9 @@ class Target(NamedTuple):
     in_way: bool
     is_lead: bool
     is_confirmed: bool
-    """Whether q + 1 sensors have it in our way."""
+    """Whether q + 1 sensors have it in our way, or had until we began to steer round it."""
     is_doubtful: bool
-    """Whether it is in our way only if the road goes on as our arc does."""
+    """Whether it is in our way only if we go on along our arc; or out of it only then."""
 
 
 class Round(NamedTuple):

@@ -204,6 +204,19 @@ def test_a_liar_cannot_make_a_far_standing_car_a_sure_lead():
     assert whole.lead.is_confirmed and whole.lead.is_doubtful
 
 
+@pytest.mark.parametrize(("witnesses", "is_held"), [({0, 1, 2}, True), ({1}, False)])
+def test_a_standing_car_that_we_steer_round_is_held_if_enough_have_it_ahead(witnesses, is_held):
+    def seen(sensor, time):
+        turned = 0.1 * max(time - 2, 0)
+        place = complex(60 - 15 * time, 0 if sensor in witnesses else -3.5)
+        place = (place - 7.5j * turned * max(time - 2, 0)) * cmath.rect(1, -turned)
+        return [(place.real, place.imag, 1.8)]
+
+    *_, (_, whole) = drive(seen, 2.5, yaw_rate=lambda time: 0.1 * (time >= 2))
+    flags = [(each.in_way, each.is_doubtful, each.is_confirmed) for each in whole.objects]
+    assert flags == [(False, is_held, is_held)]
+
+
 def test_a_far_lead_that_brakes_to_rest_stays_sure():
     def seen(sensor, time):
         braked = min(max(time - 2, 0), 2.5)

@@ -34,3 +34,36 @@ def test_a_scene(name):
     for seed in range(3):
         scores = scene(name, f"seed={seed}", note=lambda at: (at.world.ours.left, at.seen.fused))
         assert scores["events"] == [] and RIGHT[name](scores)
+
+
+@pytest.mark.parametrize(
+    ("speed", "gap", "swerve"),
+    [
+        (19.7, 72.6, [1.72, -0.37, 1.59]),
+        (19.2, 68.3, [2.76, 0.46, 1.32]),
+        (14.2, 46.9, [1.17, -0.47, 2.2]),
+        (10.2, 43.3, [0.62, -0.5, 3.22]),
+    ],
+)
+@pytest.mark.sweep(1)
+def test_a_swerve_that_stops_halfway_round_a_standing_car_ends_behind_it(speed, gap, swerve):
+    scores = scene(
+        "pull_out",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed}",
+        "duration=9",
+        f"ours.lane_changes=[{swerve}]",
+        f"cars.lorry={{gap: {gap}, speed: 0, width: 1.8, length: 4.5}}",
+    )
+    assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2
+
+
+def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clears():
+    scores = scene(
+        "pull_out",
+        "initial_speed=4",
+        "duration=11",
+        "ours.lane_changes=[[0, -0.9, 3.9], [3.9, -0.05, 2.4]]",
+        "cars.lorry={gap: 81, speed: 0, width: 2.5}",
+    )
+    assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2

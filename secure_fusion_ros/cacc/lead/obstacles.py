@@ -1,7 +1,8 @@
 """What is in our way, and is not simply followed: we stay able to stop for it.
 
-Such are the cars beyond the lead, those on a doubtful path, and those that few sensors vouch for.
-Each is no reason to slow until stopping for it needs ordinary braking.
+Such are the cars beyond the lead, those on a doubtful path, those that we are steering round, and
+those that few sensors vouch for. Each is no reason to slow until stopping for it needs ordinary
+braking.
 """
 
 import math
@@ -43,10 +44,16 @@ def caution(
     """`proven`: the envelope guards us, so that a single sensor's word is no emergency."""
     result, ordinary = Caution(), ORDINARY * config.limits.deceleration
     for target in fused.objects:
-        if not target.in_way or math.isnan(target.rate):
+        if not (target.in_way or target.is_doubtful) or math.isnan(target.rate):
             continue
         needed = _needed(config, target, age, own, config.gap_at_rest)
-        worth = min(needed, ordinary + (needed - ordinary) / (1 - ONSET))
+        hardest = _needed(config, target, age, own, config.margin)
+        worth = _worth(needed, ordinary)
+        if not target.in_way:
+            # A swerve may stop halfway, but a bend's parked cars look the same. So we only stop
+            # speeding up; and brake, late, for one that has just been in our way.
+            late = _worth(hardest, config.limits.deceleration) if target.is_confirmed else -math.inf
+            worth = max(min(worth, 0.0), late)
         if target.is_doubtful or not target.is_confirmed:  # More waits until it is an emergency.
             worth = min(worth, ordinary)
         if target.is_lead and not target.is_doubtful:
@@ -55,10 +62,14 @@ def caution(
             result = result._replace(least=-most)
         else:
             result = result._replace(most=min(result.most, -worth))
-        hardest = _needed(config, target, age, own, config.margin)
-        if hardest >= _emergency_from(config, target, mode, proven):
+        if hardest > _emergency_from(config, target, mode, proven):
             result = result._replace(needed=max(result.needed, hardest))
     return result
+
+
+def _worth(needed: float, limit: float) -> float:
+    """The braking that keeps `needed` within `limit`. Negative: we may speed up so much."""
+    return min(needed, limit + (needed - limit) / (1 - ONSET))
 
 
 def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room: float) -> float:
@@ -76,6 +87,8 @@ def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room
 
 def _emergency_from(config: CaccConfig, target: Target, mode: Mode, proven: bool) -> float:
     full = config.limits.emergency_deceleration
+    if not target.in_way:
+        return 0.0 if mode is Mode.EMERGENCY else math.inf
     if not target.is_confirmed:
         return math.inf if proven else LAST_MOMENT * full
     may_wait = target.is_doubtful and mode is not Mode.EMERGENCY

@@ -1,6 +1,7 @@
 """Where we are about to drive: an arc from our own speed and yaw rate."""
 
 import math
+from collections import deque
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -21,6 +22,8 @@ MAX_CURVATURE = 0.2
 """Of a car, in 1/m."""
 NEAR = (5.5, 0.25)
 """Objects matter within so many m of our arc or of straight ahead, plus this share of their gap."""
+SWERVE_TIME, KEPT = 3.0, 4096
+"""Steering that has lasted so many s is taken for a bend. Until then it may be a swerve."""
 
 
 class OwnPath:
@@ -33,6 +36,7 @@ class OwnPath:
         self._timeout = odometry.timeout * SECOND
         self._curvature = self._speed = 0.0
         self._time = NEVER
+        self._recent: deque[tuple[int, float]] = deque(maxlen=KEPT)
 
     def add(self, ego: EgoMotion, now: int) -> None:
         if not math.isfinite(ego.speed):
@@ -42,6 +46,9 @@ class OwnPath:
         kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self.is_fresh(now) else 0.0
         self._curvature = measured + kept * (self._curvature - measured)
         self._speed, self._time = ego.speed, now
+        self._recent.append((now, self._curvature))
+        while not 0 <= now - self._recent[0][0] <= SWERVE_TIME * SECOND:
+            self._recent.popleft()
 
     def possible(self, yaw_rate: float, speed: float) -> float:
         """The yaw rate, or as much of it as a vehicle of our size can have."""
@@ -54,6 +61,11 @@ class OwnPath:
     def curvature(self, now: int) -> float:
         """In 1/m, positive to the left."""
         return self._curvature if self.is_fresh(now) else 0.0
+
+    def straightest(self, now: int) -> float:
+        """The curvature that we would go back to, if our steering is only a swerve."""
+        curvatures = [each for _, each in self._recent] if self.is_fresh(now) else [0.0]
+        return clamp(0.0, min(curvatures), max(curvatures))
 
     def speed(self, now: int) -> float:
         return self._speed if self.is_fresh(now) else 0.0

@@ -33,13 +33,13 @@ class Ego:
     """Without fresh odometry we seem to stand, and so all speeds are relative to us."""
 
     def __init__(self, path: OwnPath) -> None:
-        self._path = path
+        self.path = path
         self._past = deque([(Pose(NEVER, 0j, 1 + 0j, 0.0, 0.0), 0.0)], maxlen=KEPT)
         """Each with its yaw rate."""
         self.bias = self._evidence = 0.0
 
     def is_known(self, now: int) -> bool:
-        return self._path.is_fresh(now)
+        return self.path.is_fresh(now)
 
     def add(self, motion: EgoMotion, now: int) -> None:
         if not abs(motion.speed) <= MAX_SPEED:
@@ -50,9 +50,9 @@ class Ego:
             self._past.clear()
         elif motion.speed == 0.0 and abs(yaw_rate) < MAX_BIAS:
             self.learn(yaw_rate, (now - last.time) / SECOND)
-        yaw_rate = self._path.possible(yaw_rate, motion.speed)
-        self._path.add(EgoMotion(motion.speed, yaw_rate), now)
-        pose = pose._replace(speed=motion.speed, curvature=self._path.curvature(now))
+        yaw_rate = self.path.possible(yaw_rate, motion.speed)
+        self.path.add(EgoMotion(motion.speed, yaw_rate), now)
+        pose = pose._replace(speed=motion.speed, curvature=self.path.curvature(now))
         self._past.append((pose, yaw_rate))
 
     def at(self, time: int, now: int) -> Pose:

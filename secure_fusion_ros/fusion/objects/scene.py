@@ -85,6 +85,7 @@ class Scene:
             for track in thing.tracks:  # One that is in two objects stays with the older.
                 track.thing = thing.id
         self._refuted, self._in_way, self._others = [], [], []
+        straightest = self._ego.path.straightest(now)
         for thing in sorted(self._things.values(), key=lambda each: each.x):
             if thing.in_way and not self._is_refuted(thing):
                 self._in_way.append(thing)
@@ -93,6 +94,7 @@ class Scene:
                 self._refuted.append(thing)
             if thing.is_real or (thing.was_real and not thing.in_way):
                 self._others.append(thing)
+                thing.vote_on_swerve(straightest, config.tolerated)
         self._choose()
         self._learn_bias(pose)
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.inputs.path import SWERVE_TIME, beside
 from secure_fusion_ros.fusion.intervals import hull, overlap
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.matching import Group
@@ -37,6 +38,9 @@ class Thing:
         self.was_real = self.was_confirmed = self.in_way = False
         self.is_firm = self._stays_firm = False
         """Whether it is in our way however the road goes on; and also once it stands."""
+        self._confirmed_at = NEVER
+        self._is_dodged = self._is_held = False
+        """Whether only our steering takes us past it; and it was in our way just before."""
         self.lacked_since: dict[int, int] = {}
         """By sensor, while it could see this object and does not."""
 
@@ -108,12 +112,24 @@ class Thing:
         is_settled = self.is_firm or lasted >= SETTLING_TIME
         self.is_confirmed = self.in_way and self.is_real and self.votes > tolerated and is_settled
         self.was_confirmed = self.was_confirmed or self.is_confirmed
+        self._confirmed_at = pose.time if self.is_confirmed else self._confirmed_at
 
-    def _reach(self, track: Track) -> float:
+    def vote_on_swerve(self, straightest: float, tolerated: int) -> None:
+        """It is off our arc. Does it stand where we would drive, if the steering went back?"""
+        was_ours = self._time - self._confirmed_at <= SWERVE_TIME * SECOND
+        votes = sum(
+            abs(clamp(0.0, *sorted((track.arc, beside(track.x, track.y, straightest)))))
+            <= self._reach(track, is_held=was_ours)
+            for track in self.tracks
+        )
+        self._is_dodged = votes > tolerated and abs(self.speed) <= self.tracks[0].standing
+        self._is_held = self._is_dodged and was_ours
+
+    def _reach(self, track: Track, is_held: bool = False) -> float:
         corridor = track.config.half_lane
         usual = (1 - OUR_SHARE + HYSTERESIS * track.has_heading) * corridor
         half_width = self.width / 2 if self._is_width_sure else max(self.width / 2, usual)
-        return (OUR_SHARE + HYSTERESIS * self.is_firm) * corridor + half_width
+        return (OUR_SHARE + HYSTERESIS * (self.is_firm or is_held)) * corridor + half_width
 
     def _is_in_lane(self, track: Track) -> bool:
         return abs(track.lane) <= self._reach(track)
@@ -137,6 +153,7 @@ class Thing:
         return self._is_in_lane(track) or _is_before_us(track, pose) or is_urgent
 
     def target(self, in_way: bool) -> Target:
+        is_doubtful = not (self.is_firm or math.isnan(self.rate))
         return Target(
             id=self.id,
             gap=self.x,
@@ -151,8 +168,8 @@ class Thing:
             sensors=sum(1 << track.sensor for track in self.tracks),
             in_way=in_way,
             is_lead=False,
-            is_confirmed=self.is_confirmed,
-            is_doubtful=in_way and not (self.is_firm or math.isnan(self.rate)),
+            is_confirmed=self.is_confirmed if in_way else self._is_held,
+            is_doubtful=is_doubtful if in_way else self._is_dodged,
         )
 
 
