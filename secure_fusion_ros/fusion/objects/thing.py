@@ -117,12 +117,12 @@ class Thing:
     def vote_on_swerve(self, straightest: float, tolerated: int) -> None:
         """It is off our arc. Does it stand where we would drive, if the steering went back?"""
         was_ours = self._time - self._confirmed_at <= SWERVE_TIME * SECOND
-        votes = sum(
+        votes = (
             abs(clamp(0.0, *sorted((track.arc, beside(track.x, track.y, straightest)))))
             <= self._reach(track, is_held=was_ours)
             for track in self.tracks
         )
-        self._is_dodged = votes > tolerated and abs(self.speed) <= self.tracks[0].standing
+        self._is_dodged = abs(self.speed) <= self.tracks[0].standing and sum(votes) > tolerated
         self._is_held = self._is_dodged and was_ours
 
     def _reach(self, track: Track, is_held: bool = False) -> float:
