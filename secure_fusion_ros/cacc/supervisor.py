@@ -106,7 +106,8 @@ class Supervisor:
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
 
-        Once it has begun, the worst credible motion says how hard to brake.
+        Once it has begun, the worst credible motion says how hard to brake. Matching the lead's
+        speed does not end it while we are so close that only V2V or the envelope could save us.
         """
         config, limits = self.config, self.config.limits
         build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
@@ -124,6 +125,8 @@ class Supervisor:
         if self.mode is Mode.EMERGENCY:
             roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
             most = needed(lead.claimed or lead.feared, roomy)
+            if not (lead.cooperative or self.proof.state is Proof.HOLDS):
+                most = max(most, self._caution.falling_back)
         elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:

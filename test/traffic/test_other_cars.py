@@ -67,3 +67,33 @@ def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clear
         "cars.lorry={gap: 81, speed: 0, width: 2.5}",
     )
     assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2
+
+
+def close_cut_in(speed, gap, speeds, lane):
+    return scene(
+        "lanes",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed}",
+        "duration=9",
+        f"cars.car={{gap: {gap}, lane: 1, lane_changes: [[1.5, {lane}, 2]], speeds: {speeds}}}",
+    )
+
+
+@pytest.mark.parametrize(
+    ("speed", "gap", "speeds", "lane"),
+    [
+        (10, 16.5, [[4.3, 6], [6, 0]], 0.44),
+        (19, 10, [[4.6, 16.9], [7.4, 0]], 0.44),
+    ],
+)
+@pytest.mark.sweep(1)
+def test_an_emergency_for_a_close_cut_in_goes_on_until_that_car_could_brake(
+    speed, gap, speeds, lane
+):
+    scores = close_cut_in(speed, gap, speeds, lane)
+    assert scores["events"] == [] and scores["min_gap"] >= 1
+
+
+def test_an_emergency_for_a_close_cut_in_ends_once_we_have_fallen_back():
+    scores = close_cut_in(24, 15, [[0, 20]], 0)
+    assert scores["events"] == [] and scores["max_deceleration"] > 5 and scores["min_speed"] > 13

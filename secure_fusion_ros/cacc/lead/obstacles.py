@@ -13,6 +13,7 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.common.numbers import clamp
 
 ORDINARY = 0.7
 """Of `limits.deceleration`."""
@@ -31,6 +32,8 @@ class Caution(NamedTuple):
     """The hardest braking that the lead is worth, unless it announces more."""
     needed: float = 0.0
     """The deceleration that may be an emergency."""
+    falling_back: float = 0.0
+    """That which regains the room to answer the lead's full braking. It begins no emergency."""
 
 
 def caution(
@@ -59,7 +62,8 @@ def caution(
         if target.is_lead and not target.is_doubtful:
             # The law is linear, and so overreacts to a slower car that is still far.
             most = max(2 * needed, ordinary) if target.is_confirmed else ordinary
-            result = result._replace(least=-most)
+            falling_back = _falling_back(config, target, age, own)
+            result = result._replace(least=-most, falling_back=falling_back)
         else:
             result = result._replace(most=min(result.most, -worth))
         if hardest > _emergency_from(config, target, mode, proven):
@@ -70,6 +74,12 @@ def caution(
 def _worth(needed: float, limit: float) -> float:
     """The braking that keeps `needed` within `limit`. Negative: we may speed up so much."""
     return min(needed, limit + (needed - limit) / (1 - ONSET))
+
+
+def _falling_back(config: CaccConfig, lead: Target, age: float, own: OwnMotion) -> float:
+    braking, limits = lead._replace(acceleration=-config.lead_deceleration), config.limits
+    needed = _needed(config, braking, age, own, config.margin) if lead.is_confirmed else 0.0
+    return clamp(_worth(needed, limits.emergency_deceleration), 0.0, limits.deceleration)
 
 
 def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room: float) -> float:
