@@ -23,7 +23,7 @@ FIELDS = {
     "width": "0 if no sensor gives one.",
     "sensors": "Who has it: 1 for the first of `sensors`, plus 2 for the second, plus 4, ...",
     "flags": "1: in our way. Plus 2: the lead; 4: q + 1 sensors say so; 8: on a doubtful path. "
-    "8 without 1: we are steering round it, and with 4 it has just been in our way.",
+    "8 without 1: we are steering round it, and with 4 it stands and was just in our way.",
 }
 """Each is a float32."""
 Point = Sequence[float]

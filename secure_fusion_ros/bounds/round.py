@@ -51,7 +51,7 @@ class Target(NamedTuple):
     in_way: bool
     is_lead: bool
     is_confirmed: bool
-    """Whether q + 1 sensors have it in our way, or had until we began to steer round it."""
+    """Whether q + 1 sensors have it in our way; or it stands, and they had until we steered."""
     is_doubtful: bool
     """Whether it is in our way only if we go on along our arc; or out of it only then."""
 

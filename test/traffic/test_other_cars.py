@@ -69,6 +69,19 @@ def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clear
     assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2
 
 
+def test_an_emergency_for_a_crawling_car_goes_on_while_our_steering_straightens():
+    scores = scene(
+        "lanes",
+        "initial_speed=29.58",
+        "controller.set_speed=29.58",
+        "duration=9",
+        "seed=15",
+        "ours.lane_changes=[[1.5, 0.63, 2.16]]",
+        "cars.car={gap: 158.1, lane: 1, speed: 3.07}",
+    )
+    assert scores["events"] == [] and scores["min_gap"] >= 1
+
+
 def close_cut_in(speed, gap, speeds, lane):
     return scene(
         "lanes",

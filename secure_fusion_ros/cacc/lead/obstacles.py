@@ -54,7 +54,7 @@ def caution(
         worth = _worth(needed, ordinary)
         if not target.in_way:
             # A swerve may stop halfway, but a bend's parked cars look the same. So we only stop
-            # speeding up; and brake, late, for one that has just been in our way.
+            # speeding up; and brake, late, for a standing one that was just in our way.
             late = _worth(hardest, config.limits.deceleration) if target.is_confirmed else -math.inf
             worth = max(min(worth, 0.0), late)
         if target.is_doubtful or not target.is_confirmed:  # More waits until it is an emergency.

@@ -40,7 +40,7 @@ class Thing:
         """Whether it is in our way however the road goes on; and also once it stands."""
         self._confirmed_at = NEVER
         self._is_dodged = self._is_held = False
-        """Whether only our steering takes us past it; and it was in our way just before."""
+        """Whether only our steering takes us past it; and it stands, and was just in our way."""
         self.lacked_since: dict[int, int] = {}
         """By sensor, while it could see this object and does not."""
 
@@ -115,15 +115,16 @@ class Thing:
         self._confirmed_at = pose.time if self.is_confirmed else self._confirmed_at
 
     def vote_on_swerve(self, straightest: float, tolerated: int) -> None:
-        """It is off our arc. Does it stand where we would drive, if the steering went back?"""
+        """It is off our arc. Is it where we would drive, if the steering went back?"""
         was_ours = self._time - self._confirmed_at <= SWERVE_TIME * SECOND
         votes = (
             abs(clamp(0.0, *sorted((track.arc, beside(track.x, track.y, straightest)))))
             <= self._reach(track, is_held=was_ours)
             for track in self.tracks
         )
-        self._is_dodged = abs(self.speed) <= self.tracks[0].standing and sum(votes) > tolerated
-        self._is_held = self._is_dodged and was_ours
+        stands = abs(self.speed) <= self.tracks[0].standing
+        self._is_dodged = (stands or (was_ours and self.moves)) and sum(votes) > tolerated
+        self._is_held = self._is_dodged and was_ours and stands
 
     def _reach(self, track: Track, is_held: bool = False) -> float:
         corridor = track.config.half_lane
