@@ -3,8 +3,8 @@
 An incident has a `sensor`, a `start` and an `end` in seconds since `start_time`, a mean error
 `size` and a `peak` in metres, and a `kind`. Up to 500 of each kind are listed, and all are counted.
 
-- `attack`: the sensor's health became `attacked`. With no sensor: conflicts lasted, but the
-  outvoted sensor kept changing. It is `injected`, or else has the `innocent_explanations` that fit.
+- `attack`: the sensor's health became `attacked`. With no sensor: conflicts lasted, but no one
+  sensor stayed outvoted. It is `injected`, or else has the `innocent_explanations` that fit.
 - `spikes`: outvoted, but for less than about `health_time`, or in a minority of samples.
 - `lost`, `clutter`: a list lacks a standing lead, or has a false object that proves no lie.
 - `silent`, `invalid`: no reading, or no usable one.

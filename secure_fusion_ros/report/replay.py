@@ -41,7 +41,7 @@ def verdict(summary: Summary) -> Verdict:
     attacks = [incident for incident in summary["incidents"] if incident["kind"] == "attack"]
     counts, unchecked = summary["incident_counts"], summary["unchecked"]
     if attacks:
-        who = ", ".join(dict.fromkeys(attack["sensor"] or "changing sensors" for attack in attacks))
+        who = ", ".join(dict.fromkeys(attack["sensor"] or "unknown sensors" for attack in attacks))
         headline = f"Attack on {who}, first at {attacks[0]['start']:.2f} s."
     elif len(unchecked) == len(summary["sensors"]):
         headline = "Nothing could be checked."

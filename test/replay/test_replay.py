@@ -46,6 +46,13 @@ def test_each_kind_of_incident_is_named_timed_and_sized(cli, tmp_path):
     assert "Attack on radar, first at 5.00 s." in (tmp_path / "out/report.html").read_text()
 
 
+def test_of_two_sensors_that_disagree_neither_is_named(cli, tmp_path):
+    rows = drive(10, lambda name, t: 5.0 * (name == "radar" and t >= 5))
+    log = save_csv(tmp_path / "drive.csv", [[time, "", *rest] for time, _, *rest in rows])
+    replayed(cli, log, save_config(tmp_path))
+    assert "Attack on unknown sensors, first at 5.00" in (tmp_path / "out/report.html").read_text()
+
+
 def test_a_total_silence_in_a_bag_is_one_incident_and_one_row(cli, tmp_path):
     rows = [[time + 86400 * (time >= 1), *values] for time, *values in drive(2)]
     summary, table, _ = replayed(cli, save_bag(tmp_path / "bag", rows), save_config(tmp_path))
