@@ -125,7 +125,7 @@ class Supervisor:
         if self.mode is Mode.EMERGENCY:
             roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
             most = needed(lead.claimed or lead.feared, roomy)
-            if not (lead.cooperative or self.proof.state is Proof.HOLDS):
+            if not lead.cooperative:
                 most = max(most, self._caution.falling_back)
         elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.

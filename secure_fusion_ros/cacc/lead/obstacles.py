@@ -33,7 +33,7 @@ class Caution(NamedTuple):
     needed: float = 0.0
     """The deceleration that may be an emergency."""
     falling_back: float = 0.0
-    """That which regains the room to answer the lead's full braking. It begins no emergency."""
+    """In an emergency, that which regains the room to answer the lead's full braking."""
 
 
 def caution(
@@ -62,8 +62,9 @@ def caution(
         if target.is_lead and not target.is_doubtful:
             # The law is linear, and so overreacts to a slower car that is still far.
             most = max(2 * needed, ordinary) if target.is_confirmed else ordinary
-            falling_back = _falling_back(config, target, age, own)
-            result = result._replace(least=-most, falling_back=falling_back)
+            result = result._replace(least=-most)
+            if mode is Mode.EMERGENCY and target.is_confirmed and not proven:
+                result = result._replace(falling_back=_falling_back(config, target, age, own))
         else:
             result = result._replace(most=min(result.most, -worth))
         if hardest > _emergency_from(config, target, mode, proven):
@@ -78,7 +79,7 @@ def _worth(needed: float, limit: float) -> float:
 
 def _falling_back(config: CaccConfig, lead: Target, age: float, own: OwnMotion) -> float:
     braking, limits = lead._replace(acceleration=-config.lead_deceleration), config.limits
-    needed = _needed(config, braking, age, own, config.margin) if lead.is_confirmed else 0.0
+    needed = _needed(config, braking, age, own, config.margin)
     return clamp(_worth(needed, limits.emergency_deceleration), 0.0, limits.deceleration)
 
 
