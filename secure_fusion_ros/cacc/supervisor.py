@@ -9,7 +9,7 @@ from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
 from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.lead.bends import Bends
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
-from secure_fusion_ros.cacc.lead.obstacles import Caution, caution
+from secure_fusion_ros.cacc.lead.obstacles import Caution, caution, falling_back
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
@@ -125,8 +125,8 @@ class Supervisor:
         if self.mode is Mode.EMERGENCY:
             roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
             most = needed(lead.claimed or lead.feared, roomy)
-            if not lead.cooperative:
-                most = max(most, self._caution.falling_back)
+            if lead.confirmed and not lead.cooperative and self.proof.state is not Proof.HOLDS:
+                most = max(most, falling_back(config, lead, own))
         elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:

@@ -224,3 +224,27 @@ def test_a_far_lead_that_brakes_to_rest_stays_sure():
 
     *_, (_, whole) = drive(seen, 5.5)
     assert abs(whole.lead.speed) < 1 and whole.lead.gap > 30 and not whole.lead.is_doubtful
+
+
+@pytest.mark.parametrize(("aside", "in_way"), [(2.3, False), (1.7, True)])
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_cameras_error_of_distance_does_not_put_a_car_beside_us_in_our_way(aside, in_way, side):
+    """It reads short along the bearing, and a liar agrees with it."""
+
+    def seen(sensor, time):
+        share = 1.0 if sensor == 0 else 0.7
+        return [(3.0 * (share if sensor == 2 else 1.0), side * aside * share, 1.8)]
+
+    *_, (_, whole) = drive(seen, 2.0, s2__noise_bound=2.0)
+    assert [each.in_way for each in whole.objects] == [in_way]
+
+
+@pytest.mark.parametrize("appears", range(16, 26))
+def test_a_liar_cannot_carry_the_leads_identity_to_a_car_that_comes_into_view(appears):
+    def seen(sensor, time):
+        if sensor == 1:
+            return [(30, min(max(time - 1, 0), 2.0) * 1.5, 1.8)]
+        return [(30, 0, 1.8)] + [(30, 2.6, 1.8)] * (time >= appears / 10)
+
+    leads = [whole.lead for _, whole in drive(seen, 3.0)][5:]
+    assert {(lead.id, round(lead.aside)) for lead in leads} == {(1, 0)}

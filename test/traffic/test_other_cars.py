@@ -82,13 +82,14 @@ def test_an_emergency_for_a_crawling_car_goes_on_while_our_steering_straightens(
     assert scores["events"] == [] and scores["min_gap"] >= 1
 
 
-def close_cut_in(speed, gap, speeds, lane):
+def close_cut_in(speed, gap, speeds, lane, *overrides):
     return scene(
         "lanes",
         f"initial_speed={speed}",
         f"controller.set_speed={speed}",
         "duration=9",
         f"cars.car={{gap: {gap}, lane: 1, lane_changes: [[1.5, {lane}, 2]], speeds: {speeds}}}",
+        *overrides,
     )
 
 
@@ -107,6 +108,23 @@ def test_an_emergency_for_a_close_cut_in_goes_on_until_that_car_could_brake(
     assert scores["events"] == [] and scores["min_gap"] >= 1
 
 
+def test_it_also_goes_on_with_sensors_that_give_only_a_range():
+    ranges = (
+        "sensors={lidar: {noise: 0.15, rate: 10, latency: 0.1}, "
+        "radar: {noise: 0.6, rate: 14, latency: 0.08}, camera: {noise: 2, latency: 0.06}}"
+    )
+    scores = close_cut_in(14.8, 18.5, [[4.6, 10.2], [6.4, 0]], 0, ranges)
+    assert scores["events"] == [] and scores["min_gap"] >= 0.5
+
+
 def test_an_emergency_for_a_close_cut_in_ends_once_we_have_fallen_back():
     scores = close_cut_in(24, 15, [[0, 20]], 0)
     assert scores["events"] == [] and scores["max_deceleration"] > 5 and scores["min_speed"] > 13
+
+
+def test_a_lead_that_brakes_as_it_leaves_our_lane_is_no_reason_to_brake_hard():
+    car = "{gap: 28, lane_changes: [[3, 1, 3]], speeds: [[3, 11], [5.9, 0]]}"
+    scores = scene(
+        "lanes", "initial_speed=11", "controller.set_speed=11", "duration=9", f"cars.car={car}"
+    )
+    assert scores["events"] == []

@@ -59,7 +59,7 @@ class LeadEstimator:
         self._observer: LeadObserver | None = None
         self._sighting: Sighting | None = None
         self._lead: Lead | None = None
-        self._below = 0.0
+        self._below = self._least_speed = 0.0
         self._reached = -math.inf
         self._confirmed = True
         self._guessed_at = NEVER
@@ -169,7 +169,7 @@ class LeadEstimator:
             self.forget()  # After a cut-in, V2V may no longer come from the car ahead.
         if self._observer is None:
             self._observer = LeadObserver(sighting, gap, speeds[1] if speeds else own.speed)
-        self._sighting = sighting
+        self._sighting, self._least_speed = sighting, max(speeds[0], 0.0) if speeds else 0.0
         lower = fused.lead.low if fused.lead else fused.lower
         lower = lower if self._confirmed and lower < math.inf else gap
         self._below = max(self._observer.position - sighting.odometer - lower, 0.0)
@@ -180,11 +180,13 @@ class LeadEstimator:
         """A car does not go back, so a lower bound that dips for a moment is no news."""
         return max(observer.at(now)[0] - self._below, self._reached)
 
-    @staticmethod
-    def _mildest(observer: LeadObserver, likely: Threat) -> Threat:
-        """While a steady speed explains all the bounds, the fastest such speed is assumed."""
+    def _mildest(self, observer: LeadObserver, likely: Threat) -> Threat:
+        """While a steady speed explains all the bounds, the fastest such speed is assumed.
+
+        If the tracks all say more, the bounds were not all of one car.
+        """
         if not observer.shows_manoeuvre:
-            return Threat(max(observer.steady_car.speeds[1], 0.0), 0.0)
+            return Threat(max(observer.steady_car.speeds[1], self._least_speed), 0.0)
         return _off_by(+1, likely, observer)
 
 

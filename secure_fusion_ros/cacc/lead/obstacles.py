@@ -10,7 +10,11 @@ from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import Round, Target
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.following import APPROACH_RESERVE
 from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
+from secure_fusion_ros.cacc.kinematics import MAX_SPEED
+from secure_fusion_ros.cacc.lead.estimator import Lead
+from secure_fusion_ros.cacc.lead.observer import HEARING_TIME
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.common.numbers import clamp
@@ -32,8 +36,6 @@ class Caution(NamedTuple):
     """The hardest braking that the lead is worth, unless it announces more."""
     needed: float = 0.0
     """The deceleration that may be an emergency."""
-    falling_back: float = 0.0
-    """In an emergency, that which regains the room to answer the lead's full braking."""
 
 
 def caution(
@@ -61,10 +63,8 @@ def caution(
             worth = min(worth, ordinary)
         if target.is_lead and not target.is_doubtful:
             # The law is linear, and so overreacts to a slower car that is still far.
-            most = max(2 * needed, ordinary) if target.is_confirmed else ordinary
+            most = max(APPROACH_RESERVE * needed, ordinary) if target.is_confirmed else ordinary
             result = result._replace(least=-most)
-            if mode is Mode.EMERGENCY and target.is_confirmed and not proven:
-                result = result._replace(falling_back=_falling_back(config, target, age, own))
         else:
             result = result._replace(most=min(result.most, -worth))
         if hardest > _emergency_from(config, target, mode, proven):
@@ -72,15 +72,23 @@ def caution(
     return result
 
 
+def falling_back(config: CaccConfig, lead: Lead, own: OwnMotion) -> float:
+    """The deceleration that regains the room to answer the lead's full braking."""
+    needed = needed_deceleration(
+        lead.gap - config.margin,
+        max(own.speed, 0.0),
+        0.0,
+        min(lead.speed, MAX_SPEED),
+        config.lead_deceleration,
+        config.actuator_delay + config.tau + HEARING_TIME,
+    )
+    limits = config.limits
+    return clamp(_worth(needed, limits.emergency_deceleration), 0.0, limits.deceleration)
+
+
 def _worth(needed: float, limit: float) -> float:
     """The braking that keeps `needed` within `limit`. Negative: we may speed up so much."""
     return min(needed, limit + (needed - limit) / (1 - ONSET))
-
-
-def _falling_back(config: CaccConfig, lead: Target, age: float, own: OwnMotion) -> float:
-    braking, limits = lead._replace(acceleration=-config.lead_deceleration), config.limits
-    needed = _needed(config, braking, age, own, config.margin)
-    return clamp(_worth(needed, limits.emergency_deceleration), 0.0, limits.deceleration)
 
 
 def _needed(config: CaccConfig, target: Target, age: float, own: OwnMotion, room: float) -> float:

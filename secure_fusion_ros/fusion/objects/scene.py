@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice
 
 from secure_fusion_ros.bounds.round import MAX_TARGETS, WHOLE, Piece, Target
@@ -15,7 +15,7 @@ from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.intervals import overlap
 from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
-from secure_fusion_ros.fusion.objects.matching import Group, groups
+from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
 from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
@@ -76,10 +76,11 @@ class Scene:
             for each in voters
         ]
         matched = groups([view.tracks for view in self._views], config.max_range_acceleration)
-        before, self._things = self._things, {}
+        known, self._things = dict(best_pairs(self._kinship(matched))), {}
         guides = [t for t in self._in_way if t.is_confirmed and t.moves]
         for group in matched:
-            thing = self._identify(group, before, time)
+            thing = known.get(group) or Thing(next(self._identities) % (WHOLE - 1) + 1, time)
+            self._things[thing.id] = thing
             thing.update(group, config.tolerated, pose, over_ground, _bend_at(group[0].x, guides))
         for thing in sorted(self._things.values(), key=lambda each: -each.born):
             for track in thing.tracks:  # One that is in two objects stays with the older.
@@ -98,15 +99,16 @@ class Scene:
         self._choose()
         self._learn_bias(pose)
 
-    def _identify(self, group: Group, before: dict[int, Thing], time: int) -> Thing:
-        """As most of its tracks have it. Of equals, a real object wins, and then the older."""
-        votes = Counter(track.thing for track in group if track.thing in before)
-        if votes:
-            thing = before.pop(max(votes, key=lambda i: (votes[i], before[i].was_real, -i)))
-        else:
-            thing = Thing(next(self._identities) % (WHOLE - 1) + 1, time)
-        self._things[thing.id] = thing
-        return thing
+    def _kinship(self, matched: Sequence[Group]) -> Iterator[tuple[float, Group, Thing]]:
+        """An object goes on where most of its tracks are, so a liar cannot carry it to another.
+
+        Of equals, a real object wins, and then the older.
+        """
+        for group in matched:
+            votes = Counter(track.thing for track in group if track.thing in self._things)
+            for identity in sorted(votes):
+                thing = self._things[identity]
+                yield -votes[identity] - thing.was_real / 2, group, thing
 
     def _is_refuted(self, thing: Thing) -> bool:
         """By q + 1 that could see it. An honest one would have it, but for a first miss."""

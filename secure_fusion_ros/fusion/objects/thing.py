@@ -86,7 +86,12 @@ class Thing:
 
     def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
         tracks = self.tracks
-        self.votes = sum(self._is_in_way(track, pose, over_ground) for track in tracks)
+        is_agreed = len(tracks) > 2 * tolerated  # Then `x` lies between two honest ones.
+        shifts = (t.shift_to(self.x, pose.curvature) if is_agreed else 0.0 for t in tracks)
+        self.votes = sum(
+            self._is_in_way(track, shift, pose, over_ground)
+            for track, shift in zip(tracks, shifts, strict=True)
+        )
         if not (self.votes > tolerated or 0 < self.votes >= len(tracks) - tolerated):
             self._outside_at = pose.time
             self.in_way = self.is_confirmed = self.was_confirmed = False
@@ -100,7 +105,10 @@ class Thing:
         drives_ahead = (
             self.moves
             and any(t.has_heading for t in tracks)
-            and any(self._is_in_lane(t) or (has_stayed and _is_before_us(t, pose)) for t in tracks)
+            and any(
+                abs(t.lane) <= self._reach(t) or (has_stayed and _is_before_us(t, t.arc, pose))
+                for t in tracks
+            )
             and (has_stayed or not _is_urgent(self.rate, self.x / 2))
         )
         is_lead = (self.in_way and drives_ahead) or (self.is_firm and self.moves)
@@ -132,26 +140,23 @@ class Thing:
         half_width = self.width / 2 if self._is_width_sure else max(self.width / 2, usual)
         return (OUR_SHARE + HYSTERESIS * (self.is_firm or is_held)) * corridor + half_width
 
-    def _is_in_lane(self, track: Track) -> bool:
-        return abs(track.lane) <= self._reach(track)
-
-    def _is_in_way(self, track: Track, pose: Pose, over_ground: bool) -> bool:
+    def _is_in_way(self, track: Track, shift: float, pose: Pose, over_ground: bool) -> bool:
+        """By one track, which is taken to lie `shift` further left."""
         if not track.config.lists_objects:
             return True
+        arc, lane, reach = track.arc + shift, track.lane + shift, self._reach(track)
         if not (over_ground and track.has_speed):
-            return self._is_in_lane(track)
+            return abs(lane) <= reach
         if is_oncoming(track):
             return False
         along, across = track.velocity.real, track.velocity.imag
-        if abs(across) > max(
-            1.5 * abs(along), track.standing
-        ):  # It crosses, and may be gone in time.
+        if abs(across) > max(1.5 * abs(along), track.standing):  # It crosses, and may go in time.
             arrival = min(track.x / max(pose.speed, track.standing), SURE_TIME)
-            return max(abs(track.arc), abs(track.arc + across * arrival)) <= self._reach(track)
+            return max(abs(arc), abs(arc + across * arrival)) <= reach
         if not (track.has_heading or self.is_firm):
-            return max(abs(track.arc), abs(track.arc - self._bend)) <= self._reach(track)
-        is_urgent = abs(track.arc) <= self._reach(track) and _is_urgent(track.rate, track.x)
-        return self._is_in_lane(track) or _is_before_us(track, pose) or is_urgent
+            return max(abs(arc), abs(arc - self._bend)) <= reach
+        is_urgent = abs(arc) <= reach and _is_urgent(track.rate, track.x)
+        return abs(lane) <= reach or _is_before_us(track, arc, pose) or is_urgent
 
     def target(self, in_way: bool) -> Target:
         is_doubtful = not (self.is_firm or math.isnan(self.rate))
@@ -193,9 +198,9 @@ def _sure(track: Track, pose: Pose) -> float:
     return max(SURE_TIME * pose.speed, SURE_LENGTH * track.config.half_lane)
 
 
-def _is_before_us(track: Track, pose: Pose) -> bool:
+def _is_before_us(track: Track, arc: float, pose: Pose) -> bool:
     """So near, a car that moves sideways on our arc is likelier to cut in than to show a bend."""
-    return abs(track.arc) <= track.config.half_lane and track.x <= 2 * _sure(track, pose)
+    return abs(arc) <= track.config.half_lane and track.x <= 2 * _sure(track, pose)
 
 
 def is_oncoming(track: Track) -> bool:
