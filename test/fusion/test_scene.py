@@ -239,6 +239,24 @@ def test_a_cameras_error_of_distance_does_not_put_a_car_beside_us_in_our_way(asi
     assert [each.in_way for each in whole.objects] == [in_way]
 
 
+def test_a_liar_cannot_use_the_honest_errors_to_put_a_car_right_beside_us_in_our_way():
+    def seen(sensor, time):
+        return [[(1.0, 3.0, 1.8)], [(1.6, 2.8, 1.8)], [(1.0, 1.7, 1.8)]][sensor]
+
+    *_, (_, whole) = drive(seen, 2.0, s1__noise_bound=0.6, s2__noise_bound=2.0)
+    assert [(each.sensors, each.in_way) for each in whole.objects] == [(7, False)]
+
+
+def test_a_liar_cannot_make_a_far_standing_car_sure_by_first_showing_it_near():
+    def seen(sensor, time):
+        if time < 3:
+            return [(20 + 8 * max(time - 1, 0), 0, 1.8)] if sensor == 1 else []
+        return [(36 - 15 * (time - 3), 0, 1.8)]
+
+    *_, (_, whole) = drive(seen, 3.5, s0__max_range=36.5, s2__max_range=36.5)
+    assert whole.lead.is_confirmed and whole.lead.is_doubtful
+
+
 @pytest.mark.parametrize("appears", range(16, 26))
 def test_a_liar_cannot_carry_the_leads_identity_to_a_car_that_comes_into_view(appears):
     def seen(sensor, time):

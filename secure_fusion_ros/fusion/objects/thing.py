@@ -86,8 +86,9 @@ class Thing:
 
     def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
         tracks = self.tracks
-        is_agreed = len(tracks) > 2 * tolerated  # Then `x` lies between two honest ones.
-        shifts = (t.shift_to(self.x, pose.curvature) if is_agreed else 0.0 for t in tracks)
+        distance = statistics.median(track.distance for track in tracks)
+        is_agreed = len(tracks) > 2 * tolerated  # Then that lies between two honest ones.
+        shifts = (t.shift_to(distance, pose.curvature) if is_agreed else 0.0 for t in tracks)
         self.votes = sum(
             self._is_in_way(track, shift, pose, over_ground)
             for track, shift in zip(tracks, shifts, strict=True)
@@ -113,10 +114,11 @@ class Thing:
         )
         is_lead = (self.in_way and drives_ahead) or (self.is_firm and self.moves)
         is_near = self.in_way and (self.x <= _sure(tracks[0], pose) or not over_ground)
-        # Or a liar could lend a parked car a speed for a moment, and make it a lead that stops.
+        # Or a liar could lend a parked car a speed or a place for a moment, and make it sure.
         seen_driving = sum(track.has_heading for track in tracks) > tolerated
-        self._stays_firm = self._stays_firm or is_near or (is_lead and seen_driving)
-        self.is_firm = self._stays_firm or is_lead
+        is_vouched = (is_near and self.is_real) or (is_lead and seen_driving)
+        self._stays_firm = self._stays_firm or is_vouched
+        self.is_firm = self._stays_firm or is_near or is_lead
         is_settled = self.is_firm or lasted >= SETTLING_TIME
         self.is_confirmed = self.in_way and self.is_real and self.votes > tolerated and is_settled
         self.was_confirmed = self.was_confirmed or self.is_confirmed

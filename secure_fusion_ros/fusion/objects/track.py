@@ -139,16 +139,20 @@ class Track:
         """Along our path, either way."""
         return abs(self.velocity.real) - 2 * math.sqrt(self.ahead.rate_variance)
 
-    def shift_to(self, x: float, curvature: float) -> float:
-        """How much further left of our arc it lies, if its distance is in truth `x`.
+    @property
+    def distance(self) -> float:
+        return math.hypot(self.x, self.y)
+
+    def shift_to(self, distance: float, curvature: float) -> float:
+        """How much further left of our arc it lies, if it is in truth at that `distance`.
 
         An error of distance moves a point along its bearing, but only as far as the bound allows.
         """
         if self.x <= 0.0:
             return 0.0
         bound = self.config.bounds_at(self.x)[0]
-        x = clamp(x, self.x - bound, self.x + bound)
-        return beside(x, self.y * x / self.x, curvature) - self.arc
+        scale = 1 + clamp(distance - self.distance, -bound, bound) / self.distance
+        return beside(self.x * scale, self.y * scale, curvature) - self.arc
 
     def place(self, listed: Pose, pose: Pose, max_rate: float) -> None:
         """Work out what it says of the instant of `pose`. `listed` is that of the last list.
