@@ -86,9 +86,10 @@ class Thing:
 
     def _vote(self, tolerated: int, pose: Pose, over_ground: bool) -> None:
         tracks = self.tracks
-        distance = statistics.median(track.distance for track in tracks)
-        is_agreed = len(tracks) > 2 * tolerated  # Then that lies between two honest ones.
-        shifts = (t.shift_to(distance, pose.curvature) if is_agreed else 0.0 for t in tracks)
+        shifts = [0.0] * len(tracks)
+        if len(tracks) > 2 * tolerated:  # Then the median lies between two honest distances.
+            distance = statistics.median(track.distance for track in tracks)
+            shifts = [track.shift_to(distance, pose.curvature) for track in tracks]
         self.votes = sum(
             self._is_in_way(track, shift, pose, over_ground)
             for track, shift in zip(tracks, shifts, strict=True)
