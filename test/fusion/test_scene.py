@@ -266,3 +266,18 @@ def test_a_liar_cannot_carry_the_leads_identity_to_a_car_that_comes_into_view(ap
 
     leads = [whole.lead for _, whole in drive(seen, 3.0)][5:]
     assert {(lead.id, round(lead.aside)) for lead in leads} == {(1, 0)}
+
+
+@pytest.mark.parametrize("bound", [0.05, 0.15, 0.6, 2.0])
+@pytest.mark.parametrize("rates", [{}, {"s1__rate_bound": 0.2}])
+def test_one_sensors_track_lasts_through_full_braking(bound, rates):
+    def seen(sensor, time):
+        braked = max(time - 2, 0)
+        gap = 120 - 4 * braked**2 + rng.uniform(-bound, bound)
+        return [(gap, 0, 1.8, rng.uniform(-0.2, 0.2) - 8 * braked)] if sensor == 1 else []
+
+    spans = {"s0__max_range": 20, "s2__max_range": 20} | rates
+    for seed in range(5):
+        rng = random.Random(seed)
+        rounds = [whole for _, whole in drive(seen, 6.0, 33, bounds=[bound] * 3, **spans)][10:]
+        assert {tuple(each.id for each in whole.objects) for whole in rounds} == {(1,)}

@@ -18,8 +18,8 @@ AHEAD_DENSITY, ASIDE_DENSITY = 2.0, 0.3
 AHEAD_DOUBT, ASIDE_DOUBT = 20.0, 3.0
 """Standard deviations of a new object's velocity, in m/s. It is taken to keep our pace."""
 SIGMAS = 3.0
-LAG = 6.0
-"""In m/s: under full braking, the estimate of the speed trails by less."""
+BRAKING, LAG = 8.0, 6.0
+"""Under full braking, in m/s², the estimate of the speed trails by less than so many m/s."""
 KNOWN_SPEED, STANDING = 1.5, 1.5
 """A speed counts once its standard deviation is below this; slower than that stands. In m/s.
 These, the doubts and the noise are those of cars, and shrink with the sensor's `size`."""
@@ -62,10 +62,16 @@ class Track:
         self._heading = self._heading and self._heading * bend
 
     def gates(self) -> tuple[float, float]:
-        """How far from the prediction, forwards and sideways, its next detection can be."""
+        """How far from the prediction, forwards and sideways, its next detection can be.
+
+        Without rates, the filter trails a braking car by the braking over its bandwidth squared.
+        That square is the ratio of its two variances.
+        """
         ahead, aside = self.config.bounds_at(self.ahead.value, self.aside.value)
+        braking = BRAKING * self.config.size if self.seen.rate is None else 0.0
+        trails = braking * self.ahead.variance / self.ahead.rate_variance
         return (
-            ahead + SIGMAS * math.sqrt(self.ahead.variance),
+            ahead + SIGMAS * math.sqrt(self.ahead.variance) + trails,
             aside + SIGMAS * math.sqrt(self.aside.variance),
         )
 
