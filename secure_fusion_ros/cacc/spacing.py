@@ -37,11 +37,15 @@ class Spacing:
         if lead is None:
             self.headway = longest
         elif engaging:
-            present = (lead.gap - self.at_rest) / speed if speed > config.size else 0.0
-            self.headway = clamp(present, config.headway, longest)
+            self.headway = clamp(self._present(config, lead, speed), config.headway, longest)
         else:
-            change = (shortest if lead.cooperative else longest) - self.headway
-            opening = clamp(change / dt, -CLOSING_RATE, OPENING_RATE) if dt else 0.0
+            aim = shortest if lead.cooperative else longest
+            # Room that we have and will need is not given up first.
+            self.headway = max(self.headway, min(self._present(config, lead, speed), aim))
+            opening = clamp((aim - self.headway) / dt, -CLOSING_RATE, OPENING_RATE) if dt else 0.0
             self.headway += opening * dt
             back_off = clamp(opening * speed, 0.0, BACK_OFF_SPEED)
         self.back_off = approach(self.back_off, back_off, BACK_OFF_TIME, dt)
+
+    def _present(self, config: CaccConfig, lead: Lead, speed: float) -> float:
+        return (lead.gap - self.at_rest) / speed if speed > config.size else 0.0

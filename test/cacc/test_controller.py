@@ -39,6 +39,17 @@ def test_without_v2v_it_begins_to_fall_back_within_a_second():
     assert loop.car.speed < 20 - 0.3
 
 
+def test_while_the_headway_opens_it_does_not_first_close_in_on_a_car_that_is_further():
+    loop = Loop()
+    loop.run(2)
+    loop.run(0.5, v2v_speed=None)
+    loop.lead_position += 12  # The lead has left, and the next car is not yet at the ACC gap.
+    least = loop.gap
+    for _ in range(20):
+        loop.run(0.5, v2v_speed=None)
+        assert loop.gap > least - 0.1
+
+
 def test_with_no_target_it_holds_the_set_speed_within_the_comfort_limits():
     loop = Loop(set_speed=28)
     commands = loop.run(30, gap=math.inf)
