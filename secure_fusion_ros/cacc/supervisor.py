@@ -108,6 +108,7 @@ class Supervisor:
 
         Once it has begun, the worst credible motion says how hard to brake. Matching the lead's
         speed does not end it while we are so close that only V2V or the envelope could save us.
+        For an unconfirmed lead we wait until the last moment, which leaves no room for hope.
         """
         config, limits = self.config, self.config.limits
         build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
@@ -130,7 +131,8 @@ class Supervisor:
         elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:
-            most = needed(lead.claimed or lead.seen, config.margin)
+            threat = lead.seen if lead.confirmed else lead.feared
+            most = needed(lead.claimed or threat, config.margin)
         if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:
             return 0.0
         return most + max(self._disturbance, 0.0) if most else 0.0

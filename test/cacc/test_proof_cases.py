@@ -283,3 +283,21 @@ def test_with_rates_the_papers_spacing_is_proven(sensors, headway, liar, attack)
     assert (car["gap"][following].mean() - 3) / 25 <= headway
     assert car["command"][following].min() > -1.5
     assert car["proof_holds"][car["time"] > 1].all() and each(summary, "min_gap")[0] >= 1
+
+
+@pytest.mark.parametrize("liar", [LIDAR, CAMERA])
+@pytest.mark.parametrize("lie", ["hides it", "shows it going on"])
+@pytest.mark.parametrize(("speed", "braking"), [(15, 8), (25, 5), (33, 6)])
+@pytest.mark.sweep(3)
+def test_without_the_proof_the_last_moment_is_in_time_for_what_one_sensor_sees(
+    liar, lie, speed, braking
+):
+    def tell(sensor, time, gap):
+        lost = braking * min(max(time - BRAKES_AT, 0), speed / braking) ** 2 / 2
+        told = math.inf if lie == "hides it" else gap + lost
+        return told if sensor == liar and time > 2 else None
+
+    more = {"manoeuvres": [(BRAKES_AT, -braking)], "v2v": "silent", "gap": 3 + 1.5 * speed}
+    play = road((100, 20, 80), speed, controller={"safety": "reactive"}, **more)
+    seen = run(play, Script(tell))
+    assert min(seen.gaps) > 1 and seen.speeds[-1] < 3

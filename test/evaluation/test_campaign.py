@@ -23,7 +23,7 @@ def test_a_random_run_keeps_every_guarantee(seed):
         assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(10), 602834])
 @pytest.mark.sweep(1)
 def test_so_does_one_with_short_spans_misses_erratic_lies_and_lost_messages(seed):
     run = campaign_run("", seed)

@@ -37,7 +37,7 @@ class Lead:
     confirmed: bool
     """False while it is so far that one sensor alone could have made it up."""
     bounded: bool
-    """Whether `seen` rests on the fusion's bounds alone, with no stand-ins among them."""
+    """Whether `seen` rests on what a quorum vouches for, with no stand-ins among the bounds."""
     seen: Threat
     """The mildest motion that the bounds leave open."""
     feared: Threat
@@ -154,9 +154,9 @@ class LeadEstimator:
             self._confirmed = fused.lead.is_confirmed
         if not self._confirmed:
             tolerance = max(tolerance, widest)
-            low, high = gap - tolerance, gap + tolerance
+            low, high = _if_real(fused, gap, tolerance)
         time, last = fused.time_ns, self._sighting
-        if (low, high) != _bounds(fused):
+        if not self._confirmed or (low, high) != _bounds(fused):
             self._guessed_at = time
         sighting = Sighting(time, low, high, own.motion_at(time)[0])
         if last and (time < last.time_ns or sighting[:3] == last[:3]):
@@ -193,6 +193,15 @@ class LeadEstimator:
 def _bounds(fused: Round) -> tuple[float, float] | None:
     low, high = (fused.lead.low, fused.lead.high) if fused.lead else (fused.lower, fused.upper)
     return (low, high) if low <= high else None
+
+
+def _if_real(fused: Round, gap: float, tolerance: float) -> tuple[float, float]:
+    """The bounds of a target at `gap`, if the few sensors that show it are honest."""
+    low, high = gap - tolerance, gap + tolerance
+    for each in (fused.lead,) if fused.lead else fused.pieces:
+        if each.low <= gap <= each.high:
+            return max(each.low, low), min(each.high, high)
+    return low, high
 
 
 def _off_by(doubts: int, threat: Threat, observer: LeadObserver) -> Threat:
