@@ -254,6 +254,10 @@ def _needless_text(rows: Sequence[Row]) -> str:
         "v2v_disbelieved_time": "s in which honest V2V was not believed",
     }
     totals = {name: _reduced(rows, name) for name in words}
+    if totals["needless_brakings"] == 1:
+        words["needless_brakings"] = f"needless braking ({hardest} m/s²)"
+    if totals["needless_emergencies"] == 1:
+        words["needless_emergencies"] = "needless emergency"
     return ", ".join(f"{_text(n, name)} {words[name]}" for name, n in totals.items() if n > 0)
 
 

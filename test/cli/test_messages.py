@@ -80,6 +80,20 @@ def test_runs_outside_the_assumptions_are_set_apart_in_the_headline():
     assert "1 had a sample outside the bounds" in verdict.details[1]
 
 
+@pytest.mark.parametrize(
+    ("runs", "text"),
+    [
+        (1, "1 needless braking (4.0 m/s²), 1 needless emergency"),
+        (2, "2 needless brakings (at most 4.0 m/s²), 2 needless emergencies"),
+    ],
+)
+def test_needless_events_are_counted_in_words(runs, text):
+    counts = ["collisions", "avoidable_collisions", "samples_outside_bounds", "honest_accused"]
+    run = dict.fromkeys(counts, 0) | {"guaranteed": True, "max_needless_deceleration": 4.0}
+    run |= {"needless_brakings": 1, "needless_emergencies": 1}
+    assert f"Protected runs had {text}." in evaluation.verdict([run] * runs).details
+
+
 @pytest.mark.parametrize("text", ["a: [", "a: 1", "/**: {ros__parameters: {sensors: 1}}"])
 def test_headway_names_a_bad_file_once(cli, tmp_path, text):
     (tmp_path / "car.yaml").write_text(text)
