@@ -215,17 +215,14 @@ def _of_these(faults: Mapping[str, int]) -> str:
 
 
 def _best_methods(rows: Sequence[Row]) -> list[str]:
-    """Safety counts first, then needless braking, then the error. Random runs do not compare."""
+    """For each sweep that ran its methods on the same seeds. Random runs do not compare."""
     if len({row.get("method") for row in rows}) == 1:
         return []
-    names, lines = ("collisions", "needless_emergencies", "needless_brakings", "rms_error"), []
+    lines = []
     sweeps = _grouped(rows, lambda row: row["sweep"])
     for sweep, own in sweeps.items():
         groups = _grouped(own, lambda row: row["method"])
-        scores = {
-            method: [float(np.nan_to_num(_reduced(group, name), nan=np.inf)) for name in names]
-            for method, group in groups.items()
-        }
+        scores = {method: _rank(group) for method, group in groups.items()}
         seeds = {frozenset(row["seed"] for row in group) for group in groups.values()}
         if len(scores) > 1 and len(seeds) == 1:
             best, second, *_ = sorted(scores, key=scores.__getitem__)
@@ -233,13 +230,20 @@ def _best_methods(rows: Sequence[Row]) -> list[str]:
             why = (
                 ""
                 if scores[best][:-1] == scores[second][:-1]
-                else ", but more collisions or needless braking"
+                else " It has more collisions or needless braking."
             )
             lines.append(
                 f"Best method{f' in {sweep}' * (len(sweeps) > 1)}: {best}, with an RMS error of "
-                f"{errors[0]} m. Next is {second}, with {errors[1]} m{why}."
+                f"{errors[0]} m. Next is {second}, with {errors[1]} m.{why}"
             )
     return lines
+
+
+def _rank(rows: Sequence[Row]) -> list[float]:
+    """Collisions count first, then needless events of either kind, then the error."""
+    needless = _reduced(rows, "needless_emergencies") + _reduced(rows, "needless_brakings")
+    scores = _reduced(rows, "collisions"), needless, _reduced(rows, "rms_error")
+    return [float(np.nan_to_num(score, nan=np.inf)) for score in scores]
 
 
 def _braked_needlessly(row: Row) -> bool:
