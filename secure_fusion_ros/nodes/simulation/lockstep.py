@@ -95,6 +95,9 @@ class Lockstep:
     def _on_call(self, call: Int64MultiArray) -> None:
         if len(call.data) == 2 and call.data[0] != self.now:
             self._called, self._expected = call.data
+            if self._called < self.now:
+                # A new run. The old one's last step may have taken its first messages.
+                self._expected = 0
             self._step_if_ready()
 
     def _step_if_ready(self) -> None:
