@@ -1,7 +1,7 @@
 """What each release wrote still opens whole, and what it offered is still there.
 
-Commit 323a790 wrote the files in `format_1`, and 7146b73 those in the folder of its name. Never
-write them again with later code.
+Commit 323a790 wrote the files in `format_1`, and each later release those in the folder of its
+name. Never write them again with later code.
 """
 
 import argparse
@@ -28,8 +28,10 @@ from secure_fusion_ros.parameters.groups import flatten
 from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.sim.results import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
+from secure_fusion_ros.wiring.pipeline import Step
 
-FIRST, SECOND = RELEASES = [Path(__file__).with_name(name) for name in ("format_1", "7146b73")]
+RELEASES = [Path(__file__).with_name(name) for name in ("format_1", "7146b73", "afa65c1")]
+FIRST, SECOND, THIRD = RELEASES
 SURFACES = [yaml.safe_load((stored / "surface.yaml").read_text("utf-8")) for stored in RELEASES]
 each_release = pytest.mark.parametrize("stored", RELEASES, ids=lambda folder: folder.name)
 
@@ -66,12 +68,13 @@ def test_designed_gains_keep_every_value(stored):
     assert gains.items() <= CaccConfig.load(gains).values().items()
 
 
-def test_a_vehicles_file_keeps_every_value_and_its_margin():
-    values = stored_parameters(SECOND / "vehicle.yaml")
+@pytest.mark.parametrize("stored", [SECOND, THIRD], ids=lambda folder: folder.name)
+def test_a_vehicles_file_keeps_every_value_and_its_margin(stored):
+    values = stored_parameters(stored / "vehicle.yaml")
     controller = CaccConfig.load(own_parameters(values, CaccConfig.names()))
-    fusion = load_fusion_file(SECOND / "vehicle.yaml")
+    fusion = load_fusion_file(stored / "vehicle.yaml")
     assert values.items() <= (controller.values() | fusion.values()).items()
-    assert controller.margin == 0.75
+    assert controller.margin == (0.75 if stored is SECOND else 1.0)
 
 
 @pytest.mark.parametrize("name", ["scenario.yaml", "results/scenario.yaml"])
@@ -97,7 +100,67 @@ def test_a_scenario_under_the_proof_keeps_its_values_and_its_leader(name, cli, t
     assert rows(tmp_path / "leader.csv") == rows(SECOND / "results/leader.csv")
 
 
-@pytest.mark.parametrize(("stored", "lie"), [(FIRST, "ramp"), (SECOND, "brake")])
+@pytest.mark.parametrize("name", ["scenario.yaml", "results/scenario.yaml"])
+def test_a_scenario_with_rates_keeps_its_values_and_its_leader(name, cli, tmp_path):
+    (car,) = load_scenario(str(THIRD / name)).followers
+    assert [sensor.rate_bound for sensor in car.fusion.sensor_configs] == [0.3, 0.2, 1.0]
+    assert (car.controller.resume_time, car.controller.limits.lateral_acceleration) == (30, 2.5)
+    assert (car.attack.size, car.attack.rate_error) == (6, 1)
+    assert cli("simulate", THIRD / name, "--out", tmp_path)[0] == 0
+    assert rows(tmp_path / "leader.csv") == rows(THIRD / "results/leader.csv")
+
+
+@pytest.mark.parametrize("name", ["traffic.yaml", "drive/scenario.yaml"])
+def test_a_drive_among_other_cars_keeps_its_cars_its_files_and_its_columns(name, cli, tmp_path):
+    scenario, stored = load_scenario(str(THIRD / name)), THIRD / "drive"
+    assert [(car.gap, car.lane, car.length) for car in scenario.cars.values()] == [
+        (60, 0, 4.5),
+        (45, 1, 5),
+    ]
+    assert (scenario.settings.road.bends, scenario.settings.ours.offset) == (((40, 600),), 0.2)
+    assert cli("simulate", THIRD / name, "--record", "--out", tmp_path)[0] == 0
+    for table in ("vehicle_1.csv", "log/objects.csv", "log/odom.csv"):
+        assert set(rows(stored / table)[0]) <= set(rows(tmp_path / table)[0])
+    then, now = (json.loads((each / "summary.json").read_text()) for each in (stored, tmp_path))
+    assert set(then) <= set(now) and now["collisions"] == then["collisions"]
+
+
+def test_a_log_of_lists_replays_to_the_same_attack(cli, tmp_path):
+    log, config = THIRD / "drive/log", THIRD / "drive/fusion.yaml"
+    code, out, _ = cli("replay", log, "--config", config, "--fail-on-attack", "--out", tmp_path)
+    assert code == 1 and "Attack on radar" in out
+
+
+def pinned_verdicts():
+    """For each run, what every release that knew it said."""
+    said = {}
+    for stored in RELEASES:
+        for scenario, runs in yaml.safe_load((stored / "verdicts.yaml").read_text()).items():
+            for attack, verdict in runs.items():
+                said.setdefault((scenario, attack), []).append(verdict)
+    return [pytest.param(*run, verdicts, id=" ".join(run)) for run, verdicts in said.items()]
+
+
+@pytest.mark.slow
+@pytest.mark.sweep(3)
+@pytest.mark.parametrize(("scenario", "attack", "verdicts"), pinned_verdicts())
+def test_an_attack_that_a_release_found_is_still_found(scenario, attack, verdicts, cli, tmp_path):
+    run, replayed = tmp_path / "run", tmp_path / "replayed"
+    options = ["--duration", 12, "--vehicles", 1, "--attack", attack, "--record"]
+    assert cli("simulate", scenario, *options, "--out", run)[0] == 0
+    options = ["--config", run / "fusion.yaml", "--fail-on-attack", "--out", replayed]
+    code, _, _ = cli("replay", run / "bag", *options)
+    collisions = json.loads((run / "summary.json").read_text())["collisions"]
+    incidents = json.loads((replayed / "summary.json").read_text())["incidents"]
+    accused = {each["sensor"] for each in incidents if each["kind"] == "attack"}
+    for then in verdicts:
+        assert collisions == then["collisions"] and set(then["accused"]) <= accused
+        assert code in ([1] if then["exit"] else [0] if attack == "none" else [0, 1])
+
+
+@pytest.mark.parametrize(
+    ("stored", "lie"), [(FIRST, "ramp"), (SECOND, "brake"), (THIRD, "erratic")]
+)
 def test_a_suite_runs_whole(stored, lie, cli, tmp_path):
     _, runs = load_suite(str(stored / "suite.yaml"))
     assert [(run.method, run.attack, run.variant, run.seed) for run in runs] == [
@@ -171,10 +234,10 @@ def test_launch_files_keep_their_arguments(reference, name, arguments):
     assert arguments.items() <= now.items()
 
 
-@pytest.mark.parametrize("folder", ["scenarios", "suites"])
+@pytest.mark.parametrize("folder", ["scenarios", "suites", "vehicles"])
 def test_shipped_files_keep_their_names(folder):
     now = {path.stem for path in (config_folder() / folder).iterdir()}
-    assert {name for surface in SURFACES for name in surface[folder]} <= now
+    assert {name for surface in SURFACES for name in surface.get(folder, ())} <= now
 
 
 def takes_as_before(function, arguments):
@@ -197,6 +260,7 @@ def test_python_names_keep_their_shape(name, shape):
 
 
 def test_results_still_unpack_by_position():
-    for name in ("Fused", "Command", "Reading"):
-        fields = getattr(secure_fusion_ros, name)._fields
-        assert all(list(fields) == surface["python"][name]["arguments"] for surface in SURFACES)
+    first_seen = dict(reversed(offered("python")))
+    for name in ("Fused", "Command", "Reading", "Detection"):
+        assert list(getattr(secure_fusion_ros, name)._fields) == first_seen[name]["arguments"]
+    assert Step._fields == ("fused", "command", "proof")
