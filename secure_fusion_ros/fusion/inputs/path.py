@@ -76,6 +76,12 @@ def beside(x: Metres, y: Metres, curvature: float) -> Metres:
     return y - curvature / 2 * (x * x + y * y) if curvature else y
 
 
+def on_arc(x: float, curvature: float) -> float:
+    """About how far to the left the arc lies at `x`, or at its radius if that is less."""
+    reach = x / max(abs(curvature) * x, 1.0)
+    return curvature / 2 * reach * reach
+
+
 def is_near(x: float, y: float, curvature: float) -> bool:
     """Whether an object can be in our way, or soon come into it."""
     reach = NEAR[0] + NEAR[1] * x

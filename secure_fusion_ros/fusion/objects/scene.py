@@ -12,6 +12,7 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
+from secure_fusion_ros.fusion.inputs.path import on_arc
 from secure_fusion_ros.fusion.intervals import overlap
 from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
@@ -55,7 +56,7 @@ class Scene:
             return
         pose = self._pose(channel.time, now)
         gap, rate = max(claim.low, 0.0), None if math.isnan(claim.rate) else claim.rate
-        aside = pose.curvature / 2 * min(gap * gap, (pose.curvature or 1e-9) ** -2)
+        aside = on_arc(gap, pose.curvature)
         is_there = claim.kind in (Kind.DISTANCE, Kind.TOO_CLOSE)
         listed = [Detection(gap, aside, rate=rate)] if is_there else []
         self.tracks[channel.index].add(listed, pose)
