@@ -7,6 +7,7 @@ from secure_fusion_ros.bounds.kalman import Kalman, even_variance
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.detection.alarm import Alarm
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
 from secure_fusion_ros.fusion.result import Fused, Status
@@ -20,6 +21,8 @@ USUAL_GAP = 30.0
 class _Peer:
     def __init__(self, config: FusionConfig) -> None:
         self.config, self.round = config, Round(NEVER, math.nan)
+        self._alarm = Alarm()
+        self._heard_at = [NEVER] * len(config.sensors)
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Not every peer has a use for one."""
@@ -27,16 +30,26 @@ class _Peer:
     def add_own_speed(self, speed: float, now: int, yaw_rate: float = math.nan) -> None:
         """None has a use for one."""
 
-    def _result(self, time: int, distance: float, rejected: Sequence[bool]) -> Fused:
+    def _result(self, time: int, distance: float, rejected: Sequence[bool], new: set[int]) -> Fused:
+        """The `new` sensors have just given a distance. The alarm is as patient as ours."""
         self.round = Round(time, distance)
+        for sensor in new:
+            self._heard_at[sensor] = time
+        present = {
+            index
+            for index, sensor in enumerate(self.config.sensor_configs)
+            if time - self._heard_at[index] <= sensor.timeout * SECOND
+        }
+        conflict = any(rejected[sensor] for sensor in present)
+        self._alarm.update(self.config, conflict, new, present)
         return Fused(
             time_ns=time,
             distance=distance,
             lower=math.nan,
             upper=math.nan,
             status=Status.OK,
-            violation=any(rejected),
-            detected=any(rejected),
+            violation=conflict,
+            detected=self._alarm.is_on,
             isolated=rejected,
             health=[Health.OK] * len(rejected),
             readings=[math.nan] * len(rejected),
@@ -55,7 +68,8 @@ class SingleSensor(_Peer):
     def add(self, reading: Reading, now: int) -> None:
         if reading.sensor == self._chosen:
             claim = interpret(reading, self.config.sensor_configs[self._chosen])
-            self._waiting = self._result(now, claim.value, [False] * len(self.config.sensors))
+            nobody = [False] * len(self.config.sensors)
+            self._waiting = self._result(now, claim.value, nobody, {self._chosen})
 
     def poll(self, now: int) -> Fused | None:
         result, self._waiting = self._waiting, None
@@ -93,7 +107,7 @@ class GatedKalman(_Peer):
         sensors = self.config.sensor_configs
         claims = [(r, interpret(r, sensors[r.sensor])) for r in self._readings]
         distances = [(r, claim.low) for r, claim in claims if claim.kind is Kind.DISTANCE]
-        self._readings = []
+        self._readings, new = [], {reading.sensor for reading, _ in distances}
         if now - self._accepted_at <= self.RESTART_AFTER * SECOND:
             dt = (now - self._time) / SECOND
             self._filter.predict(dt, self._peer.acceleration_noise**2 * dt)
@@ -102,7 +116,7 @@ class GatedKalman(_Peer):
             widest = max(deviation(gap) for deviation in self._deviations)
             self._filter = Kalman(gap, widest**2, 0.0, 100.0)
         else:
-            return self._result(now, math.nan, self._rejected)
+            return self._result(now, math.nan, self._rejected, new)
         self._time, gap_filter = now, self._filter
         if not math.isnan(self._measured_rate):
             variance = even_variance(self.config.range_rate.noise_bound)
@@ -117,4 +131,4 @@ class GatedKalman(_Peer):
             if not self._rejected[reading.sensor]:
                 gap_filter.correct(carried, variance)
                 self._accepted_at = now
-        return self._result(now, gap_filter.value, self._rejected)
+        return self._result(now, gap_filter.value, self._rejected, new)

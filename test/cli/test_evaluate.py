@@ -7,6 +7,7 @@ import pytest
 from secure_fusion_ros.evaluation import sweep
 from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.sim.scenario_file import load_scenario
+from support.driving import drive
 
 SUITE = """
 methods: [mean, kalman, interval]
@@ -125,3 +126,13 @@ def test_names_in_any_script_are_drawn_without_missing_glyphs(cli, suite, tmp_pa
     suite.write_text(f"set: {{vehicles: 1, duration: 1}}\n{variants}", encoding="utf-8")
     assert cli("evaluate", suite, "--jobs", 1, "--out", tmp_path / "out")[0] == 0
     assert "雨天" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("method", ["kalman", "tracking"])
+def test_every_method_waits_for_as_many_conflicts_before_its_alarm(method):
+    def alarms(seconds):
+        attack = f"attack=bias:targets=radar,magnitude=20,start=2,end={2 + seconds}"
+        _, (_, car) = drive("highway", "vehicles=1", "duration=3", f"method={method}", attack)
+        return car["attack"][car["time"] >= 2].any(), car["isolated_radar"][car["time"] == 2].all()
+
+    assert (alarms(0.03), alarms(0.2)) == ((False, True), (True, True))
