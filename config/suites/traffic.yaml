@@ -7,3 +7,4 @@ scenarios: [motorway, town]
 methods: [tracking]
 attacks: [none, "erratic:magnitude=5"]
 km: 20
+baselines: [Krauss, IDM, ACC]

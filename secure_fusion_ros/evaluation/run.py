@@ -79,7 +79,7 @@ def fingerprint(scenario: Scenario) -> str:
 def score(scenario: Scenario) -> dict[str, Any]:
     """Simulate, and reduce all followers to one row. `None`: it does not apply."""
     if scenario.is_traffic:
-        return {"driver": scenario.settings.traffic.driver.value, **drive(scenario)}
+        return drive(scenario)
     series = simulate(scenario)
     summary = summarise(scenario, series)
     vehicles = summary["vehicles"]

@@ -15,6 +15,7 @@ from secure_fusion_ros.evaluation.campaign import campaign_run
 from secure_fusion_ros.evaluation.run import Run
 from secure_fusion_ros.parameters.groups import Group, flatten, parameter
 from secure_fusion_ros.parameters.yaml_files import read_yaml
+from secure_fusion_ros.sim.traffic.config import SumoModel
 
 FORMAT = 1
 MAX_RUNS = 20_000
@@ -46,9 +47,14 @@ class Sweep(Group):
     km: float | None = parameter(
         None,
         "In place of `seeds`: drive this far in SUMO's traffic with each attack, in equal parts on "
-        "the scenarios. SUMO's ACC drives the same seeds.",
+        "the scenarios.",
         above=0,
         maximum=1e6,
+    )
+    baselines: tuple[SumoModel, ...] = parameter(
+        (SumoModel.KRAUSS,),
+        "With `km`: which of SUMO's models `Krauss`, `IDM` and `ACC` drive the same seeds. Our "
+        "speed is held against that of the first.",
     )
 
     @classmethod
@@ -123,7 +129,9 @@ def _runs(
         sweep.v2v_attacks or [""],
         seeds,
     ]
-    rivals = list(product(scenarios, seeds)) if stretch and len(seeds) <= room else []
+    rivals = (
+        list(product(sweep.baselines, scenarios, seeds)) if stretch and len(seeds) <= room else []
+    )
     count = sweep.random_runs or prod(map(len, axes)) + len(rivals)
     if not 0 < count <= room:
         raise InputError(
@@ -147,8 +155,9 @@ def _runs(
         changes = _section(variants[variant], f"variants.{variant}")
         settings = (*sensors, *_settings(flatten(sections["set"]) | flatten(changes)), *stretch)
         yield Run(title, scenario, str(variant), method, attack, v2v_attack, seed, settings)
-    for scenario, seed in rivals:
-        settings = (*_settings(sections["set"]), *stretch, "traffic.driver=sumo")
+    for model, scenario, seed in rivals:
+        driver = "traffic.driver=sumo", f"traffic.sumo_model={model.value}"
+        settings = (*_settings(sections["set"]), *stretch, *driver)
         yield Run(title, scenario, "", "", "none", "", seed, settings)
 
 

@@ -28,14 +28,17 @@ COUNTS = {
 MEANS = {
     "wrong_lead_share": ("wrong\nlead", ".1%"),
     "proof_share": ("proof\nholds", ".1%"),
-    "time_gap": ("time gap,\ns", ".2f"),
     "rms_jerk": ("RMS jerk,\nm/s³", ".2f"),
 }
 _OF_THE_FUSION = ("false_alarms", "honest_accused")
-SUMO = "SUMO's ACC"
 LEAST_SPEED_SHARE = 0.95
-"""Of the mean speed of SUMO's ACC. A car that drives slowly meets fewer hazards."""
+"""Of the first baseline's mean speed. A car that drives slowly meets fewer hazards."""
 MAX_LISTED = 500
+
+
+def _baseline(drive: Drive) -> str:
+    """The name of the model that SUMO drove our car with; empty if we drove."""
+    return f"SUMO's {drive['sumo_model']}" if drive["driver"] == "sumo" else ""
 
 
 def _total(drives: Sequence[Drive], name: str) -> float:
@@ -46,14 +49,14 @@ def _speed(drives: Sequence[Drive]) -> float:
     return 1000 * _total(drives, "km") / (_total(drives, "duration") or 1.0)
 
 
-def _mean(drives: Sequence[Drive], name: str) -> str:
+def _mean(drives: Sequence[Drive], name: str, form: str = ".2f") -> str:
     """Weighted by time."""
     known = [drive for drive in drives if drive[name] is not None and drive["duration"]]
     if not known:
         return "-"
     power = 2 if name.startswith("rms") else 1
     total = sum(drive[name] ** power * drive["duration"] for drive in known)
-    return format((total / _total(known, "duration")) ** (1 / power), MEANS[name][1])
+    return format((total / _total(known, "duration")) ** (1 / power), form)
 
 
 def _faults(drives: Sequence[Drive]) -> list[str]:
@@ -115,7 +118,7 @@ def _motion_figure(curves: Mapping[str, np.ndarray], drive: Drive) -> Figure:
 def write_drive_report(
     path: Path, drive: Drive, curves: Mapping[str, np.ndarray], frames: Sequence[Frame]
 ) -> None:
-    driver = SUMO if drive["driver"] == "sumo" else f"Method {drive['method']}"
+    driver = _baseline(drive) or f"Method {drive['method']}"
     text = f"{drive['description']} {driver}, attack {drive['attack']}, seed {drive['seed']}."
     sections = [Section("The drive", text, figure=_motion_figure(curves, drive))]
     if drive["events"]:
@@ -128,12 +131,12 @@ def write_drive_report(
 
 
 def _cases(drives: Sequence[Drive]) -> dict[str, list[Drive]]:
-    """By what varies among them, with SUMO's ACC last."""
+    """By what varies among them, with the baselines last."""
     ours = [drive for drive in drives if drive["driver"] != "sumo"]
     axes = [a for a in ("sweep", "variant", "method", "attack") if len({d[a] for d in ours}) > 1]
     cases = defaultdict(list)
     for drive in sorted(drives, key=lambda each: each["driver"] == "sumo"):
-        words = [drive[axis] for axis in axes] if drive["driver"] != "sumo" else [SUMO]
+        words = [drive[axis] for axis in axes] if drive["driver"] != "sumo" else [_baseline(drive)]
         words = ["no attack" if word == "none" else word for word in words]
         cases[", ".join([Path(drive["scenario"]).stem, *words])].append(drive)
     return dict(sorted(cases.items(), key=lambda case: Path(case[1][0]["scenario"]).stem))
@@ -150,43 +153,49 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
         return f"{100 * total / _total(own, 'km'):.3g}" if as_rates and total else str(total)
 
     events = [
-        [case, f"{_total(own, 'km'):.1f}", *(count(own, name) for name in COUNTS)]
+        [case, f"{_total(own, 'km'):.1f}", _mean(own, "time_gap")]
+        + [count(own, name) for name in COUNTS]
         for case, own in cases.items()
     ]
     driving = [
-        [case, f"{_speed(own):.1f}", *(_mean(own, name) for name in MEANS)]
+        [case, f"{_speed(own):.1f}", *(_mean(own, name, MEANS[name][1]) for name in MEANS)]
         for case, own in cases.items()
     ]
     titles = ["mean speed,\nm/s", *(title for title, _ in MEANS.values())]
     counted = ["\n".join(wrap(many, 14)) for _, many in COUNTS.values()]
     subject = "Events for each 100 km" if as_rates else "Events"
     return {
-        subject: Table(["case", "km", *counted], events),
+        subject: Table(["case", "km", "time gap,\ns", *counted], events),
         "Driving": Table(["case", *titles], driving),
     }
 
 
-def _speed_shares(drives: Sequence[Drive]) -> dict[str, float]:
-    """Each case's mean speed, over that of SUMO's ACC in its scenario."""
+def _speed_shares(drives: Sequence[Drive], baseline: str) -> dict[str, float]:
+    """Each of our cases' mean speed, over that of the baseline in its scenario."""
     cases, shares = _cases(drives), {}
     for case, own in cases.items():
-        rival = cases.get(f"{Path(own[0]['scenario']).stem}, {SUMO}")
-        if rival and own is not rival:
+        rival = cases.get(f"{Path(own[0]['scenario']).stem}, {baseline}")
+        if rival and not _baseline(own[0]):
             shares[case] = _speed(own) / (_speed(rival) or 1.0)
     return shares
 
 
 def suite_verdict(drives: Sequence[Drive]) -> Verdict:
-    ours = [drive for drive in drives if drive["driver"] != "sumo"]
-    rivals, shares = [drive for drive in drives if drive["driver"] == "sumo"], _speed_shares(drives)
-    headline, details = _headline(ours), []
+    rivals = defaultdict(list)
+    for drive in drives:
+        rivals[_baseline(drive)].append(drive)
+    ours, first = rivals.pop("", []), next(iter(rivals), "")
+    headline, details, shares = _headline(ours), [], _speed_shares(drives, first)
     slow = [case for case, share in shares.items() if share < LEAST_SPEED_SHARE]
     if slow:
-        headline += f" Slower than {LEAST_SPEED_SHARE:.0%} of {SUMO}: {'; '.join(slow)}."
+        headline += f" Slower than {LEAST_SPEED_SHARE:.0%} of {first}: {'; '.join(slow)}."
     if shares:
         listed = "; ".join(f"{case} {share:.0%}" for case, share in shares.items())
-        details.append(f"Mean speed, beside {SUMO} on the same seeds: {listed}.")
-        details.append(f"{SUMO}, which is told the truth. {_headline(rivals)}")
+        details.append(f"Mean speed, beside {first} on the same seeds: {listed}.")
+        details.append(f"Our mean time gap was {_mean(ours, 'time_gap')} s.")
+    for name, own in rivals.items():
+        time_gap = _mean(own, "time_gap")
+        details.append(f"{name} is told the truth, and kept {time_gap} s. {_headline(own)}")
     if unfinished := sum(not drive["complete"] for drive in ours):
         details.append(f"Drives that were given up as too slow: {unfinished}.")
     return Verdict(_is_faultless(ours) and not slow, headline, details)

@@ -67,7 +67,7 @@ def test_memory_does_not_grow_with_the_km(tmp_path):
 
 
 @pytest.mark.long
-def test_the_suite_compares_with_sumos_acc_and_each_event_has_a_command_that_repeats_it(
+def test_the_suite_compares_with_sumos_krauss_and_each_event_has_a_command_that_repeats_it(
     cli, tmp_path
 ):
     suite = tmp_path / "suite.yaml"
@@ -77,12 +77,24 @@ def test_the_suite_compares_with_sumos_acc_and_each_event_has_a_command_that_rep
     )
     code, out, _ = cli("evaluate", suite, "--km=0.3", "--first-seed=4", "--out", tmp_path / "all")
     ours, its = json.loads((tmp_path / "all/summary.json").read_text())["runs"]
-    assert code == 0 and "for each 100 km" in out and "SUMO's ACC" in out
+    assert code == 0 and "for each 100 km" in out and "SUMO's Krauss" in out
     assert [(run["seed"], run["driver"]) for run in (ours, its)] == [(4, "ours"), (4, "sumo")]
+    assert its["sumo_model"] == "Krauss" and "time gap" in out
     assert ours["km"] == pytest.approx(0.3, abs=0.002)
     event = ours["events"][0]
     assert cli(*shlex.split(event.pop("command"))[1:], "--out", tmp_path / "one")[0] == 0
     assert json.loads((tmp_path / "one/summary.json").read_text())["events"][0] == event
+
+
+def test_each_of_sumos_models_drives_our_car_in_its_own_way():
+    def note(step):
+        return step.world.ours.speed
+
+    speeds = [
+        tuple(scene("town", ITS_OWN_ACC, "duration=20", *model, note=note)["notes"])
+        for model in ([], *([f"traffic.sumo_model={name}"] for name in ("ACC", "IDM", "Krauss")))
+    ]
+    assert speeds[0] == speeds[1] and len(set(speeds)) == 3
 
 
 def test_driving_slowly_is_no_way_to_win():
@@ -90,5 +102,5 @@ def test_driving_slowly_is_no_way_to_win():
 
     drive = scene("lanes", "duration=1") | {"scenario": "town", "driver": "ours"}
     drive |= dict.fromkeys(["sweep", "variant", "method", "attack"], "")
-    rivals = [drive | {"driver": "sumo", "duration": duration} for duration in (0.96, 0.94)]
+    rivals = [drive | {"driver": "sumo", "sumo_model": "IDM", "duration": s} for s in (0.96, 0.94)]
     assert [suite_verdict([drive, rival]).good for rival in rivals] == [True, False]

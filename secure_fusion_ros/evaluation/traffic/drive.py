@@ -58,6 +58,7 @@ def drive(scenario: Scenario, watch: Callable[[Instant], None] | None = None) ->
     duration = distance / LEAST_MEAN_SPEED + GRACE if distance else scenario.duration
     seen = Observed(flags, flags)
     is_ours = settings.traffic.driver is Driver.OURS
+    model = None if is_ours else settings.traffic.sumo_model.value
     on_board = OnBoard(scenario, scenario.followers[0], seen) if is_ours else None
     with _others(scenario) as others:
         world = TrafficWorld(scenario, others)
@@ -68,11 +69,12 @@ def drive(scenario: Scenario, watch: Callable[[Instant], None] | None = None) ->
             if on_board:
                 instant = _step(on_board, instant, score)
             else:
-                score.add_motion(Mode.ACC, "SUMO's ACC")
+                score.add_motion(Mode.ACC, f"SUMO's {model}")
             if watch:
                 watch(instant)
             if done >= 1.0 or world.time >= duration:
-                return {"complete": done >= 1.0, **score.finish()}
+                driver = {"driver": settings.traffic.driver.value, "sumo_model": model}
+                return {**driver, "complete": done >= 1.0, **score.finish()}
             world.advance(seen.command)
 
 

@@ -39,7 +39,7 @@ class Pictures:
             lower=seen.lower,
             upper=seen.upper,
             margin=seen.margin,
-            mode=seen.mode if instant.step else "SUMO's ACC",
+            mode=seen.mode if instant.step else "SUMO",
             proof=seen.proof,
             isolated=seen.isolated,
             readings=fused.readings if fused else (),

@@ -116,7 +116,6 @@ def write_drive(
         "sensors": sensors,
         "method": scenario.method,
         "attack": settings.attack.kind.value,
-        "driver": settings.traffic.driver.value,
         "collisions": scores["our_collisions"] + scores["unavoidable_collisions"],
         **scores,
     }

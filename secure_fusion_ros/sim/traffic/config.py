@@ -119,6 +119,12 @@ class Driver(Enum):
     SUMO = "sumo"
 
 
+class SumoModel(Enum):
+    ACC = "ACC"
+    IDM = "IDM"
+    KRAUSS = "Krauss"
+
+
 @dataclass(frozen=True)
 class TrafficModel(Group):
     """Cars that SUMO drives. It also steers ours."""
@@ -141,4 +147,5 @@ class TrafficModel(Group):
         None, "Mean distance until cars ahead stop or crawl. Unset: never.", "m", minimum=200
     )
     jam_time: float = parameter(20.0, "For how long, on average.", "s", above=0, maximum=600)
-    driver: Driver = parameter(Driver.OURS, "`sumo`: SUMO's own ACC sets our speed, to compare.")
+    driver: Driver = parameter(Driver.OURS, "`sumo`: SUMO sets our speed, to compare.")
+    sumo_model: SumoModel = parameter(SumoModel.ACC, "The car-following model that it then uses.")

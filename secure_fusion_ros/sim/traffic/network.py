@@ -10,6 +10,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.traffic.config import SumoModel
 
 LEAST_RING = 2000.0
 """In m. The cars around us must never meet themselves."""
@@ -18,6 +19,11 @@ MERGE_TIME = 7.0
 RAMP_ASIDE = 20.0
 """A ramp begins so many m from the road."""
 OURS = "ours"
+_FOLLOWING: dict[SumoModel, dict[str, object]] = {
+    SumoModel.ACC: {"carFollowModel": "ACC"},
+    SumoModel.IDM: {"carFollowModel": "IDM"},
+    SumoModel.KRAUSS: {"carFollowModel": "Krauss", "sigma": 0},  # Without its random dawdling.
+}
 _Point = tuple[float, float]
 
 
@@ -140,7 +146,8 @@ class Network:
             "lorry": others
             | {"length": 14, "width": 2.5, "accel": 0.9, "decel": 3, "tau": 1.6, "maxSpeed": 23.5}
             | {"lcSpeedGain": 0.2, "lcKeepRight": 5},
-            OURS: {"carFollowModel": "ACC", "length": model.length, "width": model.width}
+            OURS: {"length": model.length, "width": model.width}
+            | _FOLLOWING[self.traffic.sumo_model]
             | {"tau": controller.acc_headway, "minGap": controller.standstill_distance}
             | {"accel": controller.limits.acceleration, "decel": controller.limits.deceleration}
             | {"emergencyDecel": controller.limits.emergency_deceleration}
