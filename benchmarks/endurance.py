@@ -7,9 +7,10 @@ import sys
 import tempfile
 import time
 
+import floods
 import link_cut
 import numpy as np
-from harness import FUSION, Feed, resident_megabytes, running
+from harness import FUSION, SENSORS, Feed, resident_megabytes, running
 
 from secure_fusion_ros.bringup.graph import NodeSpec, platoon_graph
 from secure_fusion_ros.nodes.ros.options import SimOptions
@@ -24,6 +25,7 @@ def memory(short: bool) -> bool:
     """A million messages, with a liar that moves, so that flags and health keep changing."""
     rounds = 5_000 if short else 333_334
     settings = FUSION | {"method": "tracking", "max_wait": 1.0}
+    settings |= {f"{name}.budget": 10.0 for name in SENSORS}  # The rounds are not paced.
     with running(NodeSpec("fusion_node", "/car", settings)) as (probe, nodes, _):
         feed, process = Feed(probe, "/car"), nodes.processes["/car/fusion_node"]
         feed.connect()
@@ -100,7 +102,13 @@ def restarts(short: bool) -> bool:
             return line.startswith("simulated") and "Traceback" not in log.read_text()
 
 
-CHECKS = {"memory": memory, "overload": overload, "restarts": restarts, "link": link_cut.check}
+CHECKS = {
+    "memory": memory,
+    "overload": overload,
+    "floods": floods.check,
+    "restarts": restarts,
+    "link": link_cut.check,
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

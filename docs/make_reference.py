@@ -11,6 +11,7 @@ from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
 from secure_fusion_ros.bounds.cloud import FIELDS
 from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.common.budget import LARGEST_PER_SECOND, MEGABYTE
 from secure_fusion_ros.evaluation.suite import Sweep
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
@@ -27,7 +28,7 @@ from secure_fusion_ros.sim.traffic.config import CarModel
 from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 
 sys.path.insert(0, str(Path(__file__).parent))
-from reference_files import COMMAND_OPTIONS, FORMATS, LIMITS, SHIPPED
+from reference_files import BUDGETS, COMMAND_OPTIONS, FORMATS, LIMITS, SHIPPED, described
 from reference_topics import TOPICS
 
 PARAMETERS = {
@@ -50,7 +51,7 @@ GROUPS = {
     "fusion_node": {
         "The vote and the alarm": r"(?!autostart|lockstep|frame_id)\w+",
         "Our motion and frames": r"frame_id|(range_rate|odometry|bumper)\..*",
-        "Each sensor's messages": r"<name>\.(topic|type|field|message_type|use_stamp|no_target.*)",
+        "Each sensor's messages": r"<name>\.(topic|.*type|field|use_stamp|no_target.*|budget)",
         "Its errors and span": r"<name>\.(noise.*|offset|scale|latency|timeout|m.._range|miss.*)",
         "Its rates": r"<name>\.rate.*",
         "Where it sits and looks": r"<name>\.(mount.*|corridor|field_of_view)",
@@ -146,6 +147,16 @@ def attacks(kinds: type[Enum]) -> str:
     return table(["Kind", "Default `magnitude`", "What it does"], rows)
 
 
+def budgets() -> str:
+    rows = []
+    for name, (messages, size, items) in BUDGETS.items():
+        size /= MEGABYTE
+        limits = messages, size, LARGEST_PER_SECOND * size, items, LARGEST_PER_SECOND * items
+        rows.append([name, *(f"{limit:,.0f}" for limit in limits)])
+    sizes = "MB in one", "MB a second", "Items in one", "Items a second"
+    return table(["Message", "Messages a second", *sizes], rows)
+
+
 def anchor(title: str) -> str:
     return re.sub(r"[^\w-]", "", title.lower().replace(" ", "-"))
 
@@ -186,6 +197,7 @@ def reference() -> str:
         parts += [f"### secure-fusion {name}", table(["Option", "Meaning"], rows)]
     for title, texts in FORMATS.items():
         parts += [f"## {title}", *texts]
+    parts += ["## Budgets", *described("common.budget"), budgets()]
     parts += ["## Limits", table(["What", "At most"], LIMITS.items())]
     titles = [part.removeprefix("## ") for part in parts if part.startswith("## ")]
     contents = " · ".join(f"[{title}](#{anchor(title)})" for title in titles)

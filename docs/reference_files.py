@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from secure_fusion_ros.cli.main import COMMANDS
+from secure_fusion_ros.common import budget
 from secure_fusion_ros.parameters.yaml_files import read_yaml
 
 CONFIG = Path(__file__).parents[1] / "config"
@@ -58,6 +59,13 @@ FORMATS = {
     "Events in traffic": described("sim.traffic.score"),
     "The random campaign": described("evaluation.campaign"),
     "The careful driver and comfort": described("evaluation.careful_driver", "evaluation.comfort"),
+}
+BUDGETS = {
+    "A range, a field, a relative speed, one object, or one of `v2v/in/...`": budget.VALUES,
+    "A scan": budget.SCANS,
+    "A list of objects": budget.LISTS,
+    "A cloud": budget.CLOUDS,
+    "A radio's own message, from all senders together": budget.RADIO,
 }
 LIMITS = {
     "Sensors": limit("fusion.config.MAX_SENSORS"),

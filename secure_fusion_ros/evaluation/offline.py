@@ -11,6 +11,7 @@ from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Inputs, Signal
+from secure_fusion_ros.common.budget import Budget
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
@@ -73,6 +74,7 @@ class OnBoard:
         self._config, self._seen, seed = follower.fusion, seen, follower.fusion.seed
         self._attacker = ListAttacker(follower.attack, follower.fusion, seed)
         self._v2v_attacker = V2VAttacker(follower.v2v_attack, seed)
+        self._budgets = [Budget(each.name, each.allowance) for each in self._config.sensor_configs]
         self.pipeline = Pipeline(
             make_fusion(scenario, follower.fusion),
             CaccController(follower.controller),
@@ -109,7 +111,8 @@ class OnBoard:
             car.add_speed(sensed.speed, now, now)
         car.add_acceleration(sensed.acceleration, now, now)
         for each in self.delivered:
-            car.add(each, now)
+            if not isinstance(each, Reading) or self._budgets[each.sensor].admits(now):
+                car.add(each, now)
         for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
             command, acceleration, speed = (value if each is signal else None for each in Signal)
             car.add_v2v(command, acceleration, speed, stamp, now)

@@ -17,6 +17,7 @@ from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack.config import V2VInput
 from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader, driver_acts, yaw_rate_path
+from secure_fusion_ros.common.budget import RADIO, VALUES, Budget
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.errors import InputError
@@ -75,8 +76,9 @@ class CaccNode(ManagedNode[CaccConfig]):
         if override.topic:
             ports.subscribe(override.message_type, override.topic, self._on_override)
         if rate.topic:
-            read = _stamped(rate.read)
-            self._input(rate.message_type, rate.topic, "relative_speed", read, raw=False)
+            read, budget = _stamped(rate.read), Budget("relative speed", VALUES)
+            kind = rate.message_type
+            self._input(kind, rate.topic, "relative_speed", read, raw=False, budget=budget)
         self._connect_v2v(config.v2v_input, ports)
         if self._stack and config.command_output.input_topic:
             ports.subscribe(self._stack.kind, config.command_output.input_topic, self._on_stack)
@@ -126,10 +128,13 @@ class CaccNode(ManagedNode[CaccConfig]):
         self._radio_clock = SourceClock(ports.time)
         if source.topic:
             kind = message_class(source.message_type)
-            ports.subscribe(kind, source.topic, partial(self._on_radio, V2VReader(source, kind())))
+            budget = Budget("v2v", RADIO.times(source.budget))
+            on_radio = partial(self._on_radio, V2VReader(source, kind()))
+            ports.subscribe(kind, source.topic, on_radio, budget=budget)
             return
         for signal, kind in V2V_TYPES.items():
-            ports.subscribe(kind, topics.v2v("in", signal), partial(self._on_v2v, signal), raw=True)
+            topic, budget = topics.v2v("in", signal), Budget("v2v", VALUES.times(source.budget))
+            ports.subscribe(kind, topic, partial(self._on_v2v, signal), raw=True, budget=budget)
 
     def _input(
         self,
@@ -139,6 +144,7 @@ class CaccNode(ManagedNode[CaccConfig]):
         read: Read[M],
         clock: SourceClock | None = None,
         raw: bool = True,
+        budget: Budget | None = None,
     ) -> None:
         clock = clock or SourceClock(self.ports.time)
 
@@ -147,7 +153,7 @@ class CaccNode(ManagedNode[CaccConfig]):
             stamp = clock.translate(stamp, now) if raw or has_stamp(message) else now
             self._take(getattr(self._controller.inputs, name), topic, value, stamp, now)
 
-        self.ports.subscribe(kind, topic, handle, raw)
+        self.ports.subscribe(kind, topic, handle, raw, budget)
 
     def _take(self, latest: Latest, topic: str, value: float, stamp: int, now: int) -> None:
         latest.set(value, stamp, now)

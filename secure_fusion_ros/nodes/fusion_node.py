@@ -6,6 +6,7 @@ from geometry_msgs.msg import TwistStamped
 from sensor_msgs.msg import PointCloud2, Range
 from std_msgs.msg import Bool, Float32MultiArray, MultiArrayDimension, UInt8MultiArray
 
+from secure_fusion_ros.common.budget import VALUES, Budget
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
@@ -65,8 +66,9 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._offer_readings = ports.on_demand(Float32MultiArray, topics.READINGS)
         self._sensor_clocks = [SourceClock(ports.time) for _ in config.sensors]
         self._rate_clock = SourceClock(ports.time)
-        if config.range_rate.topic:
-            ports.subscribe(config.range_rate.message_type, config.range_rate.topic, self._on_rate)
+        if (rate := config.range_rate).topic:
+            budget = Budget("relative speed", VALUES)
+            ports.subscribe(rate.message_type, rate.topic, self._on_rate, budget=budget)
         publish_bumper(ports, config)
         self._readers = subscribe_ranges(
             ports, config, self._on_reading, take_motion=self._on_motion

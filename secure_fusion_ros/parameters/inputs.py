@@ -10,6 +10,7 @@ from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.parameters.groups import Group, parameter
 
 MESSAGE_TYPE = "Such as `geometry_msgs/msg/TwistStamped`. Empty: that of the topic's publisher."
+BUDGET = "Multiplies the [limits on what it may send](#budgets)."
 _USUAL_RATE_FIELDS = [FieldPath("twist.linear.x"), FieldPath("data"), FieldPath("linear.x")]
 
 

@@ -70,6 +70,15 @@ def test_example_3_runs_live_exactly_as_offline(cli, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.long
+def test_a_flood_over_the_budget_runs_live_exactly_as_offline(cli, tmp_path):
+    attack = "flood:targets=radar,magnitude=100,start=0.5,end=1.5"
+    options = ["--vehicles=1", "--duration=5", "--speed=0", "--attack", attack]
+    assert live_and_offline(cli, tmp_path, "highway", *options)["collisions"] == 0
+    assert "radar: it is over its budget" in (tmp_path / "live/nodes.log").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.long
 def test_follows_a_real_leader_under_attack(cli, tmp_path, data):
     leader = data / "fhwa-acc-platoon" / "data_example.csv"
     summary = live_and_offline(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, Identifier, group, parameter
-from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
+from secure_fusion_ros.parameters.inputs import BUDGET, MESSAGE_TYPE, check_field
 
 
 @dataclass(frozen=True)
@@ -122,6 +122,7 @@ class V2VInput(Group):
     speed: V2VField = group(V2VField)
     acceleration: V2VField = group(V2VField)
     command: V2VField = group(V2VField)
+    budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
 
     def validate(self) -> None:
         moves = self.speed.field and (self.acceleration.field or self.command.field)

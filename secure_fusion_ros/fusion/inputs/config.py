@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, lru_cache
 
+from secure_fusion_ros.common.budget import CLOUDS, LISTS, SCANS, VALUES, Allowance
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
-from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
+from secure_fusion_ros.parameters.inputs import BUDGET, MESSAGE_TYPE, check_field
 
 MAX_NOISE_FRACTION = 0.9
 LIST_MISS_TIME = 0.3
@@ -201,6 +202,13 @@ class SensorConfig(Group):
         "Type `objects`: whether its speeds are over the ground, and not relative to us. Unset: as "
         "usual for a known type; relative with a `rate_field`.",
     )
+    budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
+
+    @property
+    def allowance(self) -> Allowance:
+        """How much it may send to a node."""
+        usual = {InputType.LASER_SCAN: SCANS, InputType.POINT_CLOUD: CLOUDS}.get(self.type, VALUES)
+        return (LISTS if self.lists_objects and not self.object_id else usual).times(self.budget)
 
     @property
     def lists_objects(self) -> bool:

@@ -12,8 +12,10 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSPolicyKind, QoSProfile, ReliabilityPolicy
 from rclpy.qos_overriding_options import QoSOverridingOptions
 
+from secure_fusion_ros.common.budget import Budget
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.steady_time import SteadyTime
+from secure_fusion_ros.nodes.ros.inlet import Inlet, within_budget
 from secure_fusion_ros.nodes.ros.messages import Handler, M, Send, message_class
 from secure_fusion_ros.nodes.simulation.lockstep import DATA_QOS, Lockstep, Stage, counting
 
@@ -45,7 +47,9 @@ class Ports:
         """While false, messages and timers are ignored."""
         self._warned: set[str] = set()
         self._undo: list[Callable[[], object]] = []
-        self._undiscovered: list[tuple[str, Handler[Any]]] = []
+        self._undiscovered: list[tuple[str, Callable[[str, str], None]]] = []
+        """Topics of no known type, each with the function that takes its type and its name."""
+        self.budgets: list[Budget] = []
         self._types: dict[tuple[str, str], Callable[[str], Any]] = {}
         """For each topic with the type that we use: how to find its other ends."""
         self.lockstep = None
@@ -102,32 +106,45 @@ class Ports:
         return offer
 
     def subscribe(
-        self, kind: type | str, topic: str, handle: Handler[M], raw: bool = False
+        self,
+        kind: type | str,
+        topic: str,
+        handle: Handler[M],
+        raw: bool = False,
+        budget: Budget | None = None,
+        depth: int = DEPTH,
     ) -> None:
         """`kind` is a message class or its name; if empty, that of the topic's first publisher.
 
-        With `raw`, the handler gets bytes for `common.cdr` to read.
+        With `raw`, the handler gets bytes for `common.cdr` to read. An input that need not be
+        honest has a `budget`. Only the newest `depth` messages wait to be read.
         """
         if not kind:
             if not self._undiscovered:
                 self.every(0.1, self._discover, steady=True)
-            self._undiscovered.append((topic, handle))
+            later = partial(self.subscribe, handle=handle, budget=budget, depth=depth)
+            self._undiscovered.append((topic, later))
             return
         kind = message_class(kind) if isinstance(kind, str) else kind
-        guarded = self._guarded(handle)
+        admit: Handler[Any] = within_budget(budget, kind, handle, raw) if budget else handle
+        guarded = self._guarded(admit)
         if self.lockstep:
             callback, qos = self.lockstep.holding(guarded), DATA_QOS
         else:
 
             def callback(message: M) -> None:
-                guarded(message, self.now())
+                now = self.now()
+                guarded(message, now)
+                if budget and budget.exceeded_at == now:
+                    inlet.pause()
 
             # A best-effort reader matches reliable and best-effort writers alike.
-            qos = QoSProfile(depth=DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-        subscription = self._create(
-            partial(self._node.create_subscription, raw=raw), kind, topic, callback, qos
-        )
-        self._undo.append(partial(self._node.destroy_subscription, subscription))
+            qos = QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+        create = partial(self._node.create_subscription, raw=raw or budget is not None)
+        inlet = Inlet(self._node, partial(self._create, create, kind, topic, callback, qos))
+        self._undo.append(inlet.close)
+        if budget:
+            self.budgets.append(budget)
         if not self.lockstep:
             self._expect(kind, topic, self._node.get_publishers_info_by_topic)
 
@@ -183,10 +200,10 @@ class Ports:
             raise InputError(f"topic '{topic}': {str(error).strip().splitlines()[0]}") from None
 
     def _discover(self, now: int) -> None:
-        for topic, handle in list(self._undiscovered):
+        for topic, subscribe in list(self._undiscovered):
             for publisher in self._node.get_publishers_info_by_topic(topic)[:1]:
-                self._undiscovered.remove((topic, handle))
-                self.subscribe(publisher.topic_type, topic, handle)
+                self._undiscovered.remove((topic, subscribe))
+                subscribe(publisher.topic_type, topic)
 
     def _guarded(self, callback: Callable[P, None], always: bool = False) -> Callable[P, None]:
         def guarded(*arguments: P.args, **named: P.kwargs) -> None:

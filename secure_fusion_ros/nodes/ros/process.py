@@ -1,5 +1,6 @@
 """The shell of a node's process: start, spin, and stop cleanly."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from secure_fusion_ros.common.numbers import clamp
 
 N = TypeVar("N", bound=Node)
 
+EXECUTOR_VARIABLE = "SECURE_FUSION_EXECUTOR"
+"""Set to `single_threaded`, it chooses the executor that Humble has."""
 IDLE_WAIT = 0.1
 """Longest wait in the executor, in s, and so the longest that a signal goes unnoticed."""
 
@@ -61,6 +64,8 @@ def make_executor() -> Executor:
 
     Spin it with a timeout: in rclpy 9.1.2, its `spin()` without one can hang.
     """
+    if os.environ.get(EXECUTOR_VARIABLE) == "single_threaded":
+        return SingleThreadedExecutor()
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:

@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
+from secure_fusion_ros.common.budget import POINTS_PER_ITEM, Budget
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.inputs.config import InputType
+from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, Readers, SensorReader
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import Handler
-from secure_fusion_ros.nodes.ros.ports import Ports
+from secure_fusion_ros.nodes.ros.ports import DEPTH, Ports
 from secure_fusion_ros.nodes.ros.transforms import subscribe_transforms
 from secure_fusion_ros.parameters.inputs import EgoMotion
 
 OnReading = Callable[[Sent, int], None]
+CYCLE_DEPTH = 128
+"""A sensor that sends a message for each object sends a whole cycle of them at once."""
 
 
 def subscribe_ranges(
@@ -51,11 +55,31 @@ def subscribe_ranges(
             ports.warn_once(
                 f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
             )
+        budget, depth = Budget(sensor.name, sensor.allowance), _depth(sensor)
         if sensor.type is InputType.RANGE and not sensor.rate_field:
-            ports.subscribe(kind, topic, _range_handler(reader, take), raw=True)
+            ports.subscribe(kind, topic, _range_handler(reader, take), raw=True, budget=budget)
         else:
-            ports.subscribe(kind, topic, _reading_handler(ports, index, reader, take))
+            handle = _counting_points(sensor, budget, _reading_handler(ports, index, reader, take))
+            ports.subscribe(kind, topic, handle, budget=budget, depth=depth)
     return readers
+
+
+def _depth(sensor: SensorConfig) -> int:
+    """A list, a scan or a cloud is of no use once the next one has come."""
+    if sensor.object_id:
+        return CYCLE_DEPTH
+    return 1 if sensor.sees_shapes else DEPTH
+
+
+def _counting_points(sensor: SensorConfig, budget: Budget, handle: Handler[Any]) -> Handler[Any]:
+    """A cloud decodes at once. It is reading its points that takes time."""
+
+    def count(message: Any, now: int) -> None:
+        points = message.width * message.height if hasattr(message, "point_step") else 0
+        if budget.admits_more(now, points if sensor.lists_objects else points / POINTS_PER_ITEM):
+            handle(message, now)
+
+    return count
 
 
 def _range_handler(reader: SensorReader, take: OnReading) -> Handler[bytes]:

@@ -14,6 +14,7 @@ from secure_fusion_ros.nodes.ros.topics import DIAGNOSTICS
 LOOK_PERIOD, REPEAT_PERIOD = 0.2, 1.0
 """In s. Changes are reported as they are seen; the monitors expect a repeat every second."""
 CLOCK_PATIENCE = TYPES_PERIOD = 2.0
+OVER_BUDGET = "it is over its budget, and is ignored"
 NO_CLOCK = "use_sim_time is true, but nothing publishes /clock: this node's time stands still"
 
 
@@ -31,7 +32,13 @@ class Reporter:
 
     def _look(self, now: int) -> None:
         wall = time.monotonic()
-        findings = list(self._diagnose(now))
+        refused = {
+            budget.name: Finding(budget.name, Level.ERROR, OVER_BUDGET, {}, f": {excess}")
+            for budget in self._ports.budgets
+            if (excess := budget.excess(now))
+        }
+        findings = [each for each in self._diagnose(now) if each.name not in refused]
+        findings += refused.values()
         if wall - self._types_checked > TYPES_PERIOD:
             self._types_checked, self._wrong_types = wall, self._ports.wrong_types()
         if self._wrong_types:

@@ -1,0 +1,63 @@
+"""Keeping an input within its budget."""
+
+from collections.abc import Callable
+from typing import Any
+
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+
+from secure_fusion_ros.common.budget import Budget
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.nodes.ros.messages import Handler
+from secure_fusion_ros.nodes.ros.sizes import count_items
+
+PAUSE = 1.0
+"""In s. It is shorter than the budget's penalty, so that a flood is noticed again within that."""
+
+
+def within_budget(budget: Budget, kind: type, handle: Handler[Any], raw: bool) -> Handler[bytes]:
+    """`handle`, for the messages that the budget admits. Only those are decoded, unless `raw`."""
+
+    def admit(data: bytes, now: int) -> None:
+        items = 0.0 if raw else count_items(kind, data, budget.allowance.items)
+        if budget.admits(now, len(data), items):
+            handle(data if raw else _decoded(data, kind, budget.name), now)
+
+    return admit
+
+
+def _decoded(data: bytes, kind: type, sender: str) -> object:
+    try:
+        return deserialize_message(data, kind)
+    except (RuntimeError, ValueError):
+        raise InputError(f"{sender}: a message does not decode as a {kind.__name__}") from None
+
+
+class Inlet:
+    """A subscription that can be given up for a while.
+
+    Even a message that is refused costs time in DDS and in the executor, and room in buffers that
+    all topics share. Without a subscription, the publisher does not send it at all.
+    """
+
+    def __init__(self, node: Node, subscribe: Callable[[], object]) -> None:
+        self._node, self._subscribe = node, subscribe
+        self._subscription: object = subscribe()
+        self._timer: Any = None
+
+    def pause(self) -> None:
+        self.close()
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._timer = self._node.create_timer(PAUSE, self._resume, clock=steady)
+
+    def _resume(self) -> None:
+        self.close()
+        self._subscription = self._subscribe()
+
+    def close(self) -> None:
+        if self._subscription:
+            self._node.destroy_subscription(self._subscription)
+        if self._timer:
+            self._node.destroy_timer(self._timer)
+        self._subscription = self._timer = None
