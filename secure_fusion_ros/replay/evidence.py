@@ -12,6 +12,8 @@ from secure_fusion_ros.fusion.result import Fused
 MAX_SAMPLES = 4000
 RATE_BASELINE = 0.3
 """The gap's rate is taken over this many s to either side."""
+GROSS = 3.0
+"""A bound that is merely too narrow is not off by more than this factor."""
 EXPLAINED = 0.4
 """An explanation fits if it leaves less than this share of the error."""
 
@@ -52,13 +54,32 @@ class Evidence:
 
     def explanations(self, incident: dict[str, Any]) -> list[str]:
         if incident["sensor"] is None:
-            return ["The noise bounds may be too narrow for this drive."]
+            sensors = [self._during(incident, name) for name in incident["in_turn"]]
+            return (
+                []
+                if _are_gross(sensors)
+                else ["The noise bounds may be too narrow for this drive."]
+            )
         sensor = self._config.sensor_configs[self._config.sensors.index(incident["sensor"])]
-        samples = self.about(sensor.name)
+        of_the_drive = _of_the_drive(sensor, self.about(sensor.name))
+        return of_the_drive or _of_the_incident(sensor, self._during(incident, sensor.name))
+
+    def _during(self, incident: dict[str, Any], sensor: str) -> dict[str, np.ndarray]:
+        samples = self.about(sensor)
         during = (samples["time"] >= incident["start"]) & (samples["time"] <= incident["end"])
-        return _of_the_drive(sensor, samples) or _of_the_incident(
-            sensor, {name: values[during] for name, values in samples.items()}
-        )
+        return {name: values[during] for name, values in samples.items()}
+
+
+def _are_gross(sensors: list[dict[str, np.ndarray]]) -> bool:
+    """Whether over a tenth of a sensor's errors are more than a wider bound would excuse.
+
+    An error is taken from the fused gap, so that gap's own error adds to it.
+    """
+    if not sensors:
+        return False
+    of_the_gap = np.median([each["bound"] for each in sensors], axis=0)
+    gross = (np.abs(each["error"]) > GROSS * (each["bound"] + of_the_gap) for each in sensors)
+    return any(10 * each.sum() > len(each) for each in gross)
 
 
 def _of_the_drive(sensor: SensorConfig, samples: dict[str, np.ndarray]) -> list[str]:

@@ -1,6 +1,6 @@
 """The report of a replay, from its summary and its thinned curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +37,27 @@ def _explanations(summary: Summary, sensor: str | None = None) -> list[str]:
     return list(dict.fromkeys(text for i in chosen for text in i.get("innocent_explanations", ())))
 
 
+def _attack_headline(attacks: Sequence[Summary], sensors: Sequence[str]) -> str:
+    start = f"{attacks[0]['start']:.2f} s"
+    if any(attack.get("in_turn") for attack in attacks):
+        named = {name for each in attacks for name in each.get("in_turn") or [each["sensor"]]}
+        *others, last = (name for name in sensors if name in named)
+        return f"Attack from {start}: {', '.join(others)} and {last} lied in turn."
+    who = ", ".join(dict.fromkeys(attack["sensor"] or "unknown sensors" for attack in attacks))
+    return f"Attack on {who}, first at {start}."
+
+
 def verdict(summary: Summary) -> Verdict:
     attacks = [incident for incident in summary["incidents"] if incident["kind"] == "attack"]
     counts, unchecked = summary["incident_counts"], summary["unchecked"]
+    alarms = summary["samples_with_alarm"]
     if attacks:
-        who = ", ".join(dict.fromkeys(attack["sensor"] or "unknown sensors" for attack in attacks))
-        headline = f"Attack on {who}, first at {attacks[0]['start']:.2f} s."
+        headline = _attack_headline(attacks, summary["sensors"])
+    elif alarms:
+        headline = (
+            f"The alarm was on in {alarms} of {summary['samples']} results, but the conflicts were "
+            "too brief or too rare to tell an attack from spikes."
+        )
     elif len(unchecked) == len(summary["sensors"]):
         headline = "Nothing could be checked."
     elif unchecked:
@@ -72,7 +87,7 @@ def verdict(summary: Summary) -> Verdict:
             f"The injected attack was {outcome}. Isolation precision {precision}, recall {recall}; "
             f"it moved the gap by up to {score['max_shift']:.2f} m."
         )
-    good = not unchecked and not attacks and "no gap" not in counts
+    good = not (unchecked or attacks or alarms) and "no gap" not in counts
     if shadow := summary.get("shadow"):
         headline, good = f"{headline} {_shadow_text(shadow)}", good and not shadow["counts"]
     return Verdict(good, headline, details)

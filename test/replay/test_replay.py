@@ -82,8 +82,10 @@ def test_an_injected_attack_is_scored_and_fails_a_pipeline(cli, tmp_path, attack
         assert 0 < summary["injected_attack"]["max_shift"] < 0.4
 
 
-def test_an_honest_spiky_sonar_does_not_fail_a_pipeline(cli, tmp_path):
-    rng = random.Random(1)
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_an_honest_spiky_sonar_does_not_fail_a_pipeline(cli, tmp_path, seed):
+    rng = random.Random(seed)
     rows = drive(120, lambda name, t: 2.0 * (name == "sonar" and rng.random() < 0.16))
     summary, _, _ = replayed(
         cli, save_csv(tmp_path / "a.csv", rows), save_config(tmp_path), "--fail-on-attack"
