@@ -22,10 +22,10 @@ from secure_fusion_ros.nodes.simulation.conductor import Conductor
 from secure_fusion_ros.nodes.simulation.lockstep import prefer_throughput
 from secure_fusion_ros.nodes.simulation.markers import platoon_markers
 from secure_fusion_ros.nodes.simulation.vehicle import SimVehicle
-from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.recording import Bag, record
 from secure_fusion_ros.sim.results import platoon_folder, write_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
+from secure_fusion_ros.sim.totals import Totals
 from secure_fusion_ros.sim.trace import Trace
 from secure_fusion_ros.sim.world import World
 
@@ -44,6 +44,7 @@ class PlatoonSimNode(Node):
         )
         prefer_throughput()
         self._world, self._trace = World(scenario), Trace(scenario)
+        self._totals = Totals(scenario, self._trace)
         self._lost: list[str] = []
         self._vehicles = [
             SimVehicle(self, follower, seen, Conductor(self, follower.namespace, self._announce))
@@ -60,8 +61,7 @@ class PlatoonSimNode(Node):
             if wall_time is None:
                 shutil.rmtree(draft)
                 return
-            series = self._trace.series()
-            summary = summarise(self._scenario, series)
+            series, summary = self._trace.series(), self._totals.finish()
             if self._scenario.settings.endless:
                 summary["complete"] = True
             summary |= {"wall_time": wall_time, "lost_nodes": self._lost}
@@ -87,7 +87,7 @@ class PlatoonSimNode(Node):
             started = reported = time.monotonic()
             while scenario.settings.endless or not world.finished:
                 if world.step % scenario.steps == 0:
-                    self._trace.keep_last(scenario.steps)
+                    self._totals.keep_last(scenario.steps)
                 due = started + world.now / SECOND / options.speed if options.speed else started
                 while not spinner.stopping and (early := due - time.monotonic()) > 0:
                     spinner.spin_once(early)

@@ -42,6 +42,11 @@ def _thinned(time: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return np.repeat(time[starts], 2), np.column_stack(extremes).ravel()
 
 
+def _time_span(time: np.ndarray) -> tuple[float, float]:
+    """An endless run's series do not begin at 0."""
+    return time[0], max(time[-1], time[0] + 1e-3)
+
+
 def readings_figure(columns: Series, sensors: Sequence[str]) -> Figure:
     figure, (gaps, errors) = style.panels(2)
     time, truth = columns["time"], columns["gap"]
@@ -76,7 +81,7 @@ def flags_figure(columns: Series, sensors: Sequence[str]) -> Figure:
             plot.vlines(times[marks > 0], bottom, bottom + 0.36, color=colour, lw=0.8, label=label)
     plot.set_yticks(range(len(sensors)), [style.literal(name) for name in sensors])
     plot.set(xlabel="time, s", ylim=(len(sensors) - 0.5, -0.5))
-    plot.set_xlim(0, max(time[-1], 1e-3))
+    plot.set_xlim(*_time_span(time))
     plot.grid(False)
     style.legend(plot)
     return figure
@@ -108,7 +113,7 @@ def modes_figure(followers: Sequence[Series]) -> Figure:
         np.maximum.reduceat(codes, starts, axis=1),  # The gravest mode of each stretch.
         cmap=ListedColormap(list(MODE_COLOURS.values())),
         clim=(-0.5, len(names) - 0.5),
-        extent=(0, max(time[-1], 1e-3), len(followers) + 0.5, 0.5),
+        extent=(*_time_span(time), len(followers) + 0.5, 0.5),
         aspect="auto",
         interpolation="nearest",
     )

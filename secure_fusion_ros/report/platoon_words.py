@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from secure_fusion_ros.report.first_gap import samples_before_first_gap
 from secure_fusion_ros.report.page import Table, Verdict
 
 Series = Mapping[str, np.ndarray]
@@ -72,18 +73,6 @@ def _why_not_isolated(summary: Mapping[str, Any]) -> str:
     )
 
 
-def _samples_before_first_gap(followers: Sequence[Series]) -> int:
-    """Those in which the fusion was still waiting for its first readings."""
-    count = 0
-    for columns in followers:
-        readings = [values for name, values in columns.items() if name.startswith("reading_")]
-        all_heard = np.logical_or.accumulate(~np.isnan(readings), axis=1).all(axis=0)
-        had_gap = np.logical_or.accumulate(~np.isnan(columns["fused"]))
-        if had_gap.any():  # Otherwise it was not a matter of waiting.
-            count += int(np.sum(~had_gap & ~all_heard))
-    return count
-
-
 def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdict:
     vehicles, collisions = summary["vehicles"], summary["collisions"]
 
@@ -108,6 +97,10 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
         f"Least gap {_number(min(known('min_gap'), default=None))} m. Largest fusion error "
         f"{_number(error)} m" + (f", against a bound of {bound:g} m." if bound else ".")
     ]
+    details += [
+        f"Vehicle {vehicle['vehicle']} collided at {vehicle['collided_at']:.1f} s."
+        for vehicle in [v for v in vehicles if v.get("collided_at") is not None][:3]
+    ]
     if needless:
         hardest = _number(max(known("max_needless_deceleration"), default=0.0), 1)
         counts = {
@@ -125,7 +118,8 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
     if outside:
         details.append(f"The true gap lay outside the published bounds in {outside} samples.")
     details += _isolation_details(summary)
-    if without_gap := total("samples_without_gap") - _samples_before_first_gap(series[1:]):
+    waited = summary.get("samples_before_first_gap", samples_before_first_gap(series[1:]))
+    if without_gap := total("samples_without_gap") - waited:
         details.append(
             f"The fusion gave no gap in {without_gap} samples, because too few sensors had a "
             "usable reading or agreed."
@@ -134,6 +128,11 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
         details.append(f"Alarms for implausible V2V messages: {total('v2v_alarms')}.")
     if summary.get("lost_nodes"):
         details.append(f"These nodes stopped answering: {', '.join(summary['lost_nodes'])}.")
+    if "series_from" in summary:
+        details.append(
+            f"These totals are of all {summary['duration']:g} s. The figures, the player and the "
+            f"CSV files begin at {summary['series_from']:g} s."
+        )
     if not summary["complete"]:
         details.append(f"The run was interrupted after {summary['duration']:g} s.")
     headline += ". There was needless braking." if needless else "."

@@ -10,8 +10,9 @@ Each of `vehicles` has:
   Until every sensor can have seen a cut-in, the gap to the old car counts as true too.
 - `samples_without_gap`, `samples_with_bounds`, `samples_outside_bounds`: counts, out of `samples`.
   The first includes the wait for the first readings, which the printed summary leaves out.
-- `detection_delay`: seconds from the first attacked reading to the alarm. `false_alarms`: those
-  that begin while no sensor is attacked.
+- `collided_at`, `attacked_from`, `detected_at`: the times of the collision, of the first attacked
+  reading, and of the first alarm after that. `detection_delay` is the time between the last two.
+- `false_alarms`: those that begin while no sensor is attacked.
 - `attacked_samples`, `isolated_rightly`, `isolated_wrongly`: counts over all sensors.
 - `time_in_mode`, `mode_changes`, `v2v_alarms`: the supervisor.
 - `proof_share`: of the time in which the proof holds. `min_proven_gap`: the least gap while its
@@ -43,17 +44,7 @@ _BOUND_FACTORS = {"subset": 3, "median": 1, "interval": 1, "tracking": 1}
 def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
     """The content of `summary.json`."""
     settings, fusion = scenario.settings, scenario.followers[0].fusion
-    dt = 1 / settings.rate
-    vehicles = []
-    for follower, columns in zip(scenario.followers, series[1:], strict=True):
-        truth = truth_of(scenario, follower, series)
-        vehicles.append(
-            {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
-            | _proof(columns, truth)
-            | score_needless(columns, truth, scenario, follower)
-            | _fusion(columns, truth)
-            | _flags(columns, fusion.sensors)
-        )
+    leader, *vehicles = score_vehicles(scenario, series)
     return {
         "format": RESULT_FORMAT,
         "scenario": scenario.name,
@@ -68,10 +59,34 @@ def summarise(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
         "attack": settings.attack.kind.value,
         "v2v_attack": settings.v2v_attack.kind.value,
         "error_bound": _error_bound(scenario, fusion),
-        "collisions": sum(not vehicle["min_gap"] >= COLLISION_GAP for vehicle in vehicles),
-        "leader": _motion(series[0], dt),
+        "collisions": count_collisions(vehicles),
+        "leader": leader,
         "vehicles": vehicles,
     }
+
+
+def score_vehicles(scenario: Scenario, series: Sequence[Series]) -> list[dict[str, Any]]:
+    """The leader's scores, and then each follower's."""
+    dt = 1 / scenario.settings.rate
+    scores: list[dict[str, Any]] = [_motion(series[0], dt)]
+    for follower, columns in zip(scenario.followers, series[1:], strict=True):
+        truth = truth_of(scenario, follower, series)
+        scores.append(
+            {"vehicle": follower.number, **_motion(columns, dt), **_driving(columns, dt)}
+            | _proof(columns, truth)
+            | score_needless(columns, truth, scenario, follower)
+            | _fusion(columns, truth)
+            | _flags(columns, follower.fusion.sensors)
+        )
+    return scores
+
+
+def count_collisions(vehicles: Sequence[dict[str, Any]]) -> int:
+    return sum(vehicle["collided_at"] is not None for vehicle in vehicles)
+
+
+def _first_time(columns: Series, condition: np.ndarray) -> float | None:
+    return float(columns["time"][condition][0]) if condition.any() else None
 
 
 def _error_bound(scenario: Scenario, fusion: FusionConfig) -> float | None:
@@ -105,6 +120,7 @@ def _driving(columns: Series, dt: float) -> dict[str, Any]:
     mode = columns["mode"]
     return {
         "min_gap": float(columns["gap"].min()),
+        "collided_at": _first_time(columns, ~(columns["gap"] >= COLLISION_GAP)),
         "max_spacing_error": _largest(columns["spacing_error"]),
         "max_deceleration": max(0.0, -float(columns["acceleration"].min())),
         "rms_jerk": _rms(np.diff(columns["acceleration"]) / dt),
@@ -133,7 +149,9 @@ def _fusion(columns: Series, truth: Truth) -> dict[str, Any]:
         for each in (columns["gap"], truth.former_gap)
     )
     fused, lower, upper = columns["fused"], columns["lower"], columns["upper"]
-    error = np.fmin(np.abs(fused - gap), np.abs(fused - former))[np.isfinite(fused)]
+    start = columns["time"][0]  # An endless run has forgotten the gaps before that.
+    is_scored = np.isfinite(fused) & ~((columns["fused_time"] < start) & (start > 0))
+    error = np.fmin(np.abs(fused - gap), np.abs(fused - former))[is_scored]
     bounded = ~np.isnan(lower) & (gap >= 0)  # Past a collision there is no gap to hold.
     held = ((lower <= gap) & (gap <= upper)) | ((lower <= former) & (former <= upper))
     return {
@@ -149,14 +167,13 @@ def _fusion(columns: Series, truth: Truth) -> dict[str, Any]:
 def _flags(columns: Series, sensors: Sequence[str]) -> dict[str, Any]:
     attacked = np.array([columns[f"attacked_{name}"] for name in sensors]) > 0
     isolated = np.array([columns[f"isolated_{name}"] for name in sensors]) > 0
-    under_attack, alarm, time = attacked.any(axis=0), columns["attack"] > 0, columns["time"]
-    delay = None
-    if under_attack.any():
-        began = time[under_attack][0]
-        noticed = time[alarm & (time >= began)]
-        delay = float(noticed[0] - began) if len(noticed) else None
+    under_attack, alarm = np.logical_or.reduce(attacked), columns["attack"] > 0
+    began = _first_time(columns, under_attack)
+    noticed = _first_time(columns, alarm & np.logical_or.accumulate(under_attack))
     return {
-        "detection_delay": delay,
+        "attacked_from": began,
+        "detected_at": noticed,
+        "detection_delay": None if began is None or noticed is None else noticed - began,
         "false_alarms": int(np.sum(onsets(alarm) & ~under_attack)),
         "attacked_samples": int(attacked.sum()),
         "isolated_rightly": int(np.sum(isolated & attacked)),

@@ -123,8 +123,8 @@ class Settings(Group):
     peer: PeerConfig = group(PeerConfig)
     endless: bool = parameter(
         False,
-        "Live only: the leader repeats its `duration` until Ctrl-C, and the results hold the last "
-        "one or two of these rounds.",
+        "Live only: the leader repeats its `duration` until Ctrl-C. The scores are of the whole "
+        "run, and the series of its last one or two rounds.",
     )
     transport: TransportModel = group(TransportModel)
     km: float | None = parameter(

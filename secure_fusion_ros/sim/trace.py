@@ -62,7 +62,7 @@ class Observed:
 class Trace:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._steps = 0
+        self.steps = 0
         self._sensors = len(scenario.sensors)
         self._rows = [array("d") for _ in range(len(scenario.followers) + 1)]
         self.observed = [
@@ -71,7 +71,7 @@ class Trace:
 
     def add(self, world: World) -> None:
         """Note the present step."""
-        self._steps += 1
+        self.steps += 1
         time, leader = world.now / SECOND, world.leader
         self._rows[0].fromlist([time, leader.position, leader.speed, leader.acceleration])
         for rows, car, seen in zip(self._rows[1:], world.cars, self.observed, strict=True):
@@ -106,8 +106,8 @@ class Trace:
     def keep_last(self, steps: int) -> None:
         """Forget what came before."""
         for rows in self._rows:
-            del rows[: max(self._steps - steps, 0) * len(rows) // self._steps]
-        self._steps = min(self._steps, steps)
+            del rows[: max(self.steps - steps, 0) * len(rows) // self.steps]
+        self.steps = min(self.steps, steps)
 
     def series(self) -> list[Series]:
         """The leader's, then each follower's."""

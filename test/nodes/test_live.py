@@ -15,6 +15,7 @@ from secure_fusion_ros.bringup.processes import RunningGraph
 from secure_fusion_ros.nodes.ros.options import SimOptions
 from secure_fusion_ros.sim.results import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
+from support.verdicts import check_platoon_verdict, table
 
 pytestmark = pytest.mark.usefixtures("ros")
 
@@ -33,6 +34,7 @@ def live_and_offline(cli, folder, *arguments):
     arguments = [argument for argument in arguments if argument != "--speed=0"]
     assert cli("simulate", *arguments, "--out", folder / "offline")[0] == 0
     assert_same_series(folder / "live", folder / "offline")
+    check_platoon_verdict(output, folder / "live")
     assert "Traceback" not in (folder / "live" / "nodes.log").read_text()
     return json.loads((folder / "live" / "summary.json").read_text())
 
@@ -197,3 +199,16 @@ def test_rates_and_misses_run_live_exactly_as_offline(cli, tmp_path):
         "--set=sensors.*.miss_probability=0.1",
     )
     assert summary["vehicles"][0]["proof_share"] > 0.9
+
+
+@pytest.mark.slow
+def test_an_endless_run_reports_a_collision_that_its_series_no_longer_hold(bench, cli):
+    overrides = ["vehicles=1", "rate=20", "duration=4", "leader.speeds=[[0, 20], [4, 20]]"]
+    overrides += ["cut_in.time=1", "cut_in.gap=0.3"]
+    with platoon(bench, "playground", *overrides, speed=0.0) as (running, time):
+        bench.wait(lambda: time() > 14)
+        running.main.terminate()
+    code, output, _ = cli("report", bench.folder / "out")
+    assert code == 0 and output.startswith("1 of 1 vehicles collided")
+    assert "Vehicle 1 collided at 1.0 s" in output
+    assert table(bench.folder / "out/vehicle_1.csv")["gap"].min() > 0.4
