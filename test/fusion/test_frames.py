@@ -179,3 +179,94 @@ def test_autowares_polygon_begins_where_its_footprint_does(yaw, corners, expecte
 def test_a_sensor_may_still_have_the_name_of_a_new_section(name):
     config = Pipeline.load({"sensors": [name], name: {"noise_bound": 0.1}}).fusion.config
     assert type(config).load(config.values()) == config
+
+
+def turned(x, y, yaw):
+    turn = thing(x=0.0, y=0.0, z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+    return thing(position=thing(x=x, y=y, z=0.5), orientation=turn)
+
+
+def sizes(length, width):
+    return thing(x=length, y=width, z=1.5)
+
+
+BOXES = {
+    "DetectedObjects": lambda pose, size, yaw: thing(
+        objects=[thing(kinematics__pose_with_covariance__pose=pose, shape__dimensions=size)]
+    ),
+    "Detection3DArray": lambda pose, size, yaw: thing(
+        detections=[thing(bbox__center=pose, bbox__size=size, results=[])]
+    ),
+    "ObjectArray": lambda pose, size, yaw: thing(
+        objects=[thing(pose=pose, shape=thing(type=1, dimensions=[size.x, size.y, size.z]))]
+    ),
+    "RadarObjects": lambda pose, size, yaw: thing(
+        objects=[thing(position=pose.position, orientation=yaw, size=size, measurement_status=1)]
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", BOXES)
+@pytest.mark.parametrize(
+    ("x", "y", "yaw", "length", "width", "expected"),
+    [
+        (30, 4, math.pi / 2, 12, 2.5, 28.75),  # A lorry across our lane.
+        (30, 4, 0, 2.5, 12, 28.75),  # The same, with its sizes swapped.
+        (30, 0, -math.pi / 2, 1.8, 4.5, 27.75),
+        (30, 0, math.pi, 4.5, 1.8, 27.75),
+        (6, 9, math.pi / 2, 19, 2.5, 4.75),
+        (30, 7.5, math.pi / 2, 12, 2.5, math.inf),
+        (-9, 0, 0.3, 4.5, 1.8, math.inf),
+    ],
+)
+def test_a_boxs_sizes_are_in_its_own_axes(kind, x, y, yaw, length, width, expected):
+    message = BOXES[kind](turned(x, y, yaw), sizes(length, width), yaw)
+    assert gap(one_sensor("objects"), message, "front") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_part_of_a_turned_box_in_our_path_is_nearer_than_its_gap(seed):
+    rng = np.random.default_rng(seed)
+    x, y, yaw, length, width = rng.uniform((15, -1, -4, 3, 1), (60, 1, 4, 16, 2.5))
+    along, across = np.meshgrid(*(np.linspace(-side, side, 400) / 2 for side in (length, width)))
+    points = complex(x, y) + (along + 1j * across) * np.exp(1j * yaw)
+    message = BOXES["DetectedObjects"](turned(x, y, yaw), sizes(length, width), yaw)
+    found = gap(one_sensor("objects"), message, "front")
+    assert points.real.min() - 1e-6 <= found <= points.real[abs(points.imag) <= 1].min() + 1e-6
+
+
+WALL = [(-6, -5.5), (-6, 5), (-5, 5), (-5, -5.5)]
+
+
+@pytest.mark.parametrize(
+    ("y", "shape", "corners", "expected"),
+    [
+        (0, (3, [2.0, 0.4]), [], (25.6, 0.8)),  # A cylinder: its height, and then its radius.
+        (0, (4, [0.7, 0.2]), [], (25.8, 0.4)),
+        (0, (2, [0.5]), [], (25.5, 1.0)),
+        (5, (0, []), WALL, (20, 1.5)),
+        (5, (1, [0.1, 0.1, 1]), [(26 + x, 5 + y) for x, y in WALL], (20, 1.5)),
+    ],
+)
+def test_derived_objects_may_be_round_or_a_polygon_in_either_axes(y, shape, corners, expected):
+    item = thing(
+        pose=turned(26, y, 0.0),
+        shape=thing(type=shape[0], dimensions=shape[1]),
+        polygon__points=[thing(x=x, y=y, z=0.0) for x, y in corners],
+    )
+    car = one_sensor("objects")
+    found = gap(car, thing(objects=[item]), "front")
+    assert (found, car.fusion.round.lead.width) == pytest.approx(expected)
+
+
+def depthai(depth):
+    result = thing(hypothesis__score=0.9, pose__pose__position=thing(x=0.0, y=0.0, z=depth))
+    box = thing(center__position=thing(x=208.0, y=190.0, z=0.0), size=thing(x=60.0, y=40.0, z=0.0))
+    return thing(bbox=box, results=[result])
+
+
+def test_depthais_metres_are_read_and_its_pixels_are_not(caplog):
+    message, frame = thing(detections=[depthai(0.0), depthai(12.0)]), "oak_rgb_camera_optical_frame"
+    assert gap(one_sensor("objects", {"min_score": 0.5}), message, frame) == pytest.approx(12)
+    assert math.isnan(gap(one_sensor("objects"), message, "oak"))
+    assert "in pixels" in caplog.text and "object_x" in caplog.text

@@ -178,7 +178,9 @@ def test_widths_and_speeds_are_read_and_a_bridge_is_left_out(field, make, settin
     """We do 25 m/s, and a lorry 30 m ahead does 20."""
     sensor = Sensor(rate_bound=0.2, mount={"z": 0.5}, **settings)
     (lorry,) = sensor.listed(thing(**{field: [make(1.0), make(6.0)]})).detections
-    assert lorry == pytest.approx((30, 0, 2.5, -5))
+    # The turned one has its nearest corner just outside our path, which it fills.
+    is_turned = make(1.0) == autoware(1.0, 20)
+    assert lorry == pytest.approx((29.98, 0, 2, -5) if is_turned else (30, 0, 2.5, -5), abs=0.02)
 
 
 def test_a_speed_over_the_ground_is_no_rate_without_odometry():

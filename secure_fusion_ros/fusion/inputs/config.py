@@ -13,6 +13,8 @@ from secure_fusion_ros.parameters.inputs import BUDGET, MESSAGE_TYPE, check_fiel
 MAX_NOISE_FRACTION = 0.9
 LIST_MISS_TIME = 0.3
 CORRIDOR = 1.5
+OUR_SHARE = 2 / 3
+"""Of the corridor: what our own vehicle takes up."""
 SMALLEST_CAR = 1.0
 """A vehicle whose corridor is narrower than this many m is taken for a model of a car."""
 WIDEST = 2.6
@@ -24,7 +26,7 @@ STAND_IN_FRACTION = 0.1
 """Without a noise bound, objects are matched as if it were the corridor plus this share."""
 USUAL_SECTOR = (-0.1, 0.1)
 USUAL_BOX = ((0.0, -1.0, -0.5), (200.0, 1.0, 2.0))
-OBJECT_FIELDS = "x y range azimuth length width z height score valid id count".split()  # noqa: SIM905
+OBJECT_FIELDS = "x y range azimuth length width z height yaw score valid id count".split()  # noqa: SIM905
 
 
 class InputType(Enum):
@@ -201,6 +203,9 @@ class SensorConfig(Group):
         None,
         "Type `objects`: whether its speeds are over the ground, and not relative to us. Unset: as "
         "usual for a known type; relative with a `rate_field`.",
+    )
+    object_yaw: str = parameter(
+        "", "Path of an object's heading, in the unit of `azimuth_scale`. Its sizes turn with it."
     )
     budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
 

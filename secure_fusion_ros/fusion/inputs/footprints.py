@@ -1,14 +1,29 @@
-"""An object that is given by its outline."""
+"""The face that an object turns to us."""
 
-from secure_fusion_ros.bounds.polygon import Polygon, within
+from secure_fusion_ros.bounds.polygon import Polygon, box, within
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.fusion.inputs.config import WIDEST, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import OUR_SHARE, WIDEST, Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.inputs.shapes import Shape
 
 
-def nearest_face(corners: Polygon, curvature: float, sensor: SensorConfig) -> Detection:
+def nearest_face(
+    x: float, y: float, shape: Shape, curvature: float, sensor: SensorConfig
+) -> Detection:
+    """Of a shape at this position. One that is wholly behind us keeps a negative `x`."""
+    is_rear = sensor.object_reference is Reference.REAR
+    if shape.outline:
+        return _of_outline(shape.outline, curvature, sensor)
+    near = x if is_rear else x - shape.length / 2
+    if shape.width > WIDEST:
+        sides = y - shape.width / 2, y + shape.width / 2
+        return _of_outline(box((near, near + shape.length), sides), curvature, sensor)
+    return Detection(max(near, 0.0) if x > 0.0 else x, y, shape.width)
+
+
+def _of_outline(corners: Polygon, curvature: float, sensor: SensorConfig) -> Detection:
     """Of what is wider than a vehicle, such as a wall, only the part nearest to our path counts."""
     outline = [(x, beside(x, y, curvature)) for x, y in corners]
     if max(x for x, _ in outline) < 0.0:
@@ -16,7 +31,7 @@ def nearest_face(corners: Polygon, curvature: float, sensor: SensorConfig) -> De
     right, left = min(y for _, y in outline), max(y for _, y in outline)
     if left - right > WIDEST:
         near = clamp(0.0, right, left)
-        reach = sensor.half_lane / 2
+        reach = OUR_SHARE * sensor.half_lane
         outline = within(outline, (-MAX_GAP, MAX_GAP), (near - reach, near + reach)) or outline
         right, left = min(y for _, y in outline), max(y for _, y in outline)
     x, aside = max(min(x for x, _ in outline), 0.0), (left + right) / 2

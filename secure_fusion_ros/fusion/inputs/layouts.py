@@ -4,13 +4,18 @@ These types need no field paths. Their velocities count if `rate_bound` is set.
 
 - `radar_msgs` RadarTracks: sizes, and relative velocities. For Nebula's, set `rate_over_ground`.
 - `radar_msgs` RadarScan: relative velocities.
-- Autoware's DetectedObjects and RadarObjects, and `derived_object_msgs` ObjectArray: sizes, and
-  velocities over the ground, which need `odometry`. Polygons count by their footprint.
-- `vision_msgs` Detection3DArray: sizes. A box's heading is not used for its size.
+- Autoware's DetectedObjects and RadarObjects, and `derived_object_msgs` ObjectArray: boxes, round
+  shapes and polygons; and velocities over the ground, which need `odometry`.
+- `vision_msgs` Detection3DArray: boxes. In an optical frame, a `bbox` with no depth is taken to be
+  in pixels, as depthai's is. The position then comes from `results[0].pose`, and there is no size.
 - PoseArray; and, as `message_type`, a PointCloud2 with a point for each object and optional fields
   `width` and `rate`.
+
+A box's sizes are along its own axes, so a lorry across the road is as wide as it is long. With
+`object_reference: rear` the heading is not used.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -41,12 +46,16 @@ class Layout:
     """Of a vector, which stands in for `rate`."""
     orientation: str = ""
     """Of a quaternion."""
+    yaw: str = ""
     has_own_axes: bool = False
     """Whether the velocity is in those."""
     has_velocity: str = ""
     elevation: str = ""
     shape: str = ""
-    """Of Autoware's `Shape`, which may be a polygon."""
+    """Of Autoware's `Shape`, which may be round or a polygon."""
+    solid: str = ""
+    """Of a `SolidPrimitive`, which may be round."""
+    polygon: str = ""
     over_ground: bool = False
 
 
@@ -59,7 +68,10 @@ def _box(field: str, position: str, size: str = "", **more: Any) -> Layout:
     return Layout(field, x, y, z=z, length=length, width=width, height=height, **more)
 
 
-_OPTIONAL = "rate width z height velocity orientation has_velocity elevation".split()  # noqa: SIM905
+_OPTIONAL = "rate width z height velocity orientation yaw has_velocity elevation polygon".split()  # noqa: SIM905
+PIXELS = 20.0
+"""A flat box that lies this far from its own result is not in metres."""
+_RESULT = "results[0].pose.pose.position"
 _DIMENSIONS = "shape.dimensions[{0}]"
 KNOWN = {
     "radar_msgs/msg/RadarTracks": _box("tracks", "position", "size.{1}", velocity="velocity"),
@@ -91,6 +103,7 @@ KNOWN = {
         "size.{1}",
         score="existence_probability",
         valid="measurement_status",
+        yaw="orientation",
         velocity="velocity",
         over_ground=True,
     ),
@@ -98,6 +111,8 @@ KNOWN = {
         "objects",
         "pose.position",
         _DIMENSIONS,
+        solid="shape",
+        polygon="polygon",
         velocity="twist.linear",
         has_velocity="detection_level",
         over_ground=True,
@@ -106,6 +121,8 @@ KNOWN = {
         "objects",
         "pose.pose.position",
         _DIMENSIONS,
+        solid="shape",
+        polygon="polygon",
         velocity="twist.twist.linear",
         has_velocity="detection_level",
         over_ground=True,
@@ -120,7 +137,9 @@ def configured(sensor: SensorConfig, base: Layout) -> Layout:
         name: path for name in OBJECT_FIELDS if (path := getattr(sensor, f"object_{name}"))
     }
     if sensor.object_x or sensor.object_range:
-        base = replace(base, x="", y="", range="", azimuth="", elevation="", shape="")
+        base = replace(base, x="", y="", range="", azimuth="", elevation="", shape="", polygon="")
+        # The position may now be in other axes than the orientation is.
+        base = base if base.has_own_axes else replace(base, orientation="")
     if sensor.rate_field:
         base = replace(
             base, rate=sensor.rate_field, velocity="", has_velocity="", over_ground=False
@@ -151,6 +170,25 @@ def recognise(sensor: SensorConfig, message: object) -> Layout | None:
             lacking: dict[str, Any] = {n: "" for n in optional if not _has(objects[0], optional[n])}
             return replace(configured(sensor, replace(known, **lacking)), field=field)
     return _with_position(configured(sensor, Layout(field)))
+
+
+def in_metres(item: Any, layout: Layout, is_optical: bool) -> Layout:
+    """`layout`; or, for a `Detection3D` whose box is in pixels, where its metres are."""
+    if layout.x != "bbox.center.position.x" or getattr(item.bbox.center.position, "z", None) != 0:
+        return layout
+    box, results = item.bbox.center.position, getattr(item, "results", ())
+    place = results[0].pose.pose.position if results and hasattr(results[0], "pose") else None
+    if is_optical and (box.x or box.y):
+        if place is None:
+            raise InputError("its boxes have no depth, and it has no results[0].pose")
+        # Where its stereo has found no depth, it writes zeros.
+        return _box(layout.field, _RESULT, score=layout.score, valid=f"{_RESULT}.z")
+    if place and place.z > 0.0 and math.hypot(box.x - place.x, box.y - place.y) > PIXELS:
+        raise InputError(
+            "its boxes are in pixels; give it a frame_id with 'optical' in it, or set object_x and "
+            "object_y to the paths under results[0].pose that point forwards and left"
+        )
+    return layout
 
 
 def _with_position(layout: Layout) -> Layout:

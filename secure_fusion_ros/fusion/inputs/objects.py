@@ -8,17 +8,23 @@ from typing import Any, NamedTuple
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
+from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection
 from secure_fusion_ros.fusion.inputs.footprints import nearest_face
 from secure_fusion_ros.fusion.inputs.frames import Mounting
 from secure_fusion_ros.fusion.inputs.ground import ABOVE_ROAD
-from secure_fusion_ros.fusion.inputs.layouts import Layout, configured, recognise
+from secure_fusion_ros.fusion.inputs.layouts import Layout, configured, in_metres, recognise
 from secure_fusion_ros.fusion.inputs.path import OwnPath, is_near
-from secure_fusion_ros.fusion.inputs.placement import UNMOVED, Placement, Vector, from_quaternion
+from secure_fusion_ros.fusion.inputs.placement import UNMOVED, Placement, Vector
 from secure_fusion_ros.fusion.inputs.returns import points_as_objects
+from secure_fusion_ros.fusion.inputs.shapes import (
+    finite,
+    optional,
+    orientation,
+    polygon,
+    read_shape,
+)
 
-POLYGON, MAX_CORNERS = 2, 1000
 ROAD_RISE = 0.025
 """A car far ahead may be this share of its gap higher than we are, beyond our headroom."""
 MAX_CYCLE_NS = SECOND // 5
@@ -67,58 +73,45 @@ class ObjectReader:
             raise InputError(f"it lists more than the limit of {MAX_OBJECTS} objects")
         layout, path, found = self._layout or Layout(), self._own_path, []
         curvature, speed = path.curvature(now), path.speed(now) if path.is_fresh(now) else math.nan
-        for item in (each for each in objects if self._counts(each, layout)):
-            x, y, z = middle = place.moved(*self._position(item, layout))
-            corners = self._footprint(item, layout, place, middle)
-            if not (corners or (x > 0.0 and is_near(x, y, curvature))):
+        for item in objects:
+            own = in_metres(item, layout, self._mounting.is_optical)
+            if not self._counts(item, own):
+                continue
+            x, y, z = middle = place.moved(*self._position(item, own))
+            if not self._may_matter(item, own, x, y, curvature):
                 found.append(Detection(x, y))
                 continue
-            length, width, height = self._size(item, layout, place)
-            if self._knows_height(layout) and z - height / 2 > ABOVE_ROAD[1] + ROAD_RISE * x:
+            shape = read_shape(item, own, self._sensor, place, middle)
+            if self._knows_height(own) and z - shape.height / 2 > ABOVE_ROAD[1] + ROAD_RISE * x:
                 continue
-            rate = self._rate(item, layout, place, middle, speed)
-            if corners:
-                found.append(nearest_face(corners, curvature, self._sensor)._replace(rate=rate))
-            else:
-                is_rear = self._sensor.object_reference is Reference.REAR
-                found.append(Detection(x if is_rear else max(x - length / 2, 0.0), y, width, rate))
+            face = nearest_face(x, y, shape, curvature, self._sensor)
+            found.append(face._replace(rate=self._rate(item, own, place, middle, speed)))
         return found
+
+    def _may_matter(self, item: object, layout: Layout, x: float, y: float, bend: float) -> bool:
+        """Whether any part of it can be ahead, and near our path."""
+        if polygon(item, layout):  # Its sizes need not hold its outline.
+            return True
+        sides = (finite(optional(path, item)) for path in (layout.length, layout.width))
+        reach = math.hypot(*sides) * self._sensor.position_scale
+        return x + reach > 0.0 and is_near(x, y, bend, reach)
 
     def _knows_height(self, layout: Layout) -> bool:
         return self._mounting.knows_height and bool(layout.z or layout.elevation)
 
     def _position(self, item: object, layout: Layout) -> Vector:
         scale = self._sensor.position_scale
-        z = _finite(_optional(layout.z, item)) * scale if layout.z else 0.0
+        z = finite(optional(layout.z, item)) * scale
         if not layout.range:
             x, y = float(_path(layout.x).get(item)), float(_path(layout.y).get(item))
             return x * scale, y * scale, z
         angle = float(_path(layout.azimuth).get(item)) * self._sensor.azimuth_scale
         distance = float(_path(layout.range).get(item)) * scale
         if layout.elevation:
-            rise = _finite(_optional(layout.elevation, item))
+            rise = finite(optional(layout.elevation, item))
             distance, z = distance * math.cos(rise), distance * math.sin(rise)
         angle = angle if math.isfinite(angle) else math.nan
         return distance * math.cos(angle), distance * math.sin(angle), z
-
-    def _size(self, item: object, layout: Layout, place: Placement) -> Vector:
-        """Length, width and height; 0 where there is none."""
-        paths = (layout.length, layout.width, layout.height)
-        x, y, z = (self._length(path, item) for path in paths)
-        if self._mounting.is_optical:  # Some boxes have a car's axes, and some the camera's.
-            rows = place.holding(_orientation(item, layout)).rotation
-            x, y, z = (abs(a) * x + abs(b) * y + abs(c) * z for a, b, c in rows)
-        return x, y, z
-
-    def _footprint(
-        self, item: object, layout: Layout, place: Placement, middle: Vector
-    ) -> list[tuple[float, float]]:
-        shape = _path(layout.shape).get(item) if layout.shape else None
-        if shape is None or getattr(shape, "type", None) != POLYGON:
-            return []
-        own = place.holding(_orientation(item, layout))._replace(origin=middle)
-        corners = (own.moved(p.x, p.y, 0.0)[:2] for p in shape.footprint.points[:MAX_CORNERS])
-        return [corner for corner in corners if math.isfinite(sum(corner))]
 
     def _rate(
         self, item: object, layout: Layout, place: Placement, point: Vector, own_speed: float
@@ -131,12 +124,12 @@ class ObjectReader:
         sight = abs(sight) / sight
         if layout.velocity:
             vector = _path(layout.velocity).get(item)
-            velocity = vector.x, vector.y, _finite(getattr(vector, "z", 0.0))
+            velocity = vector.x, vector.y, finite(getattr(vector, "z", 0.0))
             if layout.has_own_axes:
-                velocity = _orientation(item, layout).turned(*velocity)
+                velocity = (orientation(item, layout, self._sensor) or UNMOVED).turned(*velocity)
             rate = (complex(*place.turned(*velocity)[:2]) * sight).real
         else:
-            rate = _optional(layout.rate, item) if layout.rate else math.nan
+            rate = optional(layout.rate, item)
         ours = own_speed * sight.real if layout.over_ground else 0.0
         return rate * self._sensor.rate_scale - ours
 
@@ -148,28 +141,4 @@ class ObjectReader:
             return True
         if not layout.score:
             raise InputError("min_score needs object_score, the path of the score")
-        return not _optional(layout.score, item) < sensor.min_score
-
-    def _length(self, path: str, item: object) -> float:
-        """0 if there is none."""
-        length = _optional(path, item) * self._sensor.position_scale if path else 0.0
-        return length if 0.0 < length < math.inf else 0.0
-
-
-def _orientation(item: object, layout: Layout) -> Placement:
-    if not layout.orientation:
-        return UNMOVED
-    turn = _path(layout.orientation).get(item)
-    return from_quaternion(*(_finite(getattr(turn, name, 0.0)) for name in "xyzw"))
-
-
-def _finite(value: float) -> float:
-    return value if math.isfinite(value) else 0.0
-
-
-def _optional(path: str, item: object) -> float:
-    """NaN where a list on the way is empty. A misspelt name still raises."""
-    try:
-        return float(_path(path).get(item))
-    except IndexError:
-        return math.nan
+        return not optional(layout.score, item) < sensor.min_score

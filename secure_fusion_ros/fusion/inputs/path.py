@@ -82,7 +82,7 @@ def on_arc(x: float, curvature: float) -> float:
     return curvature / 2 * reach * reach
 
 
-def is_near(x: float, y: float, curvature: float) -> bool:
+def is_near(x: float, y: float, curvature: float, radius: float = 0.0) -> bool:
     """Whether an object can be in our way, or soon come into it."""
-    reach = NEAR[0] + NEAR[1] * x
+    reach = NEAR[0] + NEAR[1] * x + radius
     return abs(y) <= reach or abs(beside(x, y, curvature)) <= reach

@@ -11,14 +11,15 @@ from collections.abc import Sequence
 from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.inputs.path import SWERVE_TIME, beside
 from secure_fusion_ros.fusion.intervals import hull, overlap
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.matching import Group
 from secure_fusion_ros.fusion.objects.track import Track
 
-OUR_SHARE, HYSTERESIS = 2 / 3, 0.25
-"""Shares of the corridor: what we take up ourselves, and how far out a firm object stays so.
+HYSTERESIS = 0.25
+"""A firm object stays so until it is this share of the corridor further out.
 The rest of the corridor stands for half of an unknown width."""
 SURE_TIME, SURE_LENGTH = 1.5, 6.0
 """Our path is sure for so many s ahead, and at least for so many times the corridor."""

@@ -4,10 +4,11 @@ import math
 
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.channel import Channel
+from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.intervals import Interval, overlap
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
 from secure_fusion_ros.fusion.objects.ego import Pose
-from secure_fusion_ros.fusion.objects.thing import OUR_SHARE, Thing, is_oncoming
+from secure_fusion_ros.fusion.objects.thing import Thing, is_oncoming
 from secure_fusion_ros.fusion.objects.track import Track
 from secure_fusion_ros.fusion.readings import Kind
 
