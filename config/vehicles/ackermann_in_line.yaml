@@ -1,5 +1,6 @@
 # cacc_node in line between a stack and a vehicle that takes ackermann_msgs/AckermannDriveStamped.
 # Remap the stack's `drive` to `drive_in`. Steering stays the stack's, and so does the top speed.
+# While we brake, its limits `drive.acceleration` and `drive.jerk` go out as 0, which means no limit.
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]

@@ -132,6 +132,8 @@ class CaccController:
         stack, ceiling = self._stack(now), self._stack_ceiling(now)
         if stack is None or stack.speed is None:
             return min(ceiling, command.acceleration), command.speed
+        if stack.limit < math.inf and stack.speed < command.speed and not self.own.stands:
+            return command.acceleration, command.speed  # We slow at its limit, in its place.
         if ceiling > command.acceleration:
             return command.acceleration, min(command.speed, stack.speed)
         return ceiling, stack.speed

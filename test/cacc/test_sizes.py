@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
+from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
+from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
+from secure_fusion_ros.parameters.sharing import own_parameters
 from support.rig import CAR, Rig, shipped, speeds
 
 
@@ -125,3 +128,10 @@ def test_in_line_it_asks_for_no_more_than_the_stack_and_rests_when_that_dies(gai
 )
 def test_the_stacks_arc_stays(asked, ours, is_alive, share):
     assert StackCommand(None, asked).turn_share(ours, is_alive) == share
+
+
+def test_a_vehicle_that_takes_a_speed_comes_down_gently_to_a_lower_set_speed():
+    command = SpeedCommand(CaccConfig.load(own_parameters(shipped("twist"), CaccConfig.names())))
+    command.restart(1.5)
+    speeds = [command.step(-0.5, 1.5 - tick / 100, set_speed=0.2, dt=0.02) for tick in range(50)]
+    assert speeds == pytest.approx([1.5 - 0.25 - tick / 100 for tick in range(1, 51)])

@@ -9,11 +9,13 @@ import pytest
 pytest.importorskip("rosbags")
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from secure_fusion_ros.cacc.config import CaccConfig, CommandOutput
+from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack.fields import CommandFields, SpeedReader, V2VReader
 from secure_fusion_ros.common.errors import InputError
@@ -121,3 +123,32 @@ def test_a_cam_gives_si_units_and_its_acceleration_stands_in_for_the_command():
         False,
         False,
     ]
+
+
+def through_ackermann(gap, speed):
+    """What goes out at 5 m/s, while the stack asks for `speed` with gentle limits."""
+    config, wish = shipped("ackermann_in_line"), empty("ackermann_msgs/msg/AckermannDriveStamped")
+    wish.drive.speed, wish.drive.acceleration, wish.drive.jerk = speed, 0.5, 1.0
+    controller = CaccController(replace(config, enabled=True, safety="reactive"))
+    fields, own_speed, sent = CommandFields(config.command_output, wish), 5.0, []
+    for now in range(20_000_000, 10**9, 20_000_000):
+        controller.inputs.speed.set(own_speed, now, now)
+        controller.inputs.gap.set(gap, now, now)
+        controller.inputs.set_stack(fields.read(wish), now)
+        sent.append(fields.written(wish, *controller.in_line(controller.step(now), now), now).drive)
+        own_speed += (sent[-1].speed - own_speed) * 0.02 / config.command_output.speed_preview
+        gap -= own_speed * 0.02
+    return sent[-1], own_speed
+
+
+@pytest.mark.parametrize("asked", [5.0, 0.0])
+def test_ackermanns_limits_do_not_limit_our_braking(asked):
+    drive, speed = through_ackermann(gap=5.0, speed=asked)
+    assert (drive.acceleration, drive.jerk) == (0, 0) and speed < 3
+
+
+def test_ackermanns_limits_still_hold_for_what_the_stack_asks():
+    drive, _ = through_ackermann(gap=math.inf, speed=6.0)
+    assert (drive.acceleration, drive.jerk) == (0.5, 1)
+    _, speed = through_ackermann(gap=math.inf, speed=0.0)
+    assert speed == pytest.approx(5 - 0.5, abs=0.1)

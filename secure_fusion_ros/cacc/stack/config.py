@@ -73,6 +73,14 @@ class CommandOutput(Group):
     )
 
     @property
+    def limit_paths(self) -> tuple[str, ...]:
+        """Beside an `AckermannDrive`'s speed: its limits on the acceleration and on the jerk."""
+        if not (self.is_speed_only and "AckermannDrive" in self.message_type):
+            return ()
+        drive = self.speed_field.removesuffix("speed")
+        return f"{drive}acceleration", f"{drive}jerk"
+
+    @property
     def turn_paths(self) -> tuple[str, ...]:
         """`turn_fields`, or its default."""
         twist = self.speed_field.removesuffix("linear.x")

@@ -97,14 +97,17 @@ class CommandFields:
         )
         self._stamps = [path("stamp_fields", text, None) for text in config.stamp_fields]
         self._turns = [path("turn_fields", text, float) for text in config.turn_paths]
+        self._limits = [path("speed_field", text, float) for text in config.limit_paths]
         self._flags = [path("true_fields", text, bool) for text in config.true_fields]
 
     def read(self, message: object) -> StackCommand:
         if not all(math.isfinite(turn.number(message)) for turn in self._turns):
             return StackCommand(math.nan, math.nan)
+        limit = abs(self._limits[0].number(message)) if self._limits else 0.0
         return StackCommand(
             acceleration=self._acceleration.number(message) if self._acceleration else None,
             speed=self._speed.number(message) if self._speed else None,
+            limit=limit if limit > 0.0 else math.inf,
         )
 
     def written(
@@ -122,6 +125,9 @@ class CommandFields:
                 path.set(message, float(value))
         for turn in self._turns:
             turn.set(message, turn.number(message) * turn_share)
+        if acceleration < 0.0 <= speed:  # The vehicle would apply them to our braking too.
+            for limit in self._limits:
+                limit.set(message, 0.0)
         for flag in self._flags:
             flag.set(message, True)
         for stamp in (path.get(message) for path in self._stamps):

@@ -11,10 +11,12 @@ class StackCommand(NamedTuple):
 
     acceleration: float | None
     speed: float | None
+    limit: float = math.inf
+    """The most with which the stack wants to come to that speed, in m/s²."""
 
     @property
     def is_valid(self) -> bool:
-        return all(value is None or math.isfinite(value) for value in self)
+        return all(value is None or math.isfinite(value) for value in self[:2])
 
     def ceiling(self, config: CaccConfig, own_speed: float, disturbance: float) -> float:
         """The greatest command that the stack allows, in m/s².
@@ -22,8 +24,9 @@ class StackCommand(NamedTuple):
         Its speed is always a limit. Its acceleration counts only when it brakes.
         """
         if self.acceleration is None:
-            preview = config.command_output.speed_preview
-            return math.inf if self.speed is None else (self.speed - own_speed) / preview
+            if self.speed is None:
+                return math.inf
+            return max((self.speed - own_speed) / config.command_output.speed_preview, -self.limit)
         braking = self.acceleration if self.acceleration < 0.0 else math.inf
         if self.speed is None:
             return braking

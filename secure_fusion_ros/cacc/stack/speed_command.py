@@ -24,11 +24,11 @@ class SpeedCommand:
 
     def step(self, acceleration: float, speed: float, set_speed: float, dt: float) -> float:
         """Never above `set_speed`, except on the way down to it."""
-        ceiling = max(set_speed, self._last)
         if self._output.is_speed_only:
             leash = LEASH + LEASH_SHARE * abs(speed)
             least = speed - leash - self._lag
             reference = clamp(self.reference + acceleration * dt, least, speed + leash)
-            speed = self.reference = clamp(reference, 0.0, ceiling)
+            speed = self.reference = clamp(reference, 0.0, max(set_speed, self.reference))
+        ceiling = max(set_speed, self._last)
         self._last = clamp(speed + acceleration * self._output.speed_preview, 0.0, ceiling)
         return self._last
