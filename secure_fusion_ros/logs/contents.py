@@ -1,6 +1,7 @@
 """What a log holds, and which of it can serve as range inputs."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -8,8 +9,9 @@ from secure_fusion_ros.common.errors import Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
-from secure_fusion_ros.logs.tables.log import CsvLog
-from secure_fusion_ros.logs.tables.sheets import Series, Sheet
+from secure_fusion_ros.logs.tables.log import LIST_SPREAD_NS, CsvLog
+from secure_fusion_ros.logs.tables.sheets import MAX_OWNERS, Series, Sheet
+from secure_fusion_ros.logs.tables.titles import slot_of
 
 if TYPE_CHECKING:
     from secure_fusion_ros.logs.bags.log import BagLog
@@ -59,7 +61,7 @@ def contents(log: Log, warn: Warn, progress: Callable[[float], None]) -> dict[st
     if isinstance(log, CsvLog):
         ranges = [series for series, is_gap in log.distances.items() if is_gap]
         found = {
-            "columns": [e for sheet in log.sheets for e in _columns(sheet, ranges, warn, count)]
+            "columns": [e for sheet in log.sheets for e in _entries(sheet, ranges, warn, count)]
         }
     else:
         found = _topics(log, count)
@@ -80,13 +82,29 @@ def _topics(log: "BagLog", count: Callable[[int], None]) -> dict[str, Any]:
     return {"topics": entries}
 
 
-def _columns(
+def _list_names(sheet: Sheet) -> Callable[[list[str]], list[str]]:
+    """A function that gives the lists of objects that a row belongs to."""
+    table, owner = sheet.table, sheet.table.sensor_column
+    if table.lists_objects:
+        return lambda cells: [cells[owner.index].strip() if owner else sheet.prefix or "objects"]
+    slotted = {f"{slot[0]}[]" for each in sheet.series if (slot := slot_of(each.title))}
+    return lambda cells: sorted(slotted)
+
+
+def _entries(
     sheet: Sheet, ranges: list[Series], warn: Warn, count: Callable[[int], None]
 ) -> list[dict[str, Any]]:
+    """The lists of objects, and then the columns."""
+    lists: dict[str, _Tally] = defaultdict(_Tally)
+    names_of = _list_names(sheet)
     tallies = {series: _Tally() for series in sheet.series}
     kinds = {series: "time" if sheet.clock.uses(series.column) else "number" for series in tallies}
     for time, (_, cells) in sheet.timed_rows(warn):
         count(time)
+        for name in filter(None, names_of(cells)):
+            has_room = name in lists or len(lists) < MAX_OWNERS
+            if has_room and (name not in lists or time > lists[name].last + LIST_SPREAD_NS):
+                lists[name].add(time)
         for series, tally in tallies.items():
             cell = cells[series.column.index]
             try:
@@ -96,7 +114,10 @@ def _columns(
                 kinds[series] = "text"
             if cell.strip():
                 tally.add(time)
-    return [
+    columns = [
         tally.entry(s.title, kinds[s], _serves_as(s, ranges) if kinds[s] == "number" else None)
         for s, tally in tallies.items()
     ]
+    if sheet.table.lists_objects:  # The rate of its rows is that of no sensor.
+        columns = [entry | {"rate": None} for entry in columns]
+    return [tally.entry(name, "list", "objects") for name, tally in lists.items()] + columns

@@ -176,3 +176,21 @@ def test_swapped_and_empty_rows_are_counted(read, cases):
     assert np.diff(trace.times) == pytest.approx([0.1] * 599)
     assert "1 of 600 rows were out of order" in trace.description
     assert read(SAME["empty cell"]).description.endswith("repeat the row above: 2")
+
+
+@pytest.mark.parametrize("choice", ["12/Speed_LV", "trajectory_id=12/speed_lv"])
+def test_one_of_several_drives_below_each_other_can_be_chosen(cases, choice):
+    path = cases / "stacked_trajectories.csv"
+    rows = np.loadtxt(path, delimiter=",", skiprows=1)
+    trace = read_leader_trace(path, speed_column=choice)
+    np.testing.assert_allclose([trace.times, trace.speeds], rows[rows[:, 0] == 12, 1:3].T)
+    with pytest.raises(InputError, match="--speed-column '7/Speed_LV'"):
+        read_leader_trace(path, speed_column="Speed_LV")
+
+
+def test_a_drive_is_found_among_a_thousand_whatever_its_column_is_called(tmp_path):
+    rows = [f"{trip},{tick / 10},{trip / 100}" for trip in range(1000) for tick in range(70)]
+    (path := tmp_path / "trips.csv").write_text("\n".join(["Trip,time,speed", *rows]))
+    assert set(read_leader_trace(path, speed_column="Trip=950/speed").speeds) == {9.5}
+    with pytest.raises(InputError, match="TITLE=DRIVE/speed"):
+        read_leader_trace(path)

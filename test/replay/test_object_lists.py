@@ -1,5 +1,6 @@
 """From logged object lists to a gap, by YAML alone."""
 
+import json
 import runpy
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from secure_fusion_ros.logs.source import open_log
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 from secure_fusion_ros.replay.replayer import replay
 from secure_fusion_ros.replay.snapshots import Snapshots
-from support.bags import replayed, save_csv
+from support.bags import drive, replayed, save_csv
 from support.objects import comma_lists, kitti_lists, save_lists
 
 NAMES = ["lidar", "stereo", "mono"]
@@ -192,3 +193,45 @@ def test_the_timeout_of_a_slow_sensor_is_the_same_from_one_log_and_from_three(cl
         assert cli("calibrate", *given, "--reference", "truth", "--out", out)[0] == 0
         timeouts.append([each.timeout for each in load_fusion_file(out).sensor_configs])
     assert timeouts == [[1.5] * 3] * 2
+
+
+def listed_by_inspect(cli, log):
+    entries = json.loads(cli("inspect", log, "--json")[1])["columns"]
+    assert not [entry for entry in entries if entry["input"] == "range"]
+    return {entry["name"]: entry["rate"] for entry in entries if entry["type"] == "list"}
+
+
+@pytest.mark.parametrize("style", ["aObject[{}].Kinematic.", "/radar/aObject[{}]/Kinematic/"])
+def test_a_row_with_columns_for_each_slot_is_a_list(cli, cases, tmp_path, style):
+    text, log = (cases / "object_slots.csv").read_text(), tmp_path / "slots.csv"
+    for place in range(3):
+        text = text.replace(f"aObject[{place}].Kinematic.", style.format(place))
+    log.write_text(text)
+    _, table, _ = replayed(cli, log, cases / "object_slots.yaml", out=tmp_path / "out")
+    assert table["fused"] == pytest.approx([30 + row / 20 for row in range(40)])
+    assert list(listed_by_inspect(cli, log).values()) == [pytest.approx(20)]
+
+
+def test_a_wrong_path_into_a_slot_is_named(cli, cases, tmp_path):
+    config = tmp_path / "car.yaml"
+    config.write_text((cases / "object_slots.yaml").read_text().replace("fDistY", "fDistZ"))
+    log = cases / "object_slots.csv"
+    code, _, error = cli("replay", log, "--config", config, "--out", tmp_path / "out")
+    assert code == 2 and "aObject[0].Kinematic.fDistZ" in error
+
+
+def test_the_lists_in_a_folder_are_found_with_their_names_and_rates(cli, data, tmp_path):
+    log, names = data / "kitti-traffic/0004/log", ["lidar", "mono", "stereo"]
+    assert listed_by_inspect(cli, log) == pytest.approx(dict.fromkeys(names, 10))
+    assert cli("calibrate", log, "--out", tmp_path / "car.yaml")[0] == 0
+    config = load_fusion_file(tmp_path / "car.yaml")
+    assert list(config.sensors) == names and config.odometry.topic
+    assert all(sensor.lists_objects for sensor in config.sensor_configs)
+
+
+def test_a_file_of_our_own_positions_among_ranges_is_no_list(cli, tmp_path):
+    (log := tmp_path / "log").mkdir()
+    save_csv(log / "ranges.csv", rows := drive(20))
+    (log / "pose.csv").write_text("time,x,y\n" + "".join(f"{t},{9 * t},0\n" for t, *_ in rows))
+    assert cli("calibrate", log, "--out", tmp_path / "car.yaml")[0] == 0
+    assert len(load_fusion_file(tmp_path / "car.yaml").sensors) == 3

@@ -15,6 +15,8 @@ and not against files that they wrote.
 - An object list: `time,sensor,x,y`, a row for each object. `length`, `width`, `rate` and `score`
   are found, and the `object_...` parameters name other columns. Rows that no sensor takes are
   reported.
+- A row for each cycle, with columns such as `aObject[0].fDistX` for each slot of a list. Give
+  `type: objects`, `field: aObject`, and paths such as `object_x: fDistX`. A slot at 0, 0 is empty.
 
 A sensor's column has the sensor's name or its `topic`. For `lidar`, the titles `Lidar (m)`,
 `lidar_range`, `/range/lidar.range` and `/car1/lidar/range` all match. If several match equally

@@ -7,7 +7,9 @@ makes. It lasts as long as the trace, unless `--duration` says otherwise. Refuse
 
 - Only commands, such as `/cmd_vel`; or several speeds that differ by over 0.5 m/s. Give
   `--speed-column`.
-- Rows of several vehicles. Give `--speed-column VEHICLE/COLUMN`, such as `car1/speed`.
+- Rows of several vehicles, or of several drives one below the other. Give `--speed-column
+  NAME/COLUMN`, such as `car1/speed`. If the column of names is not found, put its title in front:
+  `Trip=12/speed`.
 - Over 60 m/s with no unit, or over 100 m/s with one in the title. Give `--speed-unit`. A trace in
   km/h that stays under 60 needs that too, or it is read as m/s.
 """
@@ -22,8 +24,14 @@ import numpy as np
 from secure_fusion_ros.common.errors import InputError, Warn
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.logs.tables.cells import METRES_PER_SECOND
+from secure_fusion_ros.logs.tables.ordering import ClockResetError
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
-from secure_fusion_ros.logs.tables.speed_column import speed_series, speed_unit, vehicle_column
+from secure_fusion_ros.logs.tables.speed_column import (
+    id_column,
+    speed_series,
+    speed_unit,
+    vehicle_column,
+)
 from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.times import Clock
 
@@ -74,7 +82,15 @@ def read_leader_trace(
             f"--speed-column '{table.sample[0][vehicles.index]}/{series.title}'"
         )
     stated = speed_unit(series, unit)
-    seconds, speeds = _samples(series, stated or "m/s", notes.append)
+    try:
+        seconds, speeds = _samples(series, stated or "m/s", notes.append)
+    except ClockResetError as error:
+        ids = id_column(table)
+        drive = table.sample[0][ids.index] if ids else "TITLE=DRIVE"
+        raise InputError(
+            f"{error}. If the rows are of several drives, choose one, as with --speed-column "
+            f"'{drive}/{series.title}'"
+        ) from None
     if not unit and speeds.max() > (MAX_TITLED_SPEED if stated else MAX_ASSUMED_SPEED):
         raise series.refusal(
             f"in {stated or 'm/s'}, the car would reach {speeds.max() * 3.6:.0f} km/h; {_GIVE_UNIT}"
@@ -113,7 +129,7 @@ def _samples(series: Series, unit: str, warn: Warn) -> tuple[np.ndarray, np.ndar
         instants.append(time)
         speeds.append(speed)
     if len(instants) < 2:
-        raise series.refusal("a trace needs at least two speeds")
+        raise series.refusal(f"a trace needs at least two speeds, and this has {len(instants)}")
     if skipped:
         warn(f"rows left out, as they have no speed or repeat the row above: {skipped}")
     return (np.array(instants) - instants[0]) / SECOND, np.array(speeds)

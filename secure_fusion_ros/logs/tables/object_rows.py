@@ -1,4 +1,4 @@
-"""A table with one row for each object, as one sensor's lists."""
+"""A table with a row for each object, or with columns for each slot of a list."""
 
 import math
 from collections.abc import Sequence
@@ -12,12 +12,21 @@ from secure_fusion_ros.fusion.inputs.layouts import Layout, configured
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 from secure_fusion_ros.logs.moments import Moment
-from secure_fusion_ros.logs.tables.cells import METRES, RADIANS, SPEEDS, folded
+from secure_fusion_ros.logs.tables.cells import (
+    METRES,
+    RADIANS,
+    SPEEDS,
+    Column,
+    folded,
+)
 from secure_fusion_ros.logs.tables.sheets import Series, Sheet
-from secure_fusion_ros.logs.tables.table import Row
+from secure_fusion_ros.logs.tables.table import CsvTable, Row
+from secure_fusion_ros.logs.tables.titles import parts, slot_of
 from secure_fusion_ros.logs.tables.units import to_si
 
 _FOUND = ("length", "width", "z", "height", "score")
+Slot = dict[str, Column]
+"""The columns of one object, by their names in `Layout`."""
 _FLAGS = {"true": 1.0, "false": 0.0}
 
 
@@ -29,9 +38,23 @@ def _named(*names: str) -> Layout:
 def _factor(name: str, series: Series, sensor: SensorConfig) -> float:
     if name in ("x", "y", "range", "length", "width", "z", "height"):
         return to_si(series, METRES, sensor.position_scale)
-    if name == "azimuth":
+    if name in ("azimuth", "yaw"):
         return to_si(series, RADIANS, sensor.azimuth_scale)
     return to_si(series, SPEEDS, sensor.rate_scale) if name == "rate" else 1.0
+
+
+def _slots(table: CsvTable, field: str, paths: dict[str, str]) -> list[Slot]:
+    """None, unless the list `field` has columns such as `field[0].path`."""
+    ending = "." + ".".join(parts(folded(field)))
+    slotted = {slot: column for column in table.columns if (slot := slot_of(column.name))}
+    places = sorted({slot[:2] for slot in slotted if f".{slot[0]}".endswith(ending)})
+    if len({owner for owner, _ in places}) > 1:
+        raise InputError(f"{table.path}: several lists end in '{field}'; give all of it as `field`")
+
+    def column(owner: str, place: int, path: str) -> Column:
+        return slotted.get((owner, place, folded(path))) or table.column(f"{field}[{place}].{path}")
+
+    return [{name: column(*place, path) for name, path in paths.items()} for place in places]
 
 
 class ObjectRows:
@@ -49,7 +72,12 @@ class ObjectRows:
             usual = replace(usual, rate=rates.title)
         usual = configured(sensor, usual)
         titles = asdict(replace(usual, field="", count="", over_ground=False))
-        self._columns = {name: table.column(title) for name, title in titles.items() if title}
+        titles = {name: title for name, title in titles.items() if title}
+        slots = _slots(table, sensor.field, titles)
+        self._has_slots = bool(slots)
+        self._slots = slots or [{name: table.column(title) for name, title in titles.items()}]
+        self._columns = self._slots[0]
+        self._count = table.column(sensor.object_count) if slots and sensor.object_count else None
         self._factors = {
             name: _factor(name, Series(sheet, column), sensor)
             for name, column in self._columns.items()
@@ -69,9 +97,11 @@ class ObjectRows:
 
     def add(self, rows: Sequence[Row], moment: Moment) -> None:
         """Take rows that were logged together."""
-        objects = [self._object(row) for row in rows if self._is_ours(row)]
+        rows = [row for row in rows if self._is_ours(row)]
+        rows = rows[-1:] if self._has_slots else rows  # Then each is a whole list.
+        objects = (self._object(row, slot) for row in rows for slot in self._slots_in_use(row))
         messages: list[SimpleNamespace] = [each for each in objects if each]
-        if objects and "id" not in self._columns:
+        if rows and "id" not in self._columns:
             messages = [SimpleNamespace(objects=messages)]
         for message in messages:
             message.stamp = SimpleNamespace(sec=0, nanosec=moment.time_ns)
@@ -98,9 +128,13 @@ class ObjectRows:
             self._others.add(owner)
         return False
 
-    def _object(self, row: Row) -> SimpleNamespace | None:
+    def _slots_in_use(self, row: Row) -> list[Slot]:
+        count = self._table.number(row, self._count) if self._count else None
+        return [slot for place, slot in enumerate(self._slots) if count is None or place < count]
+
+    def _object(self, row: Row, slot: Slot) -> SimpleNamespace | None:
         values: dict[str, object] = {}
-        for name, column in self._columns.items():
+        for name, column in slot.items():
             cell = row[1][column.index].strip()
             if name == "id":
                 values[name] = cell
@@ -111,4 +145,5 @@ class ObjectRows:
             if value is None and name in ("x", "range"):
                 return None
             values[name] = math.nan if value is None else value * self._factors[name]
-        return SimpleNamespace(**values)
+        is_unused = self._has_slots and not any(values.get(name) for name in ("x", "y", "range"))
+        return None if is_unused else SimpleNamespace(**values)

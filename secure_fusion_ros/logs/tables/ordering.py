@@ -21,6 +21,10 @@ LOOK_AHEAD, WITNESSES = 20, 3
 DAY_NS = 86_400 * SECOND
 
 
+class ClockResetError(InputError):
+    """The times begin again."""
+
+
 def in_order(rows: Iterable[Row], clock: Clock, warn: Warn) -> Iterator[tuple[int, Row]]:
     """Each row with its time in nanoseconds, which never goes back."""
     waiting: list[tuple[int, Row]] = []
@@ -87,4 +91,4 @@ def _goes_back(clock: Clock, row: Row) -> InputError:
         f"{row[1][clock.column.index][:40]!r} is earlier than the rows above; sort by time, or "
         "split the file where the clock was reset"
     )
-    return clock.table.error(row[0], cause, clock.column)
+    return ClockResetError(*clock.table.error(row[0], cause, clock.column).args)

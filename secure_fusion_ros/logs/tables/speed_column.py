@@ -3,6 +3,7 @@
 import math
 import re
 import statistics
+from dataclasses import replace
 from itertools import pairwise
 
 from secure_fusion_ros.common.errors import InputError, Warn, suggest
@@ -48,6 +49,26 @@ def _usual_step(table: CsvTable, speed: Column, names: list[str]) -> float:
     return statistics.median(steps or [math.nan])
 
 
+def id_column(table: CsvTable) -> Column | None:
+    """The only one with a title such as `Trajectory_ID`."""
+    found = [column for column in table.columns if column.words[-1:] == ["id"]]
+    return found[0] if len(found) == 1 else None
+
+
+def _of_one_drive(file: Sheet, name: str) -> Series | None:
+    """For `DRIVE/COLUMN`; or `TITLE=DRIVE/COLUMN`, which also says which column names the drive."""
+    table, (drive, _, title) = file.table, name.partition("/")
+    owners, _, owner = drive.rpartition("=")
+    if file.has_owners and not owners:
+        return None  # Then it is a long table, which is split by its names.
+    ids = table.column(owners) if owners else id_column(table)
+    if ids and (column := table.find(title)):
+        return Series(
+            Sheet(table, file.clock, owner=owner, owners=ids), replace(column, title=name)
+        )
+    return None
+
+
 def speed_series(file: Sheet, name: str | None, warn: Warn) -> Series:
     """The column called `name`, or else the only one that can be the leader's speed."""
     table = file.table
@@ -55,6 +76,8 @@ def speed_series(file: Sheet, name: str | None, warn: Warn) -> Series:
     column = table.find(name) if name else None
     if column:
         return Series(file, column)
+    if name and (of_one_drive := _of_one_drive(file, name)):
+        return of_one_drive
     if name or not any(names_a_speed(series.column) for series in among):
         among = [series for sheet in file.split(warn) for series in sheet.series] or among
     if name:

@@ -7,6 +7,7 @@ from secure_fusion_ros.logs.tables.cells import METRES, METRES_PER_SECOND, Colum
 VALUE_FIELDS = frozenset({"range", "distance", "dist", "data", "value"})
 """These name the number in a message, and not the sensor."""
 _SPEEDS = frozenset({"speed", "velocity", "vel", "geschwindigkeit", "vitesse", "velocidad"})
+_SLOT = re.compile(r"(.+?)\[(\d{1,4})\][./](.+)")
 SPEED_NAMES = _SPEEDS | {"v"}
 
 
@@ -41,6 +42,18 @@ def parts(title: str) -> list[str]:
     return [part for part in re.split(r"[/.]", title) if part]
 
 
+def slot_of(title: str) -> tuple[str, int, str] | None:
+    """Of a column for one place in a list: the list, the place, and the path in the object.
+
+    >>> slot_of("/radar/tracks[12]/position/x")
+    ('radar.tracks', 12, 'position.x')
+    """
+    found = _SLOT.fullmatch(title)
+    if found is None:
+        return None
+    return ".".join(parts(found[1])), int(found[2]), ".".join(parts(found[3]))
+
+
 def may_be_distance(column: Column) -> bool:
     return column.unit in (*METRES, "") and is_named_like_distance(column)
 
@@ -49,6 +62,8 @@ def is_named_like_distance(column: Column) -> bool:
     steps, words = parts(column.name), column.words
     if len(steps) > 1 and steps[-1] in ("range", "distance"):
         return True
+    if slot_of(column.name) and steps[-1] not in VALUE_FIELDS:
+        return False
     is_span = {"min", "minimum"}.intersection(words) and "range" in words
     return not is_span and not _NO_DISTANCES.intersection(words)
 

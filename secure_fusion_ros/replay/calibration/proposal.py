@@ -12,6 +12,7 @@ from secure_fusion_ros.fusion.inputs.reader import INPUT_TYPES
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables.cells import METRES, Column, folded, listed
 from secure_fusion_ros.logs.tables.log import CsvLog
+from secure_fusion_ros.logs.tables.sheets import Sheet
 from secure_fusion_ros.logs.tables.table import CsvTable
 from secure_fusion_ros.logs.tables.titles import VALUE_FIELDS, is_named_like_distance
 from secure_fusion_ros.parameters.sharing import NODE_NAMES
@@ -27,7 +28,8 @@ MAX_ROWS_SEARCHED = 100_000
 def _candidates(log: Log) -> dict[str, str]:
     """The input type of each, by topic or title."""
     if isinstance(log, CsvLog):
-        titles = [series.title for series in log.distances]
+        lists = _lists(log)
+        titles = [series.title for series in log.distances if series.sheet not in lists]
         return {title: InputType.RANGE.value for title in titles if not _OURS.search(title)}
     prefix = f"/{log.options.namespace.strip('/')}/".replace("//", "/")
     return {
@@ -59,8 +61,7 @@ def find_reference(log: Log, name: str | None, sensors: list[SensorConfig]) -> S
 
 def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
     """Parameters that name every likely sensor."""
-    if isinstance(log, CsvLog) and len(log.files) == 1 and log.files[0].table.lists_objects:
-        return _object_sensors(log.files[0].table)
+    values = _object_sensors(log) if isinstance(log, CsvLog) else {"sensors": []}
     found = _candidates(log)
     candidates = {title: kind for title, kind in found.items() if not _REFERENCE.search(title)}
     if reference:
@@ -69,15 +70,15 @@ def propose_sensors(log: Log, reference: str | None) -> dict[str, Any]:
         sensors = {series.title for series, is_gap in log.distances.items() if is_gap}
         counters = candidates.keys() - sensors
         candidates = {title: kind for title, kind in candidates.items() if title in sensors}
-        _warn_of_others(log, found.keys() - counters)
-    if not candidates:
+        if not values["sensors"]:
+            _warn_of_others(log, found.keys() - counters)
+    if not (candidates or values["sensors"]):
         raise InputError(f"{log.path}: nothing in it looks like a range sensor; give --config")
     if len(candidates) > MAX_SENSORS:
         raise InputError(
             f"{log.path}: {len(candidates)} inputs look like range sensors, more than the limit "
             f"of {MAX_SENSORS}; choose the sensors with --config"
         )
-    values: dict[str, Any] = {"sensors": []}
     for title, kind in candidates.items():
         name = _column_name(title) if isinstance(log, CsvLog) else _name(title)
         is_ours = not isinstance(log, CsvLog) and title.endswith(f"/range/{name}")
@@ -116,10 +117,31 @@ def _add_sensor(values: dict[str, Any], name: str, kind: str) -> str:
     return name
 
 
-def _object_sensors(table: CsvTable) -> dict[str, Any]:
-    """One for each name in the column that says whose row it is."""
+def _lists(log: CsvLog) -> list[Sheet]:
+    """Among other files, one with `x` and `y` may hold our own position, and no list."""
+    files = [file for file in log.files if file.table.lists_objects]
+    if len(log.files) == 1:
+        return files
+    has_ranges = any(series.sheet not in files for series in log.distances)
+    return [f for f in files if f.table.sensor_column or not (has_ranges or f.table.find("speed"))]
+
+
+def _object_sensors(log: CsvLog) -> dict[str, Any]:
+    values: dict[str, Any] = {"sensors": []}
+    for file in _lists(log):
+        for owner in _owners(file.table, file.prefix or "objects"):
+            name = _add_sensor(values, _name(owner), InputType.OBJECTS.value)
+            values[f"{name}.topic"] = owner
+    for file in log.files if values["sensors"] else ():
+        if file.table.find("speed") and file.table.find("yaw_rate"):
+            values.setdefault("odometry.topic", f"{file.prefix}/speed".lstrip("/"))
+    return values
+
+
+def _owners(table: CsvTable, usual: str) -> list[str]:
+    """The names in the column that says whose row it is; or else the `usual` one."""
     column = table.sensor_column
-    owners = {"objects"}
+    owners = {usual}
     if column:
         rows = islice(table.rows(lambda warning: None), MAX_ROWS_SEARCHED)
         names = Counter(cells[column.index].strip() for _, cells in rows)
@@ -129,13 +151,7 @@ def _object_sensors(table: CsvTable) -> dict[str, Any]:
                 f"{table.path}: '{column.title}' names {len(owners)} sensors, and not 1 to "
                 f"{MAX_SENSORS}; correct that column, or give --config"
             )
-    values: dict[str, Any] = {"sensors": []}
-    for owner in sorted(owners):
-        name = _add_sensor(values, _name(owner), InputType.OBJECTS.value)
-        values[f"{name}.topic"] = owner
-    if table.find("speed") and table.find("yaw_rate"):
-        values["odometry.topic"] = "speed"
-    return values
+    return sorted(owners)
 
 
 def _title_of(log: Log, name: str) -> str:
