@@ -14,7 +14,7 @@ from secure_fusion_ros.cacc.inputs.pairing import KEPT
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.errors import InputError, suggest
 from secure_fusion_ros.common.fields import stamp_of
-from secure_fusion_ros.common.time import NEVER
+from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection, Sent, as_list
@@ -82,6 +82,7 @@ class Pipeline:
         self._fused: Fused | None = None
         self._rounds: deque[Round] = deque(maxlen=KEPT)
         self._now, self._has_news = NEVER, False
+        self._commanded_at = NEVER
         self._warned: set[str] = set()
 
     @classmethod
@@ -155,8 +156,18 @@ class Pipeline:
         stamp_ns: int,
         now: int,
     ) -> None:
-        """What the predecessor says of itself, in m/s² and m/s. `None`: not in this message."""
+        """What the predecessor says of itself, in m/s² and m/s. `None`: not in this message.
+
+        A CAM has only an acceleration and a speed. While no commands come, its acceleration stands
+        in for one.
+        """
         now = self._move_to(now)
+        if not math.isnan(_number(command)):
+            self._commanded_at = now
+        elif acceleration is not None and speed is not None:
+            silence = (now - self._commanded_at) / SECOND
+            if not 0.0 <= silence <= self.controller.config.v2v.timeout:
+                command = acceleration
         values = (command, acceleration, speed)
         for signal, value in zip(self.controller.inputs.v2v, values, strict=True):
             if value is not None:

@@ -178,3 +178,21 @@ def test_a_car_that_holds_its_brakes_has_no_emergency_when_the_lead_reads_near()
         step = car.step(now)
         modes.add(step.command.mode.value)
     assert modes == {"acc"} and step.command.acceleration < 0
+
+
+@pytest.mark.parametrize("missing", [None, math.nan])
+def test_an_acceleration_stands_in_for_a_command_as_long_as_none_comes(missing):
+    cam, full, apart = (Pipeline.load(BOUNDED) for _ in range(3))
+    for tick in range(200):
+        now, acceleration = at(tick / 50), 0.1 * math.sin(tick)
+        cam.add_v2v(missing, acceleration, 20, now, now)
+        full.add_v2v(acceleration, acceleration, 20, now, now)
+        apart.add_v2v(0.25, None, None, now, now)
+        apart.add_v2v(None, acceleration, 20, now, now)
+        for car in (cam, full, apart):
+            car.add_odometry(20, 0, now, now)
+            for name in NAMES:
+                car.add_range(name, 13, now, now)
+        command = cam.step(now).command
+        assert command == full.step(now).command
+    assert command.mode is Mode.CACC and apart.controller.inputs.v2v[0].value == 0.25
