@@ -4,6 +4,7 @@ Run by `endurance.py floods`; run directly with a flood's name, this file sends 
 """
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -76,6 +77,7 @@ def send(flood: Flood) -> None:
     publisher = Probe().node.create_publisher(type(message), flood.topic, qos_profile_sensor_data)
     data, start, sent = serialize_message(message), time.monotonic(), 0
     print("ready", flush=True)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # In place of rclpy's handler.
     while (elapsed := time.monotonic() - start) < LIFETIME:
         publisher.publish(data)
         sent = max(sent + 1, (elapsed - PERIOD) * flood.rate)
@@ -146,17 +148,22 @@ def withstands(name: str, executor: str, seconds: float) -> bool:
             car.drive(lambda: len(car.sent) > rounds[-1] + ROUND_DEADLINE / PERIOD)
         finally:
             stop([sender])
-    ages = np.array([car.fused.get(each, np.inf) - car.sent[each] for each in rounds])
-    on_time = np.mean(ages <= ROUND_DEADLINE)
+    fused_at = np.array([car.fused.get(each, np.inf) for each in range(first, len(car.sent))])
+    sent_at = np.array(car.sent[first:])
+    on_time = np.mean((fused_at - sent_at)[: len(rounds)] <= ROUND_DEADLINE)
+    # A round that the next one has overtaken is not on time, but it leaves no gap in the news.
+    oldest = np.max((np.minimum.accumulate(fused_at[::-1])[::-1] - sent_at)[: len(rounds)])
     commands = np.mean(np.diff(car.commands) <= COMMAND_DEADLINE)
     print(
-        f"floods: {name}, {executor}: on time {on_time:.1%} of {len(ages)} rounds and "
-        f"{commands:.1%} of the commands; modes {sorted({'acc', *car.modes})}; "
-        f"over budget: {', '.join(car.named) or 'nobody'}",
+        f"floods: {name}, {executor}: on time {on_time:.1%} of {len(rounds)} rounds and "
+        f"{commands:.1%} of the commands; longest wait {1e3 * oldest:.0f} ms; "
+        f"modes {sorted({'acc', *car.modes})}; over budget: {', '.join(car.named) or 'nobody'}",
         flush=True,
     )
     drives_on = not {"stop", "emergency", "standby"}.intersection(car.modes)
-    return min(on_time, commands) >= 0.99 and drives_on and car.named == {flood.named} - {""}
+    if not flood.named:
+        return drives_on and not car.named
+    return drives_on and min(on_time, commands) >= 0.99 and car.named == {flood.named}
 
 
 def check(short: bool) -> bool:

@@ -67,14 +67,14 @@ def poses(count):
     return make(POSES, poses=[make("geometry_msgs/Pose", position__x=30.0)] * count)
 
 
-def cloud(count, **changes):
+def cloud(count):
     fields = [
         make("sensor_msgs/PointField", name=name, offset=4 * index, datatype=7, count=1)
         for index, name in enumerate("xyz")
     ]
     layout = {"height": 1, "width": count, "point_step": 12, "row_step": 12 * count}
     data = array.array("B", struct.pack("<3f", 30, 0, 1) * count)
-    return make(CLOUD, fields=fields, data=data, **layout | changes)
+    return make(CLOUD, fields=fields, data=data, **layout)
 
 
 def says(statuses, name, text):
@@ -87,7 +87,7 @@ FLOODS = {
     "a long list": ("objects", lambda: poses(200), 1, "more than 500 items"),
     "many points as objects": ("objects", lambda: cloud(600), 1, "more than 500 items"),
     "many bytes": ("range", lambda: make(RANGE, header__frame_id="a" * 10**5), 1, "100,000 bytes"),
-    "many points": ("point_cloud", lambda: cloud(9, width=10**6), 1, "more than 500 items"),
+    "many points": ("point_cloud", lambda: cloud(101_000), 1, "more than 500 items"),
 }
 """Against a tenth of the usual budget, so that a slow machine can send them too."""
 

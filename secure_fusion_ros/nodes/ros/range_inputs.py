@@ -75,7 +75,7 @@ def _counting_points(sensor: SensorConfig, budget: Budget, handle: Handler[Any])
     """A cloud decodes at once. It is reading its points that takes time."""
 
     def count(message: Any, now: int) -> None:
-        points = message.width * message.height if hasattr(message, "point_step") else 0
+        points = len(message.data) // (message.point_step or 1) if hasattr(message, "fields") else 0
         if budget.admits_more(now, points if sensor.lists_objects else points / POINTS_PER_ITEM):
             handle(message, now)
 
