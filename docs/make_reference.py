@@ -192,7 +192,7 @@ def reference() -> str:
     ]
     for title, rows in SHIPPED.items():
         parts += [f"## {title}", table(["Name", "What happens"], rows)]
-    parts.append("## Commands")
+    parts += ["## Commands", *described("cli.main")]
     for name, rows in COMMAND_OPTIONS.items():
         parts += [f"### secure-fusion {name}", table(["Option", "Meaning"], rows)]
     for title, texts in FORMATS.items():

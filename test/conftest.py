@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from secure_fusion_ros.bringup.processes import free_domain, loopback_environment
-from secure_fusion_ros.cli.main import main
+from secure_fusion_ros.cli.main import CRASHED, main
 
 # For `support`. Humble's pytest is too old for the `pythonpath` setting.
 sys.path.insert(0, str(Path(__file__).parent))
@@ -51,7 +51,9 @@ def cli(capsys):
 
     def run(*arguments):
         code = main([str(argument) for argument in arguments])
-        return code, *capsys.readouterr()
+        out, error = capsys.readouterr()
+        assert code != CRASHED, error
+        return code, out, error
 
     return run
 
