@@ -1,5 +1,7 @@
 # cacc_node in line between a stack, such as Nav2, and a robot that takes geometry_msgs/Twist.
-# Remap the stack's `cmd_vel` to `cmd_vel_in`. The arc stays the stack's, and so does the top speed.
+# The arc stays the stack's, and so does the top speed. Leave Nav2's own topics as they are: set
+# `input_topic: cmd_vel` and `topic: cmd_vel_guarded` below, and let the robot's driver listen to
+# that. See docs/stacks.md.
 # From Kilted on, Nav2 sends TwistStamped: use twist_stamped_in_line.yaml.
 /**:
   ros__parameters:
