@@ -35,7 +35,7 @@
     acc_headway: 1.5        # s; without
     standstill_distance: 3.0
     set_speed: 30.0         # m/s; with no target, the vehicle accelerates to this
-    enabled: true           # false: command nothing until cacc/enable is called
+    enabled: false          # command nothing until cacc/enable is called, also after a restart
     limits:
       acceleration: 2.0             # m/s^2
       deceleration: 3.5

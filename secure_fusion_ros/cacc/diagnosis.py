@@ -1,8 +1,9 @@
 """The state of the controller, in words."""
 
 import math
+from collections.abc import Container
 
-from secure_fusion_ros.cacc.config import Safety
+from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import AWAITS_RESUME, Mode
 from secure_fusion_ros.cacc.proof.monitor import Proof
@@ -49,6 +50,19 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
                 Finding(name, Level.OK, "in use" if check.trust.trusted else "not in use", {})
             )
     return found
+
+
+def unmade_choices(config: CaccConfig, given: Container[str]) -> list[Finding]:
+    """A warning, while defaults stand in for what the user of a real vehicle must decide."""
+    consequences = {
+        "safety": "no collision is ruled out",
+        "headway": f"it follows as closely as {config.headway:g} s",
+        "enabled": "it drives as soon as it starts",
+    }
+    if config.safety is Safety.PROVEN:
+        del consequences["safety"], consequences["headway"]
+    missing = [f"`{name}`, so {text}" for name, text in consequences.items() if name not in given]
+    return [Finding("setup", Level.WARN, f"not set: {'; '.join(missing)}", {})] if missing else []
 
 
 def _own_inputs(controller: CaccController) -> list[Finding]:

@@ -223,5 +223,6 @@ def _parameter_file(analysis: "Analysis", values: dict[str, float], findings: li
         unit = f" In {description.unit}." if description.unit else ""
         return f"{line[0]:<26}  # {description.meaning}{unit}"
 
-    body = re.sub(r"^ +(\w+): .+$", explained, parameter_file(values), flags=re.MULTILINE)
+    text = parameter_file(values | {"enabled": False})
+    body = re.sub(r"^ +(\w+): .+$", explained, text, flags=re.MULTILINE)
     return "".join(f"# {comment}\n" for comment in comments) + body

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.cacc.config import CaccConfig
+    from secure_fusion_ros.cacc.config import CaccConfig, Safety
     from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
     from secure_fusion_ros.fusion.config import FusionConfig
     from secure_fusion_ros.fusion.sight import Timing, forecast_sight, sure_range
@@ -70,10 +70,14 @@ def run(args: argparse.Namespace) -> int:
             at_rest, headway = provable_spacing(cacc, forecast_sight(fusion, timings, gap), speed)
             gap = at_rest + headway * speed
         kept = max(headway, cacc.headway)
+        if cacc.safety is not Safety.PROVEN:
+            at_rest, kept = cacc.gap_at_rest, cacc.headway
         rows.append(
             [f"{speed:g}", f"{headway:.2f}", f"{kept:.2f}", f"{at_rest + kept * speed:.1f}"]
         )
     print_table(["speed, m/s", "provable headway, s", "headway kept, s", "gap kept, m"], rows)
+    if cacc.safety is not Safety.PROVEN:
+        print("\nThis file lacks `safety: proven`, so it keeps its own headway and proves nothing.")
     print(
         f"\nWith `safety: proven`, if the car ahead brakes at up to {cacc.lead_deceleration:g} m/s²"
         f" and we at {cacc.limits.emergency_deceleration:g} m/s²."

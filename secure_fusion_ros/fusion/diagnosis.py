@@ -9,6 +9,13 @@ from secure_fusion_ros.fusion.detection.health import ABSENT, Health
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.result import Fused, Status
 
+NO_BOUNDS = Finding(
+    "noise bounds",
+    Level.WARN,
+    "the sensors have no noise_bound, so there are no bounds, no liar is named, and nothing can be "
+    "proven; `secure-fusion calibrate` finds them",
+    {},
+)
 _LEVELS = {Health.OK: Level.OK, Health.OUT_OF_SPAN: Level.OK, Health.ATTACKED: Level.ERROR}
 
 

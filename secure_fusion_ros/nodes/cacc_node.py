@@ -11,7 +11,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
-from secure_fusion_ros.cacc.diagnosis import findings
+from secure_fusion_ros.cacc.diagnosis import findings, unmade_choices
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.signals import Signal
@@ -38,6 +38,10 @@ from secure_fusion_ros.nodes.simulation.lockstep import Stage
 Read = Callable[[M], tuple[int, float]]
 """From a message to its stamp and value."""
 _TO_SIMULATOR = [Stage.SIMULATOR]
+DRIVES_AFTER_RESTART = (
+    "`enabled` is true, so this node drives whenever it is started, even after a call of "
+    "cacc/enable with false. On a vehicle, set `enabled: false`"
+)
 
 
 class CaccNode(ManagedNode[CaccConfig]):
@@ -86,6 +90,11 @@ class CaccNode(ManagedNode[CaccConfig]):
         ports.serve(Trigger, topics.RESUME, self._on_resume)
         if not ports.lockstep:
             ports.every(1 / config.rate, self.step)
+            self._warn_of_restarts()
+
+    def _warn_of_restarts(self) -> None:
+        if self._controller.config.enabled:
+            self.get_logger().warning(DRIVES_AFTER_RESTART)
 
     def _connect_outputs(self, config: CaccConfig, ports: Ports) -> None:
         send = ports.publisher(AccelStamped, topics.COMMAND, _TO_SIMULATOR)
@@ -200,6 +209,8 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         self._enabled = self._controller.enabled = request.data
+        if not request.data:
+            self._warn_of_restarts()
         response.success, response.message = True, "enabled" if request.data else "disabled"
         return response
 
@@ -219,7 +230,10 @@ class CaccNode(ManagedNode[CaccConfig]):
             self._send_margin(Float64(data=self._controller.supervisor.proof.margin))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
-        return findings(self._controller, self._latest, now) if self._latest else []
+        found = findings(self._controller, self._latest, now) if self._latest else []
+        if not self.ports.lockstep:
+            found += unmade_choices(self._controller.config, self.settings.given)
+        return found
 
     def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self._mode(Mode.STANDBY.value)  # The topic is latched, and would go on claiming control.

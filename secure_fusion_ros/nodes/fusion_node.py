@@ -14,7 +14,7 @@ from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.diagnosis import Diagnosis
+from secure_fusion_ros.fusion.diagnosis import NO_BOUNDS, Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.result import Fused
@@ -75,8 +75,6 @@ class FusionNode(ManagedNode[FusionConfig]):
         )
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
-        if not config.has_bounds:
-            self.get_logger().info("no noise bounds are given: no bounds or flags are published")
 
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
@@ -116,6 +114,8 @@ class FusionNode(ManagedNode[FusionConfig]):
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         found = self._diagnosis.findings(self._latest, now) if self._latest else []
+        if not self._has_bounds:
+            found.append(NO_BOUNDS)
         if problems := self._readers.problems():
             found.append(Finding("frames", Level.WARN, "; ".join(problems), {}))
         return found

@@ -21,7 +21,7 @@ def _check_width(node: yaml.MappingNode) -> None:
 
 
 class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which PyYAML would silently keep the last.
+    """Refuses a key with two values, of which PyYAML would silently keep the last.
 
     The limits are checked while parsing, which is slow, so that a refusal comes early.
     """
@@ -43,14 +43,14 @@ class _Loader(yaml.SafeLoader):
         _check_width(node)  # Each line of `<<: [*a, *a]` doubles it.
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
+        seen: dict[str, yaml.Node] = {}
+        for key, value in node.value:
             if isinstance(key, yaml.ScalarNode) and key.value != "<<":
-                if key.value in seen:
+                first = seen.setdefault(key.value, value)
+                if (first.tag, first.value) != (value.tag, value.value):
                     raise yaml.MarkedYAMLError(
                         problem=f"'{key.value}' is given twice", problem_mark=key.start_mark
                     )
-                seen.add(key.value)
         return super().construct_mapping(node, deep)
 
 

@@ -3,6 +3,7 @@
 - `report.html`: the verdict and the figures. `secure-fusion report DIR` makes it from the rest.
 - `summary.json`: `format` (1), `collisions`, `leader`, and the list `vehicles`. `changes` has what
   was set during a live run, and `by_our_rules` what our rules isolate in a run with the paper's.
+  In an endless run the scores are of the whole run, and the CSV files begin at `series_from`.
 - `leader.csv`, `vehicle_<n>.csv`: motion, true and fused gap, bounds, mode, readings and flags, for
   every step.
 - `scenario.yaml`: the scenario with all options applied, to repeat the run.
@@ -81,7 +82,7 @@ def write_inputs(folder: Path, scenario: Scenario) -> None:
     )
     (folder / _FUSION).write_text(
         "# The fusion of vehicle_1, for `secure-fusion replay` or fusion_node.\n"
-        + parameter_file(scenario.followers[0].fusion.changes()),
+        + parameter_file(scenario.followers[0].fusion.changes() | {"enabled": False}),
         encoding="utf-8",
     )
 

@@ -187,6 +187,7 @@ def test_with_no_target_it_drives_no_faster_than_it_can_stop_within_its_sight():
 def test_the_command_the_diagnostics_and_the_car_agree_on_the_headway(cli, tmp_path):
     (tmp_path / "car.yaml").write_text(
         "/**:\n  ros__parameters:\n    sensors: [a, b, c]\n    actuator_delay: 0.2\n"
+        "    safety: proven\n"
         "    a: {noise_bound: 0.1}\n    b: {noise_bound: 0.2}\n    c: {noise_bound: 0.3}\n"
     )
     sensors = [f"--sensor={name}=1000,0" for name in "abc"]

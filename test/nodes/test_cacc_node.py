@@ -1,6 +1,7 @@
 """cacc_node in its own process, on a clock that the test drives."""
 
 import math
+import re
 
 import pytest
 
@@ -267,3 +268,39 @@ def test_diagnostics_name_the_offset_of_the_predecessors_clock(bench, lag):
     road, statuses = Road(bench, {"headway": 1}), bench.diagnostics()
     road.v2v_lag = round(lag * 1e9)
     road.until(lambda: "v2v" in statuses and f"{lag} s behind our clock" in statuses["v2v"].message)
+
+
+def test_the_manuals_way_to_stand_behind_nav2_leaves_its_topics_alone(bench):
+    text = (config_folder() / "vehicles/twist_in_line.yaml").read_text()
+    manual = (config_folder().parent / "docs/stacks.md").read_text("utf-8")
+    for name, old in [("input_topic", "cmd_vel_in"), (" topic", "cmd_vel")]:
+        (new,) = re.findall(rf"^ *{name}: (\w+)", manual, re.MULTILINE)
+        text = text.replace(f"{name}: {old}\n", f"{name}: {new}\n")
+    road = Road(bench, text, speed=1.0, gap=math.inf)
+    road.stack = "cmd_vel", make("geometry_msgs/Twist", linear__x=3.0)
+    nav2, robot = (bench.listen("geometry_msgs/Twist", t) for t in ("cmd_vel", "cmd_vel_guarded"))
+    bench.call(SetBool, "cacc/enable", data=True)
+    road.until(lambda: robot and robot[-1].linear.x == 1.5)
+    assert {each.linear.x for each in nav2} == {3.0}
+
+
+def test_a_file_with_only_sensors_gets_standing_warnings(bench):
+    for node in ("fusion_node", "cacc_node"):
+        bench.start(node, {"sensors": ["lidar", "radar", "camera"]})
+    statuses = bench.diagnostics()
+    bench.wait(lambda: {"setup", "noise bounds"} <= set(statuses))
+    assert statuses["setup"].level == statuses["noise bounds"].level == b"\x01"
+    assert all(
+        f"`{name}`" in statuses["setup"].message for name in ("safety", "headway", "enabled")
+    )
+    statuses.clear()
+    bench.wait(lambda: {"setup", "noise bounds"} <= set(statuses))
+    assert "drives whenever it is started" in bench.log
+
+
+def test_a_complete_file_gets_no_such_warning(bench):
+    bench.start("cacc_node", (config_folder() / "vehicle.yaml").read_text())
+    statuses = bench.diagnostics()
+    bench.wait(lambda: "mode" in statuses)
+    assert statuses["mode"].message == "standby: disabled" and "setup" not in statuses
+    assert "drives whenever it is started" not in bench.log

@@ -25,7 +25,8 @@ An honest error is at most noise_bound (m) plus noise_fraction times the gap, sp
   them for conditions that the drive did not have.
 timeout (s) is the age at which a reading is stale.
 Of a list: max_range (m) is how far it was seen to reach, miss_time (s) its longest miss, and
-  rate_bound (m/s) the largest error of its rates."""
+  rate_bound (m/s) the largest error of its rates.
+With enabled: false, cacc_node commands nothing until cacc/enable is called."""
 
 
 def starting_point(values: dict[str, Any]) -> FusionConfig:
@@ -68,6 +69,8 @@ def calibrated_file(result: Calibration, logs: Sequence[Path], original: Path | 
             homes = [pattern for pattern in patterns if name in sections[pattern]]
             for pattern in homes or patterns[-1:]:
                 sections[pattern][name] = value
+    if not any("enabled" in section for section in sections.values()):
+        sections[patterns[-1]]["enabled"] = False
     sources = ", ".join(ascii(log.name) for log in logs)
     notes = [f"From `secure-fusion calibrate` on {sources}, against {result.basis}."]
     notes += [*findings(result), *_LEGEND.split("\n")]
