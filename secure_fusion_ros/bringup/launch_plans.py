@@ -5,7 +5,7 @@ Each plan takes the arguments, and the namespace that an including launch file h
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -71,7 +71,7 @@ PLATOON_ARGUMENTS = {
 }
 VEHICLE_ARGUMENTS = {
     "namespace": Argument("", "Namespace of both nodes and their topics."),
-    "params_file": Argument("", "Parameters of both nodes. Empty: config/vehicle.yaml."),
+    "params_file": Argument("", "Parameters of both nodes. Empty: config/vehicle.yaml, enabled."),
     "use_sim_time": Argument("", "true or false. Empty: as the file says, or false."),
     "enclaves": Argument("false", "Run each node in its own enclave of `secure-fusion policy`."),
     "view": _VIEW,
@@ -136,6 +136,8 @@ def vehicle_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     use_sim_time = _flag(given, "use_sim_time") if given["use_sim_time"] else None
     namespace = within(root, checked_namespace(given["namespace"]))
     graph = vehicle_graph(namespace, params_file, use_sim_time)
+    if not given["params_file"]:  # A copy of that file starts disabled, but the bare demo drives.
+        graph = [replace(spec, parameters={**spec.parameters, "enabled": True}) for spec in graph]
     graph += [view_of_vehicle(namespace)] if _flag(given, "view") else []
     return Plan(graph, enclaves=_flag(given, "enclaves"))
 

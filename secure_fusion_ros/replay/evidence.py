@@ -55,11 +55,9 @@ class Evidence:
     def explanations(self, incident: dict[str, Any]) -> list[str]:
         if incident["sensor"] is None:
             sensors = [self._during(incident, name) for name in incident["in_turn"]]
-            return (
-                []
-                if _are_gross(sensors)
-                else ["The noise bounds may be too narrow for this drive."]
-            )
+            if _are_gross(sensors):
+                return []
+            return ["The noise bounds may be too narrow for this drive."]
         sensor = self._config.sensor_configs[self._config.sensors.index(incident["sensor"])]
         of_the_drive = _of_the_drive(sensor, self.about(sensor.name))
         return of_the_drive or _of_the_incident(sensor, self._during(incident, sensor.name))

@@ -98,7 +98,11 @@ def test_every_shipped_parameter_file_serves_both_nodes(path):
     fusion, cacc = vehicle(params_file=path).graph
     stated = yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
     assert len(fusion.parameters["sensors"]) == 3
-    assert cacc.parameters["headway"] == stated["headway"]
+    assert cacc.parameters["headway"] == stated["headway"] and cacc.parameters["enabled"] is False
+
+
+def test_with_no_file_at_all_the_vehicle_still_drives():
+    assert vehicle().graph[1].parameters["enabled"] is True
 
 
 def test_replay_puts_the_attacker_between_the_player_and_the_fusion(tmp_path):

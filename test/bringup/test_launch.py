@@ -94,7 +94,8 @@ def test_the_view_is_served_with_controls_in_a_simulation_only(
 
 def test_a_vehicle_fuses_and_commands_in_its_namespace_and_the_argument_wins(bench):
     path = bench.folder / "car.yaml"
-    path.write_text((config_folder() / "vehicle.yaml").read_text() + "    use_sim_time: true\n")
+    text = (config_folder() / "vehicle.yaml").read_text().replace("enabled: false", "enabled: true")
+    path.write_text(text + "    use_sim_time: true\n")
     commands = bench.listen("geometry_msgs/AccelStamped", "/car1/cmd_accel")
 
     def send():
