@@ -192,5 +192,7 @@ def test_a_drive_is_found_among_a_thousand_whatever_its_column_is_called(tmp_pat
     rows = [f"{trip},{tick / 10},{trip / 100}" for trip in range(1000) for tick in range(70)]
     (path := tmp_path / "trips.csv").write_text("\n".join(["Trip,time,speed", *rows]))
     assert set(read_leader_trace(path, speed_column="Trip=950/speed").speeds) == {9.5}
+    with pytest.raises(InputError, match="no 'Trip' is '1000'"):
+        read_leader_trace(path, speed_column="Trip=1000/speed")
     with pytest.raises(InputError, match="TITLE=DRIVE/speed"):
         read_leader_trace(path)

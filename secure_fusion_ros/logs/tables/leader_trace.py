@@ -129,7 +129,7 @@ def _samples(series: Series, unit: str, warn: Warn) -> tuple[np.ndarray, np.ndar
         instants.append(time)
         speeds.append(speed)
     if len(instants) < 2:
-        raise series.refusal(f"a trace needs at least two speeds, and this has {len(instants)}")
+        raise series.refusal("a trace needs at least two speeds")
     if skipped:
         warn(f"rows left out, as they have no speed or repeat the row above: {skipped}")
     return (np.array(instants) - instants[0]) / SECOND, np.array(speeds)

@@ -62,11 +62,13 @@ def _of_one_drive(file: Sheet, name: str) -> Series | None:
     if file.has_owners and not owners:
         return None  # Then it is a long table, which is split by its names.
     ids = table.column(owners) if owners else id_column(table)
-    if ids and (column := table.find(title)):
-        return Series(
-            Sheet(table, file.clock, owner=owner, owners=ids), replace(column, title=name)
-        )
-    return None
+    if not (ids and (column := table.find(title))):
+        return None
+    sheet = Sheet(table, file.clock, owner=owner, owners=ids)
+    if not any(sheet.rows(lambda warning: None)):
+        first = table.sample[0][ids.index]
+        raise InputError(f"{table.path}: no '{ids.title}' is '{owner}'; the first is '{first}'")
+    return Series(sheet, replace(column, title=name))
 
 
 def speed_series(file: Sheet, name: str | None, warn: Warn) -> Series:
