@@ -100,13 +100,18 @@ def logged_on_failure() -> Iterator[IO[bytes]]:
 
 
 @contextmanager
-def running(*graph: NodeSpec) -> Iterator[tuple[Probe, RunningGraph, Path]]:
+def running(
+    *graph: NodeSpec, shared_memory: bool = False
+) -> Iterator[tuple[Probe, RunningGraph, Path]]:
     """A probe, the nodes, and the file that they log to."""
     with free_domain() as domain, logged_on_failure() as log:
-        os.environ.update(loopback_environment(domain))
-        with RunningGraph(graph, domain, log) as nodes:
+        environment = loopback_environment(domain, shared_memory)
+        os.environ.update(environment)
+        with RunningGraph(graph, domain, log, shared_memory) as nodes:
             yield Probe(), nodes, Path(log.name)
         rclpy.shutdown()
+        for name in environment:
+            del os.environ[name]
 
 
 def cpu_seconds(process: Any) -> float:

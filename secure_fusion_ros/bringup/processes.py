@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def require_ros() -> None:
         )
 
 
-def loopback_environment(domain: int) -> dict[str, str]:
+def loopback_environment(domain: int, shared_memory: bool = False) -> dict[str, str]:
     """What keeps DDS on this machine, so that a simulated attacker cannot reach a real vehicle."""
     environment = {
         "ROS_DOMAIN_ID": str(domain),
@@ -43,9 +44,18 @@ def loopback_environment(domain: int) -> dict[str, str]:
         "ROS_STATIC_PEERS": "",
         "ROS_DISCOVERY_SERVER": "",
     }
+    if not shared_memory:
+        environment[_profile_variable()] = str(config_folder() / "fastdds_loopback.xml")
     if os.environ.get("ROS_DISTRO") == "humble":
         environment["ROS_LOCALHOST_ONLY"] = "1"
     return environment
+
+
+def _profile_variable() -> str:
+    """Fast DDS 2 reads only the old name, and with version 3 that gets a warning."""
+    is_sourced = os.environ.get("ROS_DISTRO") in ("humble", "jazzy")
+    is_old = is_sourced or importlib.util.find_spec("fastrtps")  # Jazzy's wheels set no distro.
+    return "FASTRTPS_DEFAULT_PROFILES_FILE" if is_old else "FASTDDS_DEFAULT_PROFILES_FILE"
 
 
 @contextmanager
@@ -98,9 +108,11 @@ def stop(processes: Sequence[subprocess.Popen]) -> None:
 class RunningGraph:
     """The nodes write to `log`, except for the standard output of the one that ends the run."""
 
-    def __init__(self, graph: Sequence["NodeSpec"], domain: int, log: IO[bytes]) -> None:
+    def __init__(
+        self, graph: Sequence["NodeSpec"], domain: int, log: IO[bytes], shared_memory: bool = False
+    ) -> None:
         self._graph, self._log = graph, log
-        self._environment = loopback_environment(domain)
+        self._environment = loopback_environment(domain, shared_memory)
         self.processes: dict[str, subprocess.Popen] = {}
         """By the node's full name."""
 

@@ -6,7 +6,7 @@ sensor then counts as failed. The parameter `budget` multiplies all of an input'
 
 An *item* is a nested message or a string, since these are what takes time to decode. A `Pose` has
 3, and one of Autoware's objects about 20. A point of a cloud counts as 1/200 of an item, and as a
-whole one if it stands for an object. Bytes and nested messages are counted before decoding.
+whole one if it stands for an object. All of these are counted before decoding.
 
 Seconds are those of the node's time. An input may run 0.3 s ahead of its budget. `simulate` keeps
 the limit on the number of ranges too, while `replay` and `Pipeline` have no budgets.
@@ -57,30 +57,23 @@ class Budget:
     (False, 'a message has more than 5,000 items')
     """
 
-    def __init__(self, name: str, allowance: Allowance) -> None:
-        self.name, self.allowance = name, allowance
+    def __init__(self, name: str, allowance: Allowance, items_per_point: float = 0.0) -> None:
+        self.name, self.allowance, self.items_per_point = name, allowance, items_per_point
         self._ahead, self._time = 0.0, NEVER
         """By how many s the input had run ahead of its budget, and when."""
         self._excess, self.exceeded_at = "", NEVER
-
-    def admits(self, now: int, size: int = 0, items: float = 0.0) -> bool:
-        """Count a message of `size` bytes. Gives whether to read it."""
-        return self._spend(now, 1, size, items)
-
-    def admits_more(self, now: int, items: float) -> bool:
-        """Count what the last message has turned out to hold."""
-        return self._spend(now, 0, 0, items)
 
     def excess(self, now: int) -> str:
         """Why the input is being ignored; empty if it is not."""
         return self._excess if 0 <= now - self.exceeded_at < PENALTY_NS else ""
 
-    def _spend(self, now: int, messages: int, size: int, items: float) -> bool:
+    def admits(self, now: int, size: int = 0, items: float = 0.0) -> bool:
+        """Count a message of `size` bytes. Gives whether to read it."""
         most, elapsed = self.allowance, (now - self._time) / SECOND
         share, limit, unit = max(
             (amount / limit, limit, unit)
             for amount, limit, unit in [
-                (messages, most.messages, "messages"),
+                (1, most.messages, "messages"),
                 (size, LARGEST_PER_SECOND * most.size, "bytes"),
                 (items, LARGEST_PER_SECOND * most.items, "items"),
             ]

@@ -77,6 +77,15 @@ def cloud(count):
     return make(CLOUD, fields=fields, data=data, **layout)
 
 
+def test_a_clouds_points_are_counted_whatever_width_it_claims():
+    message = cloud(10_000)
+    message.width = 1
+    data = serialize_message(message)
+    assert count_items(type(message), data, 5000, items_per_point=0.1) == pytest.approx(
+        1000, abs=15
+    )
+
+
 def says(statuses, name, text):
     return lambda: name in statuses and text in statuses[name].message
 

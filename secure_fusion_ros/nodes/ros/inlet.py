@@ -20,7 +20,8 @@ def within_budget(budget: Budget, kind: type, handle: Handler[Any], raw: bool) -
     """`handle`, for the messages that the budget admits. Only those are decoded, unless `raw`."""
 
     def admit(data: bytes, now: int) -> None:
-        items = 0.0 if raw else count_items(kind, data, budget.allowance.items)
+        most = budget.allowance.items
+        items = 0.0 if raw else count_items(kind, data, most, budget.items_per_point)
         if budget.admits(now, len(data), items):
             handle(data if raw else _decoded(data, kind, budget.name), now)
 

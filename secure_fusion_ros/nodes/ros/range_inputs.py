@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 from secure_fusion_ros.common.budget import POINTS_PER_ITEM, Budget
 from secure_fusion_ros.common.errors import InputError
@@ -55,11 +54,12 @@ def subscribe_ranges(
             ports.warn_once(
                 f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
             )
-        budget, depth = Budget(sensor.name, sensor.allowance), _depth(sensor)
+        items_per_point = 1.0 if sensor.lists_objects else 1 / POINTS_PER_ITEM
+        budget, depth = Budget(sensor.name, sensor.allowance, items_per_point), _depth(sensor)
         if sensor.type is InputType.RANGE and not sensor.rate_field:
             ports.subscribe(kind, topic, _range_handler(reader, take), raw=True, budget=budget)
         else:
-            handle = _counting_points(sensor, budget, _reading_handler(ports, index, reader, take))
+            handle = _reading_handler(ports, index, reader, take)
             ports.subscribe(kind, topic, handle, budget=budget, depth=depth)
     return readers
 
@@ -69,17 +69,6 @@ def _depth(sensor: SensorConfig) -> int:
     if sensor.object_id:
         return CYCLE_DEPTH
     return 1 if sensor.sees_shapes else DEPTH
-
-
-def _counting_points(sensor: SensorConfig, budget: Budget, handle: Handler[Any]) -> Handler[Any]:
-    """A cloud decodes at once. It is reading its points that takes time."""
-
-    def count(message: Any, now: int) -> None:
-        points = len(message.data) // (message.point_step or 1) if hasattr(message, "fields") else 0
-        if budget.admits_more(now, points if sensor.lists_objects else points / POINTS_PER_ITEM):
-            handle(message, now)
-
-    return count
 
 
 def _range_handler(reader: SensorReader, take: OnReading) -> Handler[bytes]:

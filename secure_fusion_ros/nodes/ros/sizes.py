@@ -22,13 +22,17 @@ LEAST_ITEM = 4
 
 
 class _Field(NamedTuple):
+    name: str
     kind: str
     length: int | None
     """`None` for a sequence, whose length stands before it."""
 
 
-def count_items(kind: type, data: bytes, limit: float) -> float:
-    """Its nested messages and strings, or some number above `limit` if there are more.
+_POINT_STEP = _Field("point_step", "uint32", 1)
+
+
+def count_items(kind: type, data: bytes, limit: float, items_per_point: float = 0.0) -> float:
+    """Its nested messages, strings and points, or some number above `limit` if there are more.
 
     Of a message that cannot be walked through, it gives the most that its size allows.
     """
@@ -37,26 +41,29 @@ def count_items(kind: type, data: bytes, limit: float) -> float:
         walk.over(_fields(kind))
     except (KeyError, struct.error):
         return len(data) / LEAST_ITEM
-    return walk.items
+    return walk.items + walk.points * items_per_point
 
 
 @cache
 def _fields(kind: type | str) -> list[_Field]:
     message = message_class(kind) if isinstance(kind, str) else kind
     fields = []
-    for text in message.get_fields_and_field_types().values():  # type: ignore[attr-defined]
-        is_sequence, name, count = _FIELD_TYPE.findall(text)[0]
-        fields.append(_Field(name, None if is_sequence else int(count or 1)))
-    return fields or [_Field("uint8", 1)]  # An empty message has one byte.
+    for name, text in message.get_fields_and_field_types().items():  # type: ignore[attr-defined]
+        is_sequence, element, count = _FIELD_TYPE.findall(text)[0]
+        fields.append(_Field(name, element, None if is_sequence else int(count or 1)))
+    return fields or [_Field("", "uint8", 1)]  # An empty message has one byte.
 
 
 class _Walk:
     def __init__(self, data: bytes, limit: float) -> None:
         self._data, self._limit, self._length = data, limit, _LENGTHS[data[:2]]
-        self._at = self.items = 0
+        self._at = self.items = self.points = 0
 
     def over(self, fields: list[_Field]) -> None:
-        for kind, length in fields:
+        for name, kind, length in fields:
+            if (name, kind, length) == _POINT_STEP:  # Whatever width and height a cloud claims.
+                self.points = len(self._data) // (self._read_length() or 1)
+                continue
             count = self._read_length() if length is None else length
             if "/" not in kind and kind != "string":
                 self._skip(_WIDTHS[kind], count)
