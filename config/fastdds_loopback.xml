@@ -9,7 +9,6 @@
       <defaultUnicastLocatorList>
         <locator><udpv4><address>127.0.0.1</address></udpv4></locator>
       </defaultUnicastLocatorList>
-      <listenSocketBufferSize>4194304</listenSocketBufferSize>
     </rtps>
   </participant>
 </profiles>
