@@ -18,6 +18,7 @@ _HOMES = {
     "Detection": "fusion.inputs.detections",
     "Fused": "fusion.result",
     "FusionConfig": "fusion.config",
+    "Guard": "wiring.guard",
     "Health": "fusion.detection.health",
     "InputError": "common.errors",
     "Mode": "cacc.modes",

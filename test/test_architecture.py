@@ -22,10 +22,10 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "secure_fusion_ros"
 LAYERS = """
     cli bringup nodes evaluation replay sim logs attacks design
-    wiring cacc fusion bounds report parameters common
+    wiring cacc fusion bounds report parameters safety common
 """.split()  # noqa: SIM905
 """Imports point down this list only."""
-BASE = {"bounds", "parameters", "common"}
+BASE = {"bounds", "parameters", "safety", "common"}
 STANDS_ALONE = {"cacc", "fusion", "report"}
 """These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
 MAX_MODULES = 16
@@ -68,6 +68,15 @@ def test_only_nodes_know_rclpy_and_only_bringup_knows_launch(layer):
     assert bool(used & {"launch", "launch_ros"}) == (layer == "bringup")
 
 
+def test_the_kernel_imports_only_the_standard_library_and_common():
+    for name in imports("safety"):
+        assert name[0] in sys.stdlib_module_names or name[1] in ("safety", "common"), name
+    loaded = {name.split(".")[:2][-1] for name in loaded_by("safety.monitor") if "secure_" in name}
+    assert loaded <= {PACKAGE.name, "safety", "common"} and "numpy" not in loaded_by(
+        "safety.monitor"
+    )
+
+
 def test_bringup_loads_no_rclpy():
     assert "rclpy" not in loaded_by("bringup.launch_plans") | loaded_by("bringup.processes")
 
@@ -81,7 +90,7 @@ def test_the_nodes_folder_holds_the_executables_only():
     assert {path.stem[-5:] for path in (PACKAGE / "nodes").glob("[a-z]*.py")} == {"_node"}
 
 
-@pytest.mark.parametrize("layer", ["wiring", "fusion", "cacc", "bounds"])
+@pytest.mark.parametrize("layer", ["wiring", "fusion", "cacc", "bounds", "safety"])
 def test_the_core_reads_no_clock(layer):
     assert not {name[0] for name in imports(layer)} & {"time", "datetime", "os", "socket"}
 

@@ -3,9 +3,9 @@
 What comes out is as true as the bounds that go in. Voted ones hold whatever up to q sensors send.
 """
 
-from secure_fusion_ros.bounds.polygon import GAP, SPEED, Polygon, Span, box, extent, later, within
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon, Span, box, extent, later, within
 
 FARTHEST, FASTEST = 1e9, 1e3
 """In m and in m/s. They stand for "no limit", as a polygon's corners are finite."""

@@ -5,7 +5,6 @@ from enum import Enum
 from functools import cached_property
 from typing import Any
 
-from secure_fusion_ros.cacc.kinematics import GRAVITY, REST_SPEED
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
 from secure_fusion_ros.cacc.stack.config import CommandOutput, OverrideInput, SpeedInput, V2VInput
@@ -13,6 +12,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.parameters.groups import Group, group, parameter
 from secure_fusion_ros.parameters.inputs import RangeRateInput
+from secure_fusion_ros.safety.kinematics import GRAVITY, REST_SPEED
 
 USUAL_MARGIN = 1.0
 CAR_AT_REST, LEAST_SIZE = 2.0, 0.02

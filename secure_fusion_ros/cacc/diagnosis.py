@@ -6,11 +6,11 @@ from collections.abc import Container
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import AWAITS_RESUME, Mode
-from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.cacc.proof.price import provable_spacing
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.time import NEVER
+from secure_fusion_ros.safety.monitor import Proof
 
 _LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.ERROR}
 

@@ -7,7 +7,7 @@ claimed or seen; it does not keep the distance for braking that has not begun.
 
 import math
 
-from secure_fusion_ros.cacc.kinematics import Motion
+from secure_fusion_ros.safety.kinematics import Motion
 
 LAST_MOMENT = 0.9
 """A target that is not confirmed is no emergency until it needs this share of the brakes."""

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round, Sight
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.inputs.pairing import KEPT, Topic, paired
-from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
 MAX_ACCELERATION = MAX_YAW_RATE = 100.0
 

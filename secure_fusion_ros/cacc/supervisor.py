@@ -6,18 +6,19 @@ from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.driver import MAX_DISTURBANCE
 from secure_fusion_ros.cacc.following import follow, waits
 from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
-from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.lead.bends import Bends
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
 from secure_fusion_ros.cacc.lead.obstacles import Caution, caution, falling_back
 from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
-from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
+from secure_fusion_ros.cacc.proof.monitor import ProofMonitor
 from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.spacing import PREVIEW, Spacing
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
+from secure_fusion_ros.safety.monitor import Proof
 
 CRUISE_TIME = 2.5
 """In about so many s, the speed comes round to the set speed."""

@@ -22,8 +22,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from secure_fusion_ros.attacks.config import AttackKind, V2VAttackKind
-from secure_fusion_ros.cacc.kinematics import GRAVITY
 from secure_fusion_ros.evaluation.run import Run
+from secure_fusion_ros.safety.kinematics import GRAVITY
 
 ALL_HEARD = 0.2
 """Seconds by which every sensor has delivered a reading."""

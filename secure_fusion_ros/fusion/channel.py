@@ -8,10 +8,10 @@ from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.inputs.config import SensorConfig, mounted
-from secure_fusion_ros.fusion.intervals import EVERYTHING, Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import ROUNDING, Claim, Kind, Reading, interpret
 from secure_fusion_ros.fusion.vote import Ballot
+from secure_fusion_ros.safety.intervals import EVERYTHING, Interval
 
 KEPT = 512
 """Readings of one sensor: half a second at 1,000 Hz."""

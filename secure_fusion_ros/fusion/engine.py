@@ -11,7 +11,6 @@ from secure_fusion_ros.fusion.detection.judge import Judge
 from secure_fusion_ros.fusion.estimator import Estimate, Estimator
 from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.inputs.path import OwnPath
-from secure_fusion_ros.fusion.intervals import hull
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.objects.blame import Faults
 from secure_fusion_ros.fusion.objects.ego import Ego
@@ -23,6 +22,7 @@ from secure_fusion_ros.fusion.rounds import Rounds
 from secure_fusion_ros.fusion.sight import measured_sight
 from secure_fusion_ros.fusion.vote import Vote
 from secure_fusion_ros.parameters.inputs import EgoMotion
+from secure_fusion_ros.safety.intervals import hull
 
 
 class SecureFusion:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Method
-from secure_fusion_ros.fusion.intervals import Interval, hull
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.result import Status
 from secure_fusion_ros.fusion.tracking.tracker import Tracker
 from secure_fusion_ros.fusion.vote import Vote
+from secure_fusion_ros.safety.intervals import Interval, hull
 
 _UNKNOWN = (math.nan, math.nan)
 

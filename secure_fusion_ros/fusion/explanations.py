@@ -8,8 +8,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion.intervals import Interval, clipped, touches
 from secure_fusion_ros.fusion.readings import Claim, Kind
+from secure_fusion_ros.safety.intervals import Interval, clipped, touches
 
 
 class Explanation(NamedTuple):

@@ -10,7 +10,7 @@ from secure_fusion_ros.bounds.reach import Reach
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.intervals import Interval
+from secure_fusion_ros.safety.intervals import Interval
 
 MAX_RATE = 40.0
 """With no history and no odometry, the gap opens or closes at up to this many m/s."""

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.explanations import nearest_explanation, nearest_without_bounds
-from secure_fusion_ros.fusion.intervals import EVERYTHING, Interval, hull, overlap, touches
 from secure_fusion_ros.fusion.readings import Claim, Kind
 from secure_fusion_ros.fusion.subset import members_of, search
+from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, hull, overlap, touches
 
 
 class Ballot(NamedTuple):

@@ -9,7 +9,6 @@ from typing import Any, TextIO
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
-from secure_fusion_ros.cacc.kinematics import MAX_SPEED, REST_SPEED
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.events import (
@@ -27,6 +26,7 @@ from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters, read_sections
 from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.replay.envelope import Envelope
+from secure_fusion_ros.safety.kinematics import MAX_SPEED, REST_SPEED
 
 COMMANDS = "commands.csv"
 DRIVER_BRAKES, WINDOW_NS = 1.0, 2 * SECOND

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.readings import Reading
+from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.sight import spacing_at
 from secure_fusion_ros.sim.world import World

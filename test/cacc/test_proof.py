@@ -10,14 +10,15 @@ from secure_fusion_ros.bounds.round import Piece, Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.diagnosis import findings
-from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
-from secure_fusion_ros.cacc.proof.envelope import Assumptions, Outlook, look_ahead
-from secure_fusion_ros.cacc.proof.monitor import Proof, ProofMonitor
+from secure_fusion_ros.cacc.proof.monitor import ProofMonitor
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.evaluation.adversary import search
+from secure_fusion_ros.safety.envelope import Assumptions, Outlook, look_ahead
+from secure_fusion_ros.safety.kinematics import Motion
+from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 from support.driving import drive, each
 from support.loop import DT, Loop, modes

@@ -7,12 +7,12 @@ manoeuvre, it is also pushed back inside them at once. Both speeds follow from t
 import math
 from typing import NamedTuple
 
-from secure_fusion_ros.bounds.polygon import Span
 from secure_fusion_ros.bounds.reach import Reach
-from secure_fusion_ros.cacc.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
+from secure_fusion_ros.safety.polygon import Span
 
 MEMORY = 2.0
 """For so many s a car is new, and a manoeuvre counts."""

@@ -12,12 +12,12 @@ from secure_fusion_ros.bounds.round import Round, Target
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.following import APPROACH_RESERVE
 from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
-from secure_fusion_ros.cacc.kinematics import MAX_SPEED
 from secure_fusion_ros.cacc.lead.estimator import Lead
 from secure_fusion_ros.cacc.lead.observer import HEARING_TIME
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
 ORDINARY = 0.7
 """Of `limits.deceleration`."""

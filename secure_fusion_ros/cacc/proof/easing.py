@@ -10,15 +10,15 @@ import math
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.cacc.proof.envelope import (
+from secure_fusion_ros.cacc.proof.floor import Floor
+from secure_fusion_ros.cacc.proof.price import assumptions, hidden_speed, kept_margin, learning_time
+from secure_fusion_ros.common.time import NEVER, nanoseconds
+from secure_fusion_ros.safety.envelope import (
     Assumptions,
     Outlook,
     hardest_command,
     safe_command,
 )
-from secure_fusion_ros.cacc.proof.floor import Floor
-from secure_fusion_ros.cacc.proof.price import assumptions, hidden_speed, kept_margin, learning_time
-from secure_fusion_ros.common.time import NEVER, nanoseconds
 
 STEEPNESS = 3.0
 """We begin once the stall needs all but a third of ordinary braking, and catch up at all of it."""

@@ -7,7 +7,11 @@ a liar, nor V2V, nor an estimate, nor a lost message can lower a floor or take i
 import math
 from typing import NamedTuple
 
-from secure_fusion_ros.bounds.polygon import (
+from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, MAX_SPEED, Motion
+from secure_fusion_ros.safety.polygon import (
     Polygon,
     Span,
     around,
@@ -17,10 +21,6 @@ from secure_fusion_ros.bounds.polygon import (
     nearest_stop,
     within,
 )
-from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round
-from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.kinematics import MAX_ACCELERATION, MAX_SPEED, Motion
-from secure_fusion_ros.common.time import NEVER, SECOND
 
 ROUNDING = 0.01
 """In m and in m/s: room for the errors of summing up our own motion in steps."""

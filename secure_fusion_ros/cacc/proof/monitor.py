@@ -1,19 +1,12 @@
 """The envelope at work: which floors bind us, and whether the proof holds now."""
 
 import math
-from enum import Enum
 
 from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
-from secure_fusion_ros.cacc.proof.envelope import (
-    Outlook,
-    least_gap,
-    look_ahead,
-    safe_command,
-)
 from secure_fusion_ros.cacc.proof.floor import Floor, Floors, Place
 from secure_fusion_ros.cacc.proof.price import (
     assumptions,
@@ -24,18 +17,16 @@ from secure_fusion_ros.cacc.proof.price import (
 )
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.safety.envelope import (
+    Outlook,
+    least_gap,
+    look_ahead,
+    safe_command,
+)
+from secure_fusion_ros.safety.monitor import Proof
 
 SIGHT_TIME = 3.0
 """The bounds' usual width and age are those of about this many s. They set no limit."""
-
-
-class Proof(Enum):
-    HOLDS = "holds"
-    OFF = "off"
-    NO_BOUNDS = "no bounds"
-    NO_QUORUM = "no quorum"
-    NO_SPEED = "own speed unknown"
-    TOO_CLOSE = "too close"
 
 
 class ProofMonitor:

@@ -4,17 +4,16 @@ import math
 
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.kinematics import GRAVITY, Motion
-from secure_fusion_ros.cacc.proof.envelope import (
+from secure_fusion_ros.safety.envelope import (
+    RESERVE,
     Assumptions,
     Outlook,
     lag_free,
     least_gap,
     look_ahead,
 )
+from secure_fusion_ros.safety.kinematics import GRAVITY, Motion
 
-RESERVE = 0.05
-"""The envelope keeps this share more than the margin, so that rounding never eats into that."""
 _CRAWL = 1.0
 """Below this many m/s, a car's headway is that at this speed."""
 

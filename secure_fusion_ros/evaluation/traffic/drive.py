@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.events import Event, braking_cause
 from secure_fusion_ros.evaluation.offline import OnBoard
 from secure_fusion_ros.fusion.inputs.detections import Sent
+from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.trace import Observed
 from secure_fusion_ros.sim.traffic.bodies import Others

@@ -9,10 +9,10 @@ from secure_fusion_ros.fusion.config import FusionConfig, Rules
 from secure_fusion_ros.fusion.detection.alarm import Alarm
 from secure_fusion_ros.fusion.detection.disputes import is_convicted
 from secure_fusion_ros.fusion.detection.health import ABSENT, Health
-from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.readings import Kind
 from secure_fusion_ros.fusion.vote import Vote
+from secure_fusion_ros.safety.intervals import Interval
 
 
 class Verdict(NamedTuple):

@@ -208,6 +208,16 @@ class SensorConfig(Group):
         "", "Path of an object's heading, in the unit of `azimuth_scale`. Its sizes turn with it."
     )
     budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
+    side_bound: float = parameter(
+        0.0,
+        "Type `objects`, for `Guard`: largest error of an honest object to the side.",
+        "m",
+        minimum=0,
+        maximum=100,
+    )
+    side_fraction: float = parameter(
+        0.0, "This times the gap adds to `side_bound`.", minimum=0, maximum=1
+    )
 
     @property
     def allowance(self) -> Allowance:

@@ -1,12 +1,12 @@
 """The face that an object turns to us."""
 
-from secure_fusion_ros.bounds.polygon import Polygon, box, within
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE, WIDEST, Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import beside
 from secure_fusion_ros.fusion.inputs.shapes import Shape
+from secure_fusion_ros.safety.polygon import Polygon, box, within
 
 
 def nearest_face(

@@ -4,11 +4,11 @@ import math
 from functools import cache
 from typing import Any, NamedTuple
 
-from secure_fusion_ros.bounds.polygon import Polygon
 from secure_fusion_ros.common.fields import FieldPath
 from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.layouts import Layout
 from secure_fusion_ros.fusion.inputs.placement import Placement, Vector, from_quaternion
+from secure_fusion_ros.safety.polygon import Polygon
 
 MAX_CORNERS = 1000
 AUTOWARE_CYLINDER, AUTOWARE_POLYGON = 1, 2

@@ -13,7 +13,6 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import on_arc
-from secure_fusion_ros.fusion.intervals import overlap
 from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
 from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
@@ -21,6 +20,7 @@ from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
 from secure_fusion_ros.fusion.readings import Claim, Kind
+from secure_fusion_ros.safety.intervals import overlap
 
 
 class Scene:

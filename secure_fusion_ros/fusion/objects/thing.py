@@ -13,10 +13,10 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.inputs.path import SWERVE_TIME, beside
-from secure_fusion_ros.fusion.intervals import hull, overlap
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.matching import Group
 from secure_fusion_ros.fusion.objects.track import Track
+from secure_fusion_ros.safety.intervals import hull, overlap
 
 HYSTERESIS = 0.25
 """A firm object stays so until it is this share of the corridor further out.

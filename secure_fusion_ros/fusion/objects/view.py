@@ -5,12 +5,12 @@ import math
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
-from secure_fusion_ros.fusion.intervals import Interval, overlap
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.thing import Thing, is_oncoming
 from secure_fusion_ros.fusion.objects.track import Track
 from secure_fusion_ros.fusion.readings import Kind
+from secure_fusion_ros.safety.intervals import Interval, overlap
 
 USUAL_FIELD_OF_VIEW = 0.6
 """In rad, where none is given."""

@@ -8,11 +8,11 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.intervals import Interval, touches
 from secure_fusion_ros.fusion.tracking.factors import Factors
 from secure_fusion_ros.fusion.tracking.residuals import SIGMAS, Residuals
 from secure_fusion_ros.fusion.tracking.suspects import Lasting, suspects
 from secure_fusion_ros.fusion.vote import Ballot
+from secure_fusion_ros.safety.intervals import Interval, touches
 
 DENSITY = 0.5
 """In m²/s³. With it, a 10 Hz sensor's readings still fit the prediction under full braking."""

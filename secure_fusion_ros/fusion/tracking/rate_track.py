@@ -9,8 +9,8 @@ from typing import NamedTuple
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.intervals import Interval
 from secure_fusion_ros.fusion.readings import MAX_RATE
+from secure_fusion_ros.safety.intervals import Interval
 
 MAX_JERK = 50.0
 """Of the gap, in m/s³: limits the error of integrating between two relative speeds."""

@@ -10,12 +10,12 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float32MultiArray, Float64, String, UInt8MultiArray
 
-from secure_fusion_ros.cacc.proof.monitor import Proof
 from secure_fusion_ros.common.cdr import read_distance
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import M
 from secure_fusion_ros.report.view.frames import CarState
+from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
 
 # Best effort, so that no publisher ever waits for us.

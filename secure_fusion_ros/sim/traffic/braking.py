@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.kinematics import REST_SPEED
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.events import EMERGENCY, HARD, HARD_BRAKING, STOP, Episodes, Event
+from secure_fusion_ros.safety.kinematics import REST_SPEED
 from secure_fusion_ros.sim.scoring.needless import FACTOR, LEAST_ROOM, MARGIN, MEMORY, PREVIEW
 from secure_fusion_ros.sim.traffic.bodies import Body
 from secure_fusion_ros.sim.traffic.world import TrafficWorld

@@ -3,9 +3,11 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from secure_fusion_ros.cacc.kinematics import Motion
 from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.safety.kinematics import Motion
 
+RESERVE = 0.05
+"""The envelope keeps this share more than the margin, so that rounding never eats into that."""
 _HALVINGS = 20
 """Finds the greatest safe command to a millionth of the range that is searched."""
 

@@ -1,8 +1,8 @@
 """What our commands do to the vehicle: a dead time, and then a lag."""
 
+import math
 from collections import deque
 
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 
 
@@ -23,12 +23,21 @@ class Driveline:
         self._pending.append((now + self._delay_ns, command))
 
     def advance(self, now: int, dt: float) -> float:
-        """Move on to `now`, and give the speed that was gained."""
+        """Move on by `dt` s to `now`, and give the speed that was gained."""
+        gained = 0.0
         while self._pending and self._pending[0][0] < now:
-            self._input = self._pending.popleft()[1]
+            start, command = self._pending.popleft()
+            left = min((now - start) / SECOND, dt)
+            gained += self._hold(dt - left)
+            self._input, dt = command, left
+        return gained + self._hold(dt)
+
+    def _hold(self, duration: float) -> float:
+        if not duration:
+            return 0.0
         before = self.acceleration
-        self.acceleration = approach(before, self._input, self._tau, dt)
-        return self._input * dt - self._tau * (self.acceleration - before)
+        self.acceleration = self._input + (before - self._input) * math.exp(-duration / self._tau)
+        return self._input * duration - self._tau * (self.acceleration - before)
 
     def committed(self, now: int) -> list[tuple[float, float]]:
         """The commands that act before a new one can, each with its duration."""

@@ -1,6 +1,6 @@
 import random
 
-from secure_fusion_ros.fusion.intervals import overlap
+from secure_fusion_ros.safety.intervals import overlap
 
 
 def test_covered_points_are_those_that_a_count_finds():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from secure_fusion_ros.bounds.polygon import (
+from secure_fusion_ros.safety.polygon import (
     MAX_CORNERS,
     around,
     box,

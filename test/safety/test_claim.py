@@ -1,0 +1,56 @@
+"""The promise of docs/guard.md, behind a planner that tries to hit."""
+
+import random
+
+import pytest
+
+from secure_fusion_ros import Guard
+from support.hostile import KINDS, SECOND, START, Drive
+
+MARGIN = 1.0
+NOTICED_WITHIN = 0.7 * SECOND
+"""By then every honest sensor has reported a car, whatever it has missed."""
+
+
+def has_piece_for(vote, truth):
+    return any(
+        near - 1e-6 <= truth.gap <= far + 1e-6 and slow - 1e-6 <= truth.lead_speed <= fast + 1e-6
+        for (near, far), (slow, fast) in vote.pieces
+    )
+
+
+@pytest.mark.sweep(6)
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_margin_is_kept_and_the_truth_is_in_a_piece(kind, seed):
+    drive = Drive(seed, kind)
+    guard, moments, holding = Guard.load(drive.parameters), {}, 0
+    for moment in drive.moments(guard):
+        moments[moment.now] = moment
+        holding += moment.proof == "holds"
+        assert not holding or moment.gap >= MARGIN
+        if moment.now > START + NOTICED_WITHIN:
+            vote = guard._monitor.vote
+            if truth := moments.get(vote.place.time_ns):  # A liar's stamp may lie between two.
+                assert has_piece_for(vote, truth)
+    assert holding > len(moments) / 2
+
+
+@pytest.mark.sweep(3)
+@pytest.mark.parametrize("seed", range(100, 104))
+@pytest.mark.parametrize("kind", KINDS)
+def test_once_it_holds_again_it_covers_the_car_that_cut_in(kind, seed):
+    drive, rng = Drive(seed, kind), random.Random(seed)
+    cut_in_at, is_covered, covered = None, False, 0
+    for moment in drive.moments(Guard.load(drive.parameters)):
+        if cut_in_at is None and moment.proof == "holds" and moment.gap > 30:
+            gap, speed = min(moment.gap, 60) * rng.uniform(0.3, 0.6), moment.speed
+            drive.cut_in(gap, speed + rng.uniform(-2, 2))
+            cut_in_at = moment.now
+        elif cut_in_at and moment.now > cut_in_at + NOTICED_WITHIN:
+            is_covered |= moment.proof == "holds"
+            if not is_covered and moment.gap < MARGIN:
+                return  # It never had room, and the guard never said so.
+            assert moment.gap >= MARGIN
+            covered += is_covered
+    assert covered
