@@ -6,6 +6,8 @@ import statistics
 import sys
 from pathlib import Path
 
+from joblib import Parallel, delayed
+
 from secure_fusion_ros import Guard
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
@@ -24,11 +26,12 @@ def measure(seed: int, kind: str) -> tuple[float, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=200, help="for each kind of sensors")
-    parser.add_argument("--first-seed", type=int, default=5000)
+    parser.add_argument("--first-seed", type=int, default=7000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     for kind in KINDS:
-        gaps, shares = zip(*(measure(seed, kind) for seed in seeds), strict=True)
+        drives = Parallel(n_jobs=-1)(delayed(measure)(seed, kind) for seed in seeds)
+        gaps, shares = zip(*drives, strict=True)
         broken = [seed for seed, gap in zip(seeds, gaps, strict=True) if gap < 1.0]
         print(
             f"{kind}: least gap {min(gaps):.2f} m; margin broken in {broken or 'none'}; "

@@ -71,10 +71,9 @@ def test_only_nodes_know_rclpy_and_only_bringup_knows_launch(layer):
 def test_the_kernel_imports_only_the_standard_library_and_common():
     for name in imports("safety"):
         assert name[0] in sys.stdlib_module_names or name[1] in ("safety", "common"), name
-    loaded = {name.split(".")[:2][-1] for name in loaded_by("safety.monitor") if "secure_" in name}
-    assert loaded <= {PACKAGE.name, "safety", "common"} and "numpy" not in loaded_by(
-        "safety.monitor"
-    )
+    loaded = loaded_by("safety.monitor")
+    ours = {name.split(".")[1] for name in loaded if name.startswith(f"{PACKAGE.name}.")}
+    assert ours == {"safety", "common"} and "numpy" not in loaded
 
 
 def test_bringup_loads_no_rclpy():
@@ -118,7 +117,7 @@ def test_the_public_names_are_there():
     assert set(secure_fusion_ros.__all__) >= {
         *("CaccConfig", "CaccController", "Command", "Mode", "Signal"),
         *("Fused", "FusionConfig", "Health", "Reading", "SecureFusion", "Status"),
-        *("InputError", "subset_fusion", "Pipeline", "Detection"),
+        *("InputError", "subset_fusion", "Pipeline", "Detection", "Guard"),
     }
     assert all(
         getattr(secure_fusion_ros, name).__name__ == name for name in secure_fusion_ros.__all__

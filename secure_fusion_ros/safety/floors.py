@@ -84,8 +84,11 @@ def combined(
 
 
 def _with_room(box: Box) -> Box:
+    """And with no state that reverses, so that every state of a floor has a future."""
     (near, far), (slowest, fastest) = box
-    return Box((near - ROUNDING, far + ROUNDING), (slowest - ROUNDING, fastest + ROUNDING))
+    return Box(
+        (near - ROUNDING, far + ROUNDING), (max(slowest - ROUNDING, 0.0), fastest + ROUNDING)
+    )
 
 
 def _joined(polygons: list[Polygon]) -> list[Polygon]:

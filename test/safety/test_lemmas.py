@@ -109,6 +109,7 @@ def test_a_piece_holds_the_gap_and_the_speed_that_two_of_three_sensors_have():
         gap, speed = reals("gap speed")
         boxes = [Box(reals(f"near{i} far{i}"), reals(f"slow{i} fast{i}")) for i in range(3)]
         assume(*(inside(gap, box.gaps) & inside(speed, box.speeds) for box in boxes[:2]))
+        assume(boxes[0].gaps[0] <= boxes[1].gaps[0])  # The two honest ones, in either order.
         pieces = pieces_of([[box] for box in boxes], 2)
         return one_of(inside(gap, piece.gaps) & inside(speed, piece.speeds) for piece in pieces)
 

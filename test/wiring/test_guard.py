@@ -1,6 +1,8 @@
 """`Guard` as a program uses it. test/safety has its promise."""
 
 import math
+import re
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -122,3 +124,10 @@ def test_what_it_cannot_guard_is_refused(parameters, cause):
 def test_a_pipeline_takes_the_same_parameters():
     lists = {name: {"type": "objects", "noise_bound": 0.3, "side_bound": 0.2} for name in NAMES}
     assert Pipeline.load(PARAMETERS | lists).enabled and Guard.load(PARAMETERS | lists).enabled
+
+
+def test_the_manuals_planner_that_never_brakes_does_not_hit(capsys):
+    page = (Path(__file__).parents[2] / "docs/guard.md").read_text("utf-8")
+    (code,) = re.findall(r"```python\n(.*?)```", page, re.S)
+    exec(code, {})
+    assert capsys.readouterr().out == "0 1 holds\n" and code.endswith("# 0 1 holds\n")
