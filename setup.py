@@ -67,7 +67,7 @@ setup(
         # colcon picks pytest as the test runner when it finds it under this name.
         "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9", "selenium"],
         "lemmas": ["z3-solver==5.5.0.0"],
-        "lint": ["ruff", "mypy", "types-PyYAML"],
+        "lint": ["ruff", "mypy", "types-PyYAML", "coverage"],
     },
     entry_points={
         "console_scripts": [

@@ -134,3 +134,13 @@ def test_a_box_is_of_the_time_before_its_latency():
     sensor = Standing(SENSOR._replace(latency=0.1))
     sensor.lists(30.0, times=3)
     assert sensor.witness.boxes(sensor.now)[0].place.time_ns == sensor.now - TENTH
+
+
+def test_no_target_leaves_a_range_sensors_last_box_for_the_miss_time():
+    sensor, vouched = Standing(), []
+    for low, high in [(30.0, 30.0)] + [(100.0, math.inf)] * 4:
+        sensor.now += TENTH
+        sensor.odometry.add(0.0, 0.0, sensor.now, sensor.now)
+        sensor.witness.add_range(low, high, math.nan, sensor.now, sensor.now)
+        vouched.append((sensor.vouches_for(30.0), sensor.vouches_for(500.0)))
+    assert vouched == [(True, False), *[(True, True)] * 3, (False, True)]

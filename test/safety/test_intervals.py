@@ -1,6 +1,6 @@
 import random
 
-from secure_fusion_ros.safety.intervals import overlap
+from secure_fusion_ros.safety.intervals import clipped, overlap
 
 
 def test_covered_points_are_those_that_a_count_finds():
@@ -14,3 +14,7 @@ def test_covered_points_are_those_that_a_count_finds():
         found = [x for x in points for low, high in pieces if low <= x <= high]
         assert found == [x for x in points if counts[x] >= votes]
         assert unanimous == (max(counts.values()) == len(intervals))
+
+
+def test_clipping_keeps_what_lies_within():
+    assert clipped([(0, 1), (2, 5), (6, 9)], (3, 7)) == [(3, 5), (6, 7)]

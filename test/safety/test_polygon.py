@@ -64,3 +64,18 @@ def test_the_hull_and_the_nearest_stop_agree_with_brute_force():
         mixed = shares * points[:, None] + (1 - shares) * points
         least = (mixed[..., 0] + mixed[..., 1] ** 2 / 16).min()
         assert nearest_stop(polygon, 8) == pytest.approx(least, abs=1e-3)
+
+
+def test_without_our_travel_or_a_least_speed_a_car_may_reverse():
+    moved = later(box((10, 10), (0, 0)), 2.0, (-1, 1))
+    assert holds(moved, 8, -2) and holds(moved, 12, 2) and not holds(moved, 7.9, -2)
+
+
+def test_a_car_that_cannot_stop_reversing_has_no_future():
+    assert later(box((10, 11), (-9, -8)), 0.1, (-8, 3), (0, 0), slowest=0) == []
+
+
+def test_a_flat_polygon_with_many_corners_keeps_its_ends():
+    line = [(float(step), float(step)) for step in (*range(20), *range(19, -1, -1))]
+    moved = later(line, 0.0, (-8, 3))
+    assert len(moved) <= MAX_CORNERS and holds(moved, 0, 0) and holds(moved, 19, 19)

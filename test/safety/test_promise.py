@@ -198,3 +198,21 @@ def test_without_a_quorum_it_stops_where_the_lead_could_have(silent):
     )
     assert moments[-1].proof == "no quorum" and moments[-1].speed < 0.1
     assert min(each.gap for each in moments) >= 1.0
+
+
+def test_with_better_brakes_than_the_leads_it_is_nearest_before_either_stands():
+    moments = drive(
+        lambda now: fresh(*[now.gap] * 3),
+        60.0,
+        lambda time: min(10.0, max(10.0 - 2 * (time - 3), 0.0)),
+        parameters=RANGES | {"lead_deceleration": 2.0},
+    )
+    assert_stops_close_behind(moments)
+
+
+def test_a_car_that_cuts_in_and_hides_the_lead_is_not_taken_for_one_that_reversed():
+    def reports(now):
+        return fresh(*[now.gap - 70 * (now.time > 2)] * 3)
+
+    moments = drive(reports, 78.0, lambda _: 25.0, parameters=RANGES, wish=0.0)
+    assert {each.proof for each in moments} == {"holds", "too close"}
