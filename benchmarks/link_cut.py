@@ -103,6 +103,8 @@ def check(short: bool) -> bool:
                 ip("-n", name, "link", "set", device, "up")
         for number, name in names.items():
             await_radio(name)
+            # A profile for loopback would keep the two apart.
+            inherited = {k: v for k, v in os.environ.items() if not k.endswith("_PROFILES_FILE")}
             environment = {
                 "ROS_DOMAIN_ID": "0",
                 "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
@@ -117,7 +119,7 @@ def check(short: bool) -> bool:
             inside = ["ip", "netns", "exec", name, "sh", "-c", f'{apart} && exec "$@"', "sh"]
             command = [*inside, sys.executable, __file__, str(number)]
             follower = subprocess.Popen(
-                command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=log, bufsize=0
+                command, env=inherited | environment, stdout=subprocess.PIPE, stderr=log, bufsize=0
             )
             stack.callback(stop, [follower])
 
