@@ -4,13 +4,14 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach, demand, spacing_error
+from secure_fusion_ros.cacc.law import demand, spacing_error
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
 from secure_fusion_ros.cacc.supervisor import Supervisor
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import SECOND
 
 MAX_STEP = 0.5

@@ -5,8 +5,7 @@ A pedal looks like a hill, until making up for it would take more than any hill 
 
 import math
 
-from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 
 MAX_DISTURBANCE = 2.5
 """In m/s²: a slope of 15 %, with idle creep or drag on top."""

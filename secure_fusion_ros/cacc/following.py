@@ -3,10 +3,11 @@
 import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach, demand, spacing_error
+from secure_fusion_ros.cacc.law import demand, spacing_error
 from secure_fusion_ros.cacc.lead.estimator import Lead
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.spacing import Spacing
+from secure_fusion_ros.common.numbers import approach
 
 CATCH_UP_SPEED = 3.0
 """A long gap is closed no faster than gentle braking can undo, and we speed up for it only until

@@ -1,6 +1,5 @@
 """The paper's control law, for one vehicle, in discrete time."""
 
-import math
 from typing import NamedTuple
 
 
@@ -29,6 +28,8 @@ def demand(
 ) -> float:
     """The input of the headway filter (xi in the paper), in m/s².
 
+    The next command is `approach(command, demand(...), headway, dt)`, held until the next step.
+
     `relative_speed` is the predecessor's speed less our own. `jerk` is the change of our measured
     `acceleration` over the last step: taken from the driveline model instead, as in the paper, it
     would be wrong on a vehicle with actuator delay.
@@ -37,12 +38,3 @@ def demand(
     error_rate = relative_speed - headway * acceleration
     error_acceleration = lead_acceleration - acceleration - headway * jerk
     return kp * error + kd * error_rate + kdd * error_acceleration + feedforward
-
-
-def approach(value: float, target: float, time_constant: float, dt: float) -> float:
-    """The exact step of a first-order lag whose input is held for `dt` seconds.
-
-    The next command is `approach(command, demand(...), headway, dt)`; it is held until the next
-    step. Unlike Euler's step, this one is stable for any `dt`, and a `dt` of 0 changes nothing.
-    """
-    return target + (value - target) * math.exp(-dt / time_constant)

@@ -7,9 +7,8 @@ from collections import deque
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.driver import Disturbance
 from secure_fusion_ros.cacc.inputs.checks import ImuCheck, OdometryCheck, Witness
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.safety.driveline import Driveline
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION

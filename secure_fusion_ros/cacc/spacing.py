@@ -1,9 +1,8 @@
 """The gap that we aim for, and how it moves from one value to another."""
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.lead.estimator import Lead
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 
 OPENING_RATE, CLOSING_RATE = 0.1, 0.05
 """How fast the headway changes, in s/s."""

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any
 
@@ -60,3 +60,7 @@ def stamp_of(message: object) -> int:
     """The stamp of a message in nanoseconds, or 0 if it has none."""
     stamp = _stamp(message)
     return int(stamp.sec) * SECOND + int(stamp.nanosec) if has_stamp(message) else 0
+
+
+parsed_path = cache(FieldPath)
+"""For a path that is followed in every object of a list."""

@@ -1,8 +1,8 @@
 """What our commands do to the vehicle: a dead time, and then a lag."""
 
-import math
 from collections import deque
 
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 
 
@@ -36,7 +36,7 @@ class Driveline:
         if not duration:
             return 0.0
         before = self.acceleration
-        self.acceleration = self._input + (before - self._input) * math.exp(-duration / self._tau)
+        self.acceleration = approach(before, self._input, self._tau, duration)
         return self._input * duration - self._tau * (self.acceleration - before)
 
     def committed(self, now: int) -> list[tuple[float, float]]:

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.parameters.groups import Group, parameter
 
 Points = tuple[tuple[float, ...], ...]

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import expm
 
-from secure_fusion_ros.cacc.law import approach, demand, spacing_error
+from secure_fusion_ros.cacc.law import demand, spacing_error
+from secure_fusion_ros.common.numbers import approach
 
 
 class Car:

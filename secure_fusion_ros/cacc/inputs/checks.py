@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
+from secure_fusion_ros.common.numbers import approach
 
 BACKWARDS_SPEED, BACKWARDS_TIME = 1.0, 0.2
 """Our brakes keep a car from rolling backwards at this many m/s for so many s."""

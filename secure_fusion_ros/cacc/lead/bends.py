@@ -4,8 +4,8 @@ import math
 
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import NEVER, SECOND
 
 SMOOTHING = 0.3

@@ -8,8 +8,7 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.bounds.reach import Reach
-from secure_fusion_ros.cacc.law import approach
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.safety.polygon import Span

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import V2VConfig
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.signals import Inputs, Signal
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
 
 Interval = tuple[float, float]

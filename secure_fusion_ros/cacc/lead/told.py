@@ -3,10 +3,9 @@
 import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
 from secure_fusion_ros.cacc.signals import Inputs
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.numbers import approach, clamp
 
 CLAIM_TIME = 0.2
 """Braking that V2V claims is averaged over this many s, so that one odd sample is no emergency."""

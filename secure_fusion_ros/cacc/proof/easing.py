@@ -9,9 +9,9 @@ import math
 
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.proof.floor import Floor
 from secure_fusion_ros.cacc.proof.price import assumptions, hidden_speed, kept_margin, learning_time
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.safety.envelope import (
     Assumptions,

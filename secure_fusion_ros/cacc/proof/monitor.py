@@ -4,7 +4,6 @@ import math
 
 from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
-from secure_fusion_ros.cacc.law import approach
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.floor import Floor, Floors, Place
@@ -16,6 +15,7 @@ from secure_fusion_ros.cacc.proof.price import (
     provable_gap,
 )
 from secure_fusion_ros.cacc.signals import Inputs
+from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety.envelope import (
     Outlook,

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
 from typing import Any, NamedTuple
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.fields import FieldPath
+from secure_fusion_ros.common.fields import parsed_path
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection
@@ -30,7 +29,6 @@ ROAD_RISE = 0.025
 MAX_CYCLE_NS = SECOND // 5
 CLOUD_FIELDS = ("x", "y", "z", "width", "rate")
 """In a cloud with a point for each object, these need no parameter."""
-_path = cache(FieldPath)
 
 
 class Cycle(NamedTuple):
@@ -57,10 +55,10 @@ class ObjectReader:
         if layout is None:
             return Cycle([], stamp)
         if not layout.id:
-            objects = _path(layout.field).get(message)
-            count = int(_path(layout.count).get(message)) if layout.count else len(objects)
+            objects = parsed_path(layout.field).get(message)
+            count = int(parsed_path(layout.count).get(message)) if layout.count else len(objects)
             return Cycle(objects[: max(count, 0)], stamp)
-        name, done = str(_path(layout.id).get(message)), None
+        name, done = str(parsed_path(layout.id).get(message)), None
         if name in self._gathered or not 0 <= now - self._began <= MAX_CYCLE_NS:
             done = Cycle(list(self._gathered.values()), self._stamp) if self._gathered else None
             self._gathered, self._began, self._stamp = {}, now, stamp
@@ -103,10 +101,10 @@ class ObjectReader:
         scale = self._sensor.position_scale
         z = finite(optional(layout.z, item)) * scale
         if not layout.range:
-            x, y = float(_path(layout.x).get(item)), float(_path(layout.y).get(item))
+            x, y = float(parsed_path(layout.x).get(item)), float(parsed_path(layout.y).get(item))
             return x * scale, y * scale, z
-        angle = float(_path(layout.azimuth).get(item)) * self._sensor.azimuth_scale
-        distance = float(_path(layout.range).get(item)) * scale
+        angle = float(parsed_path(layout.azimuth).get(item)) * self._sensor.azimuth_scale
+        distance = float(parsed_path(layout.range).get(item)) * scale
         if layout.elevation:
             rise = finite(optional(layout.elevation, item))
             distance, z = distance * math.cos(rise), distance * math.sin(rise)
@@ -119,11 +117,11 @@ class ObjectReader:
         sight = complex(point[0] - place.origin[0], point[1] - place.origin[1])
         if self._sensor.rate_bound is None or not sight:
             return None
-        if layout.has_velocity and not _path(layout.has_velocity).get(item):
+        if layout.has_velocity and not parsed_path(layout.has_velocity).get(item):
             return None
         sight = abs(sight) / sight
         if layout.velocity:
-            vector = _path(layout.velocity).get(item)
+            vector = parsed_path(layout.velocity).get(item)
             velocity = vector.x, vector.y, finite(getattr(vector, "z", 0.0))
             if layout.has_own_axes:
                 velocity = (orientation(item, layout, self._sensor) or UNMOVED).turned(*velocity)
@@ -135,7 +133,7 @@ class ObjectReader:
 
     def _counts(self, item: object, layout: Layout) -> bool:
         sensor = self._sensor
-        if layout.valid and _path(layout.valid).get(item) in sensor.invalid_values:
+        if layout.valid and parsed_path(layout.valid).get(item) in sensor.invalid_values:
             return False
         if sensor.min_score is None:
             return True

@@ -1,10 +1,9 @@
 """The room that a listed object takes, from whichever kind of shape its message gives."""
 
 import math
-from functools import cache
 from typing import Any, NamedTuple
 
-from secure_fusion_ros.common.fields import FieldPath
+from secure_fusion_ros.common.fields import parsed_path
 from secure_fusion_ros.fusion.inputs.config import Reference, SensorConfig
 from secure_fusion_ros.fusion.inputs.layouts import Layout
 from secure_fusion_ros.fusion.inputs.placement import Placement, Vector, from_quaternion
@@ -16,7 +15,6 @@ SPHERE, CYLINDER, CONE = 2, 3, 4
 """The kinds of a `SolidPrimitive` that are round."""
 SQUARE = 1e-6
 """A box whose sides are off our axes by less than this many rad is not turned."""
-_path = cache(FieldPath)
 
 
 class Shape(NamedTuple):
@@ -55,7 +53,7 @@ def orientation(item: object, layout: Layout, sensor: SensorConfig) -> Placement
         return from_quaternion(0.0, 0.0, math.sin(half), math.cos(half))
     if not layout.orientation:
         return None
-    turn = _path(layout.orientation).get(item)
+    turn = parsed_path(layout.orientation).get(item)
     return from_quaternion(*(finite(getattr(turn, name, 0.0)) for name in "xyzw"))
 
 
@@ -75,15 +73,15 @@ def _own_size(item: object, layout: Layout, scale: float) -> tuple[Vector, bool]
 
 
 def _kind(item: object, path: str) -> int | None:
-    return getattr(_path(path).get(item), "type", None) if path else None
+    return getattr(parsed_path(path).get(item), "type", None) if path else None
 
 
 def polygon(item: Any, layout: Layout) -> list[Vector]:
     """Its corners as the message has them; none if it is no polygon."""
     if _kind(item, layout.shape) == AUTOWARE_POLYGON:
-        points = _path(layout.shape).get(item).footprint.points
+        points = parsed_path(layout.shape).get(item).footprint.points
     else:
-        points = _path(layout.polygon).get(item).points if layout.polygon else []
+        points = parsed_path(layout.polygon).get(item).points if layout.polygon else []
     return [(point.x, point.y, getattr(point, "z", 0.0)) for point in points[:MAX_CORNERS]]
 
 
@@ -121,6 +119,6 @@ def finite(value: float) -> float:
 def optional(path: str, item: object) -> float:
     """NaN with no path, or where a list on the way is empty. A misspelt name still raises."""
     try:
-        return float(_path(path).get(item)) if path else math.nan
+        return float(parsed_path(path).get(item)) if path else math.nan
     except IndexError:
         return math.nan
