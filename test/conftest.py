@@ -76,3 +76,11 @@ def bench(ros, tmp_path):
     yield bench
     bench.close()
     assert "Traceback" not in bench.log, bench.log
+
+
+@pytest.fixture(autouse=True)
+def internal_errors(caplog):
+    """A vehicle survives an internal error, so that it would not fail a test by itself."""
+    yield
+    errors = [record for record in caplog.get_records("call") if record.exc_info]
+    assert [record.exc_text for record in errors if record.name == "secure_fusion_ros"] == []

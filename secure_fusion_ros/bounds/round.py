@@ -3,20 +3,14 @@
 import math
 from typing import NamedTuple
 
+from secure_fusion_ros.safety.survey import Tally
+from secure_fusion_ros.safety.vote import Piece
+
 MAX_GAP = 1e6
 """No sensor on a vehicle measures this many metres."""
 MAX_TARGETS = 32
 WHOLE = 2**24
 """A float32 holds every whole number below this, and so a target's `id`."""
-
-
-class Piece(NamedTuple):
-    """Gaps that a quorum vouches for, in m, and the rates at which they may grow, in m/s."""
-
-    low: float
-    high: float
-    least_rate: float = -math.inf
-    most_rate: float = math.inf
 
 
 class Sight(NamedTuple):
@@ -28,6 +22,8 @@ class Sight(NamedTuple):
     """How old the newest honest reading can then get, in s."""
     rate_width: float = math.inf
     """How wide the bounds on the rate can then get, in m/s."""
+    blind_zone: float = 0.0
+    """As in `Round`. A round's own `sight` leaves this out."""
 
 
 class Target(NamedTuple):
@@ -61,10 +57,25 @@ class Round(NamedTuple):
     gap: float
     """As `Fused.distance`."""
     pieces: tuple[Piece, ...] = ()
-    """In rising order. One of them holds the true gap and its rate. Empty: there are no bounds."""
+    """The safety kernel's, nearest first. One of them holds the true gap and its rate."""
     sight: Sight | None = None
     objects: tuple[Target, ...] = ()
     """If sensors list objects. The lead comes first."""
+    bounds: tuple[float, float] | None = None
+    """As `Fused.lower` and `Fused.upper`. `None`: those of all pieces."""
+    reach: float = math.inf
+    blind_zone: float = 0.0
+    """These two are as in the kernel's `Tally`."""
+    bounds_are_proven: bool = True
+    """False if they rest on an estimate: with lists, and with `range_rate.trusted`."""
+
+    @classmethod
+    def of(cls, tally: Tally, gap: float) -> "Round":
+        return cls(tally.time_ns, gap, tally.pieces, reach=tally.reach, blind_zone=tally.blind_zone)
+
+    @property
+    def tally(self) -> Tally:
+        return Tally(self.time_ns, self.pieces, self.reach, self.blind_zone)
 
     @property
     def lead(self) -> Target | None:
@@ -72,8 +83,12 @@ class Round(NamedTuple):
 
     @property
     def lower(self) -> float:
+        if self.bounds:
+            return self.bounds[0]
         return self.pieces[0].low if self.pieces else math.nan
 
     @property
     def upper(self) -> float:
-        return self.pieces[-1].high if self.pieces else math.nan
+        if self.bounds:
+            return self.bounds[1]
+        return max((piece.high for piece in self.pieces), default=math.nan)

@@ -150,7 +150,7 @@ class CaccConfig(Group):
     )
     max_slope: float = parameter(
         0.0,
-        "Steepest downgrade that `proven` covers before it is measured, such as 0.06 for 6 %.",
+        "Steepest downgrade that the proof covers, such as 0.06 for 6 %.",
         minimum=0,
         maximum=0.3,
     )
@@ -162,6 +162,11 @@ class CaccConfig(Group):
         minimum=0,
         maximum=3600,
         changeable=True,
+    )
+    follow: bool = parameter(
+        True,
+        "False, in line: no following. The stack drives, and the safety kernel alone limits its "
+        "command, whatever `safety` says.",
     )
 
     def __post_init__(self) -> None:
@@ -178,6 +183,11 @@ class CaccConfig(Group):
     @property
     def _usual_margin(self) -> float:
         return min(USUAL_MARGIN, self.standstill_distance / 2)
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the safety kernel has the last word."""
+        return self.safety is Safety.PROVEN or not self.follow
 
     @property
     def margin(self) -> float:
@@ -210,15 +220,23 @@ class CaccConfig(Group):
         return Gains(self.kp, self.kd, self.kdd)
 
     def check_bounds(self, fusion_has_them: bool) -> None:
+        if not (self.follow or fusion_has_them):
+            raise InputError("follow: `false` needs a noise_bound for each sensor")
         if self.safety is Safety.PROVEN and not fusion_has_them:
             raise InputError("safety: `proven` needs a noise_bound for each sensor")
 
     def validate(self) -> None:
         if self.safety is Safety.PROVEN and not self.supervisor:
             raise InputError("safety: `proven` needs the supervisor")
+        if not (self.follow or self.command_output.input_topic):
+            raise InputError(
+                "follow: `false` needs a stack to guard: set command_output.input_topic"
+            )
         if GRAVITY * self.max_slope >= self.limits.emergency_deceleration:
             raise InputError("max_slope: limits.emergency_deceleration cannot stop a car on it")
-        if not is_stable(self.gains, self.headway, self.tau, self.actuator_delay, self.rate):
+        if self.follow and not is_stable(
+            self.gains, self.headway, self.tau, self.actuator_delay, self.rate
+        ):
             raise InputError(
                 f"kp, kd, kdd: these gains are unstable at {self.rate:g} Hz with tau {self.tau:g} s"
                 f" and an actuator_delay of {self.actuator_delay:g} s; they tolerate "

@@ -5,17 +5,22 @@ from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import demand, spacing_error
-from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.modes import PROOF_BRAKES, Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.proof.kernel import Kernel
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
+from secure_fusion_ros.cacc.stack.passing import passed_on, stacks_wish
 from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
 from secure_fusion_ros.cacc.supervisor import Supervisor
-from secure_fusion_ros.common.numbers import approach
+from secure_fusion_ros.common.breaker import Breaker
+from secure_fusion_ros.common.numbers import approach, clamp
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.safety.monitor import Proof
 
 MAX_STEP = 0.5
 """A longer pause between two steps counts as this many seconds."""
+FAILED = "an internal error has stopped the controller: disable and enable it to drive on"
 
 
 class Command(NamedTuple):
@@ -28,6 +33,15 @@ class Command(NamedTuple):
     v2v: tuple[float, float, float] | None
     """What to tell the follower, by `Signal`; `None` while our own speed is unknown."""
     v2v_mismatch: bool
+
+
+class _Wish(NamedTuple):
+    """What we would command if there were no kernel."""
+
+    mode: Mode
+    reason: str
+    acceleration: float
+    doubt: Proof | None = None
 
 
 class CaccController:
@@ -45,6 +59,7 @@ class CaccController:
         self.enabled = config.enabled
         self.overridden = False
         """Set this while a driver has the pedals."""
+        self.breaker = Breaker("the controller")
         self._restart()
 
     def reconfigure(self, config: CaccConfig) -> None:
@@ -54,20 +69,24 @@ class CaccController:
     @property
     def proof(self) -> str:
         """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
-        return self.supervisor.proof.state.value
+        return self.kernel.state.value
 
     def resume(self) -> None:
         """Let the vehicle drive off, after it has stood for `resume_time`."""
         self.supervisor.stood_for = 0.0
 
     def _restart(self) -> None:
-        self.inputs = Inputs()
-        self.supervisor = Supervisor(self.config, self._expects_bounds, self._shadow)
-        self.own = OwnMotion(self.config, self._shadow)
+        self.inputs, self.kernel = Inputs(), Kernel(self.config)
         self._speed = SpeedCommand(self.config)
-        self._driving = False
+        self._driving = self._holds_back = False
         self._time: int | None = None
-        self._bare_command = 0.0
+        self._command = self._bare_command = 0.0
+        self._restart_estimates()
+
+    def _restart_estimates(self) -> None:
+        self.breaker.reset()
+        self.supervisor = Supervisor(self.config, self.kernel, self._expects_bounds, self._shadow)
+        self.own = OwnMotion(self.config, self._shadow)
 
     def step(self, now: int) -> Command:
         """`now` is in nanoseconds. When it goes backwards, the controller starts afresh."""
@@ -76,31 +95,96 @@ class CaccController:
             self._restart()
         dt = 1 / config.rate if self._time is None else min((now - self._time) / SECOND, MAX_STEP)
         self._time = now
-        own, supervisor = self.own, self.supervisor
         self.inputs.collect_rounds(now, config.gap_timeout)
-        by_speed = self._driving and config.command_output.is_speed_only
-        own.asked_speed = self._speed.reference if by_speed else 0.0
+        if config.is_proven:
+            self._inform_kernel(now)
+        wish = self._wish(now, dt)
+        mode, reason, command = self._limited(wish) if config.is_proven else wish[:3]
+        self._command, self._holds_back = command, command < wish.acceleration
+        return self._carried_out(mode, reason, command, now, dt)
+
+    def _inform_kernel(self, now: int) -> None:
+        self.kernel.watch(self.inputs, self.own.speed if self.own.heard else math.nan, now)
+        if self._shadow:
+            self.kernel.monitor.stand_by()
+        by_speed = self._driving and self.config.command_output.is_speed_only
+        self.kernel.monitor.advance(now, self._speed.reference if by_speed else 0.0)
+
+    def _wish(self, now: int, dt: float) -> _Wish:
+        """If the estimating code fails, a controlled stop until someone else drives."""
         in_charge = self.enabled and not self.overridden
+        if self.breaker.is_tripped and not in_charge:
+            self._restart_estimates()
+        if not self.breaker.is_tripped:
+            with self.breaker:
+                wish = self._estimated_wish(in_charge, now, dt)
+                if not math.isfinite(wish.acceleration + self.own.speed):
+                    raise ArithmeticError(f"it wished for {wish.acceleration} m/s²")
+                return wish
+        if not in_charge:
+            return _Wish(Mode.STANDBY, FAILED, 0.0)
+        limits = self.config.limits
+        stop, step = -min(self.config.stop_deceleration, limits.deceleration), limits.jerk * dt
+        return _Wish(Mode.STOP, FAILED, clamp(stop, self._command - step, self._command + step))
+
+    def _estimated_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
+        config, own, supervisor = self.config, self.own, self.supervisor
         own.hear_v2v(supervisor.leads.told.v2v.trust.mismatch, dt)
-        own.update(self.inputs, self._driving and in_charge, now, dt)
-        if config.supervisor:
+        own.update(self.inputs, self._driving and in_charge and config.follow, now, dt)
+        if not config.follow:
+            wish = self._stacks_wish(in_charge, now, dt)
+        elif config.supervisor:
             supervisor.step(self.inputs, own, in_charge, now, dt)
-            mode, reason, command = supervisor.mode, supervisor.reason, supervisor.command
+            doubt = supervisor.doubt(self.inputs, own)
+            wish = _Wish(supervisor.mode, supervisor.reason, supervisor.command, doubt)
         elif in_charge and own.heard:
-            mode, reason, command = Mode.CACC, "the bare law", self._bare_law(now, dt)
+            wish = _Wish(Mode.CACC, "the bare law", self._bare_law(now, dt))
         else:
-            mode, reason, command = Mode.STANDBY, "disabled, or waiting for our own speed", 0.0
+            wish = _Wish(Mode.STANDBY, "disabled, or waiting for our own speed", 0.0)
             self._bare_command = 0.0
         if self.enabled and self.overridden:
-            reason = "the driver has the pedals"
+            return wish._replace(reason="the driver has the pedals")
+        if wish.mode is not Mode.STANDBY and self._stack_ceiling(now) < wish.acceleration:
+            # Our command goes on from here.
+            supervisor.command = max(
+                self._stack_ceiling(now), -config.limits.emergency_deceleration
+            )
+            return wish._replace(acceleration=supervisor.command)
+        return wish
 
-        if mode is not Mode.STANDBY and (ceiling := self._stack_ceiling(now)) < command:
-            command = max(ceiling, -config.limits.emergency_deceleration)
-            supervisor.command = command  # So that our command goes on from here.
-        achieved = supervisor.acceleration if config.supervisor else command
-        announced, measured = self._announced(mode, achieved), own.real_acceleration
+    def _stacks_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
+        stack = self._stack(now)
+        if not in_charge:
+            return _Wish(Mode.STANDBY, "disabled", 0.0)
+        if not (stack or self._driving):
+            return _Wish(Mode.STANDBY, "waiting for the stack's command", 0.0)
+        speed = self._speed.reference if self._driving else max(self.own.speed, 0.0)
+        return _Wish(*stacks_wish(self.config, stack, speed, dt))
+
+    def _limited(self, wish: _Wish) -> tuple[Mode, str, float]:
+        """The kernel has the last word."""
+        if wish.mode is Mode.STANDBY:
+            self.kernel.stand_by()
+            return wish[:3]
+        command = self.kernel.limit(wish.acceleration, wish.doubt)
+        self.supervisor.lower_to(command)
+        if command < min(wish.acceleration, -self.config.limits.deceleration):
+            return Mode.EMERGENCY, PROOF_BRAKES, command
+        return wish.mode, wish.reason, command
+
+    def _carried_out(self, mode: Mode, reason: str, command: float, now: int, dt: float) -> Command:
+        """The command as a speed too, and what to tell the follower."""
+        config, own, speed = self.config, self.own, self.own.speed
+        is_supervised = config.supervisor and config.follow and not self.breaker.is_tripped
+        achieved = self.supervisor.acceleration if is_supervised else command
+        v2v = None
+        if self.breaker.is_tripped:
+            raw = self.inputs.speed.get(now, config.speed_input.timeout)
+            speed = 0.0 if math.isnan(raw) else raw
+        elif own.measured:
+            v2v = (self._announced(mode, achieved), own.real_acceleration, speed)
         if not self._driving:
-            self._speed.restart(own.speed)
+            self._speed.restart(speed)
             if mode is not Mode.STANDBY and config.supervisor:
                 own.take_over()
         self._driving = mode is not Mode.STANDBY
@@ -109,9 +193,9 @@ class CaccController:
             mode=mode,
             reason=reason,
             acceleration=command,
-            speed=self._speed.step(achieved, own.speed, self._top_speed(now), dt),
-            v2v=(announced, measured, own.speed) if own.measured else None,
-            v2v_mismatch=supervisor.leads.told.v2v.trust.mismatch,
+            speed=self._speed.step(achieved, speed, self._top_speed(now), dt),
+            v2v=v2v,
+            v2v_mismatch=self.supervisor.leads.told.v2v.trust.mismatch,
         )
 
     def _announced(self, mode: Mode, achieved: float) -> float:
@@ -131,6 +215,8 @@ class CaccController:
     def in_line(self, command: Command, now: int) -> tuple[float, float]:
         """Acceleration and speed for the stack's message: the stack's own if it brakes harder."""
         stack, ceiling = self._stack(now), self._stack_ceiling(now)
+        if stack and not self.config.follow:
+            return passed_on(stack, command.acceleration, command.speed, self._holds_back)
         if stack is None or stack.speed is None:
             return min(ceiling, command.acceleration), command.speed
         if stack.limit < math.inf and stack.speed < command.speed and not self.own.stands:
@@ -148,13 +234,18 @@ class CaccController:
         """Its command, while that limits ours."""
         output = self.config.command_output
         fresh = now - self.inputs.stack_arrival <= output.input_timeout * SECOND
-        return self.inputs.stack if fresh and output.stack_braking_wins else None
+        counts = output.stack_braking_wins or not self.config.follow
+        return self.inputs.stack if fresh and counts else None
 
     def _stack_ceiling(self, now: int) -> float:
         stack, own = self._stack(now), self.own
-        return stack.ceiling(self.config, own.speed, own.disturbance) if stack else math.inf
+        if stack is None or not self.config.follow or self.breaker.is_tripped:
+            return math.inf
+        return stack.ceiling(self.config, own.speed, own.disturbance)
 
     def _top_speed(self, now: int) -> float:
+        if not self.config.follow:
+            return math.inf
         stack, top = self._stack(now), self.config.set_speed if self.config.supervisor else math.inf
         return min(top, max(stack.speed, 0.0)) if stack and stack.speed is not None else top
 

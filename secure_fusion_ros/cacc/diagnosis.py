@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container
 
-from secure_fusion_ros.cacc.config import CaccConfig, Safety
+from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import AWAITS_RESUME, Mode
 from secure_fusion_ros.cacc.proof.price import provable_spacing
@@ -30,7 +30,7 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
         level = Level.WARN
     found = [Finding("mode", level, f"{command.mode.value}: {command.reason}", values)]
 
-    found += _own_inputs(controller) + _proof(controller)
+    found += _own_inputs(controller) + _proof(controller) + controller.breaker.findings()
     checks = {"v2v": supervisor.leads.told.v2v, "relative speed": supervisor.leads.told.on_board}
     if not config.relative_speed.topic:
         del checks["relative speed"]
@@ -42,7 +42,7 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
             "synchronise the two vehicles' clocks, or set v2v_input.use_stamp to false"
         )
         found.append(Finding("v2v", Level.WARN, message, {"clock_offset": -late}))
-    for name, check in checks.items() if config.supervisor else ():
+    for name, check in checks.items() if config.supervisor and config.follow else ():
         if check.trust.mismatch:
             found.append(Finding(name, Level.ERROR, "mismatch with the secured gap", {}))
         else:
@@ -59,7 +59,7 @@ def unmade_choices(config: CaccConfig, given: Container[str]) -> list[Finding]:
         "headway": f"it follows as closely as {config.headway:g} s",
         "enabled": "it drives as soon as it starts",
     }
-    if config.safety is Safety.PROVEN:
+    if config.is_proven:
         del consequences["safety"], consequences["headway"]
     missing = [f"`{name}`, so {text}" for name, text in consequences.items() if name not in given]
     return [Finding("setup", Level.WARN, f"not set: {'; '.join(missing)}", {})] if missing else []
@@ -76,14 +76,15 @@ def _own_inputs(controller: CaccController) -> list[Finding]:
 
 
 def _proof(controller: CaccController) -> list[Finding]:
-    config, own, proof = controller.config, controller.own, controller.supervisor.proof
+    config, own, proof = controller.config, controller.own, controller.kernel
+    sight = controller.supervisor.sight.value
     values, advice = {}, ""
-    if proof.sight:
-        _, headway = provable_spacing(config, proof.sight, own.speed, own.disturbance)
+    if sight and config.follow:
+        _, headway = provable_spacing(config, sight, own.speed, own.disturbance)
         values["provable_headway"] = headway
         advice = f"; a headway of {headway:.2f} s can be proven at this speed"
-    if config.safety is not Safety.PROVEN:
-        return [Finding("proof", Level.OK, "off", values, advice)] if proof.sight else []
+    if not config.is_proven:
+        return [Finding("proof", Level.OK, "off", values, advice)] if sight else []
     values["margin"] = proof.margin
     if proof.state in (Proof.HOLDS, Proof.OFF):
         return [Finding("proof", Level.OK, proof.state.value, values, advice)]

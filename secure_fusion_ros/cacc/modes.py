@@ -10,6 +10,7 @@ CALM_TIME = 0.5
 BRAKING_RESERVE = 0.75
 """An emergency begins, at the latest, when this share of the brakes is needed."""
 AWAITS_RESUME = "we have stood for resume_time: call cacc/resume to drive on"
+PROOF_BRAKES = "the proof needs hard braking"
 
 
 class Mode(Enum):

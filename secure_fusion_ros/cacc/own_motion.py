@@ -29,8 +29,6 @@ class OwnMotion:
         self.heard = self.measured = False
         """Whether `speed` is measured. If not, it is reckoned from the last one that was."""
         self._disturbance = Disturbance()
-        self.asked_speed = 0.0
-        """Where the speed alone drives the vehicle: the one that our commands add up to."""
         self._correction = self._quick = 0.0
         self._has_imu, self._doubted_for, self._was_doubted = False, math.inf, False
         self._previous = math.nan
@@ -61,14 +59,6 @@ class OwnMotion:
     @property
     def stands(self) -> bool:
         return self.speed < self._config.rest_speed
-
-    @property
-    def top_speed(self) -> float:
-        """A vehicle that takes a speed may still be on its way to the one that we asked for."""
-        return max(self.speed, self.asked_speed)
-
-    def remembers(self, time: int) -> bool:
-        return bool(self._log) and time >= self._log[0][0]
 
     def motion_at(self, time: int) -> tuple[float, float]:
         """The odometer and the speed at a recent instant."""

@@ -5,12 +5,13 @@ from collections import deque
 from enum import IntEnum
 from typing import NamedTuple
 
-from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round, Sight
+from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.inputs.pairing import KEPT, Topic, paired
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
+from secure_fusion_ros.safety.vote import Piece
 
 MAX_ACCELERATION = MAX_YAW_RATE = 100.0
 
@@ -40,6 +41,7 @@ class Inputs:
         self.new_rounds: list[Round] = []
         """Those of this step, in the order of their arrival. The last one so far is `round`."""
         self._whole: deque[Round] = deque(maxlen=KEPT)
+        self._bounds_are_proven = True
         self.speed = Latest(MAX_SPEED)
         self.acceleration = Latest(MAX_ACCELERATION)
         self.yaw_rate = Latest(MAX_YAW_RATE)
@@ -53,6 +55,7 @@ class Inputs:
     def set_round(self, fused: Round, now: int) -> None:
         """Take a round of the fusion, such as `SecureFusion.round`."""
         self.objects.set(fused.gap, fused.time_ns, now)
+        self._bounds_are_proven = fused.bounds_are_proven
         self._whole.append(fused._replace(time_ns=self.objects.time, gap=self.objects.value))
 
     def collect_rounds(self, now: int, timeout: float) -> None:
@@ -63,6 +66,8 @@ class Inputs:
             self.gap.recent.clear()
         else:
             rounds = paired(self.gap, self.lower, self.upper, self.widest, now, timeout)
+            if not self._bounds_are_proven:  # They serve the law, but not the kernel.
+                rounds = [r._replace(pieces=(), bounds=(r.lower, r.upper)) for r in rounds]
         self.new_rounds = [_checked(each) for each in rounds]
         self.round = self.new_rounds[-1] if rounds else self.round
 
@@ -98,8 +103,14 @@ def _checked(fused: Round) -> Round:
         if abs(each.gap) <= MAX_GAP
         and not (abs(each.rate) > MAX_SPEED or abs(each.acceleration) > MAX_ACCELERATION)
     )
-    pieces = pieces if all(map(_is_possible, pieces)) else ()
-    return fused._replace(pieces=pieces, sight=sight, objects=objects)
+    if not (all(map(_is_possible, pieces)) and 0.0 <= fused.blind_zone <= MAX_GAP):
+        pieces = ()
+    bounds, reach = fused.bounds, fused.reach
+    if bounds is None and pieces and sight:  # A lie can make a known object look so much nearer.
+        reach = pieces[0].high + sight.width
+    if bounds and not _is_possible(Piece(*bounds)):
+        bounds = (math.nan, math.nan)
+    return fused._replace(pieces=pieces, sight=sight, objects=objects, bounds=bounds, reach=reach)
 
 
 def _is_possible(piece: Piece) -> bool:

@@ -9,10 +9,18 @@ from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
 from secure_fusion_ros.cacc.lead.bends import Bends
 from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
 from secure_fusion_ros.cacc.lead.obstacles import Caution, caution, falling_back
-from secure_fusion_ros.cacc.modes import Mode, Situation, emergency_threshold, next_mode
+from secure_fusion_ros.cacc.modes import (
+    PROOF_BRAKES,
+    Mode,
+    Situation,
+    emergency_threshold,
+    next_mode,
+)
 from secure_fusion_ros.cacc.own_motion import OwnMotion
-from secure_fusion_ros.cacc.proof.monitor import ProofMonitor
-from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
+from secure_fusion_ros.cacc.proof.foresight import Foresight
+from secure_fusion_ros.cacc.proof.kernel import Kernel
+from secure_fusion_ros.cacc.proof.price import provable_spacing
+from secure_fusion_ros.cacc.proof.sight import UsualSight
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.spacing import PREVIEW, Spacing
 from secure_fusion_ros.common.numbers import clamp
@@ -33,10 +41,14 @@ class Supervisor:
     nothing to wind up.
     """
 
-    def __init__(self, config: CaccConfig, expects_bounds: bool, shadow: bool) -> None:
+    def __init__(
+        self, config: CaccConfig, kernel: Kernel, expects_bounds: bool, shadow: bool
+    ) -> None:
         self.config, self._shadow = config, shadow
         self._may_engage = expects_bounds or config.safety is Safety.REACTIVE
-        self.leads, self.proof = LeadEstimator(config), ProofMonitor(config)
+        self.leads, self.proof = LeadEstimator(config), kernel
+        self.sight, self._foresight = UsualSight(config), Foresight(config)
+        self._lead: Lead | None = None
         self.mode, self.reason = Mode.STANDBY, ""
         self.command = 0.0
         self._disturbance = 0.0
@@ -66,8 +78,8 @@ class Supervisor:
         config = self.config
         if not enabled and self.leads.unseen_for > config.ride_through:
             self.leads.forget()
-        lead = self.leads.update(inputs, own, now, dt) if own.heard else None
-        self.proof.watch(inputs, own, now, dt)
+        lead = self._lead = self.leads.update(inputs, own, now, dt) if own.heard else None
+        self.sight.watch(inputs, now, dt)
         self._caution = self._other_objects(inputs, own, now)
         if config.limits.lateral_acceleration:
             fused = inputs.round if inputs.age(now) <= config.gap_timeout else None
@@ -84,25 +96,40 @@ class Supervisor:
             limits = config.limits
             self.command = clamp(own.acceleration, -limits.deceleration, limits.acceleration)
             self._disturbance = self.stood_for = 0.0
-            self.proof.stand_by()
             return
 
         anew = engaging or self._shadow or self.leads.is_new
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < config.rest_speed:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
-        previous = self.command
         self.command = self._next_command(own, lead, needed, dt)
-        if config.safety is Safety.PROVEN:
-            self._prove(previous, inputs, own, lead, now)
+        if config.safety is Safety.PROVEN and (sight := self.sight.value):
+            motion, monitor = (own.speed, own.disturbance), self.proof.monitor
+            self.lower_to(self._foresight.lowered(self.command, monitor, sight, motion, now, dt))
+
+    def lower_to(self, allowed: float) -> None:
+        """The envelope allows no more. Our next command goes on from there."""
+        if allowed < min(self.command, -self.config.limits.deceleration):
+            self.mode, self.reason = Mode.EMERGENCY, PROOF_BRAKES
+            self._safe_for = 0.0
+        self.command = allowed
+
+    def doubt(self, inputs: Inputs, own: OwnMotion) -> Proof | None:
+        """A reason not to say `holds` that the kernel cannot see."""
+        if not own.measured:
+            return Proof.NO_SPEED
+        if own.driver_acts:
+            return Proof.OFF
+        if self._lead and self._lead.confirmed and inputs.round.gap == math.inf:
+            return Proof.NO_BOUNDS  # They deny a car that q + 1 sensors saw a moment ago.
+        return None
 
     def _other_objects(self, inputs: Inputs, own: OwnMotion, now: int) -> Caution:
         """They are remembered for as long as the lead is."""
         config, age = self.config, inputs.age(now)
         if age > config.gap_timeout + config.ride_through:
             return Caution()
-        proven = self.proof.state is Proof.HOLDS
-        return caution(config, inputs.round, age, own, self.mode, proven)
+        return caution(config, inputs.round, age, own, self.mode, self.proof.is_guarding)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
@@ -129,7 +156,7 @@ class Supervisor:
             most = needed(lead.claimed or lead.feared, roomy)
             if lead.confirmed and not lead.cooperative and self.proof.state is not Proof.HOLDS:
                 most = max(most, falling_back(config, lead, own))
-        elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
+        elif self._is_guarded(lead) and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:
             threat = lead.seen if lead.confirmed else lead.feared
@@ -161,7 +188,7 @@ class Supervisor:
             enabled=enabled,
             speed_known=own.measured,
             speed_fault=own.odometry.fault,
-            lacks_bounds=not self._may_engage and self.proof.sight is None,
+            lacks_bounds=not self._may_engage and self.sight.value is None,
             gap_missing_for=self._gap_missing_for,
             target_vanished=gap == math.inf and lead is not None,
             inputs_good_for=self._inputs_good_for,
@@ -174,7 +201,7 @@ class Supervisor:
         )
 
     def _least_spacing(self, own: OwnMotion) -> tuple[float, float]:
-        config, sight = self.config, self.proof.sight
+        config, sight = self.config, self.sight.value
         if config.safety is Safety.PROVEN and sight:
             speed = own.speed + max(own.acceleration, 0.0) * PREVIEW
             return provable_spacing(config, sight, speed, own.disturbance)
@@ -212,10 +239,11 @@ class Supervisor:
         self, own: OwnMotion, lead: Lead | None, needed: float, previous: float, dt: float
     ) -> float:
         """The least acceleration that the set speed, the law and an emergency ask for."""
-        config, speed, proof = self.config, self.config.set_speed, self.proof
-        if proof.sight and proof.free_road < math.inf:
-            seen = speed_within_sight(config, proof.sight, proof.free_road, own.disturbance)
-            speed = min(speed, seen)
+        config, speed = self.config, self.config.set_speed
+        if sight := self.sight.value:
+            speed = min(
+                speed, self._foresight.top_speed(self.proof.monitor, sight, own.disturbance)
+            )
         wanted = (speed - own.speed) / max(CRUISE_TIME, config.speed_time)
         wanted = min(
             max(wanted, -config.limits.gentle), self._bends.acceleration(config, own.speed)
@@ -233,21 +261,10 @@ class Supervisor:
 
     def _may_be_ghost(self, lead: Lead | None) -> bool:
         """While the envelope guards us, a target that comes and goes must not hold us back."""
-        return lead is not None and not lead.confirmed and self.proof.state is Proof.HOLDS
+        return lead is not None and not lead.confirmed and self.proof.is_guarding
+
+    def _is_guarded(self, lead: Lead) -> bool:
+        return self.proof.state is Proof.HOLDS or self._may_be_ghost(lead)
 
     def _lacks_gap(self, lead: Lead | None) -> bool:
         return self._gap_missing_for > 0.0 and not self._may_be_ghost(lead)
-
-    def _prove(
-        self, previous: float, inputs: Inputs, own: OwnMotion, lead: Lead | None, now: int
-    ) -> None:
-        """The envelope has the last word."""
-        if self._shadow:
-            self.proof.stand_by()
-        allowed = self.proof.limit(self.command, previous, inputs, own, now)
-        if allowed < min(self.command, -self.config.limits.deceleration):
-            self.mode, self.reason = Mode.EMERGENCY, "the proof needs hard braking"
-            self._safe_for = 0.0
-        self.command = allowed
-        if lead and lead.confirmed and inputs.round.gap == math.inf:
-            self.proof.doubt_bounds()

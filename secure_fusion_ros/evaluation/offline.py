@@ -87,6 +87,7 @@ class OnBoard:
         self._attack(sensed, now)
         self._feed(sensed, now)
         step = self.pipeline.step(now)
+        self.pipeline.rethrow()
         self._observe(step)
         return step
 
@@ -128,7 +129,7 @@ class OnBoard:
         seen.mode, seen.v2v_mismatch = command.mode.value, command.v2v_mismatch
         seen.command = None if command.mode is Mode.STANDBY else command.acceleration
         seen.packet = command.v2v
-        seen.proof, seen.margin = proof, self.pipeline.controller.supervisor.proof.margin
+        seen.proof, seen.margin = proof, self.pipeline.controller.kernel.margin
 
 
 def simulate(

@@ -28,7 +28,8 @@ class Diagnosis:
     def findings(self, fused: Fused, now: int) -> list[Finding]:
         """One for the fused gap, then one for each sensor."""
         self._measure_rates(now)
-        return [self._gap(fused), *(self._sensor(fused, i, now) for i in range(len(self._rates)))]
+        sensors = [self._sensor(fused, index, now) for index in range(len(self._rates))]
+        return [self._gap(fused), *sensors, *self._fusion.breaker.findings()]
 
     def _measure_rates(self, now: int) -> None:
         elapsed = (now - self._counted_at) / SECOND

@@ -2,7 +2,8 @@
 
 import math
 
-from secure_fusion_ros.bounds.round import Piece, Round, Target
+from secure_fusion_ros.bounds.round import Round, Target
+from secure_fusion_ros.common.breaker import Breaker
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Method
@@ -11,18 +12,20 @@ from secure_fusion_ros.fusion.detection.judge import Judge
 from secure_fusion_ros.fusion.estimator import Estimate, Estimator
 from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.kernel import report, survey_limits
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.objects.blame import Faults
 from secure_fusion_ros.fusion.objects.ego import Ego
 from secure_fusion_ros.fusion.objects.scene import Scene
 from secure_fusion_ros.fusion.objects.thing import Thing
 from secure_fusion_ros.fusion.readings import Reading, interpret
-from secure_fusion_ros.fusion.result import Fused
+from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.fusion.rounds import Rounds
 from secure_fusion_ros.fusion.sight import measured_sight
 from secure_fusion_ros.fusion.vote import Vote
 from secure_fusion_ros.parameters.inputs import EgoMotion
-from secure_fusion_ros.safety.intervals import hull
+from secure_fusion_ros.safety.intervals import Interval, hull
+from secure_fusion_ros.safety.survey import Survey, Tally
 
 
 class SecureFusion:
@@ -30,6 +33,9 @@ class SecureFusion:
 
     `now` is the caller's clock in nanoseconds. When it goes backwards, as in a looping bag, the
     fusion starts afresh; no stamp can cause that.
+
+    The safety kernel takes each reading first. If the code that estimates the gap then raises, the
+    gap of that round is NaN and that code starts afresh, while the kernel's pieces go on.
 
     >>> fusion = SecureFusion(FusionConfig.load({"sensors": ["a", "b", "c"]}))
     >>> for sensor, distance in enumerate([20.0, 35.0, 20.5]):
@@ -47,6 +53,8 @@ class SecureFusion:
         """Take over new values of the parameters that are `changeable`."""
         self.config = self._judge.config = self._motion.config = config
         self.estimator = Estimator(config, self.channels, self._motion)
+        if self._survey:
+            self._survey.reconfigure(survey_limits(config))
         if self.scene:
             self.scene.reconfigure(config)
         for channel, sensor in zip(self.channels, config.sensor_configs, strict=True):
@@ -57,14 +65,20 @@ class SecureFusion:
         self.channels = [Channel(*sensor) for sensor in enumerate(config.sensor_configs)]
         self.round = Round(NEVER, math.nan)
         """The last result, as `CaccController.inputs.set_round` takes it."""
+        self._survey = Survey(survey_limits(config)) if config.has_bounds else None
+        self.breaker = Breaker("the estimate of the gap")
+        patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))
+        self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
+        self._restart_estimates()
+
+    def _restart_estimates(self) -> None:
+        config, self._voted_rate = self.config, math.nan
         self._motion: Motion = Motion(config)
         self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels, self._motion)
         self._ego = Ego(OwnPath(config.odometry, config.sensor_configs))
         self.scene: Scene | None = None
         """There is one from the first list of objects on."""
-        patience = nanoseconds(max(sensor.timeout for sensor in config.sensor_configs))
-        self._rounds = Rounds(len(self.channels), nanoseconds(config.max_wait), now + patience)
 
     def _follow_clock(self, now: int) -> None:
         if now < self._now:
@@ -75,27 +89,34 @@ class SecureFusion:
         self._follow_clock(now)
         channel = self.channels[reading.sensor]
         previous = channel.time
-        if isinstance(reading, ObjectList):
-            channel.accept_list(reading.stamp_ns, now)
-            self.scene = self.scene or Scene(self.config, self._ego, self.channels, now)
-            self.scene.add_list(channel, reading.detections, now)
-        else:
-            channel.accept(reading, now)
-            if self.scene:
-                self.scene.add_range(channel, interpret(reading, channel.config), now)
+        if self._survey:
+            report(self._survey, reading, self.config.sensor_configs[reading.sensor], now)
+        with self.breaker:
+            if isinstance(reading, ObjectList):
+                channel.accept_list(reading.stamp_ns, now)
+                self.scene = self.scene or Scene(self.config, self._ego, self.channels, now)
+                self.scene.add_list(channel, reading.detections, now)
+            else:
+                channel.accept(reading, now)
+                if self.scene:
+                    self.scene.add_range(channel, interpret(reading, channel.config), now)
         self._rounds.arrived(channel.index, channel.time, previous, now)
 
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Give `tracking` a measurement of d(gap)/dt, in m/s."""
         self._follow_clock(now)
         if tracker := self.estimator.tracker:
-            tracker.add_rate(rate, stamp_ns, now)
+            with self.breaker:
+                tracker.add_rate(rate, stamp_ns, now)
 
     def add_own_speed(self, speed: float, now: int, yaw_rate: float = math.nan) -> None:
         """In m/s and rad/s. They limit how fast a new target closes in, and bend our path."""
         self._follow_clock(now)
-        self._ego.add(EgoMotion(speed, yaw_rate), now)
-        self._motion.add_own_speed(speed, now)
+        if self._survey:
+            self._survey.add_odometry(speed, yaw_rate, now)
+        with self.breaker:
+            self._ego.add(EgoMotion(speed, yaw_rate), now)
+            self._motion.add_own_speed(speed, now)
 
     @property
     def widest_bounds(self) -> float:
@@ -107,9 +128,8 @@ class SecureFusion:
         """d(gap)/dt at the last result, in m/s: by `tracking`, or by the vote on rates; or NaN."""
         if self.estimator.tracker:
             return self.estimator.tracker.follower.range_rate
-        nearest = self.round.pieces[:1]
-        voted = (nearest[0].least_rate + nearest[0].most_rate) / 2 if nearest else math.nan
-        return self.round.lead.rate if self.round.lead and math.isnan(voted) else voted
+        lead, voted = self.round.lead, self._voted_rate
+        return lead.rate if lead and math.isnan(voted) else voted
 
     @property
     def deadline(self) -> int:
@@ -128,6 +148,32 @@ class SecureFusion:
         """End the round at once."""
         self._follow_clock(now)
         time = self._close_round(now)
+        tally = self._survey.tally(now, time) if self._survey else Tally(time, ())
+        if not self.breaker.is_tripped:
+            with self.breaker:
+                return self._estimate(tally, now)
+        self.breaker.reset()
+        self._restart_estimates()
+        return self._without_estimate(tally)
+
+    def _without_estimate(self, tally: Tally) -> Fused:
+        time, count = tally.time_ns, len(self.channels)
+        self.round = Round.of(tally, math.nan)._replace(bounds_are_proven=False)
+        return Fused(
+            time_ns=time,
+            distance=math.nan,
+            lower=self.round.lower,
+            upper=self.round.upper,
+            status=Status.FAILED,
+            violation=False,
+            detected=False,
+            isolated=[False] * count,
+            health=[Health.OK] * count,
+            readings=[math.nan] * count,
+        )
+
+    def _estimate(self, tally: Tally, now: int) -> Fused:
+        time = tally.time_ns
         states = [channel.availability(now) for channel in self.channels]
         voters = [channel for channel in self.channels if states[channel.index] not in ABSENT]
         readings = [c.reading if c in voters else math.nan for c in self.channels]
@@ -140,11 +186,11 @@ class SecureFusion:
             vote = self._vote(voters, states, time)
         estimate = self.estimator.estimate(vote, time)
         verdict = self._judge.verdict(vote, estimate.pieces, states, now, liars)
-        distance = 0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance
-        self.round = self._round(time, distance, _pieces(vote, estimate), voters, vote)
+        self.round = self._round(tally, estimate, voters, vote)
+        self._voted_rate = sum(vote.rates_in(vote.pieces[0])) / 2 if vote.pieces else math.nan
         return Fused(
             time_ns=time,
-            distance=distance,
+            distance=self.round.gap,
             lower=self.round.lower,
             upper=self.round.upper,
             status=estimate.status,
@@ -155,20 +201,24 @@ class SecureFusion:
             readings=readings,
         )
 
-    def _round(
-        self, time: int, gap: float, pieces: tuple[Piece, ...], voters: list[Channel], vote: Vote
-    ) -> Round:
-        config, objects = self.config, tuple[Target, ...]()
+    def _round(self, tally: Tally, estimate: Estimate, voters: list[Channel], vote: Vote) -> Round:
+        """With lists, the lower bound is the kernel's. With ranges, history narrows it."""
+        config, objects, bounds = self.config, tuple[Target, ...](), _published(estimate.bounds)
+        gap = 0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance
         nearest = vote.pieces[0][0] if vote.pieces else math.nan
         if self.scene and vote.has_quorum:
-            objects = self.scene.targets(gap, pieces)
-            if config.has_bounds and config.method is not Method.MEAN:
-                pieces = self.scene.pieces(pieces)
-                nearest = pieces[0].low if pieces else math.nan
-        if not config.has_bounds:
-            return Round(time, gap, pieces, None, objects)
-        sight = measured_sight(config, self.channels, voters, vote, nearest)
-        return Round(time, gap, pieces, sight, objects)
+            objects = self.scene.targets(gap, bounds)
+        if self.scene and tally.pieces and config.method is not Method.MEAN:
+            of_lead = (math.inf, -math.inf) if math.isnan(bounds[0]) else bounds
+            lower = min(of_lead[0], tally.pieces[0].low)
+            bounds = lower, max(of_lead[1], self.scene.end_of_free_road)
+            nearest = lower if math.isnan(nearest) else nearest
+        sight = None
+        if config.has_bounds:
+            sight = measured_sight(config, self.channels, voters, vote, nearest)
+        are_proven = not (self.scene or (config.range_rate.trusted and self.estimator.tracker))
+        fused = Round.of(tally, gap)._replace(sight=sight, objects=objects)
+        return fused._replace(bounds=bounds, bounds_are_proven=are_proven)
 
     def _choose_lead(self, scene: Scene, voters: list[Channel], time: int, now: int) -> Faults:
         if len(voters) < self.config.quorum:
@@ -253,13 +303,6 @@ def _judged(
     return liars
 
 
-def _pieces(vote: Vote, estimate: Estimate) -> tuple[Piece, ...]:
-    """Those of the vote, unless the method has bounds of its own, or none."""
-    if math.isnan(estimate.bounds[0]):
-        return ()
-    is_voted = vote.pieces and hull(vote.pieces) == estimate.bounds
-    return tuple(
-        Piece(max(low, 0.0), high, *vote.rates_in((low, high)))
-        for low, high in (vote.pieces if is_voted else [estimate.bounds])
-        if high >= 0.0
-    )
+def _published(bounds: Interval) -> Interval:
+    """No gap is negative."""
+    return (max(bounds[0], 0.0), bounds[1]) if bounds[1] >= 0.0 else (math.nan, math.nan)

@@ -16,6 +16,7 @@ class Status(Enum):
     BRIDGED = "too few sensors: carrying the last gap forward"
     TOO_FEW = "too few sensors have a usable reading"
     NO_AGREEMENT = "too few sensors agree on any gap"
+    FAILED = "an internal error has stopped the estimate; the safety kernel goes on"
 
 
 class Fused(NamedTuple):

@@ -11,8 +11,10 @@ from typing import NamedTuple
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.kernel import survey_limits
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
 from secure_fusion_ros.fusion.vote import Vote
+from secure_fusion_ros.safety.path import blind_zone
 
 
 class Timing(NamedTuple):
@@ -54,7 +56,8 @@ def forecast_sight(config: FusionConfig, timings: Sequence[Timing], gap: float) 
         for sensor, age in zip(config.sensor_configs, ages, strict=True)
     )
     oldest = _decisive(config, _oldest(config, timings))
-    return Sight(2 * _decisive(config, bounds), oldest, _rate_width(config))
+    blind = max(map(blind_zone, survey_limits(config).sensors))
+    return Sight(2 * _decisive(config, bounds), oldest, _rate_width(config), blind)
 
 
 def sure_range(config: FusionConfig, timings: Sequence[Timing], spans: Sequence[float]) -> float:

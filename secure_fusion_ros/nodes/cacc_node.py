@@ -9,7 +9,7 @@ from sensor_msgs.msg import Imu, PointCloud2, Range
 from std_msgs.msg import Bool, Float64, String
 from std_srvs.srv import SetBool, Trigger
 
-from secure_fusion_ros.cacc.config import CaccConfig, Safety
+from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings, unmade_choices
 from secure_fusion_ros.cacc.inputs.latest import Latest
@@ -226,8 +226,8 @@ class CaccNode(ManagedNode[CaccConfig]):
         self._mode(command.mode.value)
         self._mismatch(command.v2v_mismatch)
         self._proof(self._controller.proof)
-        if self._controller.config.safety is Safety.PROVEN:
-            self._send_margin(Float64(data=self._controller.supervisor.proof.margin))
+        if self._controller.config.is_proven:
+            self._send_margin(Float64(data=self._controller.kernel.margin))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
         found = findings(self._controller, self._latest, now) if self._latest else []

@@ -92,6 +92,7 @@ class Replayer:
         return self._result(now, fused)
 
     def _result(self, now: int, fused: Fused) -> Result:
+        self._car.rethrow()
         return Result(now, fused, self.fusion.range_rate, self.fusion.round.objects)
 
     def _control_until(self, now: int) -> None:

@@ -51,7 +51,7 @@ def load_controller(path: Path, fusion: FusionConfig) -> CaccConfig:
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     output = dataclasses.replace(config.command_output, input_topic="")
-    return dataclasses.replace(config, enabled=True, command_output=output)
+    return dataclasses.replace(config, enabled=True, command_output=output, follow=True)
 
 
 class Shadow:

@@ -1,16 +1,22 @@
-"""The kernel of `Guard`: all that its promise rests on, from raw detections to the command.
+"""The safety kernel: all that the promise rests on, from raw detections to the command.
 
-It takes no estimate, and imports only the standard library and `common`. docs/guard.md has the
-promise and its proof. Read the modules in this order:
+It takes no estimate, and imports only the standard library and `common`. docs/proof.md has the
+promise and its proof. Read the modules in this order.
 
-1. `limits`: what is assumed of the sensors and the vehicles.
-2. `odometry`: how fast and how far we can have gone.
-3. `path`: which detections may be in our path, and how far along it a sensor sees.
-4. `boxes`: where the nearest object in our path is, if one sensor is honest.
-5. `vote`: where it is if most of them are.
-6. `floors`: the worst that it can do from there on.
-7. `envelope`: which commands leave room for that.
-8. `monitor`: the command, and whether the proof holds.
+`limits` is what is assumed of the sensors and the vehicles. Then, in `fusion_node`:
+
+1. `path`: which detections may be in our path, and how far along it a sensor sees.
+2. `boxes`: where the nearest object in our path is, if one sensor is honest.
+3. `vote`: where it is if most of them are.
+4. `survey` joins these three, and gives the pieces.
+
+And in `cacc_node`:
+
+5. `odometry`: how fast and how far we can have gone.
+6. `floor`: the worst that the object can do from its pieces on. `floors`: when it changes.
+7. `vehicle`: the worst that our own commands so far can still do.
+8. `envelope`: which commands leave room for both.
+9. `monitor` joins these four, and gives the command and whether the proof holds.
 
 `intervals`, `polygon`, `kinematics` and `driveline` are their arithmetic.
 """

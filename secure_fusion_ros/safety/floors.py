@@ -1,164 +1,142 @@
-"""The floors: the worst that the objects ahead can do, given all pieces so far.
+"""Which floor binds us, and what becomes of the floors when the object ahead changes.
 
-A floor keeps the states that fit the pieces, as polygons. They grow by all that an object can do
-between two votes, and each vote cuts them down. So the true state is always in one of them, and a
-piece that none of them reaches is not of this object.
+While one object stays the nearest and keeps the assumptions, it is in the binding floor, and none
+of this has any effect on that floor but to add other objects to it.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Sequence
 
-from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety import polygon
-from secure_fusion_ros.safety.boxes import Box
-from secure_fusion_ros.safety.intervals import Interval, overlap, touches
-from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, Motion
-from secure_fusion_ros.safety.odometry import Place
-from secure_fusion_ros.safety.polygon import GAP, Polygon
-from secure_fusion_ros.safety.vote import Vote
+from secure_fusion_ros.safety.floor import Floor, States
+from secure_fusion_ros.safety.intervals import Interval, touches
+from secure_fusion_ros.safety.limits import FASTEST_RATE
+from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon
 
-ROUNDING = 0.001
-"""In m and in m/s: room for the errors of floating-point numbers."""
-DOUBT_NS = 2 * SECOND
-"""For so long after an object has moved as none may, it is not trusted to keep the assumptions."""
-
-
-class Floor:
-    def __init__(self, pieces: list[Box], place: Place, braking: float) -> None:
-        """What comes towards us is taken to stand."""
-        self._braking, self.place = braking, place
-        speeds = ((max(slowest, 0.0), max(fastest, 0.0)) for _, (slowest, fastest) in pieces)
-        boxes = (
-            _with_room(Box(piece.gaps, own)) for piece, own in zip(pieces, speeds, strict=True)
-        )
-        self.polygons = _joined([polygon.box(*each) for each in boxes])
-        self._motion = self._worst()
-
-    @property
-    def gaps(self) -> Interval:
-        """Of its nearest polygon."""
-        return polygon.extent(self.polygons[0], GAP)
-
-    def fits(self, box: Box) -> bool:
-        return any(polygon.within(each, *_with_room(box)) for each in self.polygons)
-
-    def motion_at(self, place: Place) -> Motion:
-        """No object of this floor is ever behind one that starts so, and then brakes fully."""
-        gap, speed = self._motion.after(-self._braking, place.seconds_since(self.place))
-        return Motion(gap - place.travel_since(self.place)[1], speed)
-
-    def move_on(self, place: Place) -> None:
-        elapsed, travel = place.seconds_since(self.place), place.travel_since(self.place)
-        accelerations = -self._braking, MAX_ACCELERATION
-        self.polygons = [
-            polygon.later(each, elapsed, accelerations, travel, slowest=0.0)
-            for each in self.polygons
-        ]
-        self._motion, self.place = self.motion_at(place), place
-
-    def cut_down(self, pieces: list[Box]) -> None:
-        """Of two true floors, the farther position and the farther stop are true together."""
-        parts = (polygon.within(old, *_with_room(each)) for old in self.polygons for each in pieces)
-        self.polygons = _joined([part for part in parts if part])
-        if self.polygons:
-            self._motion = combined(max, self._motion, self._worst(), self._braking)
-
-    def absorb(self, other: "Floor") -> None:
-        self.polygons = _joined(self.polygons + other.polygons)
-        self._motion = combined(min, self._motion, other._motion, self._braking)
-
-    def _worst(self) -> Motion:
-        stop = min(polygon.nearest_stop(each, self._braking) for each in self.polygons)
-        return stopping_at(polygon.nearest(self.polygons[0]), stop, self._braking)
-
-
-def stopping_at(position: float, stop: float, braking: float) -> Motion:
-    return Motion(position, (2 * braking * max(stop - position, 0.0)) ** 0.5)
-
-
-def combined(
-    choose: Callable[[float, float], float], one: Motion, other: Motion, braking: float
-) -> Motion:
-    """With the chosen one of their positions, and the chosen one of their stops."""
-    stop = choose(one.stop(braking), other.stop(braking))
-    return stopping_at(choose(one.position, other.position), stop, braking)
-
-
-def _with_room(box: Box) -> Box:
-    """And with no state that reverses, so that every state of a floor has a future."""
-    (near, far), (slowest, fastest) = box
-    return Box(
-        (near - ROUNDING, far + ROUNDING), (max(slowest - ROUNDING, 0.0), fastest + ROUNDING)
-    )
-
-
-def _joined(polygons: list[Polygon]) -> list[Polygon]:
-    """One polygon around each group whose gaps overlap, nearest first."""
-    extents = [polygon.extent(each, GAP) for each in polygons]
-    return [
-        polygon.around(
-            [each for each, own in zip(polygons, extents, strict=True) if touches(own, [gaps])]
-        )
-        for gaps in overlap(extents, 1)[0]
-    ]
+DOUBT_TIME = 1.0
+"""For so many s after an object has moved as none may, it is not trusted to keep the limits."""
+LEAST_JUMP = 0.5
+"""In m. No other object can take the place of one that is so near to it."""
 
 
 class Floors:
-    """There are two at most. Once there is room behind the new one, it joins the one that binds."""
-
-    def __init__(self, braking: float, width_at: Callable[[float], float]) -> None:
-        """`width_at` gives the width of the coarsest sensor's box at a gap."""
-        self._braking, self._width_at = braking, width_at
+    def __init__(self, braking: float) -> None:
+        self._braking = braking
         self.binding: Floor | None = None
         """We have been inside its envelope, and so must stay there."""
         self.new: Floor | None = None
         """Of what has cut in, or was there when we began to drive."""
-        self.doubted_until = NEVER
+        self.former: Floor | None = None
+        """It was binding until its object was gone. It stays until the new floor has passed it."""
+        self._former_is_hidden = False
+        self._doubt_left = 0.0
 
     @property
-    def all(self) -> list[Floor]:
+    def present(self) -> list[Floor]:
         return [floor for floor in (self.binding, self.new) if floor]
 
+    @property
+    def in_force(self) -> Floor | None:
+        """A former floor waits while a nearer object hides it, as we would hit that one first."""
+        return self.binding or (None if self._former_is_hidden else self.former)
+
+    @property
+    def is_doubted(self) -> bool:
+        """Whether the nearest object has lately reversed, or braked too hard."""
+        return self._doubt_left > 0.0
+
     def bind(self) -> None:
-        self.binding, self.new = _merged(self.binding, self.new), None
+        """There is room behind the new floor."""
+        self.binding, self.new, self.former = _merged(self.binding, self.new), None, None
 
     def release(self) -> None:
         """Someone else drives, and may leave the envelope."""
-        self.binding, self.new = None, _merged(self.binding, self.new)
+        self.binding, self.new, self.former = None, _merged(self.binding, self.new), None
 
-    def take(self, vote: Vote) -> None:
-        """The vote has pieces, and is no older than the last."""
-        for floor in self.all:
-            floor.move_on(vote.place)
-        expected = self.binding.gaps if self.binding else None
-        for floor in self.all:
-            floor.cut_down(vote.pieces)
-        self.binding, self.new = _if_possible(self.binding), _if_possible(self.new)
-        if not (strangers := self._strangers(vote)):
-            return
-        self.new = _merged(self.new, Floor(vote.pieces, vote.place, self._braking))
-        if expected and self._has_vanished(expected):
-            around = (expected[0] - self._width_at(expected[0]), expected[1])
-            if touches(around, [each.gaps for each in strangers]):
-                # It is the same object, but it has reversed or has braked too hard.
-                self.doubted_until = vote.place.time_ns + DOUBT_NS
-                self.bind()
+    def take(
+        self, pieces: Sequence[States], reach: float, elapsed: float, travel: Interval
+    ) -> None:
+        """A vote's pieces and their reach, so many s and m after the last."""
+        for floor in filter(None, (self.binding, self.new, self.former)):
+            floor.move_on(elapsed, travel)
+        expected = self._nearest()
+        was_binding = self.binding is not None and expected is self.binding.polygons[0]
+        for floor in self.present:
+            floor.cut_down(pieces)
+        self._drop_what_is_gone()
+        strangers = self._strangers(pieces, reach)
+        self._doubt_left -= elapsed
+        if expected and self._is_gone(expected):
+            self._doubt_left = 0.0
+            if self._follow_jump(expected, strangers, elapsed, was_binding):
+                return
+        if strangers:
+            self._add_new(pieces, strangers)
+        self._renew_doubt()
+        self._hand_over()
 
-    def _has_vanished(self, expected: Interval) -> bool:
-        return self.binding is None or self.binding.gaps[0] > expected[1]
+    def _nearest(self) -> Polygon:
+        return min((each.polygons[0] for each in self.present), key=polygon.nearest, default=[])
 
-    def _strangers(self, vote: Vote) -> list[Box]:
+    def _nearest_gap(self) -> float:
+        return polygon.nearest(nearest) if (nearest := self._nearest()) else math.inf
+
+    def _is_gone(self, expected: Polygon) -> bool:
+        return self._nearest_gap() > polygon.extent(expected, GAP)[1]
+
+    def _drop_what_is_gone(self) -> None:
+        if self.new and not self.new.polygons:
+            self.new, self._former_is_hidden = None, False
+        if self.binding and not self.binding.polygons:
+            self.binding, self.former, self._former_is_hidden = None, self.binding, False
+
+    def _strangers(self, pieces: Sequence[States], reach: float) -> Sequence[States]:
         """The pieces that are nearer than all known objects, and that those cannot explain."""
-        if not self.all:
-            return vote.pieces
-        nearest = min(floor.gaps[0] for floor in self.all)
-        if all(piece.gaps[0] >= nearest for piece in vote.pieces):
-            return []
-        others = vote.pieces_without(lambda box: any(floor.fits(box) for floor in self.all))
-        return [piece for piece in others if piece.gaps[1] < nearest]
+        if not self.present:
+            return pieces
+        return [each for each in pieces if each.gaps[0] <= reach < self._nearest_gap()]
 
+    def _follow_jump(
+        self, expected: Polygon, strangers: Sequence[States], elapsed: float, was_binding: bool
+    ) -> bool:
+        """Strangers right beside an object that is gone are that object. It broke an assumption.
 
-def _if_possible(floor: Floor | None) -> Floor | None:
-    return floor if floor and floor.polygons else None
+        Its floor moves to them, and keeps its speed. What comes towards us is taken to stand.
+        """
+        (near, far), jump = polygon.extent(expected, GAP), max(FASTEST_RATE * elapsed, LEAST_JUMP)
+        if not any(touches(each.gaps, [(near - jump, far + jump)]) for each in strangers):
+            return False
+        floor = Floor(strangers, self._braking, max(polygon.extent(expected, SPEED)[0], 0.0))
+        if was_binding:
+            self.binding, self.former = _merged(self.binding, floor), None
+        else:
+            self.new = _merged(self.new, floor)
+        self._doubt_left = DOUBT_TIME
+        return True
+
+    def _add_new(self, pieces: Sequence[States], strangers: Sequence[States]) -> None:
+        """The newcomer may be in any piece. If the strangers come towards us, they count too."""
+        floor = Floor(pieces, self._braking)
+        floor.absorb(Floor(strangers, self._braking))
+        self.new = _merged(self.new, floor)
+        if self.former and self.former.motion.position > floor.motion.position:
+            self._former_is_hidden = True
+
+    def _renew_doubt(self) -> None:
+        """One that reverses slowly fits its floor for long. So it must be seen to drive on."""
+        if self.is_doubted and polygon.extent(self._nearest(), SPEED)[0] <= 0.0:
+            self._doubt_left = DOUBT_TIME
+
+    def _hand_over(self) -> None:
+        """What we kept clear of the former floor, we are clear of a new one that has passed it."""
+        if not (self.former and self.new):
+            return
+        if self.former.is_beyond(self.new):
+            self.former.raise_to(self.new.motion)
+        elif self._former_is_hidden:
+            self.former = None
+        else:
+            self.bind()
 
 
 def _merged(one: Floor | None, other: Floor | None) -> Floor | None:

@@ -2,13 +2,21 @@
 
 from typing import NamedTuple
 
-from secure_fusion_ros.safety.envelope import Assumptions
+from secure_fusion_ros.safety.envelope import RESERVE, Assumptions
 from secure_fusion_ros.safety.intervals import Interval
 
 FARTHEST = 1e6
-"""In m. It stands for "no limit", as a polygon's corners are finite."""
+"""In m. It stands for "no limit" in a polygon, whose corners are finite."""
 FASTEST_RATE = 40.0
-"""No object in our path is faster than we are by more m/s, or comes towards us faster."""
+"""Unless more is declared, no gap opens or closes by more m/s."""
+
+
+def gaps_for(low: float, high: float, bound: float, fraction: float) -> Interval:
+    """The true gaps at which an honest sensor can read from `low` to `high`.
+
+    Its error is at most `bound` plus a `fraction` of the true gap, which a liar cannot choose.
+    """
+    return (low - bound) / (1 + fraction), (high + bound) / (1 - fraction)
 
 
 class SensorLimits(NamedTuple):
@@ -37,10 +45,20 @@ class SensorLimits(NamedTuple):
         return self.noise_bound + self.noise_fraction * gap
 
     def gaps_for(self, low: float, high: float) -> Interval:
-        """The true gaps at which an honest sensor can read from `low` to `high`."""
-        least = (low - self.noise_bound) / (1 + self.noise_fraction)
-        most = (high + self.noise_bound) / (1 - self.noise_fraction)
-        return min(least, FARTHEST), min(most, FARTHEST)
+        return gaps_for(low, high, self.noise_bound, self.noise_fraction)
+
+
+class SurveyLimits(NamedTuple):
+    sensors: tuple[SensorLimits, ...]
+    quorum: int
+    """So many of them are honest."""
+    fastest_rate: float
+    """Of the gap. Our own speed may raise it."""
+    closing_acceleration: float
+    """The most by which our acceleration exceeds that of the object ahead."""
+    odometry_timeout: float
+    crawl: float
+    """Below this speed, our path bends as it would at this speed."""
 
 
 class VehicleLimits(NamedTuple):
@@ -58,5 +76,9 @@ class VehicleLimits(NamedTuple):
     odometry_error: float
     """A share of our speed."""
     odometry_timeout: float
-    crawl: float
-    """Below this speed, our path bends as it would at this speed."""
+    pieces_timeout: float
+
+
+def kept_margin(margin: float, blind_zone: float) -> float:
+    """What we keep out of every blind zone needs no box there."""
+    return (1 + RESERVE) * max(margin, blind_zone)

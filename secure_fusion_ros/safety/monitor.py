@@ -1,34 +1,23 @@
-"""The command, and whether the proof holds."""
+"""From the pieces, the raw odometry and a wish to the command, and whether the proof holds."""
 
 import math
-from collections.abc import Sequence
 from enum import Enum
 from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.safety.boxes import Witness
-from secure_fusion_ros.safety.driveline import Driveline
-from secure_fusion_ros.safety.envelope import (
-    RESERVE,
-    Outlook,
-    hardest_command,
-    lag_free,
-    least_gap,
-    look_ahead,
-    safe_command,
-)
-from secure_fusion_ros.safety.floors import DOUBT_NS, Floor, Floors
+from secure_fusion_ros.safety.envelope import Outlook, hardest_command, least_gap, safe_command
+from secure_fusion_ros.safety.floor import Floor, States
+from secure_fusion_ros.safety.floors import Floors
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
-from secure_fusion_ros.safety.limits import SensorLimits, VehicleLimits
+from secure_fusion_ros.safety.limits import VehicleLimits, kept_margin
 from secure_fusion_ros.safety.odometry import Odometry, Place
-from secure_fusion_ros.safety.path import blind_zone
-from secure_fusion_ros.safety.vote import Vote
+from secure_fusion_ros.safety.survey import Tally
+from secure_fusion_ros.safety.vehicle import Vehicle
 
 ENTRY_TIME = 0.25
-"""A new floor binds once we could roll on for so many s more. With less, we would have to brake."""
-SPEED_TOLERANCE = 0.2
-"""By so many m/s we may be faster than our commands explain, before the proof is called off."""
+"""A new floor binds once we could roll on for so many s more, or once we have had room for as long.
+With less, we would have to brake before the next vote raises it."""
 
 
 class Proof(Enum):
@@ -50,106 +39,125 @@ class Verdict(NamedTuple):
 
 
 class Monitor:
-    """Add to `odometry` and `witnesses` as messages come, and call `limit` in each period."""
+    """Add to `odometry` and `take` tallies as they come.
 
-    def __init__(self, limits: VehicleLimits, sensors: Sequence[SensorLimits], quorum: int) -> None:
-        self._limits, self._quorum, braking = limits, quorum, limits.assumed.lead_deceleration
-        self.odometry = Odometry(limits)
-        self.witnesses = [Witness(sensor, self.odometry, braking) for sensor in sensors]
-        self.vote: Vote | None = None
-        self._floors = Floors(braking, lambda gap: 2 * max(each.error_at(gap) for each in sensors))
-        self._voted_at = NEVER
-        # What we keep out of every blind zone needs no box there.
-        self._margin = (1 + RESERVE) * max(limits.margin, *map(blind_zone, sensors))
-        self._driveline = Driveline(limits.lag, limits.delay)
-        self._time: int | None = None
-        self._previous = 0.0
-        self._explained_speed, self._too_fast_until = math.inf, NEVER
+    In each period, call `advance` and then `limit`; or `stand_by`, if someone else drives.
+    """
 
-    def limit(self, wish: float, driving: bool, now: int) -> Verdict:
-        """The greatest command up to `wish` that is safe. While not `driving`, it is the wish."""
-        limits, place = self._limits, self.odometry.at(now)
-        self._take_vote(now)
-        if not driving:
-            self._floors.release()
-            self._time = None
-            return Verdict(wish, Proof.OFF.value)
-        self._follow_commands(place, now)
-        if math.isnan(wish) or not (self._floors.all and self.odometry.is_fresh(now)):
+    def __init__(self, limits: VehicleLimits, drops_back: bool) -> None:
+        """`drops_back`: it also brakes for what the proof does not cover yet."""
+        self.limits, self._drops_back = limits, drops_back
+        self.odometry, self.floors = Odometry(limits), Floors(limits.assumed.lead_deceleration)
+        self.vehicle: Vehicle | None = None
+        """There is one while we drive."""
+        self.kept_margin = kept_margin(limits.margin, 0.0)
+        self.least_gap = math.nan
+        """That can follow from the last command, in m."""
+        self._voted: Place | None = None
+        self._place: Place | None = None
+        self._has_quorum, self._pieces_arrival = True, NEVER
+        self._now = NEVER
+        self._has_room_since: int | None = None
+
+    def take(self, tally: Tally, now: int) -> None:
+        """One that is older than the last is left out."""
+        self._has_quorum = bool(tally.pieces)
+        place = self.odometry.at(min(tally.time_ns, now))
+        if not (tally.pieces and place):
+            return
+        before = self._last_vote() or place
+        if place.time_ns < before.time_ns:
+            return
+        pieces = [States.of(piece, place.speeds) for piece in tally.pieces]
+        elapsed, travel = place.seconds_since(before), place.travel_since(before)
+        self.floors.take(pieces, tally.reach, elapsed, travel)
+        self.kept_margin = kept_margin(self.limits.margin, tally.blind_zone)
+        self._voted, self._pieces_arrival = place, now
+
+    def stand_by(self) -> None:
+        self.floors.release()
+        self.vehicle, self._has_room_since, self.least_gap = None, None, math.nan
+
+    def advance(self, now: int, asked_speed: float = 0.0) -> None:
+        self._now, self._place = now, self.odometry.at(now)
+        self.vehicle = self.vehicle or Vehicle(self.limits, now)
+        self.vehicle.advance(now, self._place, asked_speed)
+
+    def outlook(self, floor: Floor | None) -> Outlook | None:
+        """The worst case behind a floor, at the moment from which a new command acts."""
+        place, voted = self._place, self._last_vote()
+        if not (floor and place and voted and self.vehicle):
+            return None
+        theirs = floor.motion_after(place.seconds_since(voted), place.travel_since(voted))
+        return self.vehicle.outlook(theirs, place)
+
+    def limit(self, wish: float) -> Verdict:
+        """The greatest command up to `wish` that is safe."""
+        assert self.vehicle, "call advance first"
+        limits, assumed, previous = self.limits, self.limits.assumed, self.vehicle.previous
+        is_blind = not (self.floors.present and self.odometry.is_fresh(self._now))
+        if math.isnan(wish) or (self._drops_back and is_blind):
             wish = min(-limits.ordinary_deceleration, wish)
-        command = clamp(wish, hardest_command(self._previous, limits.assumed), limits.acceleration)
-        if place:
-            command = self._behind_floors(command, place)
-        self._driveline.commanded(command, now)
-        self._previous = command
+        command = clamp(wish, hardest_command(previous, assumed), limits.acceleration)
+        self._bind_if_there_is_room(previous)
+        new, binding = self.outlook(self.floors.new), self.outlook(self.floors.in_force)
+        if new and self._drops_back:
+            command = min(command, self._dropping_back(new, previous))
+        if binding:
+            command = safe_command(binding, command, previous, self.kept_margin, assumed)
+        gaps = [least_gap(each, command, assumed) for each in (new, binding) if each]
+        self.least_gap = min(gaps, default=math.nan)
+        self.vehicle.commanded(command)
         # A wish for harder braking passes, but we do not count on the vehicle to deliver it.
-        return Verdict(min(command, max(wish, -MAX_ACCELERATION)), self._proof(now).value)
+        return Verdict(min(command, max(wish, -MAX_ACCELERATION)), self._proof(self.vehicle).value)
 
-    def _take_vote(self, now: int) -> None:
-        times = [each.time_ns for each in self.witnesses if each.boxes(now)]
-        if not (place := self.odometry.at(max([*times, self._voted_at]))):
+    def _last_vote(self) -> Place | None:
+        """Our own motion then, as exactly as it is known by now."""
+        if self._voted:
+            self._voted = self.odometry.at(self._voted.time_ns) or self._voted
+        return self._voted
+
+    def _bind_if_there_is_room(self, previous: float) -> None:
+        """That must not depend on the wish, or a planner could stay unbound for ever."""
+        assumed, outlook = self.limits.assumed, self.outlook(self.floors.new)
+        rolling = max(hardest_command(previous, assumed), 0.0)
+        if not (outlook and least_gap(outlook, rolling, assumed) >= self.kept_margin):
+            self._has_room_since = None
             return
-        held = [witness.boxes(now) for witness in self.witnesses]
-        self.vote = Vote(held, self._quorum, place, self._limits.assumed.lead_deceleration)
-        if self.vote.pieces:
-            self._floors.take(self.vote)
-            self._voted_at = place.time_ns
+        if self._has_room_since is None:
+            self._has_room_since = self._now
+        has_waited = self._now - self._has_room_since >= ENTRY_TIME * SECOND
+        entering = assumed._replace(period=assumed.period + ENTRY_TIME)
+        if has_waited or least_gap(outlook, rolling, entering) >= self.kept_margin:
+            self.floors.bind()
+            self._has_room_since = None
 
-    def _follow_commands(self, place: Place | None, now: int) -> None:
-        """Move the driveline on, and check that our speed is no more than it can have made it."""
-        limits, driveline = self._limits, self._driveline
-        if self._time is None:  # Whoever drove before may have asked for anything.
-            driveline.restart(limits.acceleration)
-            self._time, self._previous, self._explained_speed = now, limits.acceleration, math.inf
-        elapsed, self._time = (now - self._time) / SECOND, now
-        gained = driveline.advance(now, elapsed) + limits.assumed.push * elapsed
-        if place is None:
-            return
-        explained = max(self._explained_speed + gained, 0.0)
-        if place.speeds[0] > explained + SPEED_TOLERANCE:
-            explained, self._too_fast_until = math.inf, now + DOUBT_NS
-        self._explained_speed = min(explained, place.speeds[1])
-
-    def _behind_floors(self, command: float, place: Place) -> float:
-        floors, assumed, previous = self._floors, self._limits.assumed, self._previous
-        if floors.new:
-            outlook = self._outlook(floors.new, place)
-            # Whether it binds must not depend on the wish, or a planner could stay unbound.
-            rolling = max(hardest_command(previous, assumed), 0.0)
-            entering = assumed._replace(period=assumed.period + ENTRY_TIME)
-            if least_gap(outlook, rolling, entering) >= self._margin:
-                floors.bind()
-            else:
-                command = min(command, self._dropping_back(outlook))
-        if floors.binding:
-            outlook = self._outlook(floors.binding, place)
-            command = safe_command(outlook, command, previous, self._margin, assumed)
-        return command
-
-    def _dropping_back(self, outlook: Outlook) -> float:
+    def _dropping_back(self, outlook: Outlook, previous: float) -> float:
         """Ordinary braking, aimed at more room than binding needs, so that it gets there."""
-        assumed = self._limits.assumed
+        assumed = self.limits.assumed
         patient = assumed._replace(period=assumed.period + 2 * ENTRY_TIME)
-        hardest = max(-self._limits.ordinary_deceleration, hardest_command(self._previous, assumed))
-        return max(
-            safe_command(outlook, 0.0, -assumed.deceleration, self._margin, patient), hardest
-        )
+        hardest = max(-self.limits.ordinary_deceleration, hardest_command(previous, assumed))
+        needed = safe_command(outlook, 0.0, -assumed.deceleration, self.kept_margin, patient)
+        return max(needed, hardest)
 
-    def _outlook(self, floor: Floor, place: Place) -> Outlook:
-        """The worst case at the moment from which a new command acts."""
-        assumed, theirs = self._limits.assumed, floor.motion_at(place)
-        acceleration = self._driveline.acceleration + assumed.push
-        ours = lag_free(max(place.speeds[1], 0.0), acceleration, self._limits.lag)
-        outlook = Outlook(ours, theirs, theirs.position - ours.position)
-        return look_ahead(outlook, self._driveline.committed(place.time_ns), assumed)
-
-    def _proof(self, now: int) -> Proof:
-        if not self.odometry.is_fresh(now):
+    def _proof(self, vehicle: Vehicle) -> Proof:
+        if not self.odometry.is_fresh(self._now):
             return Proof.NO_SPEED
-        if not (self.vote and self.vote.pieces):
+        if not self._has_quorum:
             return Proof.NO_QUORUM
-        if now < self._too_fast_until:
-            return Proof.WE_BREAK_LIMITS
-        if now < self._floors.doubted_until:
+        if self._now - self._pieces_arrival > self.limits.pieces_timeout * SECOND:
+            return Proof.NO_BOUNDS
+        if self.floors.is_doubted:
             return Proof.LEAD_BREAKS_LIMITS
-        return Proof.TOO_CLOSE if self._floors.new else Proof.HOLDS
+        if self.floors.new or self._has_lost_the_margin():
+            return Proof.TOO_CLOSE
+        return Proof.WE_BREAK_LIMITS if vehicle.is_too_fast else Proof.HOLDS
+
+    def _has_lost_the_margin(self) -> bool:
+        """Only a broken assumption can do that. But an ageing speed makes the outlook worse too."""
+        assumed, age = self.limits.assumed, self.odometry.age(self._now)
+        speed = self._place.speeds[1] if self._place else 0.0
+        excess_speed = (self.limits.acceleration + assumed.deceleration) * age
+        until_rest = age + self.limits.delay + self.limits.lag
+        until_rest += speed / (assumed.deceleration - assumed.push)
+        return self.least_gap + excess_speed * until_rest < self.limits.margin

@@ -1,15 +1,15 @@
 """How fast and how far we can have gone, from the raw odometry.
 
-A sample counts from its arrival until the next one arrives. In that time our speed can have moved
-away from it as fast as the vehicle can speed up or slow down, so no sample is ever interpolated.
+Between two samples that follow on, our speed changes evenly. After the last one, it can change as
+fast as the vehicle can speed up or slow down.
 """
 
-import math
+from bisect import bisect_right
 from collections import deque
 from typing import NamedTuple
 
 from secure_fusion_ros.common.stamps import StampJudge
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety.intervals import Interval
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, MAX_SPEED
 from secure_fusion_ros.safety.limits import VehicleLimits
@@ -25,8 +25,6 @@ class Place(NamedTuple):
     speeds: Interval
     odometers: Interval
     """One that never counts too much, and one that never counts too little."""
-    curvature: float
-    """Of our path, in 1/m to the left."""
 
     def seconds_since(self, earlier: "Place") -> float:
         return (self.time_ns - earlier.time_ns) / SECOND
@@ -34,43 +32,53 @@ class Place(NamedTuple):
     def travel_since(self, earlier: "Place") -> Interval:
         return self.odometers[0] - earlier.odometers[0], self.odometers[1] - earlier.odometers[1]
 
+    def moved_on(self, time_ns: int, speeds: Interval) -> "Place":
+        """If our speeds change evenly to `speeds` by then."""
+        elapsed = (time_ns - self.time_ns) / SECOND
+        least = self.odometers[0] + (self.speeds[0] + speeds[0]) / 2 * elapsed
+        most = self.odometers[1] + (self.speeds[1] + speeds[1]) / 2 * elapsed
+        return Place(time_ns, speeds, (least, most))
+
 
 class Odometry:
     def __init__(self, limits: VehicleLimits) -> None:
         self._limits, self._stamps = limits, StampJudge()
-        self._arrivals: deque[Place] = deque(maxlen=KEPT)
-        self._measured_at = 0
+        self._samples: deque[Place] = deque(maxlen=KEPT)
 
-    def add(self, speed: float, yaw_rate: float, stamp_ns: int, now: int) -> None:
-        """A speed that no vehicle has is left out. Without a yaw rate, our path is straight."""
-        if not abs(speed) <= MAX_SPEED:
+    def add(self, speed: float, stamp_ns: int, now: int) -> None:
+        """A speed that no vehicle has is left out, and so is one that is no news."""
+        time_ns = min(self._stamps.time_of(stamp_ns, now), now)
+        if not abs(speed) <= MAX_SPEED or self.age(time_ns) <= 0.0:
             return
-        self._measured_at = min(self._stamps.time_of(stamp_ns, now), now)
-        error, before = self._limits.odometry_error, self.at(now)
+        error = self._limits.odometry_error
         slowest, fastest = sorted((speed / (1 + error), speed / (1 - error)))
-        turn = yaw_rate if math.isfinite(yaw_rate) else 0.0
-        curvature = turn / max(speed, self._limits.crawl)
-        sample = Place(self._measured_at, (slowest, fastest), (0.0, 0.0), curvature)
-        odometers = before.odometers if before else (0.0, 0.0)
-        self._arrivals.append(self._moved_on(sample, now)._replace(odometers=odometers))
+        if self.is_fresh(time_ns):
+            sample = self._samples[-1].moved_on(time_ns, (slowest, fastest))
+        else:
+            reckoned = self.at(time_ns)
+            sample = Place(time_ns, (slowest, fastest), reckoned.odometers if reckoned else (0, 0))
+        self._samples.append(sample)
 
     def at(self, time_ns: int) -> Place | None:
-        """`None` before the first sample that is kept."""
-        for arrival in reversed(self._arrivals):
-            if arrival.time_ns <= time_ns:
-                return self._moved_on(arrival, time_ns)
-        return None
+        """`None` before the first sample that is kept. A later sample can make it more exact."""
+        samples = self._samples
+        index = bisect_right(samples, time_ns, key=lambda sample: sample.time_ns)
+        if index == 0:
+            return None
+        before = samples[index - 1]
+        (slowest, fastest), elapsed = before.speeds, (time_ns - before.time_ns) / SECOND
+        after = samples[index] if index < len(samples) else None
+        if after and (period := after.seconds_since(before)) <= self._limits.odometry_timeout:
+            slowest += (after.speeds[0] - slowest) * elapsed / period
+            fastest += (after.speeds[1] - fastest) * elapsed / period
+        else:
+            slowest -= MAX_ACCELERATION * elapsed
+            fastest += (self._limits.acceleration + self._limits.assumed.push) * elapsed
+        return before.moved_on(time_ns, (slowest, fastest))
+
+    def age(self, now: int) -> float:
+        """Of the last sample, in s."""
+        return (now - (self._samples[-1].time_ns if self._samples else NEVER)) / SECOND
 
     def is_fresh(self, now: int) -> bool:
-        timeout = self._limits.odometry_timeout * SECOND
-        return bool(self._arrivals) and now - self._measured_at <= timeout
-
-    def _moved_on(self, place: Place, time_ns: int) -> Place:
-        elapsed = (time_ns - place.time_ns) / SECOND
-        slowest = place.speeds[0] - MAX_ACCELERATION * elapsed
-        fastest = (
-            place.speeds[1] + (self._limits.acceleration + self._limits.assumed.push) * elapsed
-        )
-        least = place.odometers[0] + (place.speeds[0] + slowest) / 2 * elapsed
-        most = place.odometers[1] + (place.speeds[1] + fastest) / 2 * elapsed
-        return Place(time_ns, (slowest, fastest), (least, most), place.curvature)
+        return self.age(now) <= self._limits.odometry_timeout

@@ -18,6 +18,9 @@ STEEPEST_BEARING = 1.0
 BLIND_RESERVE = 1.1
 """In a bend, a sensor's blind zone is longer. We stay out of it until it is this much longer."""
 
+Detected = tuple[float, float, float, float]
+"""x, y, a width or 0, and a rate or NaN."""
+
 
 class Sighting(NamedTuple):
     """Where a detected object can truly be."""
@@ -95,8 +98,8 @@ def sight(sensor: SensorLimits, listed: list[Sighting], curvature: float) -> flo
 
 def _end_of_view(sensor: SensorLimits, curvature: float) -> float:
     """At a gap g, the edge of our path has a bearing of up to curvature g / 2 + half_path / g."""
-    if sensor.half_view is None or not curvature:
-        return FARTHEST
+    if sensor.half_view is None or curvature * FARTHEST < 1.0:
+        return math.inf
     start = blind_zone(sensor)
     if curvature * start / 2 + sensor.half_path / start > sensor.half_view:
         return 0.0
@@ -111,12 +114,8 @@ def _shadow(seen: Sighting, half_path: float, curvature: float) -> float:
     of any length. If it is in our path, it is itself nearer than all that it hides.
     """
     least, most = seen.offsets if curvature > 0.0 else (-seen.offsets[1], -seen.offsets[0])
-    if not curvature or most - seen.half_width < half_path:
-        return FARTHEST
+    if abs(curvature) * FARTHEST < 1.0 or most - seen.half_width < half_path:
+        return math.inf
     inside = max(least - (seen.half_width or HALF_VEHICLE), half_path)
     worst_place = max(seen.gaps[0], math.sqrt(2 * inside / abs(curvature)))
-    return (
-        worst_place + 2 * inside / abs(curvature) / worst_place
-        if worst_place < FARTHEST
-        else FARTHEST
-    )
+    return worst_place + 2 * inside / abs(curvature) / worst_place

@@ -1,81 +1,94 @@
 """The pieces: where N - q sensors each have a box. The nearest object in our path is in one.
 
 The honest sensors alone are N - q, and each has a box that holds the object. So nothing is matched,
-and no sensor is judged.
+and no sensor is judged. Pure functions.
 
-The sensors measure at different times. A box without a rate would grow by all possible speeds until
-the time of the vote, and soon say little. So there is one vote for each band of speeds.
+The sensors measure at different times. A box without a rate would grow by all possible rates until
+the time of the vote, and soon say little. So there is one vote for each band of rates.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from secure_fusion_ros.safety.boxes import Box, Held
-from secure_fusion_ros.safety.intervals import Interval, hull, overlap, touches
-from secure_fusion_ros.safety.limits import FASTEST_RATE
-from secure_fusion_ros.safety.odometry import Place
+from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, hull, overlap, touches
 
-BAND_EDGES = (-20.0, -10.0, -5.0, 0.0, 5.0, 10.0, 20.0, FASTEST_RATE)
-"""In m/s above our own speed. Any rising list that ends so is safe."""
-TOWARDS_US = (-FASTEST_RATE, -0.01)
-"""The band of what the proof does not cover. It serves to notice such an object."""
+BAND_EDGES = (-20.0, -10.0, 0.0, 10.0)
+"""In m/s. Any rising list within the fastest rates is safe."""
+MAX_PIECES = 8
+"""In one band. The last of them takes in all that lie farther."""
 
 
-class _Ballot(NamedTuple):
-    boxes: list[Box | None]
-    """What one box has grown to, in each band."""
-    is_seen: bool
+class Piece(NamedTuple):
+    """Gaps that a quorum vouches for, in m, and the rates at which they may grow, in m/s."""
 
-    def may_be(self, is_known: Callable[[Box], bool]) -> bool:
-        return self.is_seen and any(is_known(box) for box in self.boxes if box)
-
-
-class Vote:
-    def __init__(
-        self, held: Sequence[Sequence[Held]], quorum: int, place: Place, braking: float
-    ) -> None:
-        """Of each sensor's boxes, at a `place` that is no earlier than any of theirs."""
-        self.place, self._quorum = place, quorum
-        self._bands = bands(place.speeds[1])
-        self._ballots = [
-            [
-                _Ballot([each.at(place, braking, band) for band in self._bands], each.is_seen)
-                for each in own
-            ]
-            for own in held
-        ]
-        self.pieces = self._count(self._ballots)
-
-    def pieces_without(self, is_known: Callable[[Box], bool]) -> list[Box]:
-        """Those that are left if no detection votes which may be of a known object."""
-        return self._count(
-            [[each for each in own if not each.may_be(is_known)] for own in self._ballots]
-        )
-
-    def _count(self, ballots: list[list[_Ballot]]) -> list[Box]:
-        pieces = []
-        for band in range(len(self._bands)):
-            boxes = [[box for each in own if (box := each.boxes[band])] for own in ballots]
-            pieces += pieces_of(boxes, self._quorum)
-        return [piece for piece in pieces if piece.gaps[1] >= 0.0]
+    low: float
+    high: float
+    least_rate: float = -math.inf
+    most_rate: float = math.inf
 
 
-def bands(own_speed: float) -> list[Interval]:
-    edges = [own_speed + edge for edge in BAND_EDGES if own_speed + edge > 0.0]
-    return [TOWARDS_US, *pairwise([0.0, *edges])]
+def vote(
+    held: Sequence[Sequence[Held]],
+    quorum: int,
+    time_ns: int,
+    closing_acceleration: float,
+    rates: Interval,
+) -> tuple[list[Piece], float]:
+    """On each sensor's boxes, none of which is newer than `time_ns`.
+
+    Gives the pieces, nearest first, and their *reach*: the least gap such that some piece needs no
+    detection of an object beyond it. An object that is known to be farther cannot explain that one.
+    """
+    in_step = all(each.time_ns == time_ns for own in held for each in own)
+    bands = [EVERYTHING] if in_step else pairwise([rates[0], *BAND_EDGES, rates[1]])
+    reaches = [[_reach(each, time_ns, closing_acceleration, rates) for each in own] for own in held]
+    pieces, reach = [], math.inf
+    for band in bands:
+        grown = [[each.at(time_ns, closing_acceleration, band) for each in own] for own in held]
+        for box in pieces_of([[each for each in own if each] for own in grown], quorum):
+            pieces.append(Piece(max(box.gaps[0], 0.0), box.gaps[1], *box.rates))
+            if box.gaps[0] < reach:
+                reach = min(reach, _quorums_reach(box.gaps, grown, reaches, quorum))
+    return sorted(pieces), reach
 
 
 def pieces_of(sensors: Sequence[Sequence[Box]], quorum: int) -> list[Box]:
-    """Boxes that hold every state which `quorum` of the sensors each have in a box."""
+    """Boxes that hold every state ahead of us which `quorum` of the sensors each have in a box."""
+    shared = _shared([[box.gaps for box in own] for own in sensors], quorum)
+    ahead = [gaps for gaps in shared if gaps[1] >= 0.0]
+    if len(ahead) > MAX_PIECES:
+        ahead[MAX_PIECES - 1 :] = [hull(ahead[MAX_PIECES - 1 :])]
     pieces = []
-    for gaps in _shared([[box.gaps for box in own] for own in sensors], quorum):
-        there = [[box.speeds for box in own if touches(box.gaps, [gaps])] for own in sensors]
-        if speeds := _shared(there, quorum):
-            pieces.append(Box(gaps, hull(speeds)))
+    for gaps in ahead:
+        there = [[box.rates for box in own if touches(box.gaps, [gaps])] for own in sensors]
+        if rates := _shared(there, quorum):
+            pieces.append(Box(gaps, hull(rates)))
     return pieces
 
 
 def _shared(sensors: Sequence[Sequence[Interval]], quorum: int) -> list[Interval]:
     """A sensor's own intervals are joined first, so that it has one vote at any point."""
-    return overlap([each for own in sensors for each in overlap(own, 1)[0]], quorum)[0]
+    joined = (own if len(own) < 2 else overlap(own, 1)[0] for own in sensors)
+    return overlap([each for own in joined for each in own], quorum)[0]
+
+
+def _reach(held: Held, time_ns: int, closing_acceleration: float, rates: Interval) -> float:
+    """How far away the detected object can be by now. The unseen road is no object."""
+    if not held.is_seen:
+        return -math.inf
+    return (held.at(time_ns, closing_acceleration, rates) or held.box).gaps[1]
+
+
+def _quorums_reach(
+    gaps: Interval, boxes: list[list[Box | None]], reaches: list[list[float]], quorum: int
+) -> float:
+    """The least within which a quorum of the boxes at `gaps` ends, if one of them is seen."""
+    voters = [
+        [reach for box, reach in zip(*own, strict=True) if box and touches(box.gaps, [gaps])]
+        for own in zip(boxes, reaches, strict=True)
+    ]
+    seen = min((reach for own in voters for reach in own if reach > -math.inf), default=math.inf)
+    return max(sorted(min(own) for own in voters if own)[quorum - 1], seen)

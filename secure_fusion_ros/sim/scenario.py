@@ -293,6 +293,9 @@ def _fusion(
         told[f"{name}.type"] = _input_type(model).value
         if isinstance(model, ListModel):
             told[f"{name}.field_of_view"] = model.field_of_view
+            side = model.sideways_noise * settings.bound_factor + abs(model.sideways_bias)
+            told[f"{name}.side_bound"] = min(side, 100.0)
+            told[f"{name}.side_fraction"] = min(model.bearing_noise * settings.bound_factor, 1.0)
         if model.rate_noise:
             told[f"{name}.rate_bound"] = model.rate_noise * settings.bound_factor
         if _input_type(model) is not InputType.RANGE:  # Its messages have no room for its span.

@@ -176,6 +176,12 @@ class Pipeline(Intake):
         self._rounds.clear()
         return self.controller.step(now)
 
+    def rethrow(self) -> None:
+        """Raise the internal error, if there was one, for which the vehicle is being stopped."""
+        if isinstance(self.fusion, SecureFusion):
+            self.fusion.breaker.rethrow()
+        self.controller.breaker.rethrow()
+
     def publish(self, fused: Fused | None) -> Fused | None:
         """Hand on what `fusion` has just given, for a caller that ends its rounds itself."""
         self._has_news = False

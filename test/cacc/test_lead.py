@@ -2,8 +2,9 @@
 
 import pytest
 
-from secure_fusion_ros.bounds.round import Piece, Round, Target
+from secure_fusion_ros.bounds.round import Round, Target
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.safety.vote import Piece
 from support.loop import DT, Loop
 
 

@@ -6,19 +6,19 @@ import re
 
 import pytest
 
-from secure_fusion_ros.bounds.round import Piece, Round, Sight
+from secure_fusion_ros.bounds.round import Round, Sight
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.own_motion import OwnMotion
-from secure_fusion_ros.cacc.proof.monitor import ProofMonitor
+from secure_fusion_ros.cacc.proof.kernel import Kernel
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.evaluation.adversary import search
 from secure_fusion_ros.safety.envelope import Assumptions, Outlook, look_ahead
 from secure_fusion_ros.safety.kinematics import Motion
 from secure_fusion_ros.safety.monitor import Proof
+from secure_fusion_ros.safety.vote import Piece
 from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 from support.driving import drive, each
 from support.loop import DT, Loop, modes
@@ -48,7 +48,7 @@ def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
     dt, width, every, late = 1 / rate, rng.uniform(0.05, 4), rng.randint(1, 3), rng.randint(0, 2)
     car = Vehicle(VehicleModel(tau, delay, grade=-slope), 0.0, rng.uniform(0, 25), dt)
     lead, lead_speed, lead_acceleration = 70 + car.speed**2 / 4, rng.uniform(0, 30), 0.0
-    monitor, own, inputs = ProofMonitor(config), OwnMotion(config), Inputs()
+    kernel, inputs = Kernel(config), Inputs()
     command, greedy, lie, gaps, limited = 0.0, True, 0.0, [], 0
     for step in range(40 * rate):
         now = 10**9 + step * 10**9 // rate
@@ -65,17 +65,16 @@ def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
             ]:
                 signal.set(value, now - late * 10**9 // rate, now)
         inputs.speed.set(car.speed * scale, now, now)
-        own.update(inputs, True, now, dt)
         wanted = 2.0 if greedy else rng.uniform(-ours, 2.0)
         inputs.collect_rounds(now, config.gap_timeout)
-        monitor.watch(inputs, own, now, dt)
-        command = monitor.limit(wanted, command, inputs, own, now)
+        kernel.watch(inputs, math.nan, now)
+        kernel.monitor.advance(now)
+        command = kernel.limit(wanted, None)
         limited += command < wanted
-        own.driveline.commanded(command, now)
         car.step(command)
         speed = max(lead_speed + lead_acceleration * dt, 0.0)
         lead, lead_speed = lead + (lead_speed + speed) / 2 * dt, speed
-        assert step < 2 * rate or monitor.state is Proof.HOLDS
+        assert step < 2 * rate or kernel.state is Proof.HOLDS
     assert limited > 0 and min(gaps) >= config.margin
 
 
@@ -97,7 +96,7 @@ def test_an_adversary_finds_a_collision_only_without_the_proof():
 def test_a_failed_assumption_is_said_and_is_no_emergency(lack, state):
     loop = Loop(gap=25.0, safety="proven")
     loop.run(20, widest=0.6, **BOUNDS)
-    proof = loop.controller.supervisor.proof
+    proof = loop.controller.kernel
     assert proof.state is Proof.HOLDS and proof.margin >= 1
     (*_, command) = loop.run(0.3, **{"widest": 0.6} | BOUNDS | lack)
     assert proof.state is state and loop.controller.proof == state.value

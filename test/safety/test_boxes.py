@@ -12,7 +12,7 @@ from secure_fusion_ros.safety.limits import SensorLimits, VehicleLimits
 from secure_fusion_ros.safety.odometry import Odometry
 from support.hostile import SECOND, START, Thing, hides, place
 
-VEHICLE = VehicleLimits(Assumptions(8, 8, 50, 0.5, 0.02), 1, 2, 3.5, 0, 0.1, 0.04, 0.3, 2)
+VEHICLE = VehicleLimits(Assumptions(8, 8, 50, 0.5, 0.02), 1, 2, 3.5, 0, 0.1, 0.04, 0.3, 0.3)
 SENSOR = SensorLimits(0.5, 0.02, 0.2, 0.0, 0.25, 0.3, 0.3, 0.004, 0.0, 100.0, 0.3, 1.0)
 TENTH = SECOND // 10
 
@@ -60,30 +60,39 @@ def test_within_its_sight_our_path_is_in_view_and_not_hidden():
 
 @pytest.mark.parametrize("acceleration", [-12.0, 0.0, 2.5])
 @pytest.mark.parametrize("error", [-0.04, 0.04])
-def test_the_odometry_bounds_our_speed_and_our_travel(acceleration, error):
+@pytest.mark.parametrize("silent", [(), (3, 4, 5, 6)])
+def test_the_odometry_bounds_our_speed_and_our_travel(acceleration, error, silent):
     odometry = Odometry(VEHICLE)
-    for tick in range(10):  # Each sample arrives a tenth of a second late.
+    for tick in (each for each in range(10) if each not in silent):  # Each arrives 0.1 s late.
         speed = (20 + acceleration * tick / 10) * (1 + error)
-        odometry.add(speed, math.nan, START + tick * TENTH, START + (tick + 1) * TENTH)
-    first, last = odometry.at(START + TENTH), odometry.at(START + 11 * TENTH)
-    least, most = last.travel_since(first)
-    assert last.speeds[0] - 1e-9 <= 20 + acceleration * 1.1 <= last.speeds[1] + 1e-9
-    assert least - 1e-9 <= 20 + acceleration * 0.6 <= most + 1e-9
-    assert last.curvature == 0.0 and odometry.at(START) is None
+        odometry.add(speed, START + tick * TENTH, START + (tick + 1) * TENTH)
+    for time in (0.15, 0.45, 0.85, 1.1):
+        first, last = odometry.at(START), odometry.at(START + round(time * SECOND))
+        least, most = last.travel_since(first)
+        assert last.speeds[0] - 1e-9 <= 20 + acceleration * time <= last.speeds[1] + 1e-9
+        assert least - 1e-9 <= (20 + acceleration * time / 2) * time <= most + 1e-9
+    assert odometry.at(START - 1) is None
+
+
+def test_an_odometry_that_was_silent_may_have_missed_anything():
+    odometry = Odometry(VEHICLE)
+    for time in (START, START + SECOND):
+        odometry.add(20.0, time, time)
+    least, most = odometry.at(START + SECOND).travel_since(odometry.at(START))
+    assert least < 19 and most > 21.5
 
 
 class Standing:
     """A sensor on a vehicle that stands."""
 
     def __init__(self, limits=SENSOR):
-        self.odometry, self.now = Odometry(VEHICLE), START
-        self.witness = Witness(limits, self.odometry, braking=8.0)
+        self.witness, self.now = Witness(limits), START
 
     def lists(self, *gaps, times=1):
         for _ in range(times):
             self.now += TENTH
-            self.odometry.add(0.0, 0.0, self.now, self.now)
-            self.witness.add_list([(gap, 0.0, 0.0, 0.0) for gap in gaps], self.now, self.now)
+            self.witness.begin_report(self.now, self.now)
+            self.witness.add_list([(gap, 0.0, 0.0, 0.0) for gap in gaps], 0.0, 12.0, (-40.0, 40.0))
 
     def vouches_for(self, gap, after=0):
         boxes = self.witness.boxes(self.now + after)
@@ -123,24 +132,25 @@ def test_no_box_is_dropped_however_many_come():
     assert len(sensor.witness.boxes(sensor.now)) < 3 * MAX_BOXES
 
 
-def test_a_report_from_before_the_odometry_counts_as_a_failure():
+def test_once_a_miss_has_begun_no_other_object_takes_the_box_away():
     sensor = Standing()
-    sensor.lists(30.0)
-    sensor.witness.add_range(30.0, 30.0, math.nan, sensor.now - TENTH, sensor.now)
-    assert sensor.witness.boxes(sensor.now) == []
+    sensor.lists(30.0, times=5)
+    sensor.lists()
+    sensor.lists(32.0)
+    assert sensor.vouches_for(29.5)
 
 
 def test_a_box_is_of_the_time_before_its_latency():
     sensor = Standing(SENSOR._replace(latency=0.1))
     sensor.lists(30.0, times=3)
-    assert sensor.witness.boxes(sensor.now)[0].place.time_ns == sensor.now - TENTH
+    assert sensor.witness.boxes(sensor.now)[0].time_ns == sensor.now - TENTH
 
 
 def test_no_target_leaves_a_range_sensors_last_box_for_the_miss_time():
     sensor, vouched = Standing(), []
     for low, high in [(30.0, 30.0)] + [(100.0, math.inf)] * 4:
         sensor.now += TENTH
-        sensor.odometry.add(0.0, 0.0, sensor.now, sensor.now)
-        sensor.witness.add_range(low, high, math.nan, sensor.now, sensor.now)
+        sensor.witness.begin_report(sensor.now, sensor.now)
+        sensor.witness.add_range(low, high, math.nan)
         vouched.append((sensor.vouches_for(30.0), sensor.vouches_for(500.0)))
     assert vouched == [(True, False), *[(True, True)] * 3, (False, True)]

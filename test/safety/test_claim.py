@@ -12,10 +12,11 @@ NOTICED_WITHIN = 0.7 * SECOND
 """By then every honest sensor has reported a car, whatever it has missed."""
 
 
-def has_piece_for(vote, truth):
+def has_piece_for(tally, truth):
+    rate = truth.lead_speed - truth.speed
     return any(
-        near - 1e-6 <= truth.gap <= far + 1e-6 and slow - 1e-6 <= truth.lead_speed <= fast + 1e-6
-        for (near, far), (slow, fast) in vote.pieces
+        near - 1e-6 <= truth.gap <= far + 1e-6 and least - 1e-6 <= rate <= most + 1e-6
+        for near, far, least, most in tally.pieces
     )
 
 
@@ -30,9 +31,9 @@ def test_the_margin_is_kept_and_the_truth_is_in_a_piece(kind, seed):
         holding += moment.proof == "holds"
         assert not holding or moment.gap >= MARGIN
         if moment.now > START + NOTICED_WITHIN:
-            vote = guard._monitor.vote
-            if truth := moments.get(vote.place.time_ns):  # A liar's stamp may lie between two.
-                assert has_piece_for(vote, truth)
+            tally = guard._survey.tally(moment.now)
+            if truth := moments.get(tally.time_ns):  # A liar's stamp may lie between two.
+                assert has_piece_for(tally, truth)
     assert holding > len(moments) / 2
 
 

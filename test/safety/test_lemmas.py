@@ -7,15 +7,15 @@ import pytest
 pytest.importorskip("z3")
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.proof.price import assumptions
+from secure_fusion_ros.cacc.proof.limits import assumptions
 from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.safety import envelope
-from secure_fusion_ros.safety.boxes import Box, grown
+from secure_fusion_ros.safety.boxes import OPENING_ACCELERATION, Box, grown
 from secure_fusion_ros.safety.envelope import Assumptions, Outlook, look_ahead
 from secure_fusion_ros.safety.intervals import overlap
-from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, Motion
+from secure_fusion_ros.safety.kinematics import Motion
 from secure_fusion_ros.safety.limits import FARTHEST, SensorLimits
 from secure_fusion_ros.safety.vote import pieces_of
 from secure_fusion_ros.sim.scenario_file import load_scenario
@@ -67,18 +67,16 @@ def test_an_honest_reading_allows_the_true_gap():
 
 
 def test_a_box_that_grows_keeps_its_object():
-    """Bounded acceleration ties the mean speed to the first and to the last, as assumed here."""
+    """Bounded acceleration ties the mean rate to the first and to the last, as assumed here."""
 
     def lemma():
-        gap, first, mean, last, elapsed, travel, braking = reals("g v m w t s b")
-        gaps, speeds, band, travels = (reals(f"{name}0 {name}1") for name in "gvws")
-        change = (-braking * elapsed / 2, MAX_ACCELERATION * elapsed / 2)
-        assume(elapsed >= 0, braking > 0, inside(mean - first, change), inside(last - mean, change))
-        assume(
-            inside(gap, gaps), inside(first, speeds), inside(last, band), inside(travel, travels)
-        )
-        box = grown(Box(gaps, speeds), elapsed, travels, braking, band)
-        return box and inside(gap + mean * elapsed - travel, box.gaps) & inside(last, box.speeds)
+        gap, first, mean, last, elapsed, closing = reals("g v m w t b")
+        gaps, rates, band = (reals(f"{name}0 {name}1") for name in "gvw")
+        change = (-closing * elapsed / 2, OPENING_ACCELERATION * elapsed / 2)
+        assume(elapsed >= 0, closing > 0, inside(mean - first, change), inside(last - mean, change))
+        assume(inside(gap, gaps), inside(first, rates), inside(last, band))
+        box = grown(Box(gaps, rates), elapsed, closing, band)
+        return box and inside(gap + mean * elapsed, box.gaps) & inside(last, box.rates)
 
     prove(lemma)
 
@@ -104,14 +102,14 @@ def test_the_vote_keeps_what_a_quorum_holds(count, quorum):
 
 @pytest.mark.long
 @pytest.mark.slow
-def test_a_piece_holds_the_gap_and_the_speed_that_two_of_three_sensors_have():
+def test_a_piece_holds_the_gap_and_the_rate_that_two_of_three_sensors_have():
     def lemma():
-        gap, speed = reals("gap speed")
+        gap, rate = reals("gap rate")
         boxes = [Box(reals(f"near{i} far{i}"), reals(f"slow{i} fast{i}")) for i in range(3)]
-        assume(*(inside(gap, box.gaps) & inside(speed, box.speeds) for box in boxes[:2]))
+        assume(gap >= 0, *(inside(gap, box.gaps) & inside(rate, box.rates) for box in boxes[:2]))
         assume(boxes[0].gaps[0] <= boxes[1].gaps[0])  # The two honest ones, in either order.
         pieces = pieces_of([[box] for box in boxes], 2)
-        return one_of(inside(gap, piece.gaps) & inside(speed, piece.speeds) for piece in pieces)
+        return one_of(inside(gap, piece.gaps) & inside(rate, piece.rates) for piece in pieces)
 
     prove(lemma)
 

@@ -51,7 +51,7 @@ def drive(reports, gap, lead_speed, *, speed=25.0, parameters=CAR, wish=2.0, dur
                 add = guard.add_objects if isinstance(content, list) else guard.add_range
                 add(name, content, now - round(age * SECOND), now)
         command, proof = guard.limit(wish if ours.speed <= speed else min(wish, 0.0), now)
-        pieces = tuple(piece.gaps for piece in guard._monitor.vote.pieces)
+        pieces = tuple(piece[:2] for piece in guard._survey.tally(now).pieces)
         moments.append(moment._replace(command=command, proof=proof, pieces=pieces))
         ours.step(command)
         lead += (lead_speed(time) + lead_speed(time + DT)) / 2 * DT

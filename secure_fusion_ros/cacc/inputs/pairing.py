@@ -3,9 +3,10 @@
 import math
 from collections import deque
 
-from secure_fusion_ros.bounds.round import MAX_GAP, Piece, Round, Sight
+from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.safety.vote import Piece
 
 PATIENCE_NS = SECOND // 10
 """How long a gap waits for bounds that are still on their way."""

@@ -198,9 +198,10 @@ def _bounds(fused: Round) -> tuple[float, float] | None:
 def _if_real(fused: Round, gap: float, tolerance: float) -> tuple[float, float]:
     """The bounds of a target at `gap`, if the few sensors that show it are honest."""
     low, high = gap - tolerance, gap + tolerance
-    for each in (fused.lead,) if fused.lead else fused.pieces:
-        if each.low <= gap <= each.high:
-            return max(each.low, low), min(each.high, high)
+    bounds = (fused.lead,) if fused.lead else fused.pieces
+    if around := [(each.low, each.high) for each in bounds if each.low <= gap <= each.high]:
+        lows, highs = zip(*around, strict=True)
+        return max(min(lows), low, fused.lower), min(max(highs), high)
     return low, high
 
 

@@ -9,8 +9,8 @@ import math
 
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.proof.floor import Floor
-from secure_fusion_ros.cacc.proof.price import assumptions, hidden_speed, kept_margin, learning_time
+from secure_fusion_ros.cacc.proof.limits import assumptions
+from secure_fusion_ros.cacc.proof.price import hidden_speed, learning_time
 from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import NEVER, nanoseconds
 from secure_fusion_ros.safety.envelope import (
@@ -19,6 +19,9 @@ from secure_fusion_ros.safety.envelope import (
     hardest_command,
     safe_command,
 )
+from secure_fusion_ros.safety.floor import Floor
+from secure_fusion_ros.safety.limits import kept_margin
+from secure_fusion_ros.safety.polygon import GAP, extent
 
 STEEPNESS = 3.0
 """We begin once the stall needs all but a third of ordinary braking, and catch up at all of it."""
@@ -39,7 +42,9 @@ class Easing:
         if not (fall := learning_time(sight, assumptions(self._config))):
             return
         memory = 2 * fall  # A feigned braking falls to the real car, and then as far again.
-        self._doubled = approach(self._doubled, len(floor.boxes) > 1, memory, dt)
+        spans = [extent(each, GAP) for each in floor.polygons[:2]]
+        is_doubled = len(spans) == 2 and spans[1][0] - spans[0][1] < sight.width
+        self._doubled = approach(self._doubled, is_doubled, memory, dt)
         if self._doubled > STRAY_SHARE:
             self._until = now + nanoseconds(memory)
 
@@ -52,13 +57,20 @@ class Easing:
         return min(further, floor.motion.speed) / self._config.lead_deceleration
 
     def command(
-        self, outlook: Outlook, wanted: float, previous: float, stall: float, assumed: Assumptions
+        self,
+        outlook: Outlook,
+        wanted: float,
+        previous: float,
+        stall: float,
+        assumed: Assumptions,
+        sight: Sight,
     ) -> float:
         """`wanted`, or less if the stall would otherwise end in an emergency."""
         ordinary = -self._config.limits.deceleration
         tolerated = ordinary + (wanted - ordinary) / STEEPNESS
         patient = assumed._replace(period=assumed.period + stall)
-        needed = safe_command(outlook, tolerated, ordinary, kept_margin(self._config), patient)
+        margin = kept_margin(self._config.margin, sight.blind_zone)
+        needed = safe_command(outlook, tolerated, ordinary, margin, patient)
         if needed == tolerated:
             return wanted
         eased = ordinary + STEEPNESS * (needed - ordinary)

@@ -9,6 +9,7 @@ from secure_fusion_ros.common.budget import CLOUDS, LISTS, SCANS, VALUES, Allowa
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
 from secure_fusion_ros.parameters.inputs import BUDGET, MESSAGE_TYPE, check_field
+from secure_fusion_ros.safety.limits import gaps_for
 
 MAX_NOISE_FRACTION = 0.9
 LIST_MISS_TIME = 0.3
@@ -210,7 +211,7 @@ class SensorConfig(Group):
     budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
     side_bound: float = parameter(
         0.0,
-        "Type `objects`, for `Guard`: largest error of an honest object to the side.",
+        "Type `objects`: largest error of an honest object to the side. The proof needs it.",
         "m",
         minimum=0,
         maximum=100,
@@ -289,14 +290,10 @@ class SensorConfig(Group):
         return ahead, share * corridor + SIDEWAYS[1] * gap + along_bearing
 
     def gaps_for(self, low: float, high: float) -> tuple[float, float]:
-        """The gaps at which a reading from `low` to `high` is within its bound.
-
-        The bound goes by the gap, and not by the reading, so a liar cannot choose it.
-        """
-        noise, fraction = self.noise_bound, self.noise_fraction
-        if noise is None:
-            noise, fraction = self.half_lane, STAND_IN_FRACTION
-        return (low - noise) / (1 + fraction), (high + noise) / (1 - fraction)
+        """The gaps at which a reading from `low` to `high` is within its bound, or a stand-in."""
+        if self.noise_bound is None:
+            return gaps_for(low, high, self.half_lane, STAND_IN_FRACTION)
+        return gaps_for(low, high, self.noise_bound, self.noise_fraction)
 
     def validate(self) -> None:
         if self.max_range is not None and (self.min_range or 0.0) >= self.max_range:

@@ -1,4 +1,4 @@
-"""From all sensors' tracks to the objects, the lead among them, and the free road."""
+"""From all sensors' tracks to the objects, and the lead among them."""
 
 import math
 import statistics
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain, count, islice
 
-from secure_fusion_ros.bounds.round import MAX_TARGETS, WHOLE, Piece, Target
+from secure_fusion_ros.bounds.round import MAX_TARGETS, WHOLE, Target
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
@@ -20,7 +20,7 @@ from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
 from secure_fusion_ros.fusion.readings import Claim, Kind
-from secure_fusion_ros.safety.intervals import overlap
+from secure_fusion_ros.safety.intervals import Interval
 
 
 class Scene:
@@ -152,7 +152,7 @@ class Scene:
         found = {v.sensor: fault_of(v, self._views, lead, *known, self.config) for v in self._views}
         return {sensor: fault for sensor, fault in found.items() if fault}
 
-    def targets(self, gap: float, of_lead: Sequence[Piece]) -> tuple[Target, ...]:
+    def targets(self, gap: float, of_lead: Interval) -> tuple[Target, ...]:
         """The lead first, with the `gap` and the bounds of its own vote. Then those in our way."""
         ahead = (thing.target(True) for thing in self._in_way if thing is not self.lead)
         aside = (thing.target(False) for thing in self._others)
@@ -160,24 +160,16 @@ class Scene:
         if self.lead is None:
             return targets
         lead = self.lead.target(True)._replace(gap=gap, is_lead=True)
-        if of_lead:
-            lead = lead._replace(low=of_lead[0].low, high=of_lead[-1].high)
+        if not math.isnan(of_lead[0]):
+            lead = lead._replace(low=of_lead[0], high=of_lead[1])
         return (lead, *targets)
 
-    def pieces(self, of_lead: Sequence[Piece]) -> tuple[Piece, ...]:
-        """Where the nearest object in our way can be.
-
-        Beside the objects, these have the gaps that a quorum cannot rule out, each by its own list.
-        Those need no matching, so that a wrong match cannot hide a car.
-        """
+    @property
+    def end_of_free_road(self) -> float:
+        """The far bound of the first object, from the lead on, that q + 1 sensors have."""
         lead = self.lead
         ends = [t.bounds[1] for t in self._in_way if t.is_confirmed and lead and t.x >= lead.x]
-        end = min(ends, default=math.inf)
-        pieces = list(of_lead)
-        pieces += [Piece(*t.bounds) for t in self._in_way if t is not lead and t.bounds[0] <= end]
-        occupied = [gaps for view in self._views for gaps in view.occupied(end == math.inf)]
-        unexcluded, _ = overlap(occupied, self.config.quorum)
-        return _joined(pieces, [(low, min(high, end)) for low, high in unexcluded if low <= end])
+        return min(ends, default=math.inf)
 
 
 def _bend_at(x: float, guides: Sequence[Thing]) -> float:
@@ -188,19 +180,3 @@ def _bend_at(x: float, guides: Sequence[Thing]) -> float:
         if guide
         else 0.0
     )
-
-
-def _joined(pieces: list[Piece], gaps: Sequence[tuple[float, float]]) -> tuple[Piece, ...]:
-    """In rising order, and apart. Bare `gaps` take the rates of a piece that they touch."""
-    for low, high in gaps:
-        touched = next((p for p in pieces if p.low <= high and low <= p.high), Piece(low, high))
-        is_open = high == math.inf
-        pieces.append(Piece(low, high) if is_open else touched._replace(low=low, high=high))
-    joined: list[Piece] = []
-    for piece in sorted(pieces):
-        if joined and piece.low <= joined[-1].high:
-            last = joined.pop()
-            rates = min(last.least_rate, piece.least_rate), max(last.most_rate, piece.most_rate)
-            piece = Piece(last.low, max(last.high, piece.high), *rates)
-        joined.append(piece)
-    return tuple(each._replace(low=max(each.low, 0.0)) for each in joined if each.high >= 0.0)

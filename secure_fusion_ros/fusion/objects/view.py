@@ -7,10 +7,9 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
 from secure_fusion_ros.fusion.objects.ego import Pose
-from secure_fusion_ros.fusion.objects.thing import Thing, is_oncoming
+from secure_fusion_ros.fusion.objects.thing import Thing
 from secure_fusion_ros.fusion.objects.track import Track
 from secure_fusion_ros.fusion.readings import Kind
-from secure_fusion_ros.safety.intervals import Interval, overlap
 
 USUAL_FIELD_OF_VIEW = 0.6
 """In rad, where none is given."""
@@ -56,16 +55,6 @@ class View:
         is_newcomer = thing.x < CAR[0] * config.half_lane and not thing.was_confirmed
         in_view = abs(thing.y) - config.half_lane / 3 <= thing.x * self._slope or is_newcomer
         return in_view and not any(_hides(track, thing) for track in self.tracks)
-
-    def occupied(self, is_open: bool) -> list[Interval]:
-        """Where the nearest object in our way can be, by this sensor alone. None overlap."""
-        gaps = [(track.low, track.high) for track in self.tracks if self._is_in_way(track)]
-        return overlap([*gaps, (self.edge, math.inf)] if is_open else gaps, 1)[0]
-
-    def _is_in_way(self, track: Track) -> bool:
-        if self.over_ground and (not track.has_speed or is_oncoming(track)):
-            return False
-        return max(abs(track.lane), abs(track.arc)) <= OUR_SHARE * self.config.half_lane
 
 
 def _hides(track: Track, thing: Thing) -> bool:

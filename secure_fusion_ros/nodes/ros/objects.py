@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import PointCloud2, PointField
 
-from secure_fusion_ros.bounds.cloud import FIELDS, Point, as_points, from_points
+from secure_fusion_ros.bounds.cloud import FIELDS, NEEDED, Point, as_points, from_points
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.cdr import PREAMBLE, read_header
 from secure_fusion_ros.common.errors import InputError
@@ -107,7 +107,8 @@ class RoundReader:
         cloud = deserialize_message(data, PointCloud2)
         offsets = {f.name: f.offset for f in cloud.fields if f.datatype == PointField.FLOAT32}
         count, points = cloud.width * cloud.height, bytes(cloud.data)
-        if missing := [name for name in FIELDS if name not in offsets]:
+        names = list(FIELDS) if offsets.keys() >= FIELDS.keys() else list(FIELDS)[:NEEDED]
+        if missing := [name for name in names if name not in offsets]:
             raise InputError(f"fused/objects: the cloud has no float32 field '{missing[0]}'")
         if count > MAX_POINTS or count * cloud.point_step > len(points):
             raise InputError(
@@ -119,6 +120,6 @@ class RoundReader:
         self._layout = data[_AFTER_STAMP:first]
         self._number = struct.Struct(">f" if cloud.is_bigendian else "<f")
         self._starts = [
-            [first + index * cloud.point_step + offsets[name] for name in FIELDS]
+            [first + index * cloud.point_step + offsets[name] for name in names]
             for index in range(count)
         ]

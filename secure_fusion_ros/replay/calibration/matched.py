@@ -52,6 +52,7 @@ class Matcher:
                 fusion.add(_without_rates(sent), now)
             if ours:
                 fusion.fuse(now)
+                fusion.breaker.rethrow()
         for sent in moment.readings:
             if isinstance(sent, Reading):
                 yield sent
