@@ -104,8 +104,8 @@ class Supervisor:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         self.command = self._next_command(own, lead, needed, dt)
         if config.safety is Safety.PROVEN and (sight := self.sight.value):
-            motion, monitor = (own.speed, own.disturbance), self.proof.monitor
-            self.lower_to(self._foresight.lowered(self.command, monitor, sight, motion, now, dt))
+            monitor = self.proof.monitor
+            self.lower_to(self._foresight.lowered(self.command, monitor, sight, own, now, dt))
 
     def lower_to(self, allowed: float) -> None:
         """The envelope allows no more. Our next command goes on from there."""
@@ -120,7 +120,8 @@ class Supervisor:
             return Proof.NO_SPEED
         if own.driver_acts:
             return Proof.OFF
-        if self._lead and self._lead.confirmed and inputs.round.gap == math.inf:
+        is_clear = inputs.round.gap == math.inf and inputs.round.bounds_are_proven
+        if is_clear and self._lead and self._lead.confirmed:
             return Proof.NO_BOUNDS  # They deny a car that q + 1 sensors saw a moment ago.
         return None
 
@@ -239,15 +240,13 @@ class Supervisor:
         self, own: OwnMotion, lead: Lead | None, needed: float, previous: float, dt: float
     ) -> float:
         """The least acceleration that the set speed, the law and an emergency ask for."""
-        config, speed = self.config, self.config.set_speed
-        if sight := self.sight.value:
-            speed = min(
-                speed, self._foresight.top_speed(self.proof.monitor, sight, own.disturbance)
-            )
-        wanted = (speed - own.speed) / max(CRUISE_TIME, config.speed_time)
+        config = self.config
+        wanted = (config.set_speed - own.speed) / max(CRUISE_TIME, config.speed_time)
         wanted = min(
             max(wanted, -config.limits.gentle), self._bends.acceleration(config, own.speed)
         )
+        if sight := self.sight.value:
+            wanted = min(wanted, self._foresight.within_sight(self.proof.monitor, sight, own))
         if lead:
             following = follow(config, lead, own, self._spacing, previous, dt)
             least = -math.inf if lead.cooperative and lead.confirmed else self._caution.least

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
-from secure_fusion_ros.safety import path
 from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, touches
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
 from secure_fusion_ros.safety.limits import SensorLimits
+from secure_fusion_ros.safety.path import Sighting
 
 MAX_BOXES = 16
 """Of one sensor's detections. The road from the next one on counts as unseen."""
@@ -110,13 +110,12 @@ class Witness:
 
     def add_list(
         self,
-        detections: Iterable[path.Detected],
-        curvature: float,
+        listed: Iterable[Sighting],
+        sight: float,
         closing_acceleration: float,
         rates: Interval,
     ) -> None:
-        """`rates` are all that a gap can have."""
-        listed = [path.sighting(*each, self.limits, curvature) for each in detections]
+        """It sees our path up to `sight`. `rates` are all that a gap can have."""
         in_path = (each for each in listed if each.may_overlap(self.limits.half_path))
         boxes = sorted(Box(each.gaps, each.rates) for each in in_path)
         boxes, surplus = boxes[:MAX_BOXES], boxes[MAX_BOXES:]
@@ -131,7 +130,6 @@ class Witness:
             else:
                 surplus.append(by_now)
         self._seen = [Held(box, self.time_ns) for box in boxes] + missed
-        sight = path.sight(self.limits, listed, curvature)
         self._add_unseen(min([sight, *(box.gaps[0] for box in surplus)]))
 
     def _still_held(self, boxes: list[Held]) -> list[Held]:

@@ -13,7 +13,7 @@ from secure_fusion_ros.safety import polygon
 from secure_fusion_ros.safety.intervals import Interval, overlap, touches
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, MAX_SPEED, Motion
 from secure_fusion_ros.safety.limits import FARTHEST
-from secure_fusion_ros.safety.polygon import GAP, Polygon
+from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon
 from secure_fusion_ros.safety.vote import Piece
 
 ROUNDING = 0.01
@@ -66,8 +66,7 @@ class Floor:
         self.motion = self.motion_after(elapsed, travel)
 
     def cut_down(self, pieces: Sequence[States]) -> None:
-        parts = (polygon.within(old, p.gaps, p.forwards) for old in self.polygons for p in pieces)
-        self.polygons = _joined([part for part in parts if part])
+        self.polygons = _joined([part for old in self.polygons for part in _parts(old, pieces)])
         if self.polygons:
             self.raise_to(self._worst())
 
@@ -94,6 +93,18 @@ class Floor:
 
     def _stopping_at(self, position: float, stop: float) -> Motion:
         return Motion(position, (2 * self._braking * max(stop - position, 0.0)) ** 0.5)
+
+
+def is_open(states: Polygon) -> bool:
+    """Whether they take in the road beyond our sight, where nothing need be."""
+    return polygon.extent(states, GAP)[1] > FARTHEST / 2
+
+
+def _parts(states: Polygon, pieces: Sequence[States]) -> list[Polygon]:
+    """Those of the states that lie in each piece."""
+    gaps, speeds = [polygon.extent(states, GAP)], [polygon.extent(states, SPEED)]
+    near = (each for each in pieces if touches(each.gaps, gaps) and touches(each.speeds, speeds))
+    return [part for each in near if (part := polygon.within(states, each.gaps, each.forwards))]
 
 
 def _joined(polygons: list[Polygon]) -> list[Polygon]:

@@ -7,14 +7,16 @@ of this has any effect on that floor but to add other objects to it.
 import math
 from collections.abc import Sequence
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
-from secure_fusion_ros.safety.floor import Floor, States
+from secure_fusion_ros.safety.floor import Floor, States, is_open
 from secure_fusion_ros.safety.intervals import Interval, touches
 from secure_fusion_ros.safety.limits import FASTEST_RATE
 from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon
 
-DOUBT_TIME = 1.0
-"""For so many s after an object has moved as none may, it is not trusted to keep the limits."""
+LEAST_DOUBT, MOVING_DOUBT, MOST_DOUBT = 0.2, 1.0, 10.0
+"""In s. An object that has moved as none may is doubted for twice as long as that took to show,
+since one that reverses slowly fits its floor for long. The second is for one that drives on."""
 LEAST_JUMP = 0.5
 """In m. No other object can take the place of one that is so near to it."""
 
@@ -29,7 +31,7 @@ class Floors:
         self.former: Floor | None = None
         """It was binding until its object was gone. It stays until the new floor has passed it."""
         self._former_is_hidden = False
-        self._doubt_left = 0.0
+        self._doubt_left = self._steady_for = 0.0
 
     @property
     def present(self) -> list[Floor]:
@@ -65,14 +67,14 @@ class Floors:
             floor.cut_down(pieces)
         self._drop_what_is_gone()
         strangers = self._strangers(pieces, reach)
-        self._doubt_left -= elapsed
+        self._doubt_left, self._steady_for = self._doubt_left - elapsed, self._steady_for + elapsed
         if expected and self._is_gone(expected):
-            self._doubt_left = 0.0
             if self._follow_jump(expected, strangers, elapsed, was_binding):
                 return
+            self._doubt_left = self._steady_for = 0.0
         if strangers:
             self._add_new(pieces, strangers)
-        self._renew_doubt()
+        self._shorten_doubt()
         self._hand_over()
 
     def _nearest(self) -> Polygon:
@@ -111,21 +113,23 @@ class Floors:
             self.binding, self.former = _merged(self.binding, floor), None
         else:
             self.new = _merged(self.new, floor)
-        self._doubt_left = DOUBT_TIME
+        self._doubt_left = clamp(2 * self._steady_for, LEAST_DOUBT, MOST_DOUBT)
+        self._steady_for = 0.0
         return True
 
     def _add_new(self, pieces: Sequence[States], strangers: Sequence[States]) -> None:
         """The newcomer may be in any piece. If the strangers come towards us, they count too."""
         floor = Floor(pieces, self._braking)
         floor.absorb(Floor(strangers, self._braking))
-        self.new = _merged(self.new, floor)
+        self.new, self._steady_for = _merged(self.new, floor), 0.0
         if self.former and self.former.motion.position > floor.motion.position:
             self._former_is_hidden = True
 
-    def _renew_doubt(self) -> None:
-        """One that reverses slowly fits its floor for long. So it must be seen to drive on."""
-        if self.is_doubted and polygon.extent(self._nearest(), SPEED)[0] <= 0.0:
-            self._doubt_left = DOUBT_TIME
+    def _shorten_doubt(self) -> None:
+        if is_open(self._nearest()):
+            self._doubt_left, self._steady_for = min(self._doubt_left, LEAST_DOUBT), 0.0
+        elif polygon.extent(self._nearest(), SPEED)[0] > 0.0:
+            self._doubt_left = min(self._doubt_left, MOVING_DOUBT)
 
     def _hand_over(self) -> None:
         """What we kept clear of the former floor, we are clear of a new one that has passed it."""

@@ -91,9 +91,16 @@ def blind_zone(sensor: SensorLimits) -> float:
 
 def sight(sensor: SensorLimits, listed: list[Sighting], curvature: float) -> float:
     """From the blind zone up to this gap, the sensor sees whatever is in our path."""
-    span = sensor.gaps_for(sensor.max_range, sensor.max_range)[0] - sensor.half_path - HALF_VEHICLE
+    span = _end_of_span(sensor, abs(curvature))
     shadows = (_shadow(each, sensor.half_path, curvature) for each in listed)
     return min(span, _end_of_view(sensor, abs(curvature)), *shadows)
+
+
+def _end_of_span(sensor: SensorLimits, curvature: float) -> float:
+    """At a gap g and an offset o, the squared distance is at most g² (1 + curvature o) + o²."""
+    span = max(sensor.gaps_for(sensor.max_range, sensor.max_range)[0], 0.0)
+    offset = sensor.half_path + HALF_VEHICLE
+    return math.sqrt(max(span**2 - offset**2, 0.0) / (1 + curvature * offset))
 
 
 def _end_of_view(sensor: SensorLimits, curvature: float) -> float:

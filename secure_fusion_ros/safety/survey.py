@@ -3,19 +3,27 @@
 import math
 from collections import deque
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import NamedTuple
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.safety import path
 from secure_fusion_ros.safety.boxes import Witness
 from secure_fusion_ros.safety.intervals import Interval
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
 from secure_fusion_ros.safety.limits import SurveyLimits
 from secure_fusion_ros.safety.odometry import KEPT
-from secure_fusion_ros.safety.path import Detected, blind_zone
 from secure_fusion_ros.safety.vote import Piece, vote
 
 SPEED_RESERVE = 10.0
 """The gap may close by so many m/s more than the odometry shows."""
+BAND_EDGES = (-20.0, -10.0, 0.0, 10.0)
+STANDING_RESERVE = 1.06
+"""Any edges are safe. One more lies at this times the rate of what stands, so that the unseen road
+comes towards us hardly faster than we drive."""
+STEADY_NS, STEADY_CURVATURE = 2 * SECOND, 0.001
+"""We are in a steady bend once our curvature has kept within so many 1/m for so long."""
 
 
 class Tally(NamedTuple):
@@ -61,12 +69,16 @@ class Survey:
         witness.add_range(*gaps, rate)
 
     def add_list(
-        self, sensor: int, detections: Iterable[Detected], stamp_ns: int, now: int
+        self, sensor: int, detections: Iterable[path.Detected], stamp_ns: int, now: int
     ) -> None:
         witness = self._witnesses[sensor]
         witness.begin_report(stamp_ns, now)
-        curvature = self._steering_at(witness.time_ns).curvature
-        witness.add_list(detections, curvature, self._limits.closing_acceleration, self._rates(now))
+        curvature, limits = self._steering_at(witness.time_ns).curvature, witness.limits
+        listed = [path.sighting(*each, limits, curvature) for each in detections]
+        # A swerve sweeps our path behind other cars. What it finds there is a cut-in.
+        hiders = listed if self._is_steady(now) else []
+        sight = path.sight(limits, hiders, curvature)
+        witness.add_list(listed, sight, self._limits.closing_acceleration, self._rates(now))
 
     def fail(self, sensor: int) -> None:
         """It has sent something that cannot be read."""
@@ -76,9 +88,11 @@ class Survey:
         """For the time of the newest report, or for `earliest` if that is later."""
         limits, held = self._limits, [witness.boxes(now) for witness in self._witnesses]
         time_ns = max([earliest, *(each.time_ns for each in self._witnesses if each.boxes(now))])
-        acceleration, rates = limits.closing_acceleration, self._rates(now)
-        pieces, reach = vote(held, limits.quorum, time_ns, acceleration, rates)
-        return Tally(time_ns, tuple(pieces), reach, max(map(blind_zone, limits.sensors)))
+        acceleration, (least, most) = limits.closing_acceleration, self._rates(now)
+        standing = -STANDING_RESERVE * self._steering_at(time_ns).speed
+        edges = sorted({least, *BAND_EDGES, clamp(standing, least, 0.0), most})
+        pieces, reach = vote(held, limits.quorum, time_ns, acceleration, edges)
+        return Tally(time_ns, tuple(pieces), reach, max(map(path.blind_zone, limits.sensors)))
 
     def _steering_at(self, time_ns: int) -> _Steering:
         """The last that had arrived by then. Without one that is fresh, our path is straight."""
@@ -86,6 +100,13 @@ class Survey:
         if last and time_ns - last.arrival_ns <= self._limits.odometry_timeout * SECOND:
             return last
         return _Steering(time_ns, 0.0, 0.0)
+
+    def _is_steady(self, now: int) -> bool:
+        recent = takewhile(
+            lambda each: now - each.arrival_ns <= STEADY_NS, reversed(self._steering)
+        )
+        curvatures = [each.curvature for each in recent] or [0.0]
+        return max(curvatures) - min(curvatures) <= STEADY_CURVATURE
 
     def _rates(self, now: int) -> Interval:
         fastest = self._limits.fastest_rate

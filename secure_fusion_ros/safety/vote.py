@@ -15,8 +15,6 @@ from typing import NamedTuple
 from secure_fusion_ros.safety.boxes import Box, Held
 from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, hull, overlap, touches
 
-BAND_EDGES = (-20.0, -10.0, 0.0, 10.0)
-"""In m/s. Any rising list within the fastest rates is safe."""
 MAX_PIECES = 8
 """In one band. The last of them takes in all that lie farther."""
 
@@ -35,15 +33,18 @@ def vote(
     quorum: int,
     time_ns: int,
     closing_acceleration: float,
-    rates: Interval,
+    edges: Sequence[float],
 ) -> tuple[list[Piece], float]:
     """On each sensor's boxes, none of which is newer than `time_ns`.
+
+    The bands lie between the `edges`, which rise from the least rate of any gap to the greatest.
 
     Gives the pieces, nearest first, and their *reach*: the least gap such that some piece needs no
     detection of an object beyond it. An object that is known to be farther cannot explain that one.
     """
     in_step = all(each.time_ns == time_ns for own in held for each in own)
-    bands = [EVERYTHING] if in_step else pairwise([rates[0], *BAND_EDGES, rates[1]])
+    bands = [EVERYTHING] if in_step else pairwise(edges)
+    rates = edges[0], edges[-1]
     reaches = [[_reach(each, time_ns, closing_acceleration, rates) for each in own] for own in held]
     pieces, reach = [], math.inf
     for band in bands:
@@ -52,7 +53,7 @@ def vote(
             pieces.append(Piece(max(box.gaps[0], 0.0), box.gaps[1], *box.rates))
             if box.gaps[0] < reach:
                 reach = min(reach, _quorums_reach(box.gaps, grown, reaches, quorum))
-    return sorted(pieces), reach
+    return _joined(pieces), reach
 
 
 def pieces_of(sensors: Sequence[Sequence[Box]], quorum: int) -> list[Box]:
@@ -67,6 +68,17 @@ def pieces_of(sensors: Sequence[Sequence[Box]], quorum: int) -> list[Box]:
         if rates := _shared(there, quorum):
             pieces.append(Box(gaps, hull(rates)))
     return pieces
+
+
+def _joined(pieces: list[Piece]) -> list[Piece]:
+    """Those of neighbouring bands are one, if their gaps are the same."""
+    joined: list[Piece] = []
+    for piece in sorted(pieces):
+        if joined and joined[-1][:2] == piece[:2] and joined[-1].most_rate == piece.least_rate:
+            joined[-1] = joined[-1]._replace(most_rate=piece.most_rate)
+        else:
+            joined.append(piece)
+    return joined
 
 
 def _shared(sensors: Sequence[Sequence[Interval]], quorum: int) -> list[Interval]:

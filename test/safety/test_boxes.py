@@ -92,7 +92,8 @@ class Standing:
         for _ in range(times):
             self.now += TENTH
             self.witness.begin_report(self.now, self.now)
-            self.witness.add_list([(gap, 0.0, 0.0, 0.0) for gap in gaps], 0.0, 12.0, (-40.0, 40.0))
+            listed = [path.sighting(gap, 0.0, 0.0, 0.0, self.witness.limits, 0.0) for gap in gaps]
+            self.witness.add_list(listed, 95.0, 12.0, (-40.0, 40.0))
 
     def vouches_for(self, gap, after=0):
         boxes = self.witness.boxes(self.now + after)
