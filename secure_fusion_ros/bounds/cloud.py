@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from secure_fusion_ros.bounds.round import WHOLE, Round, Sight, Target
 from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.safety.vote import Piece
+from secure_fusion_ros.safety.vote import Piece, Reach
 
 FIELDS = {
     "x": "The fused gap, in the first point. Else the middle of a piece, or an object's gap.",
@@ -28,7 +28,8 @@ FIELDS = {
     "8 without 1: we are steering round it, and with 4 it stands and was just in our way.",
     "lower_bound": "As `fused/lower_bound`.",
     "upper_bound": "As `fused/upper_bound`.",
-    "reach": "If all objects that were known are farther than this, the pieces show a new one.",
+    "reach": "If all objects that were known are farther than this, the pieces may show a new one.",
+    "confirmed_reach": "The same, for one that q + 1 sensors detect.",
     "blind_zone": "What is nearer than this may be in no piece.",
     "bounds_proven": "0 if the two bounds rest on an estimate: with lists, and with "
     "`range_rate.trusted`. Else 1.",
@@ -46,7 +47,7 @@ _FLAGS = 4
 def as_points(fused: Round) -> list[Point]:
     pieces, sight = fused.pieces or (_NO_PIECE,), fused.sight or _NO_SIGHT
     gaps = [fused.gap, *((piece.low + piece.high) / 2 for piece in pieces[1:])]
-    whole = (fused.lower, fused.upper, fused.reach, fused.blind_zone, fused.bounds_are_proven)
+    whole = (fused.lower, fused.upper, *fused.reach, fused.blind_zone, fused.bounds_are_proven)
     points: list[Point] = [
         (gap, 0.0, 0.0, *piece, *sight[:3], *_NO_OBJECT, *whole)
         for gap, piece in zip(gaps, pieces, strict=True)
@@ -67,7 +68,7 @@ def from_points(time_ns: int, points: Sequence[Point]) -> Round:
     """
     >>> car = Target(9, 20, 0.5, 19.5, 20.5, -1, -1, 24, -3, 2, 5, True, True, False, True)
     >>> pieces = Piece(19.5, 20.5), Piece(80.0, math.inf)
-    >>> fused = Round(7, 20.0, pieces, Sight(1.0, 0.125), (car,), (19.5, 20.5), 21.0, 2.0)
+    >>> fused = Round(7, 20.0, pieces, Sight(1.0, 0.125), (car,), (19.5, 20.5), Reach(21, 22), 2.0)
     >>> from_points(7, as_points(fused)) == fused
     True
     """
@@ -82,8 +83,8 @@ def from_points(time_ns: int, points: Sequence[Point]) -> Round:
     fused = Round(time_ns, first[0], pieces, sight, objects)
     if len(first) == NEEDED:
         return fused
-    lower, upper, reach, blind_zone, proven = first[NEEDED:]
-    fused = fused._replace(reach=reach, blind_zone=blind_zone)
+    lower, upper, possible, confirmed, blind_zone, proven = first[NEEDED:]
+    fused = fused._replace(reach=Reach(possible, confirmed), blind_zone=blind_zone)
     return fused._replace(bounds=(lower, upper), bounds_are_proven=proven == 1)
 
 

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.safety.survey import Tally
-from secure_fusion_ros.safety.vote import Piece
+from secure_fusion_ros.safety.vote import Piece, Reach
 
 MAX_GAP = 1e6
 """No sensor on a vehicle measures this many metres."""
@@ -63,7 +63,7 @@ class Round(NamedTuple):
     """If sensors list objects. The lead comes first."""
     bounds: tuple[float, float] | None = None
     """As `Fused.lower` and `Fused.upper`. `None`: those of all pieces."""
-    reach: float = math.inf
+    reach: Reach = Reach()
     blind_zone: float = 0.0
     """These two are as in the kernel's `Tally`."""
     bounds_are_proven: bool = True

@@ -11,7 +11,7 @@ from secure_fusion_ros.cacc.inputs.pairing import KEPT, Topic, paired
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
-from secure_fusion_ros.safety.vote import Piece
+from secure_fusion_ros.safety.vote import Piece, Reach
 
 MAX_ACCELERATION = MAX_YAW_RATE = 100.0
 
@@ -107,7 +107,7 @@ def _checked(fused: Round) -> Round:
         pieces = ()
     bounds, reach = fused.bounds, fused.reach
     if bounds is None and pieces and sight:  # A lie can make a known object look so much nearer.
-        reach = pieces[0].high + sight.width
+        reach = Reach(pieces[0].high + sight.width)
     if bounds and not _is_possible(Piece(*bounds)):
         bounds = (math.nan, math.nan)
     return fused._replace(pieces=pieces, sight=sight, objects=objects, bounds=bounds, reach=reach)

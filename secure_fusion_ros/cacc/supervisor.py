@@ -130,7 +130,7 @@ class Supervisor:
         config, age = self.config, inputs.age(now)
         if age > config.gap_timeout + config.ride_through:
             return Caution()
-        return caution(config, inputs.round, age, own, self.mode, self.proof.is_guarding)
+        return caution(config, inputs.round, age, own, self.mode, self.proof.state is Proof.HOLDS)
 
     def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
         """Only what the bounds prove, or a believed source claims, can begin an emergency.
@@ -157,7 +157,7 @@ class Supervisor:
             most = needed(lead.claimed or lead.feared, roomy)
             if lead.confirmed and not lead.cooperative and self.proof.state is not Proof.HOLDS:
                 most = max(most, falling_back(config, lead, own))
-        elif self._is_guarded(lead) and (lead.claimed or not lead.bounded):
+        elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
             return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
         else:
             threat = lead.seen if lead.confirmed else lead.feared
@@ -246,7 +246,7 @@ class Supervisor:
             max(wanted, -config.limits.gentle), self._bends.acceleration(config, own.speed)
         )
         if sight := self.sight.value:
-            wanted = min(wanted, self._foresight.within_sight(self.proof.monitor, sight, own))
+            wanted = min(wanted, self._foresight.within_sight(self.proof, sight, own))
         if lead:
             following = follow(config, lead, own, self._spacing, previous, dt)
             least = -math.inf if lead.cooperative and lead.confirmed else self._caution.least
@@ -260,10 +260,7 @@ class Supervisor:
 
     def _may_be_ghost(self, lead: Lead | None) -> bool:
         """While the envelope guards us, a target that comes and goes must not hold us back."""
-        return lead is not None and not lead.confirmed and self.proof.is_guarding
-
-    def _is_guarded(self, lead: Lead) -> bool:
-        return self.proof.state is Proof.HOLDS or self._may_be_ghost(lead)
+        return lead is not None and not lead.confirmed and self.proof.state is Proof.HOLDS
 
     def _lacks_gap(self, lead: Lead | None) -> bool:
         return self._gap_missing_for > 0.0 and not self._may_be_ghost(lead)

@@ -13,7 +13,8 @@ promise and its proof. Read the modules in this order.
 And in `cacc_node`:
 
 5. `odometry`: how fast and how far we can have gone.
-6. `floor`: the worst that the object can do from its pieces on. `floors`: when it changes.
+6. `floor`: the worst that the object can do from its pieces on.
+   `floors` and `conduct`: what if it is another, or breaks an assumption.
 7. `vehicle`: the worst that our own commands so far can still do.
 8. `envelope`: which commands leave room for both.
 9. `monitor` joins these four, and gives the command and whether the proof holds.

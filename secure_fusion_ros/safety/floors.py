@@ -7,18 +7,16 @@ of this has any effect on that floor but to add other objects to it.
 import math
 from collections.abc import Sequence
 
-from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
+from secure_fusion_ros.safety.conduct import Conduct
 from secure_fusion_ros.safety.floor import Floor, States, is_open
 from secure_fusion_ros.safety.intervals import Interval, touches
 from secure_fusion_ros.safety.limits import FASTEST_RATE
 from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon
+from secure_fusion_ros.safety.vote import Reach
 
-LEAST_DOUBT, MOVING_DOUBT, MOST_DOUBT = 0.2, 1.0, 10.0
-"""In s. An object that has moved as none may is doubted for twice as long as that took to show,
-since one that reverses slowly fits its floor for long. The second is for one that drives on."""
 LEAST_JUMP = 0.5
-"""In m. No other object can take the place of one that is so near to it."""
+"""In m and in m/s. No other object can take the place of one that is so near to it."""
 
 
 class Floors:
@@ -30,8 +28,8 @@ class Floors:
         """Of what has cut in, or was there when we began to drive."""
         self.former: Floor | None = None
         """It was binding until its object was gone. It stays until the new floor has passed it."""
-        self._former_is_hidden = False
-        self._doubt_left = self._steady_for = 0.0
+        self._former_is_hidden = self._has_cut_in = False
+        self.conduct = Conduct()
 
     @property
     def present(self) -> list[Floor]:
@@ -43,48 +41,55 @@ class Floors:
         return self.binding or (None if self._former_is_hidden else self.former)
 
     @property
-    def is_doubted(self) -> bool:
-        """Whether the nearest object has lately reversed, or braked too hard."""
-        return self._doubt_left > 0.0
+    def cover_the_nearest(self) -> bool:
+        """A newcomer that a liar alone may have made up gets a floor, but does not count here."""
+        return self.binding is not None and not (self.new and self._has_cut_in)
 
     def bind(self) -> None:
-        """There is room behind the new floor."""
         self.binding, self.new, self.former = _merged(self.binding, self.new), None, None
+        self.conduct.has_bound, self._has_cut_in = True, False
 
     def release(self) -> None:
         """Someone else drives, and may leave the envelope."""
         self.binding, self.new, self.former = None, _merged(self.binding, self.new), None
+        self.conduct.has_bound = False
 
     def take(
-        self, pieces: Sequence[States], reach: float, elapsed: float, travel: Interval
+        self, pieces: Sequence[States], reach: Reach, elapsed: float, travel: Interval
     ) -> None:
         """A vote's pieces and their reach, so many s and m after the last."""
         for floor in filter(None, (self.binding, self.new, self.former)):
             floor.move_on(elapsed, travel)
+        self.conduct.wait(elapsed)
         expected = self._nearest()
-        was_binding = self.binding is not None and expected is self.binding.polygons[0]
         for floor in self.present:
             floor.cut_down(pieces)
         self._drop_what_is_gone()
-        strangers = self._strangers(pieces, reach)
-        self._doubt_left, self._steady_for = self._doubt_left - elapsed, self._steady_for + elapsed
-        if expected and self._is_gone(expected):
-            if self._follow_jump(expected, strangers, elapsed, was_binding):
-                return
-            self._doubt_left = self._steady_for = 0.0
-        if strangers:
-            self._add_new(pieces, strangers)
-        self._shorten_doubt()
+        strangers = self._strangers(pieces, reach.possible)
+        is_gone = bool(expected) and self._nearest_gap() > polygon.extent(expected, GAP)[1]
+        is_confirmed = reach.confirmed < self._nearest_gap() or not self.present
+        if (
+            is_gone
+            and is_confirmed
+            and (jumped := self._after_a_jump(expected, strangers, elapsed))
+        ):
+            self._follow_jump(jumped)
+        elif strangers:
+            self._add_newcomer(pieces, strangers)
+        elif is_gone or is_open(self._nearest()):
+            self.conduct = Conduct()
+            self.conduct.has_bound = self.new is None
+        elif polygon.extent(self._nearest(), SPEED)[0] > 0.0:
+            self.conduct.drives_on()
         self._hand_over()
+        known = polygon.nearest(self.binding.polygons[0]) if self.binding else math.inf
+        self._has_cut_in = self.new is not None and (self._has_cut_in or reach.confirmed < known)
 
     def _nearest(self) -> Polygon:
         return min((each.polygons[0] for each in self.present), key=polygon.nearest, default=[])
 
     def _nearest_gap(self) -> float:
         return polygon.nearest(nearest) if (nearest := self._nearest()) else math.inf
-
-    def _is_gone(self, expected: Polygon) -> bool:
-        return self._nearest_gap() > polygon.extent(expected, GAP)[1]
 
     def _drop_what_is_gone(self) -> None:
         if self.new and not self.new.polygons:
@@ -96,40 +101,39 @@ class Floors:
         """The pieces that are nearer than all known objects, and that those cannot explain."""
         if not self.present:
             return pieces
-        return [each for each in pieces if each.gaps[0] <= reach < self._nearest_gap()]
+        nearest = self._nearest_gap()
+        return [each for each in pieces if each.gaps[0] <= reach < nearest]
 
-    def _follow_jump(
-        self, expected: Polygon, strangers: Sequence[States], elapsed: float, was_binding: bool
-    ) -> bool:
+    def _after_a_jump(
+        self, gone: Polygon, strangers: Sequence[States], elapsed: float
+    ) -> Floor | None:
         """Strangers right beside an object that is gone are that object. It broke an assumption.
 
-        Its floor moves to them, and keeps its speed. What comes towards us is taken to stand.
+        Its new floor keeps its speed. If it comes towards us, it is taken to stand.
         """
-        (near, far), jump = polygon.extent(expected, GAP), max(FASTEST_RATE * elapsed, LEAST_JUMP)
-        if not any(touches(each.gaps, [(near - jump, far + jump)]) for each in strangers):
-            return False
-        floor = Floor(strangers, self._braking, max(polygon.extent(expected, SPEED)[0], 0.0))
-        if was_binding:
-            self.binding, self.former = _merged(self.binding, floor), None
-        else:
-            self.new = _merged(self.new, floor)
-        self._doubt_left = clamp(2 * self._steady_for, LEAST_DOUBT, MOST_DOUBT)
-        self._steady_for = 0.0
-        return True
+        (near, far), jump = polygon.extent(gone, GAP), max(FASTEST_RATE * elapsed, LEAST_JUMP)
+        slowest = max(polygon.extent(gone, SPEED)[0] - LEAST_JUMP, 0.0)
+        beside = [
+            each
+            for each in strangers
+            if touches(each.gaps, [(near - jump, far + jump)])
+            and (each.speeds[1] > slowest or slowest == 0.0)
+        ]
+        return Floor(beside, self._braking, slowest) if beside else None
 
-    def _add_new(self, pieces: Sequence[States], strangers: Sequence[States]) -> None:
-        """The newcomer may be in any piece. If the strangers come towards us, they count too."""
+    def _follow_jump(self, floor: Floor) -> None:
+        self.new = _merged(self.new, floor)
+        self.conduct.has_jumped()
+        if self.conduct.goes_on_binding:
+            self.bind()
+
+    def _add_newcomer(self, pieces: Sequence[States], strangers: Sequence[States]) -> None:
+        """It may be in any piece. If the strangers come towards us, they count too."""
         floor = Floor(pieces, self._braking)
         floor.absorb(Floor(strangers, self._braking))
-        self.new, self._steady_for = _merged(self.new, floor), 0.0
+        self.new, self.conduct = _merged(self.new, floor), Conduct()
         if self.former and self.former.motion.position > floor.motion.position:
             self._former_is_hidden = True
-
-    def _shorten_doubt(self) -> None:
-        if is_open(self._nearest()):
-            self._doubt_left, self._steady_for = min(self._doubt_left, LEAST_DOUBT), 0.0
-        elif polygon.extent(self._nearest(), SPEED)[0] > 0.0:
-            self._doubt_left = min(self._doubt_left, MOVING_DOUBT)
 
     def _hand_over(self) -> None:
         """What we kept clear of the former floor, we are clear of a new one that has passed it."""

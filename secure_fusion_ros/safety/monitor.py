@@ -105,7 +105,8 @@ class Monitor:
             command = min(command, self._dropping_back(new, previous))
         if binding:
             command = safe_command(binding, command, previous, self.kept_margin, assumed)
-        gaps = [least_gap(each, command, assumed) for each in (new, binding) if each]
+        covered = (binding,) if self.floors.cover_the_nearest else (binding, new)
+        gaps = [least_gap(each, command, assumed) for each in covered if each]
         self.least_gap = min(gaps, default=math.nan)
         self.vehicle.commanded(command)
         # A wish for harder braking passes, but we do not count on the vehicle to deliver it.
@@ -147,9 +148,9 @@ class Monitor:
             return Proof.NO_QUORUM
         if self._now - self._pieces_arrival > self.limits.pieces_timeout * SECOND:
             return Proof.NO_BOUNDS
-        if self.floors.is_doubted:
+        if self.floors.conduct.is_doubted:
             return Proof.LEAD_BREAKS_LIMITS
-        if self.floors.new or self._has_lost_the_margin():
+        if not self.floors.cover_the_nearest or self._has_lost_the_margin():
             return Proof.TOO_CLOSE
         return Proof.WE_BREAK_LIMITS if vehicle.is_too_fast else Proof.HOLDS
 

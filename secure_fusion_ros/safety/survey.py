@@ -14,7 +14,7 @@ from secure_fusion_ros.safety.intervals import Interval
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
 from secure_fusion_ros.safety.limits import SurveyLimits
 from secure_fusion_ros.safety.odometry import KEPT
-from secure_fusion_ros.safety.vote import Piece, vote
+from secure_fusion_ros.safety.vote import Piece, Reach, vote
 
 SPEED_RESERVE = 10.0
 """The gap may close by so many m/s more than the odometry shows."""
@@ -32,8 +32,7 @@ class Tally(NamedTuple):
     time_ns: int
     pieces: tuple[Piece, ...]
     """The nearest comes first. There are none without a quorum."""
-    reach: float = math.inf
-    """If all known objects are farther than this, the pieces show a new one."""
+    reach: Reach = Reach()
     blind_zone: float = 0.0
     """The longest, in m. What is nearer may be in no piece."""
 

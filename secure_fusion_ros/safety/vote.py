@@ -28,31 +28,41 @@ class Piece(NamedTuple):
     most_rate: float = math.inf
 
 
+class Reach(NamedTuple):
+    """Some piece needs no detection of an object beyond these gaps.
+
+    So if all known objects are farther, the pieces show a new one.
+    """
+
+    possible: float = math.inf
+    """That piece may rest on a liar's word, and on road that others cannot see."""
+    confirmed: float = math.inf
+    """It has q + 1 detections, and so an honest one."""
+
+
 def vote(
     held: Sequence[Sequence[Held]],
     quorum: int,
     time_ns: int,
     closing_acceleration: float,
     edges: Sequence[float],
-) -> tuple[list[Piece], float]:
+) -> tuple[list[Piece], Reach]:
     """On each sensor's boxes, none of which is newer than `time_ns`.
 
     The bands lie between the `edges`, which rise from the least rate of any gap to the greatest.
 
-    Gives the pieces, nearest first, and their *reach*: the least gap such that some piece needs no
-    detection of an object beyond it. An object that is known to be farther cannot explain that one.
     """
     in_step = all(each.time_ns == time_ns for own in held for each in own)
     bands = [EVERYTHING] if in_step else pairwise(edges)
     rates = edges[0], edges[-1]
     reaches = [[_reach(each, time_ns, closing_acceleration, rates) for each in own] for own in held]
-    pieces, reach = [], math.inf
+    pieces, reach = [], Reach()
     for band in bands:
         grown = [[each.at(time_ns, closing_acceleration, band) for each in own] for own in held]
         for box in pieces_of([[each for each in own if each] for own in grown], quorum):
             pieces.append(Piece(max(box.gaps[0], 0.0), box.gaps[1], *box.rates))
-            if box.gaps[0] < reach:
-                reach = min(reach, _quorums_reach(box.gaps, grown, reaches, quorum))
+            if box.gaps[0] < reach.confirmed:
+                reach = Reach(*map(min, reach, _least_reach(box.gaps, grown, reaches, quorum)))
     return _joined(pieces), reach
 
 
@@ -94,13 +104,15 @@ def _reach(held: Held, time_ns: int, closing_acceleration: float, rates: Interva
     return (held.at(time_ns, closing_acceleration, rates) or held.box).gaps[1]
 
 
-def _quorums_reach(
+def _least_reach(
     gaps: Interval, boxes: list[list[Box | None]], reaches: list[list[float]], quorum: int
-) -> float:
-    """The least within which a quorum of the boxes at `gaps` ends, if one of them is seen."""
+) -> Reach:
+    """Of the boxes that vote for `gaps`. One of them at least must be a detection."""
     voters = [
         [reach for box, reach in zip(*own, strict=True) if box and touches(box.gaps, [gaps])]
         for own in zip(boxes, reaches, strict=True)
     ]
-    seen = min((reach for own in voters for reach in own if reach > -math.inf), default=math.inf)
-    return max(sorted(min(own) for own in voters if own)[quorum - 1], seen)
+    any_box = sorted(min(own) for own in voters if own)
+    seen = sorted(min((r for r in own if r > -math.inf), default=math.inf) for own in voters)
+    tolerated = len(boxes) - quorum
+    return Reach(max(any_box[quorum - 1], seen[0]), max(any_box[quorum - 1], seen[tolerated]))

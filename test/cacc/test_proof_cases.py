@@ -123,8 +123,7 @@ def test_every_sensor_misses_frames_beyond_the_camera(attack):
         *(f"fusion.{name}.miss_time=0.3" for name in ("lidar", "radar", "camera")),
     )
     assert car["gap"].min() > 42 and np.isinf(car["reading_radar"]).any()
-    # Beyond the camera, an erratic liar's ghost may be a real cut-in, for which the proof lapses.
-    assert car["proof_holds"][car["time"] > 2].mean() > (0.95 if attack == "erratic" else 0.99)
+    assert car["proof_holds"][car["time"] > 2].mean() > 0.99
     assert each(summary, "samples_outside_bounds") == each(summary, "isolated_wrongly") == [0]
     assert each(summary, "max_deceleration")[0] <= 3.5
 
@@ -141,9 +140,7 @@ def test_a_ghost_just_beyond_the_camera_on_an_empty_road(end):
     play = road((100, 200, 40), 30, gap=5000, manoeuvres=[], v2v="silent")
     seen = run(play, says(RADAR, 39.0, 3, end))
     assert seen.hardest_braking <= 3.5 and min(seen.speeds) > 15
-    assert all(seen.guarded[seen.held]) and seen.proofs[-1] == "holds"
-    # It may be a real car that the lidar hides, and there is no room behind it.
-    assert seen.proofs[seen.at(3.15)] == "too close"
+    assert set(seen.proofs[seen.held]) == {"holds"}
 
 
 def test_a_ghost_that_flickers_does_not_keep_us_from_driving_off():

@@ -193,8 +193,6 @@ class Outcome:
     speeds: list = field(default_factory=list)
     commands: list = field(default_factory=list)
     proofs: list = field(default_factory=list)
-    guarded: list = field(default_factory=list)
-    """Whether the proof holds, or has lapsed only for what may have cut in."""
     outside_bounds: list = field(default_factory=list)
     honest_accused: list = field(default_factory=list)
     liars_accused: int = 0
@@ -349,7 +347,6 @@ def run(play, liars=None):
         seen.speeds.append(car.speed)
         seen.commands.append(command)
         seen.proofs.append(controller.proof)
-        seen.guarded.append(controller.kernel.is_guarding)
         car.step(command)
         lead, lead_speed = moved(lead, lead_speed, acceleration, dt)
     times = [(fused.time_ns - START) / 1e9 for fused in results]

@@ -13,6 +13,7 @@ from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.safety.intervals import overlap
 
 
 class Threat(NamedTuple):
@@ -199,9 +200,9 @@ def _if_real(fused: Round, gap: float, tolerance: float) -> tuple[float, float]:
     """The bounds of a target at `gap`, if the few sensors that show it are honest."""
     low, high = gap - tolerance, gap + tolerance
     bounds = (fused.lead,) if fused.lead else fused.pieces
-    if around := [(each.low, each.high) for each in bounds if each.low <= gap <= each.high]:
-        lows, highs = zip(*around, strict=True)
-        return max(min(lows), low, fused.lower), min(max(highs), high)
+    for least, most in overlap([(each.low, each.high) for each in bounds], 1)[0]:
+        if least <= gap <= most:
+            return max(least, low, fused.lower), min(most, high)
     return low, high
 
 

@@ -7,13 +7,14 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
+from secure_fusion_ros.cacc.proof.kernel import Kernel
 from secure_fusion_ros.cacc.proof.price import speed_within_sight, with_slope
 from secure_fusion_ros.safety import polygon
 from secure_fusion_ros.safety.envelope import safe_command
 from secure_fusion_ros.safety.floor import is_open
 from secure_fusion_ros.safety.monitor import Monitor
 
-SIGHT_TIME = 1.0
+GENTLE_TIME, FIRM_TIME = 2.5, 1.0
 """In about so many s, we slow down to the speed that our sight allows."""
 
 
@@ -21,18 +22,29 @@ class Foresight:
     def __init__(self, config: CaccConfig) -> None:
         self._config, self._easing = config, Easing(config)
 
-    def within_sight(self, monitor: Monitor, sight: Sight, own: OwnMotion) -> float:
+    def within_sight(self, kernel: Kernel, sight: Sight, own: OwnMotion) -> float:
         """The acceleration that keeps us able to stop for a car just beyond the road that is seen.
 
-        Sensors that have only just begun vouch for no free road at all, which will soon pass.
+        One round may see little because of a lie, so we slow gently for it. We slow firmly once the
+        floor of the unseen road comes too near.
         """
-        last = next((floor.polygons[-1] for floor in monitor.floors.present), None)
-        if not (last and is_open(last) and polygon.nearest(last) > 0.0):
+        limits, floors = self._config.limits, kernel.monitor.floors.present
+        unseen = (p for p in kernel.pieces if p.high == math.inf and p.most_rate >= -own.speed)
+        seen = min((piece.low for piece in unseen), default=math.inf)
+        wish = self._slowing(seen, sight, own, GENTLE_TIME, limits.gentle)
+        if floors and is_open(last := floors[0].polygons[-1]):
+            firm = ORDINARY * limits.deceleration
+            wish = min(wish, self._slowing(polygon.nearest(last), sight, own, FIRM_TIME, firm))
+        return wish
+
+    def _slowing(
+        self, free_road: float, sight: Sight, own: OwnMotion, time: float, hardest: float
+    ) -> float:
+        """Sensors that have only just begun vouch for no free road at all, which will soon pass."""
+        if not 0.0 < free_road < math.inf:
             return math.inf
-        config = self._config
-        top_speed = speed_within_sight(config, sight, polygon.nearest(last), own.disturbance)
-        wish = (top_speed - own.speed) / max(SIGHT_TIME, config.speed_time)
-        return max(wish, -ORDINARY * config.limits.deceleration)
+        top_speed = speed_within_sight(self._config, sight, free_road, own.disturbance)
+        return max((top_speed - own.speed) / max(time, self._config.speed_time), -hardest)
 
     def lowered(
         self,

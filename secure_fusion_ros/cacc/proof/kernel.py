@@ -11,6 +11,7 @@ from secure_fusion_ros.cacc.proof.limits import vehicle_limits
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.safety.monitor import Monitor, Proof
 from secure_fusion_ros.safety.survey import Tally
+from secure_fusion_ros.safety.vote import Piece
 
 
 class Kernel:
@@ -24,17 +25,11 @@ class Kernel:
         """The least gap that can follow from the last command, in m."""
         return self.monitor.least_gap
 
-    @property
-    def is_guarding(self) -> bool:
-        """Whether the proof holds, if only for an object behind one that has just come."""
-        lapsed_for_a_newcomer = self.state is Proof.TOO_CLOSE and self.monitor.floors.new
-        return self.state is Proof.HOLDS or bool(
-            lapsed_for_a_newcomer and self.monitor.floors.binding
-        )
-
     def _restart(self) -> None:
         self.monitor = Monitor(vehicle_limits(self._config), drops_back=not self._config.follow)
         self._is_reckoning = False
+        self.pieces: tuple[Piece, ...] = ()
+        """The last that it was given."""
 
     def watch(self, inputs: Inputs, reckoned_speed: float, now: int) -> None:
         """Take this step's news, in every mode.
@@ -52,6 +47,7 @@ class Kernel:
             self.monitor.odometry.add(reckoned_speed, now, now)
         for fused in sorted(inputs.new_rounds, key=lambda each: each.time_ns):
             if fused.pieces:
+                self.pieces = fused.pieces
                 self.monitor.take(fused.tally, now)
             if fused.sight and math.isnan(fused.sight.width):
                 self.monitor.take(Tally(fused.time_ns, ()), now)
