@@ -8,6 +8,7 @@ SENSORS = {
     "highway, 50 Hz": ("highway",),
     "highway, 10 Hz, 50 ms late": ("highway", "sensors.*.rate=10", "sensors.*.latency=0.05"),
     "road": ("road",),
+    "lanes": ("lanes", "controller.acc_headway=0.6"),
 }
 
 if __name__ == "__main__":

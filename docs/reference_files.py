@@ -57,7 +57,7 @@ FORMATS = {
     "Replacing results": described("common.output"),
     "Needless braking": described("sim.scoring.needless"),
     "Events in traffic": described("sim.traffic.score"),
-    "The random campaign": described("evaluation.campaign"),
+    "The random campaign": described("evaluation.campaign", "evaluation.list_campaign"),
     "The careful driver and comfort": described("evaluation.careful_driver", "evaluation.comfort"),
 }
 BUDGETS = {

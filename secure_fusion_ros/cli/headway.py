@@ -2,11 +2,15 @@
 
 import argparse
 import math
+from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.common.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from secure_fusion_ros.fusion.inputs.config import SensorConfig
 
 USUAL_RATE, USUAL_LATENCY = 10.0, 0.1
 SPEED_SHARES = (0.25, 0.5, 0.75, 1.0)
@@ -38,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from secure_fusion_ros.cacc.config import CaccConfig, Safety
+    from secure_fusion_ros.cacc.config import CaccConfig
     from secure_fusion_ros.cacc.proof.price import provable_spacing, speed_within_sight
     from secure_fusion_ros.fusion.config import FusionConfig
     from secure_fusion_ros.fusion.sight import Timing, forecast_sight, sure_range
@@ -70,13 +74,13 @@ def run(args: argparse.Namespace) -> int:
             at_rest, headway = provable_spacing(cacc, forecast_sight(fusion, timings, gap), speed)
             gap = at_rest + headway * speed
         kept = max(headway, cacc.headway)
-        if cacc.safety is not Safety.PROVEN:
+        if not cacc.is_proven:
             at_rest, kept = cacc.gap_at_rest, cacc.headway
         rows.append(
             [f"{speed:g}", f"{headway:.2f}", f"{kept:.2f}", f"{at_rest + kept * speed:.1f}"]
         )
     print_table(["speed, m/s", "provable headway, s", "headway kept, s", "gap kept, m"], rows)
-    if cacc.safety is not Safety.PROVEN:
+    if not cacc.is_proven:
         print("\nThis file lacks `safety: proven`, so it keeps its own headway and proves nothing.")
     print(
         f"\nWith `safety: proven`, if the car ahead brakes at up to {cacc.lead_deceleration:g} m/s²"
@@ -86,6 +90,8 @@ def run(args: argparse.Namespace) -> int:
     # That range already allows for the readings' age.
     sight = forecast_sight(fusion, timings, 0.0)._replace(age=0.0)
     print(_promise(sure, speed_within_sight(cacc, sight, sure, 0.0), cacc.limits.deceleration))
+    if listing := [sensor for sensor in fusion.sensor_configs if sensor.lists_objects]:
+        print(_covered(listing, sight.blind_zone))
     print(f"Sensors (--sensor): {'; '.join(_described(*each) for each in sensors.items())}.")
     return 0
 
@@ -99,6 +105,17 @@ def _promise(sure_range: float, speed: float, deceleration: float) -> str:
         f"the {max(sure_range, 0):.1f} m in which a ghost is sure to be outvoted. "
         "docs/proof.md has the conditions."
     )
+
+
+def _covered(listing: Sequence["SensorConfig"], blind_zone: float) -> str:
+    from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
+
+    reach = OUR_SHARE * min(sensor.half_lane for sensor in listing)
+    text = f"With lists, the proof covers what comes within {reach:.2g} m of the middle of our path"
+    if vague := [s.name for s in listing if not (s.side_bound or s.side_fraction)]:
+        text += f", but only while it is listed there by {', '.join(vague)}: give a side_bound"
+    blind = f" We keep out of the longest blind zone, of {blind_zone:.1f} m." if blind_zone else ""
+    return f"{text}. A sensor that gives no widths vouches only for its point.{blind}"
 
 
 def _described(name: str, sensor: DataSheet) -> str:

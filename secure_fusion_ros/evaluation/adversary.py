@@ -1,5 +1,6 @@
 """A search for the worst that the car ahead, V2V, the sensors and lost messages can do together."""
 
+import dataclasses
 import random
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.evaluation.run import Run
+from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 DURATION = 14.0
@@ -34,6 +36,14 @@ _RANGES = {
     "jitter": (-0.2, 0.2),
     "single_topics": (-1.0, 1.0),
 }
+_LIST_RANGES = {
+    "offset": (-0.9, 0.9),  # Of the lead.
+    "width": (0.5, 2.5),
+    "stands": (-2.0, 1.0),  # Above zero, the lead stands.
+    "curvature": (-1 / 400, 1 / 400),
+    "rate_error": (-8.0, 8.0),
+    "all_objects": (-1.0, 1.0),
+}
 
 
 class Finding(NamedTuple):
@@ -42,22 +52,26 @@ class Finding(NamedTuple):
 
 
 def search(scenario: str, settings: Sequence[str], runs: int, seed: int = 0) -> Finding:
-    """The least gap of the first follower that `runs` simulations find."""
+    """The least gap of the first follower that `runs` simulations find. `lanes` has lists."""
     rng = random.Random(f"adversary {seed}")
-    sensors = list(load_scenario(scenario, settings).sensors)
+    base = load_scenario(scenario, settings)
+    sensors, ranges = list(base.sensors), _RANGES | (_LIST_RANGES if base.is_traffic else {})
 
     def tried(plan: dict[str, float]) -> Finding:
         run = _run(scenario, settings, sensors, plan, seed)
+        if base.is_traffic:
+            run = _among_lists(run, settings, sensors, plan)
+            return Finding(drive(load_scenario(scenario, run.overrides))["min_gap"], run)
         _, car = simulate(load_scenario(scenario, run.overrides))
         return Finding(float(car["gap"].min()), run)
 
     def drawn() -> dict[str, float]:
-        return {name: rng.uniform(*span) for name, span in _RANGES.items()}
+        return {name: rng.uniform(*span) for name, span in ranges.items()}
 
     def changed(plan: dict[str, float]) -> dict[str, float]:
         return {
             name: clamp(rng.gauss(plan[name], STEP * (high - low)), low, high)
-            for name, (low, high) in _RANGES.items()
+            for name, (low, high) in ranges.items()
         }
 
     plan = drawn()
@@ -111,6 +125,28 @@ def _run(
         v2v_attack=f"{_pick(claims, plan['v2v_kind'])},start={time - plan['v2v_lead']:.2f}",
         seed=seed,
         settings=(*fixed, *_faults(sensors, plan), *settings, f"leader.accelerations={motion}"),
+    )
+
+
+def _among_lists(
+    run: Run, settings: Sequence[str], sensors: list[str], plan: dict[str, float]
+) -> Run:
+    """The same lie and faults, behind a scripted car that sends no V2V."""
+    time, lead = plan["brake_time"], f"offset: {plan['offset']:.2f}, width: {plan['width']:.2f}"
+    if plan["stands"] > 0:
+        lead += f", gap: {25 * time + 60:.0f}, speed: 0"
+    else:
+        speed = 25 + 2 * plan["lure"]
+        knots = [(time - 2, 25.0), (time, speed), (time + speed / plan["deceleration"] + 0.01, 0.0)]
+        lead += f", gap: 50, speeds: {[[round(each, 2) for each in knot] for knot in knots]}"
+    faults = [each for each in _faults(sensors, plan) if "single_topics" not in each]
+    bend = f"road.bends=[[0, {1 / plan['curvature'] if abs(plan['curvature']) > 1e-4 else 0:.0f}]]"
+    victims = "all" if plan["all_objects"] > 0 else "lead"
+    return dataclasses.replace(
+        run,
+        attack=f"{run.attack},rate_error={plan['rate_error']:.1f},objects={victims}",
+        v2v_attack="",
+        settings=(f"duration={DURATION}", *faults, bend, *settings, f"cars.lead={{{lead}}}"),
     )
 
 

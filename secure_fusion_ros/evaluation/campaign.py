@@ -16,42 +16,22 @@ Each seed gives two followers for 16 s, with `safety: proven` and default fusion
   single topics.
 """
 
-import random
 import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from secure_fusion_ros.attacks.config import AttackKind, V2VAttackKind
+from secure_fusion_ros.attacks.config import V2VAttackKind
+from secure_fusion_ros.evaluation.draws import ATTACKS, METHODS, Draw
 from secure_fusion_ros.evaluation.run import Run
 from secure_fusion_ros.safety.kinematics import GRAVITY
 
 ALL_HEARD = 0.2
 """Seconds by which every sensor has delivered a reading."""
-_METHODS = ["subset", "median", "interval", "tracking"]
-_LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY, AttackKind.ERRATIC)
-_ATTACKS = [kind.value for kind in AttackKind if kind not in _LEFT_OUT]
 _ROAD_SENSORS = (
     "lidar: {noise: 0.15, rate: 10, latency: 0.1, max_range: 100}, "
     "radar: {noise: 0.6, rate: 14, latency: 0.08, max_range: 200}, "
     "camera: {noise: 2.0, rate: 20, latency: 0.06, max_range: 80}"
 )
-_MAGNITUDES = {
-    "gaussian": (0.3, 10),
-    "bias": (-5, 5),
-    "ramp": (-1, 1),
-    "scale": (0.5, 1.5),
-    "delay": (0.1, 3),
-    "replay": (1, 5),
-    "dropout": (0.3, 1),
-    "flood": (2, 10),
-    "ghost": (0.5, 30),
-    "collude": (-3, 3),
-    "worst_case": (-1, 1),
-    "brake": (0.5, 4),
-    "loss": (0.3, 1),
-    "speed_offset": (-5, 5),
-    "feedforward": (-6, 6),
-}
 
 
 class Drawn(NamedTuple):
@@ -69,7 +49,7 @@ def campaign_run(sweep: str, seed: int) -> Run:
 
 def ordinary_run(sweep: str, seed: int) -> tuple[Run, Drawn]:
     """Sensors that miss nothing, one kind of lie, and messages that all arrive."""
-    draw = _Draw(f"campaign {seed}")
+    draw = Draw(f"campaign {seed}")
     speed, headway, event = draw.between(5, 35), draw.between(0.6, 1.4), draw.between(5, 7)
     count, sensors = _sensors(draw)
     grade = draw.between(-0.1, 0.1) if draw.random() < 0.3 else 0.0
@@ -91,17 +71,17 @@ def ordinary_run(sweep: str, seed: int) -> tuple[Run, Drawn]:
     dwell = draw.choice([0, 0.5, 100])
     # Until its first reading arrives, a sensor is missing, and so already counts as one of the q.
     start = max(draw.between(0, event), ALL_HEARD)
-    attack = draw.attack(draw.choice(_ATTACKS), start, dwell=dwell, **liars)
+    attack = draw.attack(draw.choice(ATTACKS), start, dwell=dwell, **liars)
     v2v_kind = draw.choice([kind.value for kind in V2VAttackKind])
     v2v_attack = draw.attack(v2v_kind, draw.between(event - 4, event + 1))
-    method = draw.choice(_METHODS)
+    method = draw.choice(METHODS)
     run = Run(sweep, "highway", "", method, attack, v2v_attack, seed, tuple(settings))
     return run, Drawn(re.findall(r"(\w+): {", sensors), speed, grade, start)
 
 
 def _with_freedoms(run: Run, drawn: Drawn) -> Run:
     """Each of the other things that the proof's assumptions allow, in a share of the runs."""
-    draw, settings = _Draw(f"freedoms {run.seed}"), list(run.settings)
+    draw, settings = Draw(f"freedoms {run.seed}"), list(run.settings)
     liars = (len(drawn.sensors) - 1) // 2
     if draw.random() < 0.5:
         for name in draw.sample(drawn.sensors, liars):
@@ -132,17 +112,7 @@ def _with_freedoms(run: Run, drawn: Drawn) -> Run:
     return replace(run, attack=attack, settings=tuple(settings))
 
 
-class _Draw(random.Random):
-    def between(self, low: float, high: float) -> float:
-        return round(self.uniform(low, high), 2)
-
-    def attack(self, kind: str, start: float, **more: object) -> str:
-        size = {"magnitude": self.between(*_MAGNITUDES[kind])} if kind in _MAGNITUDES else {}
-        options = size | {"start": start} | more
-        return f"{kind}:" + ",".join(f"{name}={value}" for name, value in options.items())
-
-
-def _sensors(draw: _Draw) -> tuple[int, str]:
+def _sensors(draw: Draw) -> tuple[int, str]:
     """A quarter of the runs has the `road` sensors, and a quarter has sensors in step."""
     kind = draw.random()
     if kind < 0.25:
@@ -156,7 +126,7 @@ def _sensors(draw: _Draw) -> tuple[int, str]:
     return len(sensors), ", ".join(sensors)
 
 
-def _event(draw: _Draw, speed: float, headway: float, time: float) -> list[str]:
+def _event(draw: Draw, speed: float, headway: float, time: float) -> list[str]:
     """A cut-in, a standing car that there is room to stop for, or a leader that brakes."""
     kind = draw.random()
     if kind < 0.15 and speed > 10:

@@ -12,6 +12,7 @@ from typing import Any
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import shipped_or_path
 from secure_fusion_ros.evaluation.campaign import campaign_run
+from secure_fusion_ros.evaluation.list_campaign import list_run
 from secure_fusion_ros.evaluation.run import Run
 from secure_fusion_ros.parameters.groups import Group, flatten, parameter
 from secure_fusion_ros.parameters.yaml_files import read_yaml
@@ -43,6 +44,7 @@ class Sweep(Group):
         minimum=0,
         maximum=MAX_RUNS,
     )
+    lists: bool = parameter(False, "With `random_runs`: draw sensors that list objects.")
     first_seed: int = parameter(0, "Of the random campaign, or of `km`.", minimum=0, maximum=2**30)
     km: float | None = parameter(
         None,
@@ -90,6 +92,8 @@ def load_suite(
                 sweep = dataclasses.replace(sweep, km=km)
             if sweep.first_seed and not (sweep.random_runs or sweep.km):
                 raise InputError(f"{title}: first_seed goes with random_runs or km; use seeds here")
+            if sweep.lists and not sweep.random_runs:
+                raise InputError(f"{title}: lists goes with random_runs")
             if sweep.km and "seeds" in sweep.changes():
                 raise InputError(f"{title}: km draws its own seeds, from first_seed")
             descriptions[str(title)] = sweep.description
@@ -140,13 +144,13 @@ def _runs(
     if sweep.random_runs:
         if any(sections.values()) or sweep.changes().keys() - {
             "random_runs",
+            "lists",
             "first_seed",
             "description",
         }:
             raise InputError(f"{title}: random_runs draws everything, and takes no other setting")
-        yield from (
-            campaign_run(title, seed) for seed in range(sweep.first_seed, sweep.first_seed + count)
-        )
+        draw = list_run if sweep.lists else campaign_run
+        yield from (draw(title, sweep.first_seed + index) for index in range(count))
         return
     sensors = (
         [f"sensors={json.dumps(sections['sensors'], default=str)}"] if sections["sensors"] else []

@@ -34,6 +34,8 @@ _OF_THE_FUSION = ("false_alarms", "honest_accused")
 LEAST_SPEED_SHARE = 0.95
 """Of the first baseline's mean speed. A car that drives slowly meets fewer hazards."""
 MAX_LISTED = 500
+MAX_CASES = 50
+"""What takes more values than this is drawn at random, and makes no case of its own."""
 
 
 def _baseline(drive: Drive) -> str:
@@ -133,7 +135,8 @@ def write_drive_report(
 def _cases(drives: Sequence[Drive]) -> dict[str, list[Drive]]:
     """By what varies among them, with the baselines last."""
     ours = [drive for drive in drives if drive["driver"] != "sumo"]
-    axes = [a for a in ("sweep", "variant", "method", "attack") if len({d[a] for d in ours}) > 1]
+    names = ("sweep", "variant", "method", "attack")
+    axes = [name for name in names if 1 < len({drive[name] for drive in ours}) <= MAX_CASES]
     cases = defaultdict(list)
     for drive in sorted(drives, key=lambda each: each["driver"] == "sumo"):
         words = [drive[axis] for axis in axes] if drive["driver"] != "sumo" else [_baseline(drive)]

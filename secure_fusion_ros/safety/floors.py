@@ -122,7 +122,7 @@ class Floors:
         return Floor(beside, self._braking, slowest) if beside else None
 
     def _follow_jump(self, floor: Floor) -> None:
-        self.new = _merged(self.new, floor)
+        self._add_new(floor)
         self.conduct.has_jumped()
         if self.conduct.goes_on_binding:
             self.bind()
@@ -131,7 +131,11 @@ class Floors:
         """It may be in any piece. If the strangers come towards us, they count too."""
         floor = Floor(pieces, self._braking)
         floor.absorb(Floor(strangers, self._braking))
-        self.new, self.conduct = _merged(self.new, floor), Conduct()
+        self._add_new(floor)
+        self.conduct = Conduct()
+
+    def _add_new(self, floor: Floor) -> None:
+        self.new = _merged(self.new, floor)
         if self.former and self.former.motion.position > floor.motion.position:
             self._former_is_hidden = True
 

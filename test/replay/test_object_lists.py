@@ -235,3 +235,25 @@ def test_a_file_of_our_own_positions_among_ranges_is_no_list(cli, tmp_path):
     (log / "pose.csv").write_text("time,x,y\n" + "".join(f"{t},{9 * t},0\n" for t, *_ in rows))
     assert cli("calibrate", log, "--out", tmp_path / "car.yaml")[0] == 0
     assert len(load_fusion_file(tmp_path / "car.yaml").sensors) == 3
+
+
+def test_calibrate_finds_the_errors_to_the_side(cli, tmp_path):
+    """The lead weaves, and has a neighbour right beside it."""
+    true = {"lidar": (0.05, 0.0), "radar": (0.1, 0.006), "camera": (0.4, 0.0)}
+    rng, rows = np.random.default_rng(0), []
+    for tick in range(900):
+        time = tick / 10
+        gap, aside = 45 + 30 * np.sin(time / 4), 0.4 * np.sin(time / 3)
+        for name, (bound, fraction) in true.items():
+            for y in (aside, 3.8):
+                error = rng.uniform(-1, 1) * (bound + fraction * gap)
+                rows.append([time, name, gap + rng.uniform(-0.2, 0.2), y + error, 20, 0])
+    log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y", "speed", "yaw_rate"])
+    assert cli("calibrate", log, "--out", tmp_path / "found.yaml")[0] == 0
+    for found in load_fusion_file(tmp_path / "found.yaml").sensor_configs:
+        bound, fraction = true[found.name]
+        for gap in (15, 75):
+            needed = bound + fraction * gap
+            others = max(b + f * gap for name, (b, f) in true.items() if name != found.name)
+            fitted = found.side_bound + found.side_fraction * gap
+            assert needed <= fitted <= 1.15 * (needed + others)

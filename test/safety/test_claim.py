@@ -1,10 +1,11 @@
-"""The promise of docs/guard.md, behind a planner that tries to hit."""
+"""The promise of docs/proof.md, behind a planner that tries to hit."""
 
 import random
 
 import pytest
 
 from secure_fusion_ros import Guard
+from support.guards import GUARDS, tally_of
 from support.hostile import KINDS, SECOND, START, Drive
 
 MARGIN = 1.0
@@ -21,19 +22,23 @@ def has_piece_for(tally, truth):
 
 
 @pytest.mark.sweep(6)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize(
+    ("name", "seed"),
+    [*(("Guard", s) for s in range(8)), ("in line", 8), ("in line", 9), ("following", 10)],
+)
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_margin_is_kept_and_the_truth_is_in_a_piece(kind, seed):
+def test_the_margin_is_kept_and_the_truth_is_in_a_piece(kind, name, seed):
     drive = Drive(seed, kind)
-    guard, moments, holding = Guard.load(drive.parameters), {}, 0
+    guard, moments, holding = GUARDS[name](drive.parameters), {}, 0
     for moment in drive.moments(guard):
         moments[moment.now] = moment
         holding += moment.proof == "holds"
         assert not holding or moment.gap >= MARGIN
         if moment.now > START + NOTICED_WITHIN:
-            tally = guard._survey.tally(moment.now)
+            tally = tally_of(guard, moment.now)
             if truth := moments.get(tally.time_ns):  # A liar's stamp may lie between two.
                 assert has_piece_for(tally, truth)
+                assert name == "Guard" or kind == "ranges" or guard.fusion.round.lower <= truth.gap
     assert holding > len(moments) / 2
 
 

@@ -223,6 +223,7 @@ def draw_vehicle(rng):
         "odometry_error": rng.choice([0.0, 0.01, 0.04]),
         "max_slope": rng.choice([0.0, 0.08]),
         "guard_margin": 1.0,
+        "max_range_acceleration": 13.0,  # The lead's braking, our acceleration and the slope.
     }
 
 

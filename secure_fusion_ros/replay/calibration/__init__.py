@@ -5,6 +5,8 @@
   one that reacts first.
 - Lists are compared on the lead, as the fusion matches it. For them it also finds `miss_time`,
   `rate_bound` and `max_range`; for other sensors it keeps yours.
+- A list's `side_bound` and `side_fraction` cover how far it differs from the list that agrees with
+  it best. So they also hold that one's error, but no error that the two share.
 - A `scale`, `latency` or `noise_fraction` is written only if it is significant, by three standard
   errors, or more if there were few independent samples. A warning says when the drive was too
   short, too slow or too uniform for that.

@@ -13,7 +13,7 @@ from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
 from secure_fusion_ros.replay.calibration.checking import Check, check, is_held_out
 from secure_fusion_ros.replay.calibration.consensus import against_consensus
 from secure_fusion_ros.replay.calibration.fitting import MIN_BOUND, Fit, Shape, fit, rates_of
-from secure_fusion_ros.replay.calibration.lists import list_findings
+from secure_fusion_ros.replay.calibration.lists import list_findings, side_findings
 from secure_fusion_ros.replay.calibration.matched import Reach
 from secure_fusion_ros.replay.calibration.screening import mismatch, refuse_mismatches, within_span
 from secure_fusion_ros.replay.calibration.tracks import PAUSE, Drive, Track, read_tracks
@@ -119,6 +119,7 @@ def _with_list_findings(
             found = list_findings(sensor, track, best, reaches[sensor.name], warn)
             if found["rate_bound"] is None and sensor.rate_field:
                 del found["rate_bound"]  # The file is of no use without one.
+            found |= side_findings(track, tracks, warn)
             values |= {f"{sensor.name}.{name}": value for name, value in found.items()}
     return FusionConfig.load(values)
 

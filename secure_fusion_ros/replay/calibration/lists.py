@@ -1,6 +1,7 @@
-"""What only lists show of a sensor: how far it sees, how long it misses, how good its rates are."""
+"""What only lists show of a sensor: its span, its misses, its errors in rate and to the side."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,8 @@ RATE_WINDOW, SMOOTHING = 2.0, 7
 """A rate's slow error shows against the gap over so many s, its noise against so many readings."""
 WORST_RATE = 3.0
 """In m/s. A larger error is one of meaning."""
+SIDE_FRACTIONS = np.arange(51) / 1000
+"""Those that are tried."""
 
 
 def list_findings(
@@ -41,6 +44,33 @@ def list_findings(
     if lost := len(misses) - len(short):
         warn(f"{sensor.name}: it lost the lead for more than {LONGEST_MISS:g} s, {lost} times")
     return found | {"max_range": span}
+
+
+def side_findings(track: Track, tracks: Sequence[Track], warn: Warn) -> dict[str, float]:
+    """Against the list that agrees with it best, whose own error so counts too."""
+    others = [other._replace(values=other.asides) for other in tracks if other is not track]
+    comparisons = []
+    for other in others:
+        errors = track.asides - other.at(track.times)
+        known = np.isfinite(errors + track.values)
+        if known.sum() >= MIN_SAMPLES:
+            comparisons.append(_side_bound(errors[known], track.values[known]))
+    if not comparisons:
+        warn(f"{track.name}: no other list shares a lead with it; set its side_bound yourself")
+        return {}
+    _, bound, fraction = min(comparisons)
+    return {"side_bound": math.ceil(100 * bound) / 100, "side_fraction": round(fraction, 4)}
+
+
+def _side_bound(errors: np.ndarray, gaps: np.ndarray) -> tuple[float, float, float]:
+    """The bound that is least on the whole: its mean, its base and its share of the gap."""
+    bounds = []
+    kept = without_spikes(errors / (1 + gaps / gaps.mean()))
+    for fraction in SIDE_FRACTIONS:
+        base = max(float(np.quantile((np.abs(errors) - fraction * gaps)[kept], 0.999)), 0.0)
+        mean = base + fraction * float(gaps.mean())
+        bounds.append((mean, MARGIN * base, MARGIN * float(fraction)))
+    return min(bounds)
 
 
 def _span(reach: Reach) -> float | None:

@@ -1,6 +1,7 @@
 """What each list says of one and the same object, before the sensors' errors are known."""
 
 import dataclasses
+import math
 from array import array
 from collections.abc import Iterator, Sequence
 
@@ -40,6 +41,8 @@ class Matcher:
         self._began: list[dict[Track, float] | None] = [None] * len(loose)
         self.lead = 0
         """Its identity."""
+        self.asides: dict[int, float] = {}
+        """How far to the left each sensor's last list had it."""
 
     def readings(self, moment: Moment) -> Iterator[Reading]:
         """Each list as its range to the lead, if that is real; else as no target."""
@@ -57,7 +60,9 @@ class Matcher:
             if isinstance(sent, Reading):
                 yield sent
             elif sent in ours:
-                yield sent.as_range(self._of_lead(sent))
+                found = self._of_lead(sent)
+                self.asides[sent.sensor] = found.y if found else math.nan
+                yield sent.as_range(found)
             else:  # The reference.
                 yield sent.as_range(sent.nearest(0.0, CORRIDOR))
 
@@ -70,8 +75,8 @@ class Matcher:
         self.lead = scene.lead.id
         for track in scene.lead.tracks:
             if track.sensor == sent.sensor and track.time == channel.time:
-                gap = channel.config.reading(track.seen.x)
-                return min(sent.detections, key=lambda each: abs(each.x - gap))
+                place = channel.config.reading(track.seen.x), track.seen.y / channel.config.scale
+                return min(sent.detections, key=lambda each: math.dist(each[:2], place))
         return None
 
     def _note_reach(self, sensor: int, tracks: Sequence[Track]) -> None:

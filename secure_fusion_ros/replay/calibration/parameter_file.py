@@ -25,7 +25,8 @@ An honest error is at most noise_bound (m) plus noise_fraction times the gap, sp
   them for conditions that the drive did not have.
 timeout (s) is the age at which a reading is stale.
 Of a list: max_range (m) is how far it was seen to reach, miss_time (s) its longest miss, and
-  rate_bound (m/s) the largest error of its rates.
+  rate_bound (m/s) the largest error of its rates. To the side, it errs by at most side_bound (m)
+  plus side_fraction times the gap.
 With enabled: false, cacc_node commands nothing until cacc/enable is called."""
 
 
