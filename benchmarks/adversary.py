@@ -8,15 +8,15 @@ SENSORS = {
     "highway, 50 Hz": ("highway",),
     "highway, 10 Hz, 50 ms late": ("highway", "sensors.*.rate=10", "sensors.*.latency=0.05"),
     "road": ("road",),
-    "lanes": ("lanes", "controller.acc_headway=0.6"),
 }
+LISTS = {"lanes": ("lanes", "controller.acc_headway=0.6")}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=60, help="for each search")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    for name, (scenario, *settings) in SENSORS.items():
+    for name, (scenario, *settings) in (SENSORS | LISTS).items():
         for safety in ("reactive", "proven"):
             car = ["controller.headway=0.6", "vehicle.max_deceleration=8"]
             found = search(

@@ -10,6 +10,7 @@ import statistics
 import sys
 import tempfile
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -28,7 +29,7 @@ from secure_fusion_ros.replay.calibration.calibrate import calibrate
 from secure_fusion_ros.replay.calibration.parameter_file import starting_point
 from secure_fusion_ros.replay.calibration.tracks import Drive
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
-from secure_fusion_ros.replay.replayer import replay
+from secure_fusion_ros.replay.replayer import Replayer, replay
 from secure_fusion_ros.replay.shadow import Shadow
 
 SENSORS = ["lidar", "stereo", "mono"]
@@ -110,6 +111,33 @@ def report(title: str, outcomes: dict[Path, Outcome]) -> None:
     print_table(header, [*rows, ["all", f"{km:.2f}", attacked, events, *shares]])
 
 
+def against_pieces(drive: Path, config: FusionConfig) -> tuple[list[bool], list[bool]]:
+    """For each frame behind a car, whether it is in no piece. And for each frame, whether q + 1
+    sensors' detections make a piece that is over 2 m nearer than anything that is labelled."""
+    table = np.genfromtxt(drive / "truth.csv", delimiter=",", names=True, dtype=None, encoding=None)
+    replayer, rounds = Replayer(config, row_by_row=True), {}
+    with open_log(drive / "log", LogOptions(), ignore) as log:
+        inputs = config.sensor_configs, config.range_rate, config.odometry, config.bumper
+        for moment in log.moments(*inputs):
+            for result in replayer.step(moment):
+                rounds[result.time_ns / 1e9] = replayer.fusion.round
+    times, lost, nearer = list(rounds), [], []
+    for time, truth, lead in zip(table["time"], table["truth"], table["lead"], strict=True):
+        fused = rounds[times[max(np.searchsorted(times, time + 1e-6) - 1, 0)]]
+        if str(lead).lower().startswith("car"):
+            lost.append(not any(piece.low <= truth <= piece.high for piece in fused.pieces))
+        nearer.append(fused.reach.confirmed + 2 < (truth if truth > 0 else TRUTH_REACH))
+    return lost, nearer
+
+
+def report_pieces(configs: dict[Path, FusionConfig]) -> None:
+    found = {drive.name: against_pieces(drive, config) for drive, config in configs.items()}
+    found["all"] = tuple(list(chain(*flags)) for flags in zip(*found.values(), strict=True))
+    rows = [[name, *(share(np.array(each)) for each in flags)] for name, flags in found.items()]
+    print("\nKITTI, the safety kernel's pieces")
+    print_table(["drive", "the lead is in none", "one is nearer than anything"], rows)
+
+
 def time_to_name(drive: Path, config: FusionConfig, kind: str, sensor: int) -> str:
     """Until the liar's health is `attacked`; or else what it mostly is. Empty: there is no lead.
 
@@ -170,6 +198,7 @@ def leave_one_out(folder: Path) -> dict[Path, FusionConfig]:
 def main(folder: Path) -> None:
     configs = leave_one_out(folder / "kitti-traffic")
     report("KITTI", {drive: run(drive / "log", config) for drive, config in configs.items()})
+    report_pieces(configs)
     report_naming(configs)
     scenes, radar = sorted(folder.glob("nuscenes-radar/*/log")), FusionConfig.load(NUSCENES)
     report("nuScenes, the radar alone", {log.parent: run(log, radar) for log in scenes})

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from secure_fusion_ros.fusion.readings import Claim, Kind
-from secure_fusion_ros.safety.intervals import Interval, clipped, touches
+from secure_fusion_ros.safety.intervals import Interval, touches
 
 
 class Explanation(NamedTuple):
@@ -60,3 +60,9 @@ def nearest_without_bounds(claims: Sequence[Claim], quorum: int) -> list[float] 
         if rank + abstaining >= quorum:
             return [distance] if abstaining else distances
     return [] if sum(claim.high == math.inf for claim in others) >= quorum else None
+
+
+def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:
+    """What lies of the pieces within `to`."""
+    low, high = to
+    return [(max(a, low), min(b, high)) for a, b in pieces if a <= high and low <= b]

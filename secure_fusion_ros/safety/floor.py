@@ -66,13 +66,10 @@ class Floor:
         self.motion = self.motion_after(elapsed, travel)
 
     def cut_down(self, pieces: Sequence[States]) -> None:
+        """Of two true floors, the farther position and the farther stop are true together."""
         self.polygons = _joined([part for old in self.polygons for part in _parts(old, pieces)])
         if self.polygons:
-            self.raise_to(self._worst())
-
-    def raise_to(self, motion: Motion) -> None:
-        """Of two true floors, the farther position and the farther stop are true together."""
-        self.motion = self._combined(max, motion)
+            self.motion = self._combined(max, self._worst())
 
     def absorb(self, other: "Floor") -> None:
         self.polygons = _joined(self.polygons + other.polygons)

@@ -41,6 +41,10 @@ class Floors:
         return self.binding or (None if self._former_is_hidden else self.former)
 
     @property
+    def hidden(self) -> Floor | None:
+        return self.former if self._former_is_hidden else None
+
+    @property
     def cover_the_nearest(self) -> bool:
         """A newcomer that a liar alone may have made up gets a floor, but does not count here."""
         return self.binding is not None and not (self.new and self._has_cut_in)
@@ -141,13 +145,8 @@ class Floors:
 
     def _hand_over(self) -> None:
         """What we kept clear of the former floor, we are clear of a new one that has passed it."""
-        if not (self.former and self.new):
-            return
-        if self.former.is_beyond(self.new):
-            self.former.raise_to(self.new.motion)
-        elif self._former_is_hidden:
-            self.former = None
-        else:
+        former, new = self.former, self.new
+        if former and new and not self._former_is_hidden and not former.is_beyond(new):
             self.bind()
 
 

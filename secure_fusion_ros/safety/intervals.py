@@ -38,9 +38,3 @@ def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:
 def hull(pieces: Sequence[Interval]) -> Interval:
     """The least interval around `pieces`, which are in rising order."""
     return pieces[0][0], pieces[-1][1]
-
-
-def clipped(pieces: Sequence[Interval], to: Interval) -> list[Interval]:
-    """What lies of the pieces within `to`."""
-    low, high = to
-    return [(max(a, low), min(b, high)) for a, b in pieces if a <= high and low <= b]

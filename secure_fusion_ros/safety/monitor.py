@@ -100,6 +100,7 @@ class Monitor:
             wish = min(-limits.ordinary_deceleration, wish)
         command = clamp(wish, hardest_command(previous, assumed), limits.acceleration)
         self._bind_if_there_is_room(previous)
+        self._drop_a_hidden_floor_without_room(previous)
         new, binding = self.outlook(self.floors.new), self.outlook(self.floors.in_force)
         if new and self._drops_back:
             command = min(command, self._dropping_back(new, previous))
@@ -132,6 +133,12 @@ class Monitor:
         if has_waited or least_gap(outlook, rolling, entering) >= self.kept_margin:
             self.floors.bind()
             self._has_room_since = None
+
+    def _drop_a_hidden_floor_without_room(self, previous: float) -> None:
+        """It could not be kept any more, if it came back into force."""
+        assumed, outlook = self.limits.assumed, self.outlook(self.floors.hidden)
+        if outlook and least_gap(outlook, hardest_command(previous, assumed), assumed) < 0.0:
+            self.floors.former = None
 
     def _dropping_back(self, outlook: Outlook, previous: float) -> float:
         """Ordinary braking, aimed at more room than binding needs, so that it gets there."""

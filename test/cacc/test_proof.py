@@ -225,3 +225,21 @@ def test_the_command_prints_the_speed_that_stops_within_the_shortest_span(cli, t
     assert speed * 0.28 + speed**2 / 16 == pytest.approx(distance - 3, rel=0.03)
     assert promise("--sensor=a=10,0.1,30")[1] == 30 - 2 * 0.1 - 8
     assert cli("headway", tmp_path / "car.yaml", "--sensor=a=10,0.1,-3")[0] == 2
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_with_lists_an_adversary_does_not_get_within_the_margin():
+    found = search("lanes", ["controller.acc_headway=0.6"], runs=6)
+    assert 1 <= found.least_gap < 5 and "cars.lead" in found.run.command
+
+
+def test_the_command_says_what_lists_cover(cli, tmp_path):
+    (tmp_path / "car.yaml").write_text(
+        "/**:\n  ros__parameters:\n    sensors: [a, b, c]\n    a: {noise_bound: 0.1}\n"
+        "    b: {type: objects, noise_bound: 0.2, side_bound: 0.3, min_range: 4}\n"
+        "    c: {type: objects, noise_bound: 1}\n"
+    )
+    out = " ".join(cli("headway", tmp_path / "car.yaml")[1].split())
+    assert "within 1 m of the middle" in out and "listed there by c: give a side_bound" in out
+    assert "blind zone, of 4.0 m" in out

@@ -78,3 +78,13 @@ def test_a_collision_is_avoidable_only_if_prompt_braking_would_have_avoided_it(
         load_scenario("v2v_false", ["vehicles=1", "leader.accelerations=[[0.1, -5]]", *overrides])
     )
     assert (scores["collisions"], scores["avoidable_collisions"]) == (1, avoidable)
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.sweep(1)
+def test_a_random_run_with_lists_keeps_the_margin(seed):
+    (run,) = load_suite("list_campaign", seed, 1)[1]
+    scenario = load_scenario(run.scenario, run.overrides)
+    assert any(sensor.lists_objects for sensor in scenario.followers[0].fusion.sensor_configs)
+    scores = score(scenario)
+    assert scores["min_gap"] >= 1 and scores["proof_share"] > 0.8, run.command

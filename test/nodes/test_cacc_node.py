@@ -304,3 +304,32 @@ def test_a_complete_file_gets_no_such_warning(bench):
     bench.wait(lambda: "mode" in statuses)
     assert statuses["mode"].message == "standby: disabled" and "setup" not in statuses
     assert "drives whenever it is started" not in bench.log
+
+
+def test_with_follow_false_both_nodes_only_guard_the_stack(bench):
+    """The stack's command passes until a wall is near, which the radar hides."""
+    text = (config_folder() / "vehicles/guard_only.yaml").read_text()
+    bench.start("fusion_node", text, "-p", "use_sim_time:=true")
+    road = Road(bench, text, speed=2.0, gap=None)
+    road.stack = "cmd_vel_in", make("geometry_msgs/Twist", linear__x=2.0, angular__z=0.1)
+    out = bench.listen("geometry_msgs/Twist", "cmd_vel")
+    proofs = bench.listen("std_msgs/String", "cacc/proof", LATCHED)
+
+    def until(wall, proof, speed, turn):
+        def tick():
+            road.tick()
+            for name in ("lidar", "radar", "camera"):
+                distance = math.inf if name == "radar" else wall
+                bench.send(f"range/{name}", make("sensor_msgs/Range", road.time, range=distance))
+
+        def is_so():
+            sent = out and (out[-1].linear.x, out[-1].angular.z)
+            return proofs and proofs[-1].data == proof and sent == pytest.approx((speed, turn))
+
+        bench.wait(is_so, tick, period=0.005)
+
+    until(9.0, "off", 2.0, 0.1)
+    bench.call(SetBool, "cacc/enable", data=True)
+    until(9.0, "holds", 2.0, 0.1)
+    road.speed = 0.0
+    until(0.4, "too close", 0.0, 0.0)

@@ -1,6 +1,7 @@
 import random
 
-from secure_fusion_ros.safety.intervals import clipped, overlap
+from secure_fusion_ros.fusion.explanations import clipped
+from secure_fusion_ros.safety.intervals import overlap
 
 
 def test_covered_points_are_those_that_a_count_finds():

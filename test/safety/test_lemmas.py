@@ -1,5 +1,6 @@
 """Steps of the proof, checked by z3 over the reals on the shipped functions themselves."""
 
+import math
 from itertools import combinations, pairwise
 
 import pytest
@@ -11,7 +12,7 @@ from secure_fusion_ros.cacc.proof.limits import assumptions
 from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
 from secure_fusion_ros.parameters.sharing import own_parameters
-from secure_fusion_ros.safety import envelope
+from secure_fusion_ros.safety import envelope, polygon
 from secure_fusion_ros.safety.boxes import OPENING_ACCELERATION, Box, grown
 from secure_fusion_ros.safety.envelope import Assumptions, Outlook, look_ahead
 from secure_fusion_ros.safety.intervals import overlap
@@ -138,6 +139,63 @@ def test_look_ahead_bounds_the_gap_at_every_instant():
     prove(lemma)
 
 
+def is_within(point, corners):
+    """Of a convex polygon whose corners go anticlockwise."""
+    claim = bool(corners)
+    for (ax, ay), (bx, by) in pairwise([*corners, *corners[:1]]):
+        claim = ((bx - ax) * (point[1] - ay) - (by - ay) * (point[0] - ax) >= 0) & claim
+    return claim
+
+
+def any_box():
+    (gap, speed), gaps, speeds = reals("g v"), reals("g0 g1"), reals("v0 v1")
+    assume(inside(gap, gaps), inside(speed, speeds), gaps[0] < gaps[1], speeds[0] < speeds[1])
+    return gap, speed, polygon.box(gaps, speeds)
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_a_box_that_moves_on_keeps_its_car():
+    def lemma():
+        gap, speed, states = any_box()
+        mean, last, elapsed = reals("m w t")
+        change = (-8 * elapsed / 2, 12 * elapsed / 2)
+        assume(elapsed > 0, inside(mean - speed, change), inside(last - mean, change))
+        return is_within((gap + mean * elapsed, last), polygon.later(states, elapsed, (-8, 12)))
+
+    prove(lemma)
+
+
+def test_a_cut_keeps_the_states_of_a_triangle_that_lie_beyond_it():
+    def lemma():
+        point, corners = reals("g v"), [(0, 0), reals("g1 v1"), reals("g2 v2")]
+        (limit,), ((ax, ay), (bx, by)) = reals("limit"), corners[1:]
+        assume(ax * by - ay * bx > 0, is_within(point, corners), point[0] >= limit)
+        return is_within(point, polygon.within(corners, (limit, math.inf)))
+
+    prove(lemma)
+
+
+def test_no_car_on_a_side_of_a_polygon_stops_before_its_nearest_stop():
+    def lemma():
+        one, other, (share, braking) = reals("g0 v0"), reals("g1 v1"), reals("s b")
+        assume(inside(share, (0, 1)), braking > 0, one[1] >= 0, other[1] >= 0)
+        gap, speed = (a + share * (b - a) for a, b in zip(one, other, strict=True))
+        return Motion(gap, speed).stop(braking) >= polygon.nearest_stop([one, other], braking)
+
+    prove(lemma)
+
+
+def test_a_slower_vehicle_rolls_out_no_farther():
+    def lemma():
+        slower, faster, braking, loop = reals("v w b l")
+        assume(slower >= 0, faster >= slower, braking > 0, loop >= 0)
+        assumed = Assumptions(None, braking, None, None, None, loop)
+        return envelope.roll_out(slower, assumed) <= envelope.roll_out(faster, assumed)
+
+    prove(lemma)
+
+
 class Plan:
     """Any state and any command of one vehicle, and where the plan for them is at any time."""
 
@@ -155,6 +213,10 @@ class Plan:
     def least_gap(self):
         outlook = Outlook(self.ours, self.theirs, self.theirs.position - self.ours.position)
         return envelope.least_gap(outlook, self.command, self.assumed)
+
+    def top_speed(self):
+        start = Outlook(self.ours, Motion(0, 0), 0)
+        return look_ahead(start, [(self.command, self.held)], self.assumed).top_speed
 
     def ours_at(self, time):
         acceleration, braking = self.command + self.assumed.push, self.assumed.deceleration
@@ -197,12 +259,25 @@ def the_next_plan_is_never_ahead(vehicle):
     return following.ours_at(time).position <= plan.ours_at(time + period).position
 
 
+def the_next_plan_is_never_faster(vehicle):
+    """So a vehicle that takes a speed rolls out no farther in it."""
+    plan = Plan.any(vehicle)
+    period, command = plan.assumed.period, envelope.hardest_command(plan.command, plan.assumed)
+    following = Plan(plan.assumed, plan.ours_at(period), plan.theirs_at(period), command)
+    return following.top_speed() <= plan.top_speed()
+
+
 @pytest.mark.slow
 @pytest.mark.sweep(3)
 @pytest.mark.parametrize("vehicle", VEHICLES)
 @pytest.mark.parametrize(
     "lemma",
-    [least_gap_bounds_the_plan, the_plan_reaches_its_least_gap, the_next_plan_is_never_ahead],
+    [
+        least_gap_bounds_the_plan,
+        the_plan_reaches_its_least_gap,
+        the_next_plan_is_never_ahead,
+        the_next_plan_is_never_faster,
+    ],
 )
 def test_the_inductive_step(lemma, vehicle):
     """Together: if a command keeps the margin, so does the hardest one of the next period."""

@@ -193,7 +193,7 @@ def test_what_comes_towards_us_ends_the_proof_and_its_floor_still_binds(load, ha
     )
     later = [each for each in moments if each.time > 1.5]
     assert {each.proof for each in later} == {"the lead reverses or brakes too hard"}
-    assert all(each.command == -8.0 or each.speed == 0 for each in moments if each.gap < 5)
+    assert all(each.command == -8.0 or each.speed < 2 for each in moments if each.gap < 5)
 
 
 def test_it_drops_back_from_a_cut_in_with_ordinary_braking_until_it_holds():

@@ -75,6 +75,9 @@ class Claim:
     def __bool__(self):
         return _run.choose(self.formula)
 
+    def __ne__(self, other):
+        return bool(self) != bool(other)
+
     def __and__(self, other):
         return Claim(z3.And(self.formula, _formula(other)))
 

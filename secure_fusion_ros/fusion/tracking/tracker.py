@@ -8,11 +8,12 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.explanations import clipped
 from secure_fusion_ros.fusion.motion import Motion
 from secure_fusion_ros.fusion.tracking.follower import Follower
 from secure_fusion_ros.fusion.tracking.rate_track import RateTrack
 from secure_fusion_ros.fusion.vote import Ballot, Vote
-from secure_fusion_ros.safety.intervals import Interval, clipped, hull, touches
+from secure_fusion_ros.safety.intervals import Interval, hull, touches
 
 SPIKE_REACH, SPIKE_READINGS = 4.0, 3
 """A quorum that is within this many of the widest bounds of the track, and lasts for up to
