@@ -6,11 +6,14 @@ Points are in the bumper's axes: x forwards and y to the left. A gap is measured
 import math
 from typing import NamedTuple
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety.intervals import EVERYTHING, Interval
 from secure_fusion_ros.safety.limits import FARTHEST, SensorLimits
 
 HALF_VEHICLE = 1.3
 """No vehicle on a road reaches further to the side of its middle, in m."""
+LONGEST_VEHICLE = 20.0
+"""In m. Nothing longer is taken to hide our path."""
 SIDE_SPEED = 2.0
 """An object that stays in our path crosses it at no more than this many m/s."""
 STEEPEST_BEARING = 1.0
@@ -31,6 +34,8 @@ class Sighting(NamedTuple):
     half_width: float
     rates: Interval
     """At which its gap can grow."""
+    is_in_view: bool
+    """Whether it is listed within the sensor's view. Right beside us, its place is too vague."""
 
     def may_overlap(self, half_path: float) -> bool:
         reach = half_path + self.half_width
@@ -55,6 +60,7 @@ def sighting(
         (min(offsets), max(offsets)),
         width / 2,
         _rates(rate, sensor.rate_bound, bearing, abs(curvature) * max(*gaps, 0.0)),
+        sensor.half_view is None or math.atan2(abs(y), x) <= sensor.half_view,
     )
 
 
@@ -92,7 +98,7 @@ def blind_zone(sensor: SensorLimits) -> float:
 def sight(sensor: SensorLimits, listed: list[Sighting], curvature: float) -> float:
     """From the blind zone up to this gap, the sensor sees whatever is in our path."""
     span = _end_of_span(sensor, abs(curvature))
-    shadows = (_shadow(each, sensor.half_path, curvature) for each in listed)
+    shadows = (_shadow(each, sensor.half_path, curvature) for each in listed if each.is_in_view)
     return min(span, _end_of_view(sensor, abs(curvature)), *shadows)
 
 
@@ -100,7 +106,7 @@ def _end_of_span(sensor: SensorLimits, curvature: float) -> float:
     """At a gap g and an offset o, the squared distance is at most g² (1 + curvature o) + o²."""
     span = max(sensor.gaps_for(sensor.max_range, sensor.max_range)[0], 0.0)
     offset = sensor.half_path + HALF_VEHICLE
-    return math.sqrt(max(span**2 - offset**2, 0.0) / (1 + curvature * offset))
+    return math.sqrt(max(span * span - offset * offset, 0.0) / (1 + curvature * offset))
 
 
 def _end_of_view(sensor: SensorLimits, curvature: float) -> float:
@@ -118,11 +124,12 @@ def _shadow(seen: Sighting, half_path: float, curvature: float) -> float:
     """From which gap on an object on the inside of a bend may hide the middle of our path.
 
     The line of sight to a gap g lies curvature x (g - x) / 2 inside the arc at x. The object may be
-    of any length. If it is in our path, it is itself nearer than all that it hides.
+    the longest lorry. If it is in our path, it is itself nearer than all that it hides.
     """
     least, most = seen.offsets if curvature > 0.0 else (-seen.offsets[1], -seen.offsets[0])
     if abs(curvature) * FARTHEST < 1.0 or most - seen.half_width < half_path:
         return math.inf
     inside = max(least - (seen.half_width or HALF_VEHICLE), half_path)
-    worst_place = max(seen.gaps[0], math.sqrt(2 * inside / abs(curvature)))
+    tangent = math.sqrt(2 * inside / abs(curvature))
+    worst_place = clamp(tangent, seen.gaps[0], max(seen.gaps[1], 0.0) + LONGEST_VEHICLE)
     return worst_place + 2 * inside / abs(curvature) / worst_place

@@ -47,7 +47,7 @@ def test_within_its_sight_our_path_is_in_view_and_not_hidden():
         thing = Thing(rng.uniform(3, 60), math.copysign(rng.uniform(3, 9), curvature), 2.5, 0.0)
         seen = path.sighting(*place(*thing[:2], curvature), 2.5, math.nan, SENSOR, curvature)
         sight = path.sight(SENSOR, [seen], curvature)
-        if seen.may_overlap(1.0) or not sight:
+        if seen.may_overlap(1.0) or not (sight and seen.is_in_view):
             continue
         longest = max(longest, sight)
         for gap in (path.blind_zone(SENSOR), sight / 2, sight):

@@ -137,6 +137,9 @@ class Sensor:
             return (found.x, found.rate) if is_seen else (math.inf, None)
         things = [neighbour] if neighbour and self._sees(neighbour, curvature) else []
         is_hidden = things and hides(neighbour, 16.0, lead.gap, curvature)
+        if is_hidden:
+            x, y, *_ = self._detection(neighbour, curvature, errors)
+            is_hidden = abs(math.atan2(y, x)) <= self.config["field_of_view"] / 2
         if self._sees(lead, curvature) and not (misses or is_hidden):
             things.append(lead)
         if self._rng.random() < 0.3:  # Clutter, but not in the box of a lead that it is missing.

@@ -8,9 +8,9 @@ from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.kernel import Kernel
-from secure_fusion_ros.cacc.proof.price import speed_within_sight, with_slope
+from secure_fusion_ros.cacc.proof.price import provable_gap, speed_within_sight, with_slope
 from secure_fusion_ros.safety import polygon
-from secure_fusion_ros.safety.envelope import safe_command
+from secure_fusion_ros.safety.envelope import hardest_command, safe_command
 from secure_fusion_ros.safety.floor import is_open
 from secure_fusion_ros.safety.monitor import Monitor
 
@@ -55,7 +55,7 @@ class Foresight:
         now: int,
         dt: float,
     ) -> float:
-        """For a liar that feigns braking, and for a slope that is steeper than `max_slope`."""
+        """For a liar that feigns braking, a gap that is still short, and a steep slope."""
         config, floor = self._config, monitor.floors.in_force
         if not (floor and monitor.vehicle):
             return wish
@@ -64,6 +64,13 @@ class Foresight:
         stall = self._easing.stall_time(floor, own.speed, sight, now)
         if stall and (outlook := monitor.outlook(floor)):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, sight)
+        is_short = floor.motion.position + sight.width < provable_gap(config, sight, own.speed)
+        if is_short and (outlook := monitor.outlook(floor)):
+            # After a cut-in, there may be too little room for a round in which a sensor misses.
+            patient = assumed._replace(period=assumed.period + sight.age)
+            firm = -ORDINARY * config.limits.deceleration
+            eased = safe_command(outlook, wish, firm, monitor.kept_margin, patient)
+            wish = min(wish, max(eased, firm, hardest_command(previous, assumed)))
         steeper = assumed.push - monitor.limits.assumed.push
         if steeper > 0.0 and (outlook := monitor.outlook(floor)):
             # The kernel's outlook lacks what the rest of the slope does until a new command acts.
