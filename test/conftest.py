@@ -26,6 +26,10 @@ def pytest_collection_modifyitems(items):
         for index, item in enumerate(cases):
             if index not in kept:
                 item.add_marker(pytest.mark.long)
+    # Whole recordings take minutes. Begun last, they would leave the other workers idle.
+    items.sort(
+        key=lambda item: not (item.get_closest_marker("slow") and "data" in item.fixturenames)
+    )
 
 
 @pytest.fixture(scope="session")

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from secure_fusion_ros.cacc.bare_law import bare_command
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.law import demand, spacing_error
 from secure_fusion_ros.cacc.modes import PROOF_BRAKES, Mode
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.kernel import Kernel
@@ -14,7 +14,7 @@ from secure_fusion_ros.cacc.stack.passing import passed_on, stacks_wish
 from secure_fusion_ros.cacc.stack.speed_command import SpeedCommand
 from secure_fusion_ros.cacc.supervisor import Supervisor
 from secure_fusion_ros.common.breaker import Breaker
-from secure_fusion_ros.common.numbers import approach, clamp
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.safety.monitor import Proof
 
@@ -138,7 +138,8 @@ class CaccController:
             doubt = supervisor.doubt(self.inputs, own)
             wish = _Wish(supervisor.mode, supervisor.reason, supervisor.command, doubt)
         elif in_charge and own.heard:
-            wish = _Wish(Mode.CACC, "the bare law", self._bare_law(now, dt))
+            self._bare_command = bare_command(config, self.inputs, own, self._bare_command, now, dt)
+            wish = _Wish(Mode.CACC, "the bare law", self._bare_command)
         else:
             wish = _Wish(Mode.STANDBY, "disabled, or waiting for our own speed", 0.0)
             self._bare_command = 0.0
@@ -248,29 +249,3 @@ class CaccController:
             return math.inf
         stack, top = self._stack(now), self.config.set_speed if self.config.supervisor else math.inf
         return min(top, max(stack.speed, 0.0)) if stack and stack.speed is not None else top
-
-    def _bare_law(self, now: int, dt: float) -> float:
-        """The paper's controller. A term whose input is missing is left out."""
-        config, inputs, own = self.config, self.inputs, self.own
-        timeout, (commands, accelerations, speeds) = config.v2v.timeout, inputs.v2v
-        gap = inputs.fused_gap(now, config.gap_timeout)
-        error = spacing_error(gap, own.speed, config.headway, config.standstill_distance)
-        relative_speed = inputs.relative_speed.get(now, config.relative_speed.timeout)
-        if math.isnan(relative_speed):
-            relative_speed = speeds.get(now, timeout) - own.speed
-        wish = demand(
-            config.gains,
-            config.headway,
-            error=_or_zero(error),
-            relative_speed=_or_zero(relative_speed),
-            acceleration=own.acceleration,
-            jerk=own.jerk,
-            lead_acceleration=_or_zero(accelerations.get(now, timeout)),
-            feedforward=_or_zero(commands.get(now, timeout)),
-        )
-        self._bare_command = approach(self._bare_command, wish, config.headway, dt)
-        return self._bare_command
-
-
-def _or_zero(value: float) -> float:
-    return value if math.isfinite(value) else 0.0

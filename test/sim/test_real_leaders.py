@@ -13,6 +13,7 @@ from support.driving import drive, each
 FHWA = "fhwa-acc-platoon/data_example.csv"
 
 
+@pytest.mark.slow
 @pytest.mark.long
 def test_the_whole_fhwa_drive_is_smoothed_with_no_alarm_and_no_emergency(data):
     summary, _ = drive("highway", f"leader={data / FHWA}", "vehicles=4")
@@ -24,6 +25,7 @@ def test_the_whole_fhwa_drive_is_smoothed_with_no_alarm_and_no_emergency(data):
     assert all(ahead > behind for ahead, behind in pairwise(rms))
 
 
+@pytest.mark.slow
 @pytest.mark.long
 def test_the_whole_of_us06_is_followed(data):
     summary, series = drive("highway", f"leader={data / 'drive-cycles/us06.csv'}")
