@@ -98,7 +98,8 @@ def test_every_shipped_parameter_file_serves_both_nodes(path):
     fusion, cacc = vehicle(params_file=path).graph
     stated = yaml.safe_load(path.read_text())["/**"]["ros__parameters"]
     assert len(fusion.parameters["sensors"]) == 3
-    assert cacc.parameters["headway"] == stated["headway"] and cacc.parameters["enabled"] is False
+    choice = "headway" if stated.get("follow", True) else "follow"
+    assert cacc.parameters[choice] == stated[choice] and cacc.parameters["enabled"] is False
 
 
 def test_with_no_file_at_all_the_vehicle_still_drives():
