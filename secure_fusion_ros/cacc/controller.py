@@ -100,7 +100,8 @@ class CaccController:
             self._inform_kernel(now)
         wish = self._wish(now, dt)
         mode, reason, command = self._limited(wish) if config.is_proven else wish[:3]
-        self._command, self._holds_back = command, command < wish.acceleration
+        self._command = command
+        self._holds_back = command < wish.acceleration or self.breaker.is_tripped
         return self._carried_out(mode, reason, command, now, dt)
 
     def _inform_kernel(self, now: int) -> None:
@@ -145,11 +146,10 @@ class CaccController:
             self._bare_command = 0.0
         if self.enabled and self.overridden:
             return wish._replace(reason="the driver has the pedals")
-        if wish.mode is not Mode.STANDBY and self._stack_ceiling(now) < wish.acceleration:
+        ceiling = self._stack_ceiling(now)
+        if wish.mode is not Mode.STANDBY and ceiling < wish.acceleration:
             # Our command goes on from here.
-            supervisor.command = max(
-                self._stack_ceiling(now), -config.limits.emergency_deceleration
-            )
+            supervisor.command = max(ceiling, -config.limits.emergency_deceleration)
             return wish._replace(acceleration=supervisor.command)
         return wish
 
@@ -216,7 +216,7 @@ class CaccController:
     def in_line(self, command: Command, now: int) -> tuple[float, float]:
         """Acceleration and speed for the stack's message: the stack's own if it brakes harder."""
         stack, ceiling = self._stack(now), self._stack_ceiling(now)
-        if stack and not self.config.follow:
+        if stack and (self.breaker.is_tripped or not self.config.follow):
             return passed_on(stack, command.acceleration, command.speed, self._holds_back)
         if stack is None or stack.speed is None:
             return min(ceiling, command.acceleration), command.speed

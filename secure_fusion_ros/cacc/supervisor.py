@@ -104,8 +104,8 @@ class Supervisor:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         self.command = self._next_command(own, lead, needed, dt)
         if config.safety is Safety.PROVEN and (sight := self.sight.value):
-            monitor = self.proof.monitor
-            self.lower_to(self._foresight.lowered(self.command, monitor, sight, own, now, dt))
+            monitor, wish = self.proof.monitor, self.command
+            self.lower_to(self._foresight.lowered(wish, monitor, sight, own, lead, now, dt))
 
     def lower_to(self, allowed: float) -> None:
         """The envelope allows no more. Our next command goes on from there."""

@@ -7,6 +7,7 @@ import pytest
 from secure_fusion_ros.cacc import supervisor
 from secure_fusion_ros.cacc.diagnosis import findings
 from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.fusion.estimator import Estimator
 from secure_fusion_ros.fusion.objects.scene import Scene
 from support.rig import CAR, SENSORS, Rig, shipped, speeds
@@ -76,4 +77,15 @@ def test_a_vehicle_that_takes_a_speed_stops_too(monkeypatch, caplog):
     monkeypatch.setattr(OwnMotion, "update", raises)
     seen = rig.run(5)
     assert seen.speed[-1] < 0.01 and seen.gap.min() > 4
+    caplog.clear()
+
+
+@pytest.mark.parametrize("follow", [True, False])
+def test_in_line_the_stack_can_still_brake_harder_but_not_drive_on(follow, monkeypatch, caplog):
+    rig = Rig(shipped("autoware", follow=follow), speed=14.0, stack=StackCommand(0.0, 14.0))
+    rig.run(1)
+    monkeypatch.setattr(OwnMotion, "update", raises)
+    assert rig.run(1.5).asked[-1] < 12
+    rig.stack = StackCommand(-5.0, 0.0)
+    assert rig.run(1).acceleration.min() < -4.9
     caplog.clear()

@@ -4,6 +4,7 @@ import math
 
 from secure_fusion_ros.bounds.round import Sight
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.lead.estimator import Lead
 from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
@@ -52,6 +53,7 @@ class Foresight:
         monitor: Monitor,
         sight: Sight,
         own: OwnMotion,
+        lead: Lead | None,
         now: int,
         dt: float,
     ) -> float:
@@ -64,8 +66,11 @@ class Foresight:
         stall = self._easing.stall_time(floor, own.speed, sight, now)
         if stall and (outlook := monitor.outlook(floor)):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, sight)
-        is_short = floor.motion.position + sight.width < provable_gap(config, sight, own.speed)
-        if is_short and (outlook := monitor.outlook(floor)):
+        opening = max(lead.speed - own.speed, 0.0) if lead else 0.0
+        gap_soon = floor.motion.position + sight.width + opening * GENTLE_TIME
+        if gap_soon < provable_gap(config, sight, own.speed) and (
+            outlook := monitor.outlook(floor)
+        ):
             # After a cut-in, there may be too little room for a round in which a sensor misses.
             patient = assumed._replace(period=assumed.period + sight.age)
             firm = -ORDINARY * config.limits.deceleration
