@@ -33,7 +33,7 @@ FAULTS = [
     ("boxes", "box.gaps[0] + least_mean * elapsed", "box.gaps[0] + most_mean * elapsed"),
     ("boxes", " - nanoseconds(self.limits.latency)", ""),
     ("boxes", "follows_on and any(", "any("),
-    ("vote", "own if len(own) < 2 else overlap(own, 1)[0]", "own"),
+    ("vote", "for each in overlap(own, 1)[0]]", "for each in own]"),
     ("vote", "[hull(ahead[MAX_PIECES - 1 :])]", "[]"),
     ("vote", "seen[tolerated]", "seen[0]"),
     ("survey", "listed if self._is_steady(now) else []", "[]"),

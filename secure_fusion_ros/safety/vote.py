@@ -93,8 +93,7 @@ def _joined(pieces: list[Piece]) -> list[Piece]:
 
 def _shared(sensors: Sequence[Sequence[Interval]], quorum: int) -> list[Interval]:
     """A sensor's own intervals are joined first, so that it has one vote at any point."""
-    joined = (own if len(own) < 2 else overlap(own, 1)[0] for own in sensors)
-    return overlap([each for own in joined for each in own], quorum)[0]
+    return overlap([each for own in sensors for each in overlap(own, 1)[0]], quorum)[0]
 
 
 def _reach(held: Held, time_ns: int, closing_acceleration: float, rates: Interval) -> float:

@@ -17,6 +17,8 @@ from secure_fusion_ros.safety.monitor import Monitor
 
 GENTLE_TIME, FIRM_TIME = 2.5, 1.0
 """In about so many s, we slow down to the speed that our sight allows."""
+PULLING_AWAY = 1.0
+"""A lead that is faster by so many m/s makes room by itself."""
 
 
 class Foresight:
@@ -66,11 +68,9 @@ class Foresight:
         stall = self._easing.stall_time(floor, own.speed, sight, now)
         if stall and (outlook := monitor.outlook(floor)):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, sight)
-        opening = max(lead.speed - own.speed, 0.0) if lead else 0.0
-        gap_soon = floor.motion.position + sight.width + opening * GENTLE_TIME
-        if gap_soon < provable_gap(config, sight, own.speed) and (
-            outlook := monitor.outlook(floor)
-        ):
+        pulls_away = lead is not None and lead.speed > own.speed + PULLING_AWAY * config.size
+        is_short = floor.motion.position + sight.width < provable_gap(config, sight, own.speed)
+        if is_short and not pulls_away and (outlook := monitor.outlook(floor)):
             # After a cut-in, there may be too little room for a round in which a sensor misses.
             patient = assumed._replace(period=assumed.period + sight.age)
             firm = -ORDINARY * config.limits.deceleration
