@@ -86,7 +86,8 @@ class Survey:
     def tally(self, now: int, earliest: int = NEVER) -> Tally:
         """For the time of the newest report, or for `earliest` if that is later."""
         limits, held = self._limits, [witness.boxes(now) for witness in self._witnesses]
-        time_ns = max([earliest, *(each.time_ns for each in self._witnesses if each.boxes(now))])
+        voting = (witness for witness, own in zip(self._witnesses, held, strict=True) if own)
+        time_ns = max([earliest, *(witness.time_ns for witness in voting)])
         acceleration, (least, most) = limits.closing_acceleration, self._rates(now)
         standing = -STANDING_RESERVE * self._steering_at(time_ns).speed
         edges = sorted({least, *BAND_EDGES, clamp(standing, least, 0.0), most})
