@@ -67,7 +67,8 @@ setup(
         # colcon picks pytest as the test runner when it finds it under this name.
         "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9", "selenium"],
         "lemmas": ["z3-solver==5.5.0.0"],
-        "lint": ["ruff", "mypy", "types-PyYAML", "coverage"],
+        # Their new releases bring new complaints, so these limits are raised by hand.
+        "lint": ["ruff<0.18", "mypy<2.6", "types-PyYAML<=6.0.12.20261223", "coverage"],
     },
     entry_points={
         "console_scripts": [
