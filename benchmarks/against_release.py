@@ -5,23 +5,20 @@ in a process of its own, and the best turn counts.
 """
 
 import math
-import os
 import random
 import subprocess
 import sys
-import tarfile
-import tempfile
 import time
-from io import BytesIO
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
+
+from releases import ROOT, importing_from, source_of
 
 import secure_fusion_ros as core
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 
-ROOT = Path(__file__).parents[1]
 BOUNDS = {"lidar": 0.15, "radar": 0.6, "camera": 2.0}
 CASES = {"ranges": 0, "three lists of 40 objects": 40}
 STEPS, TURNS, PERIOD, SPEED = 600, 5, 0.05, 25.0
@@ -73,17 +70,15 @@ def hand_over(fusion: Any, fused: Any, inputs: Any, now: int) -> None:
 
 def in_process_of_its_own(source: Path, objects: int, safety: str) -> float:
     command = [sys.executable, __file__, "--measure", str(objects), safety]
-    return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(source)}))
+    return float(subprocess.check_output(command, env=importing_from(source)))
 
 
 def main(commit: str = "7146b73") -> None:
-    archive = subprocess.check_output(["git", "-C", ROOT, "archive", commit, "secure_fusion_ros"])
-    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=BytesIO(archive)) as tar:
-        tar.extractall(folder, filter="data")
+    with source_of(commit) as released:
         for title, objects in CASES.items():
             for safety in ("reactive", "proven"):
                 turns = [
-                    [in_process_of_its_own(tree, objects, safety) for tree in (Path(folder), ROOT)]
+                    [in_process_of_its_own(tree, objects, safety) for tree in (released, ROOT)]
                     for _ in range(TURNS)
                 ]
                 then, now = map(min, zip(*turns, strict=True))

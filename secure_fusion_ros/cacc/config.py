@@ -195,6 +195,11 @@ class CaccConfig(Group):
         return self.guard_margin or 0.0
 
     @property
+    def controlled_stop(self) -> float:
+        """The deceleration of a stop that is no emergency, in m/s²."""
+        return min(self.stop_deceleration, self.limits.deceleration)
+
+    @property
     def gap_at_rest(self) -> float:
         """`standstill_distance`, or more if an ordinary stop would otherwise touch the margin."""
         return max(self.standstill_distance, self.margin + min(self.margin, USUAL_MARGIN))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.cacc.bare_law import bare_command
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.modes import PROOF_BRAKES, Mode
+from secure_fusion_ros.cacc.modes import PROOF_BRAKES, Mode, proof_brakes_hard
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.kernel import Kernel
 from secure_fusion_ros.cacc.signals import Inputs
@@ -124,8 +124,7 @@ class CaccController:
                 return wish
         if not in_charge:
             return _Wish(Mode.STANDBY, FAILED, 0.0)
-        limits = self.config.limits
-        stop, step = -min(self.config.stop_deceleration, limits.deceleration), limits.jerk * dt
+        stop, step = -self.config.controlled_stop, self.config.limits.jerk * dt
         return _Wish(Mode.STOP, FAILED, clamp(stop, self._command - step, self._command + step))
 
     def _estimated_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
@@ -169,7 +168,7 @@ class CaccController:
             return wish[:3]
         command = self.kernel.limit(wish.acceleration, wish.doubt)
         self.supervisor.lower_to(command)
-        if command < min(wish.acceleration, -self.config.limits.deceleration):
+        if proof_brakes_hard(command, wish.acceleration, self.config):
             return Mode.EMERGENCY, PROOF_BRAKES, command
         return wish.mode, wish.reason, command
 

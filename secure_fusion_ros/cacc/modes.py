@@ -51,6 +51,11 @@ def emergency_threshold(config: CaccConfig) -> float:
     return min(limits.deceleration, BRAKING_RESERVE * limits.emergency_deceleration)
 
 
+def proof_brakes_hard(allowed: float, wished: float, config: CaccConfig) -> bool:
+    """Whether the envelope has made an emergency of the `wished` acceleration."""
+    return allowed < min(wished, -config.limits.deceleration)
+
+
 def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mode, str]:
     """The next mode, and the reason for it: none where a stop only outlasts its cause."""
     if not situation.enabled:

@@ -15,6 +15,7 @@ from secure_fusion_ros.cacc.modes import (
     Situation,
     emergency_threshold,
     next_mode,
+    proof_brakes_hard,
 )
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.foresight import Foresight
@@ -109,7 +110,7 @@ class Supervisor:
 
     def lower_to(self, allowed: float) -> None:
         """The envelope allows no more. Our next command goes on from there."""
-        if allowed < min(self.command, -self.config.limits.deceleration):
+        if proof_brakes_hard(allowed, self.command, self.config):
             self.mode, self.reason = Mode.EMERGENCY, PROOF_BRAKES
             self._safe_for = 0.0
         self.command = allowed

@@ -28,8 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="default",
         help="a shipped suite (default, calm, euro_ncap, un_r157, campaign, list_campaign, "
-        "hidden_braking, "
-        "kalman_tuning, traffic, other_cars) or a YAML file",
+        "hidden_braking, kalman_tuning, traffic, other_cars) or a YAML file",
     )
     parser.add_argument(
         "--first-seed",

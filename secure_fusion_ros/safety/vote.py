@@ -50,7 +50,6 @@ def vote(
     """On each sensor's boxes, none of which is newer than `time_ns`.
 
     The bands lie between the `edges`, which rise from the least rate of any gap to the greatest.
-
     """
     in_step = all(each.time_ns == time_ns for own in held for each in own)
     bands = [EVERYTHING] if in_step else pairwise(edges)

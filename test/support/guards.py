@@ -1,6 +1,9 @@
-"""The nodes' core, dressed as a `Guard`, so that the same drives try all three."""
+"""The nodes' core, dressed as a `Guard`, so that the same drives try all three.
 
-from secure_fusion_ros import Guard, Pipeline
+A benchmark also runs this file on releases that have no `Guard`.
+"""
+
+import secure_fusion_ros as core
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 
 IN_LINE = {
@@ -16,8 +19,9 @@ class Nodes:
 
     def __init__(self, parameters, follow):
         tight = {"headway": 0.1, "acc_headway": 0.1, "set_speed": 38.0, "method": "tracking"}
-        own = tight | {"safety": "proven"} if follow else {"command_output": IN_LINE}
-        self.car = Pipeline.load(own | parameters | {"follow": follow})
+        guarding = {"command_output": IN_LINE, "follow": False}
+        own = tight | {"safety": "proven"} if follow else guarding
+        self.car = core.Pipeline.load(own | parameters)
 
     def __getattr__(self, name):
         return getattr(self.car, name)
@@ -31,11 +35,11 @@ class Nodes:
 
 
 GUARDS = {
-    "Guard": Guard.load,
+    "Guard": lambda parameters: core.Guard.load(parameters),
     "in line": lambda parameters: Nodes(parameters, follow=False),
     "following": lambda parameters: Nodes(parameters, follow=True),
 }
 
 
 def tally_of(guard, now):
-    return guard._survey.tally(now) if isinstance(guard, Guard) else guard.fusion.round.tally
+    return guard.fusion.round.tally if isinstance(guard, Nodes) else guard._survey.tally(now)

@@ -20,7 +20,6 @@ from secure_fusion_ros.safety.envelope import (
     safe_command,
 )
 from secure_fusion_ros.safety.floor import Floor
-from secure_fusion_ros.safety.limits import kept_margin
 from secure_fusion_ros.safety.polygon import GAP, extent
 
 STEEPNESS = 3.0
@@ -63,13 +62,12 @@ class Easing:
         previous: float,
         stall: float,
         assumed: Assumptions,
-        sight: Sight,
+        margin: float,
     ) -> float:
         """`wanted`, or less if the stall would otherwise end in an emergency."""
         ordinary = -self._config.limits.deceleration
         tolerated = ordinary + (wanted - ordinary) / STEEPNESS
         patient = assumed._replace(period=assumed.period + stall)
-        margin = kept_margin(self._config.margin, sight.blind_zone)
         needed = safe_command(outlook, tolerated, ordinary, margin, patient)
         if needed == tolerated:
             return wanted

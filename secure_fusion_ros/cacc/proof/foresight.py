@@ -67,7 +67,8 @@ class Foresight:
         self._easing.watch(floor, sight, now, dt)
         stall = self._easing.stall_time(floor, own.speed, sight, now)
         if stall and (outlook := monitor.outlook(floor)):
-            wish = self._easing.command(outlook, wish, previous, stall, assumed, sight)
+            margin = monitor.kept_margin
+            wish = self._easing.command(outlook, wish, previous, stall, assumed, margin)
         pulls_away = lead is not None and lead.speed > own.speed + PULLING_AWAY * config.size
         is_short = floor.motion.position + sight.width < provable_gap(config, sight, own.speed)
         if is_short and not pulls_away and (outlook := monitor.outlook(floor)):

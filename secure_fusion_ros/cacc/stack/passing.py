@@ -12,8 +12,7 @@ def stacks_wish(
 ) -> tuple[Mode, str, float]:
     """The mode, its reason and the acceleration. `speed` is the one that our commands add up to."""
     if stack is None:
-        stop = -min(config.stop_deceleration, config.limits.deceleration)
-        return Mode.STOP, "the stack's command has stopped", stop
+        return Mode.STOP, "the stack's command has stopped", -config.controlled_stop
     wish = stack.acceleration
     if wish is None:  # The one with which we would ask for just its speed.
         wish = ((stack.speed or 0.0) - speed) / (config.command_output.speed_preview + dt)
