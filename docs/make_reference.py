@@ -105,14 +105,16 @@ def shown(value: Any) -> str:
         return "required"
     if value in (None, "", ()):
         return ""
-    text = (
-        value.value
-        if isinstance(value, Enum)
-        else list(value)
-        if isinstance(value, tuple)
-        else value
-    )
-    return f"`{str(text).lower() if isinstance(value, bool) else text}`"
+    return f"`{as_typed(value)}`"
+
+
+def as_typed(value: Any) -> str:
+    """As a user writes it in YAML."""
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(as_typed, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value.value if isinstance(value, Enum) else value)
 
 
 def parameters(entries: Iterable[tuple[str, Description]]) -> str:

@@ -1,6 +1,7 @@
 """Random runs within the assumptions: at most q sensors lie, and V2V fails in any way.
 
-Each seed gives two followers for 16 s, with `safety: proven` and default fusion parameters.
+In `campaign`, each seed gives two followers for 16 s, with `safety: proven` and default fusion
+parameters.
 
 - Sensors: those of `road`; or 3 to 7 with bounds of 0.05 to 0.8 m, in step or at 10 to 50 Hz and up
   to 150 ms late. In some runs also: spans of 20 to 80 m on q sensors; 2 to 30 % of frames missed,

@@ -1,6 +1,6 @@
 """Random runs within the assumptions, with sensors that list objects.
 
-Each seed gives our car and a lead for 14 s, with `safety: proven` and no V2V.
+In `list_campaign`, each seed gives our car and a lead for 14 s, with `safety: proven` and no V2V.
 
 - Sensors: 3 or 5, of which the first may give only a range. They have bounds of 0.1 to 2 m, 10 to
   20 Hz, up to 100 ms of latency, spans of 80 to 200 m and views of 0.8 to 2 rad. In some runs also:
