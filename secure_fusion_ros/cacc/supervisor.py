@@ -104,9 +104,9 @@ class Supervisor:
         if engaging and abs(own.speed) < config.rest_speed:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
         self.command = self._next_command(own, lead, needed, dt)
-        if config.safety is Safety.PROVEN and (sight := self.sight.value):
+        if config.safety is Safety.PROVEN:
             monitor, wish = self.proof.monitor, self.command
-            self.lower_to(self._foresight.lowered(wish, monitor, sight, own, lead, now, dt))
+            self.lower_to(self._foresight.lowered(wish, monitor, self.sight, own, lead, now, dt))
 
     def lower_to(self, allowed: float) -> None:
         """The envelope allows no more. Our next command goes on from there."""

@@ -34,6 +34,20 @@ def test_so_does_one_with_short_spans_misses_erratic_lies_and_lost_messages(seed
         assert scores["guaranteed"] and scores["bounds_held"] == 1, run.command
 
 
+@pytest.mark.parametrize(
+    "seed",
+    [
+        *(800047, 800099, 800194),  # The floor has only begun to learn the lead's speed.
+        800298,  # The rim of the lead's polygon splits off, and is no second car.
+    ],
+)
+@pytest.mark.sweep(1)
+def test_an_honest_start_behind_a_steady_leader_has_no_needless_braking(seed):
+    run = campaign_run("", seed)
+    scores = score(load_scenario(run.scenario, [*run.overrides, "duration=5"]))
+    assert scores["needless_brakings"] == 0, run.command
+
+
 @pytest.mark.long
 def test_v2v_that_returns_after_a_long_loss_is_not_called_false():
     runs = (ordinary_run("", seed)[0] for seed in range(100))

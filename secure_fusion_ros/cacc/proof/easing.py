@@ -20,7 +20,7 @@ from secure_fusion_ros.safety.envelope import (
     safe_command,
 )
 from secure_fusion_ros.safety.floor import Floor
-from secure_fusion_ros.safety.polygon import GAP, extent
+from secure_fusion_ros.safety.polygon import GAP, SPEED, extent
 
 STEEPNESS = 3.0
 """We begin once the stall needs all but a third of ordinary braking, and catch up at all of it."""
@@ -37,11 +37,13 @@ class Easing:
         """The recent share of the time in which the car ahead was in two pieces."""
         self._until = NEVER
 
-    def watch(self, floor: Floor, sight: Sight, now: int, dt: float) -> None:
+    def watch(self, floor: Floor, own_speed: float, sight: Sight, now: int, dt: float) -> None:
         if not (fall := learning_time(sight, assumptions(self._config))):
             return
         memory = 2 * fall  # A feigned braking falls to the real car, and then as far again.
-        spans = [extent(each, GAP) for each in floor.polygons[:2]]
+        # A second car that is surely faster than we are is only the rim of the first.
+        cars = [each for each in floor.polygons[:2] if extent(each, SPEED)[0] <= own_speed]
+        spans = [extent(each, GAP) for each in cars]
         is_doubled = len(spans) == 2 and spans[1][0] - spans[0][1] < sight.width
         self._doubled = approach(self._doubled, is_doubled, memory, dt)
         if self._doubled > STRAY_SHARE:

@@ -10,9 +10,11 @@ from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.kernel import Kernel
 from secure_fusion_ros.cacc.proof.price import provable_gap, speed_within_sight, with_slope
+from secure_fusion_ros.cacc.proof.sight import UsualSight
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
 from secure_fusion_ros.safety.envelope import hardest_command, safe_command
-from secure_fusion_ros.safety.floor import is_open
+from secure_fusion_ros.safety.floor import Floor, is_open
 from secure_fusion_ros.safety.monitor import Monitor
 
 GENTLE_TIME, FIRM_TIME = 2.5, 1.0
@@ -53,35 +55,39 @@ class Foresight:
         self,
         wish: float,
         monitor: Monitor,
-        sight: Sight,
+        usual: UsualSight,
         own: OwnMotion,
         lead: Lead | None,
         now: int,
         dt: float,
     ) -> float:
         """For a liar that feigns braking, a gap that is still short, and a steep slope."""
-        config, floor = self._config, monitor.floors.in_force
-        if not (floor and monitor.vehicle):
+        config, floor, sight = self._config, monitor.floors.in_force, usual.value
+        if not (floor and sight and monitor.vehicle):
+            return wish
+        self._easing.watch(floor, own.speed, sight, now, dt)
+        if not (outlook := monitor.outlook(floor)):
             return wish
         assumed, previous = with_slope(config, own.disturbance), monitor.vehicle.previous
-        self._easing.watch(floor, sight, now, dt)
-        stall = self._easing.stall_time(floor, own.speed, sight, now)
-        if stall and (outlook := monitor.outlook(floor)):
-            margin = monitor.kept_margin
+        margin = monitor.kept_margin
+        if stall := self._easing.stall_time(floor, own.speed, sight, now):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, margin)
-        pulls_away = lead is not None and lead.speed > own.speed + PULLING_AWAY * config.size
-        is_short = floor.motion.position + sight.width < provable_gap(config, sight, own.speed)
-        if is_short and not pulls_away and (outlook := monitor.outlook(floor)):
-            # After a cut-in, there may be too little room for a round in which a sensor misses.
-            patient = assumed._replace(period=assumed.period + sight.age)
+        if usual.is_settled and (lacking := self._lacking_time(floor, sight, own, lead)):
+            patient = assumed._replace(period=assumed.period + lacking)
             firm = -ORDINARY * config.limits.deceleration
-            eased = safe_command(outlook, wish, firm, monitor.kept_margin, patient)
+            eased = safe_command(outlook, wish, firm, margin, patient)
             wish = min(wish, max(eased, firm, hardest_command(previous, assumed)))
-        steeper = assumed.push - monitor.limits.assumed.push
-        if steeper > 0.0 and (outlook := monitor.outlook(floor)):
+        if (steeper := assumed.push - monitor.limits.assumed.push) > 0.0:
             # The kernel's outlook lacks what the rest of the slope does until a new command acts.
             gained = steeper * (config.actuator_delay + config.tau)
             ours = outlook.ours._replace(speed=outlook.ours.speed + gained)
-            outlook = outlook._replace(ours=ours)
-            wish = safe_command(outlook, wish, previous, monitor.kept_margin, assumed)
+            wish = safe_command(outlook._replace(ours=ours), wish, previous, margin, assumed)
         return wish
+
+    def _lacking_time(self, floor: Floor, sight: Sight, own: OwnMotion, lead: Lead | None) -> float:
+        """The provable gap has time for a round in which a sensor misses. A shorter lacks it."""
+        config = self._config
+        if lead and lead.speed > own.speed + PULLING_AWAY * config.size:
+            return 0.0
+        shortfall = provable_gap(config, sight, own.speed) - floor.motion.position - sight.width
+        return clamp(shortfall / max(own.speed, config.size), 0.0, sight.age)

@@ -18,6 +18,11 @@ class UsualSight:
         self._watched = 0.0
         """For how long there has been a car ahead, in s."""
 
+    @property
+    def is_settled(self) -> bool:
+        """Before that it rests on a few rounds, and the floors are still learning their speeds."""
+        return self._watched >= SIGHT_TIME
+
     def watch(self, inputs: Inputs, now: int, dt: float) -> None:
         if not math.isnan(inputs.round.lower) and inputs.age(now) <= 2 * self._config.gap_timeout:
             self._learn(inputs.round, max(inputs.age(now), 0.0), dt)
