@@ -54,6 +54,7 @@ def test_a_car_in_a_bend_is_listed_on_its_circle_and_we_turn_as_the_road_does():
     "car",
     [
         "gap: 50, lane: 1, speeds: [[0, 20], [2, 28]], lane_changes: [[0.2, 0, 1.5]]",
+        "gap: 20, lane: 2, speed: 22, side_speeds: [[0, 0], [1, -4]]",
         "gap: 99, lane: 1, direction: oncoming, speed: 10",
         "gap: 70, offset: -12, direction: to_the_left, speed: 8",
     ],
@@ -63,6 +64,12 @@ def test_the_rate_is_the_growth_of_the_distance_also_while_we_change_lanes(car):
     seen, _ = lists(f"a: {{{car}}}", *road, steps=40)
     distances, rates = np.array([(math.hypot(d.x, d.y), d.rate) for (d,) in seen]).T
     assert np.diff(distances) * 20 == pytest.approx((rates[1:] + rates[:-1]) / 2, abs=0.15)
+
+
+def test_side_speeds_add_up_to_the_place_across_the_road():
+    car = "a: {gap: 30, lane: 1, speed: 25, side_speeds: [[0.5, 0], [1.5, -2]]}"
+    asides = [listed.y for (listed,) in lists(car, steps=41)[0]]
+    assert asides[::10] == pytest.approx([3.5, 3.5, 3.25, 2.5, 1.5], abs=1e-6)
 
 
 ROW = "near: {gap: 20}, hidden: {gap: 40}, aside: {gap: 60, lane: 2}, wide: {gap: 5, lane: 3}, far: {gap: 101, lane: -3}"  # noqa: E501
@@ -108,6 +115,8 @@ def test_a_cameras_error_is_one_factor_for_each_car():
         ("lanes", "cars.a.gapp=5", "cars.a.gapp.*did you mean 'gap'"),
         ("lanes", "cars.a.lost_by=[sonar]", "no sensor 'sonar'"),
         ("lanes", "cars.a.lane_changes=[[1, 1]]", "time, lane, duration"),
+        ("lanes", "cars.a.side_speeds=[[-1, 1]]", "side_speeds.*negative time"),
+        ("lanes", "cars.a.side_speeds=[[0, 101]]", "side_speeds.*100 m/s"),
         ("lanes", "cars={a: {count: 400}, b: {count: 400}}", "limit of 500"),
         ("lanes", "road.bends=[[10, 5]]", "radius"),
         ("lanes", "sensors.radar.max_range=null", "needs one"),

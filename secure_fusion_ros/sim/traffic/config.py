@@ -91,6 +91,9 @@ class CarModel(Steering):
     speeds: Points = parameter(
         (), "In place of that: `[[time, m/s], ...]`, joined by straight lines.", minimum=0
     )
+    side_speeds: Points = parameter(
+        (), "To the left, in the same form. They add to its lane changes.", minimum=-100
+    )
     direction: Direction = parameter(Direction.OURS, "Along the road, or across it.")
     length: float = parameter(4.5, "Bumper to bumper.", "m", above=0, maximum=100)
     width: float = parameter(1.8, "Side to side.", "m", above=0, maximum=10)
@@ -104,9 +107,10 @@ class CarModel(Steering):
 
     def validate(self) -> None:
         super().validate()
-        _check_rows("speeds", self.speeds, "time, speed")
-        if any(speed > 100 for _, speed in self.speeds):
-            raise InputError("speeds: none may be above 100 m/s")
+        for name, rows in [("speeds", self.speeds), ("side_speeds", self.side_speeds)]:
+            _check_rows(name, rows, "time, speed")
+            if any(speed > 100 for _, speed in rows):
+                raise InputError(f"{name}: none may be above 100 m/s")
         if self.speed and self.speeds:
             raise InputError("speed: give either this or speeds")
         during = self.lost_during

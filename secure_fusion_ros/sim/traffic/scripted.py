@@ -22,6 +22,9 @@ class Scripted:
         car = self._cars[name]
         travel, speed, acceleration = _travel(car.speeds or ((0.0, car.speed),), time)
         left, side_speed = sideways(car, self._lane_width, time)
+        if car.side_speeds:
+            drift, drift_speed, _ = _travel(car.side_speeds, time)
+            left, side_speed = left + drift, side_speed + drift_speed
         start, end = car.lost_during or (0.0, math.inf)
         body = Body(
             name, car.gap, left, car.length, car.width, side_speed=side_speed, solid=car.solid
