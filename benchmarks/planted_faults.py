@@ -74,7 +74,7 @@ def main() -> None:
     missed = 0
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)
-        for name in ("secure_fusion_ros", "test", "config"):
+        for name in ("secure_fusion_ros", "test", "config", "docs"):
             shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
         shutil.copy(ROOT / "setup.cfg", copy)
         if is_caught(copy, "limits", "FARTHEST = ", "FARTHEST = "):
