@@ -109,6 +109,8 @@ def rms(scores: list[Score]) -> float:
 
 def leave_one_out(folder: Path, with_reference: bool = True) -> dict[Path, FusionConfig]:
     paths = sorted(folder.glob("*_gaps.csv"))
+    if len(paths) < 2:
+        sys.exit(f"{folder} must hold at least two *_gaps.csv tables, and holds {len(paths)}")
     return {path: calibrated([p for p in paths if p != path], with_reference) for path in paths}
 
 
