@@ -190,8 +190,15 @@ def comma_as_csv(folder: Path, target: Path) -> Path:
     return target
 
 
-def leave_one_out(folder: Path) -> dict[Path, FusionConfig]:
+def drives_in(folder: Path, at_least: int) -> list[Path]:
     drives = sorted(path.parent for path in folder.glob("*/log"))
+    if len(drives) < at_least:
+        sys.exit(f"{folder} must hold {at_least} or more */log drives, and holds {len(drives)}")
+    return drives
+
+
+def leave_one_out(folder: Path) -> dict[Path, FusionConfig]:
+    drives = drives_in(folder, at_least=2)
     return {drive: calibrated([d for d in drives if d != drive]) for drive in drives}
 
 
@@ -200,8 +207,8 @@ def main(folder: Path) -> None:
     report("KITTI", {drive: run(drive / "log", config) for drive, config in configs.items()})
     report_pieces(configs)
     report_naming(configs)
-    scenes, radar = sorted(folder.glob("nuscenes-radar/*/log")), FusionConfig.load(NUSCENES)
-    report("nuScenes, the radar alone", {log.parent: run(log, radar) for log in scenes})
+    scenes, radar = drives_in(folder / "nuscenes-radar", at_least=1), FusionConfig.load(NUSCENES)
+    report("nuScenes, the radar alone", {scene: run(scene / "log", radar) for scene in scenes})
     with tempfile.TemporaryDirectory() as scratch:
         log = comma_as_csv(folder / "comma2k19", Path(scratch))
         report("comma2k19", {folder / "comma2k19": run(log, FusionConfig.load(RADAR))})
