@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import AccelStamped, Point, Pose, PoseArray, TwistStamped
+from geometry_msgs.msg import AccelStamped, Point, Pose, PoseArray, PoseStamped, TwistStamped
 from harness import FUSION, Probe, running
 from nav_msgs.msg import Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
@@ -52,8 +52,18 @@ def cloud(count: int) -> PointCloud2:
     return message
 
 
+RANGES, LISTS, CLOUDS = ({"radar.type": kind} for kind in ("range", "objects", "point_cloud"))
+SINGLE_OBJECTS = LISTS | {"radar.object_id": "header.frame_id"}
+SINGLE_OBJECTS |= {f"radar.object_{axis}": f"pose.position.{axis}" for axis in "xy"}
+
+
+def pose() -> PoseStamped:
+    """Its id is always the same, so that each message ends a list."""
+    return PoseStamped(pose=Pose(position=Point(x=80.0)))
+
+
 class Flood(NamedTuple):
-    radar_type: str
+    settings: dict[str, str]
     make: Callable[[], Any]
     rate: float
     topic: str = "range/radar"
@@ -62,13 +72,15 @@ class Flood(NamedTuple):
 
 
 FLOODS = {
-    "40 objects at 1,000 Hz": Flood("objects", lambda: poses(40), 1000),
-    "10,000 objects at 20 Hz": Flood("objects", lambda: poses(10_000), 20),
-    "a Range at 20 kHz": Flood("range", lambda: Range(range=80.0), 20_000),
-    "2 million points at 10 Hz": Flood("point_cloud", lambda: cloud(2_000_000), 10),
-    "V2V at 20 kHz": Flood("range", TwistStamped, 20_000, "v2v/in/velocity", "v2v"),
-    "140 objects at 115 Hz": Flood("objects", lambda: poses(140), 115, named=""),
-    "1,600 objects at 10 Hz": Flood("objects", lambda: poses(1600), 10, named=""),
+    "40 objects at 1,000 Hz": Flood(LISTS, lambda: poses(40), 1000),
+    "10,000 objects at 20 Hz": Flood(LISTS, lambda: poses(10_000), 20),
+    "a Range at 20 kHz": Flood(RANGES, lambda: Range(range=80.0), 20_000),
+    "2 million points at 10 Hz": Flood(CLOUDS, lambda: cloud(2_000_000), 10),
+    "V2V at 20 kHz": Flood(RANGES, TwistStamped, 20_000, "v2v/in/velocity", "v2v"),
+    "140 objects at 115 Hz": Flood(LISTS, lambda: poses(140), 115, named=""),
+    "1,600 objects at 10 Hz": Flood(LISTS, lambda: poses(1600), 10, named=""),
+    "a Range at 1,900 Hz": Flood(RANGES, lambda: Range(range=80.0), 1900, named=""),
+    "single objects at 1,900 Hz": Flood(SINGLE_OBJECTS, pose, 1900, named=""),
 }
 
 
@@ -134,9 +146,9 @@ class Car:
 
 def withstands(name: str, executor: str, seconds: float) -> bool:
     flood, os.environ[EXECUTOR_VARIABLE] = FLOODS[name], executor
-    fusion = FUSION | {"radar.type": flood.radar_type, "odometry.topic": "odom"}
+    fusion = FUSION | flood.settings | {"odometry.topic": "odom"}
     graph = NodeSpec("fusion_node", "/", fusion), NodeSpec("cacc_node", "/", {"set_speed": 10.0})
-    is_cloud = flood.radar_type == "point_cloud"
+    is_cloud = flood.settings is CLOUDS
     # By UDP, so large a cloud would never reach the node.
     with running(*graph, shared_memory=is_cloud) as (probe, _, _):
         car = Car(probe)

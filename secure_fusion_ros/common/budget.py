@@ -10,10 +10,18 @@ whole one if it stands for an object. All of these are counted before decoding.
 
 Seconds are those of the node's time. An input may run 0.3 s ahead of its budget. `simulate` keeps
 the limit on the number of ranges too, while `replay` and `Pipeline` have no budgets.
+
+On a slow machine, decoding a budget's worth of messages can fill the thread. So outside lockstep,
+an input also has a share of the thread's time: 1 / (q + 1) for a sensor, and half for the others.
+A sensor's `budget` above 1 multiplies that too. While an input is over 0.05 s ahead of its share,
+its readings are skipped as if they were lost, and the log says so once. A list is skipped whole or
+not at all. A plain `Range` and `v2v/in/...` need no decoding, and are never skipped.
 """
 
+import math
 from typing import NamedTuple
 
+from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 
 LARGEST_PER_SECOND = 10
@@ -22,6 +30,8 @@ BURST = 0.3
 """By so many s an input may run ahead of its budget."""
 PENALTY_NS = 3 * SECOND
 """For so long after its last excess, an input is ignored."""
+TIME_SLACK = 0.05
+"""By so many s an input may run ahead of its share of the time."""
 POINTS_PER_ITEM = 200
 MEGABYTE = 10**6
 
@@ -57,8 +67,11 @@ class Budget:
     (False, 'a message has more than 5,000 items')
     """
 
-    def __init__(self, name: str, allowance: Allowance, items_per_point: float = 0.0) -> None:
+    def __init__(
+        self, name: str, allowance: Allowance, items_per_point: float = 0.0, share: float = 0.5
+    ) -> None:
         self.name, self.allowance, self.items_per_point = name, allowance, items_per_point
+        self.time = TimeShare(share)
         self._ahead, self._time = 0.0, NEVER
         """By how many s the input had run ahead of its budget, and when."""
         self._excess, self.exceeded_at = "", NEVER
@@ -90,3 +103,23 @@ class Budget:
 
     def _exceed(self, now: int, excess: str) -> None:
         self._excess, self.exceeded_at = excess, now
+
+
+class TimeShare:
+    """The share of a thread's time that one input may take. All times are in s.
+
+    >>> half = TimeShare(0.5)
+    >>> half.charge(start=10.0, cost=0.1)
+    >>> half.is_used_up(now=10.1), half.is_used_up(now=10.2)
+    (True, False)
+    """
+
+    def __init__(self, share: float) -> None:
+        self.share, self._paid_off = share, -math.inf
+
+    def is_used_up(self, now: float) -> bool:
+        return self.share < 1.0 and self._paid_off - now > TIME_SLACK
+
+    def charge(self, start: float, cost: float) -> None:
+        """Older debts beyond the slack are let off, so that an input counts again soon."""
+        self._paid_off = clamp(self._paid_off, start, start + TIME_SLACK) + cost / self.share

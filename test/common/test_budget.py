@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from secure_fusion_ros.common.budget import BURST, LISTS, VALUES, Budget
+from secure_fusion_ros.common.budget import BURST, LISTS, TIME_SLACK, VALUES, Budget, TimeShare
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 
 SECOND = 10**9
@@ -45,3 +45,33 @@ def test_an_excess_is_ignored_for_three_seconds_or_until_time_starts_again():
     assert not budget.admits(10 * SECOND, size=2 * 10**6)
     assert [budget.admits(round(time * SECOND)) for time in (11, 12.9, 13)] == [False, False, True]
     assert not budget.admits(14 * SECOND, size=2 * 10**6) and budget.admits(SECOND)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_an_input_that_never_rests_gets_its_share_of_the_time_and_no_more(seed):
+    rng = random.Random(seed)
+    share, longest = 1 / rng.randint(2, 5), 10 ** rng.uniform(-2.5, -0.5)
+    account, now, busy = TimeShare(share), 0.0, 0.0
+    while now < 100:
+        if account.is_used_up(now):
+            now += 0.001
+            continue
+        account.charge(now, cost := rng.uniform(0, longest))
+        now, busy = now + cost, busy + cost
+        assert busy <= share * (now + TIME_SLACK) + longest
+    assert busy == pytest.approx(100 * share, rel=0.02)
+
+
+@pytest.mark.parametrize(("share", "cost"), [(0.5, 0.049), (1.0, 5.0)])
+def test_an_input_within_its_share_or_with_all_of_the_time_is_never_skipped(share, cost):
+    account = TimeShare(share)
+    for tick in range(1000):
+        assert not account.is_used_up(tick / 10)
+        account.charge(tick / 10, cost)
+
+
+def test_an_input_counts_again_soon_however_long_it_took_too_much():
+    account = TimeShare(0.5)
+    for tick in range(10_000):
+        account.charge(tick / 100, 0.01)
+    assert account.is_used_up(100.0) and not account.is_used_up(100.02)

@@ -11,6 +11,9 @@ pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extr
 
 from rclpy.serialization import serialize_message
 
+from secure_fusion_ros.common.budget import LISTS, Budget
+from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.nodes.ros.inlet import within_budget
 from secure_fusion_ros.nodes.ros.messages import message_class
 from secure_fusion_ros.nodes.ros.process import EXECUTOR_VARIABLE
 from secure_fusion_ros.nodes.ros.sizes import count_items
@@ -84,6 +87,42 @@ def test_a_clouds_points_are_counted_whatever_width_it_claims():
     assert count_items(type(message), data, 5000, items_per_point=0.1) == pytest.approx(
         1000, abs=15
     )
+
+
+def reader_with_no_time(raw, may_skip):
+    """Its share is so small that the first message uses it up for hours."""
+    budget, read = Budget("radar", LISTS, share=1e-9), []
+    admit = within_budget(budget, message_class(POSES), lambda m, _: read.append(m), raw, may_skip)
+    admit(serialize_message(poses(10)), 0)
+    return admit, budget, read
+
+
+def test_an_input_that_has_used_up_its_time_is_skipped_undecoded_and_has_not_failed():
+    admit, budget, read = reader_with_no_time(raw=False, may_skip=True)
+    with pytest.raises(InputError, match=r"radar: .* some of its readings are skipped"):
+        admit(b"this would not decode", 10**9)
+    assert [len(each.poses) for each in read] == [10] and not budget.excess(10**9)
+
+
+@pytest.mark.parametrize(("raw", "may_skip"), [(True, True), (False, False)])
+def test_raw_messages_and_those_that_must_be_read_are_never_skipped(raw, may_skip):
+    admit, _, read = reader_with_no_time(raw, may_skip)
+    admit(serialize_message(poses(10)), 10**9)
+    assert len(read) == 2
+
+
+def test_a_sensor_with_a_message_for_each_object_is_read_in_whole_lists(bench):
+    paths = {"object_id": "header.frame_id"} | {f"object_{a}": f"pose.position.{a}" for a in "xy"}
+    settings = {f"radar.{name}": path for name, path in paths.items()}
+    bench.start("fusion_node", {"sensors": ["radar"], "radar.type": "objects"} | settings)
+    fused = bench.listen(RANGE, "fused/range")
+
+    def send():
+        for name, gap in [("far", 50.0), ("near", 30.0), ("farthest", 70.0)]:
+            pose = make("geometry_msgs/PoseStamped", header__frame_id=name, pose__position__x=gap)
+            bench.send("range/radar", pose)
+
+    bench.wait(lambda: fused and fused[-1].range == 30, send)
 
 
 def says(statuses, name, text):

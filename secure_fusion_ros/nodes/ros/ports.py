@@ -113,20 +113,26 @@ class Ports:
         raw: bool = False,
         budget: Budget | None = None,
         depth: int = DEPTH,
+        may_skip: bool = True,
     ) -> None:
         """`kind` is a message class or its name; if empty, that of the topic's first publisher.
 
         With `raw`, the handler gets bytes for `common.cdr` to read. An input that need not be
-        honest has a `budget`. Only the newest `depth` messages wait to be read.
+        honest has a `budget`. Only the newest `depth` messages wait to be read. Without `may_skip`,
+        the handler gets them even when the input has used up its share of the time.
         """
         if not kind:
             if not self._undiscovered:
                 self.every(0.1, self._discover, steady=True)
-            later = partial(self.subscribe, handle=handle, budget=budget, depth=depth)
+            later = partial(
+                self.subscribe, handle=handle, budget=budget, depth=depth, may_skip=may_skip
+            )
             self._undiscovered.append((topic, later))
             return
         kind = message_class(kind) if isinstance(kind, str) else kind
-        admit: Handler[Any] = within_budget(budget, kind, handle, raw) if budget else handle
+        admit: Handler[Any] = handle
+        if budget:
+            admit = within_budget(budget, kind, handle, raw, may_skip and not self.lockstep)
         guarded = self._guarded(admit)
         if self.lockstep:
             callback, qos = self.lockstep.holding(guarded), DATA_QOS

@@ -12,6 +12,7 @@ from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.inputs.reader import MESSAGE_TYPES, Readers, SensorReader
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.inlet import skip_if_out_of_time
 from secure_fusion_ros.nodes.ros.messages import Handler
 from secure_fusion_ros.nodes.ros.ports import DEPTH, Ports
 from secure_fusion_ros.nodes.ros.transforms import subscribe_transforms
@@ -55,9 +56,14 @@ def subscribe_ranges(
                 f"{sensor.name}: it has a rate_bound but no rate_field, and so no rates"
             )
         items_per_point = 1.0 if sensor.lists_objects else 1 / POINTS_PER_ITEM
-        budget, depth = Budget(sensor.name, sensor.allowance, items_per_point), _depth(sensor)
+        share = max(sensor.budget, 1.0) / (config.tolerated + 1)
+        budget = Budget(sensor.name, sensor.allowance, items_per_point, share)
+        depth = _depth(sensor)
         if sensor.type is InputType.RANGE and not sensor.rate_field:
             ports.subscribe(kind, topic, _range_handler(reader, take), raw=True, budget=budget)
+        elif sensor.object_id and not ports.lockstep:
+            handle = _reading_handler(ports, index, reader, _skipping_whole_lists(budget, take))
+            ports.subscribe(kind, topic, handle, budget=budget, depth=depth, may_skip=False)
         else:
             handle = _reading_handler(ports, index, reader, take)
             ports.subscribe(kind, topic, handle, budget=budget, depth=depth)
@@ -69,6 +75,16 @@ def _depth(sensor: SensorConfig) -> int:
     if sensor.object_id:
         return CYCLE_DEPTH
     return 1 if sensor.sees_shapes else DEPTH
+
+
+def _skipping_whole_lists(budget: Budget, take: OnReading) -> OnReading:
+    """To skip a message with a single object would leave that object out of an honest list."""
+
+    def take_in_time(reading: Sent, now: int) -> None:
+        skip_if_out_of_time(budget)
+        take(reading, now)
+
+    return take_in_time
 
 
 def _range_handler(reader: SensorReader, take: OnReading) -> Handler[bytes]:
