@@ -216,6 +216,12 @@ class CaccConfig(Group):
         return REST_SPEED * self.size
 
     @property
+    def reaction_time(self) -> float:
+        """From a command of full braking until that acts, as if it came all at once, in s."""
+        build_up = self.limits.emergency_deceleration / self.limits.emergency_jerk
+        return self.actuator_delay + self.tau + build_up / 2
+
+    @property
     def speed_time(self) -> float:
         """The shortest time constant with which this vehicle settles on a speed, in s."""
         return max(3 * (self.actuator_delay + self.tau), self.command_output.speed_preview)

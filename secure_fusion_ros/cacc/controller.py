@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.bare_law import bare_command
+from secure_fusion_ros.cacc.braking.caps import Cause, Rule
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.modes import PROOF_BRAKES, Mode, proof_brakes_hard
 from secure_fusion_ros.cacc.own_motion import OwnMotion
@@ -41,6 +42,7 @@ class _Wish(NamedTuple):
     mode: Mode
     reason: str
     acceleration: float
+    cause: Cause = Cause(Rule.STANDBY)
     doubt: Proof | None = None
 
 
@@ -81,6 +83,8 @@ class CaccController:
         self._driving = self._holds_back = False
         self._time: int | None = None
         self._command = self._bare_command = 0.0
+        self.cause = Cause(Rule.STANDBY)
+        """Of the last command: which rule set it, and for which object."""
         self._restart_estimates()
 
     def _restart_estimates(self) -> None:
@@ -101,6 +105,7 @@ class CaccController:
         wish = self._wish(now, dt)
         mode, reason, command = self._limited(wish) if config.is_proven else wish[:3]
         self._command = command
+        self.cause = Cause(Rule.KERNEL) if command < wish.acceleration else wish.cause
         self._holds_back = command < wish.acceleration or self.breaker.is_tripped
         return self._carried_out(mode, reason, command, now, dt)
 
@@ -125,7 +130,8 @@ class CaccController:
         if not in_charge:
             return _Wish(Mode.STANDBY, FAILED, 0.0)
         stop, step = -self.config.controlled_stop, self.config.limits.jerk * dt
-        return _Wish(Mode.STOP, FAILED, clamp(stop, self._command - step, self._command + step))
+        command = clamp(stop, self._command - step, self._command + step)
+        return _Wish(Mode.STOP, FAILED, command, Cause(Rule.STOP))
 
     def _estimated_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
         config, own, supervisor = self.config, self.own, self.supervisor
@@ -136,10 +142,12 @@ class CaccController:
         elif config.supervisor:
             supervisor.step(self.inputs, own, in_charge, now, dt)
             doubt = supervisor.doubt(self.inputs, own)
-            wish = _Wish(supervisor.mode, supervisor.reason, supervisor.command, doubt)
+            wish = _Wish(
+                supervisor.mode, supervisor.reason, supervisor.command, supervisor.cause, doubt
+            )
         elif in_charge and own.heard:
             self._bare_command = bare_command(config, self.inputs, own, self._bare_command, now, dt)
-            wish = _Wish(Mode.CACC, "the bare law", self._bare_command)
+            wish = _Wish(Mode.CACC, "the bare law", self._bare_command, Cause(Rule.FOLLOWING))
         else:
             wish = _Wish(Mode.STANDBY, "disabled, or waiting for our own speed", 0.0)
             self._bare_command = 0.0
@@ -149,7 +157,7 @@ class CaccController:
         if wish.mode is not Mode.STANDBY and ceiling < wish.acceleration:
             # Our command goes on from here.
             supervisor.command = max(ceiling, -config.limits.emergency_deceleration)
-            return wish._replace(acceleration=supervisor.command)
+            return wish._replace(acceleration=supervisor.command, cause=Cause(Rule.STACK))
         return wish
 
     def _stacks_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
@@ -159,7 +167,9 @@ class CaccController:
         if not (stack or self._driving):
             return _Wish(Mode.STANDBY, "waiting for the stack's command", 0.0)
         speed = self._speed.reference if self._driving else max(self.own.speed, 0.0)
-        return _Wish(*stacks_wish(self.config, stack, speed, dt))
+        mode, reason, acceleration = stacks_wish(self.config, stack, speed, dt)
+        cause = Cause(Rule.STOP if mode is Mode.STOP else Rule.STACK)
+        return _Wish(mode, reason, acceleration, cause)
 
     def _limited(self, wish: _Wish) -> tuple[Mode, str, float]:
         """The kernel has the last word."""

@@ -4,7 +4,7 @@ import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.law import demand, spacing_error
-from secure_fusion_ros.cacc.lead.estimator import Lead
+from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.spacing import Spacing
 from secure_fusion_ros.common.numbers import approach

@@ -9,9 +9,6 @@ import math
 
 from secure_fusion_ros.safety.kinematics import Motion
 
-LAST_MOMENT = 0.9
-"""A target that is not confirmed is no emergency until it needs this share of the brakes."""
-
 
 def needed_deceleration(
     room: float,
@@ -23,17 +20,21 @@ def needed_deceleration(
 ) -> float:
     """The least constant deceleration, in m/s², that uses up no more than `room` metres.
 
-    Speeds and `lead_deceleration` are not negative. The result is infinite if it is too late.
+    A negative `lead_speed` lasts until we stand. Our `speed` and `lead_deceleration` are not
+    negative. The result is infinite if it is too late.
 
     >>> needed_deceleration(50.0, 20.0, 0.0, 0.0, 0.0, reaction_time=0.5)
     5.0
     """
     ours, speed = Motion(0.0, speed).after(acceleration, reaction_time)
+    if speed == 0.0:
+        return 0.0
+    if lead_speed < 0.0:
+        room += lead_speed * reaction_time - ours
+        return speed * (speed / 2 - lead_speed) / room if room > 0.0 else math.inf
     theirs, lead_speed = Motion(0.0, lead_speed).after(-lead_deceleration, reaction_time)
     room += theirs - ours
     closing = speed - lead_speed
-    if speed == 0.0:
-        return 0.0
     if room <= 0.0:
         return math.inf if closing > 0.0 else lead_deceleration
     if closing > 0.0 and 2 * room * lead_deceleration <= closing * lead_speed:

@@ -1,7 +1,7 @@
 """The gap that we aim for, and how it moves from one value to another."""
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.lead.estimator import Lead
+from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.common.numbers import approach, clamp
 
 OPENING_RATE, CLOSING_RATE = 0.1, 0.05

@@ -1,14 +1,16 @@
 """The law with what a real vehicle needs around it: modes, limits and fallbacks."""
 
 import math
+from dataclasses import replace
 
+from secure_fusion_ros.cacc.braking.caps import Cap, Cause, Rule
+from secure_fusion_ros.cacc.braking.hazards import Driving
+from secure_fusion_ros.cacc.braking.wish import Circumstances, Wish
 from secure_fusion_ros.cacc.config import CaccConfig, Safety
 from secure_fusion_ros.cacc.driver import MAX_DISTURBANCE
 from secure_fusion_ros.cacc.following import follow, waits
-from secure_fusion_ros.cacc.guard import LAST_MOMENT, needed_deceleration
-from secure_fusion_ros.cacc.lead.bends import Bends
-from secure_fusion_ros.cacc.lead.estimator import Lead, LeadEstimator, Threat
-from secure_fusion_ros.cacc.lead.obstacles import Caution, caution, falling_back
+from secure_fusion_ros.cacc.lead.estimator import LeadEstimator
+from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.modes import (
     PROOF_BRAKES,
     Mode,
@@ -26,13 +28,7 @@ from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.cacc.spacing import PREVIEW, Spacing
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.safety.kinematics import MAX_SPEED
 from secure_fusion_ros.safety.monitor import Proof
-
-CRUISE_TIME = 2.5
-"""In about so many s, the speed comes round to the set speed."""
-GUARD_FACTOR = 1.3
-"""Braking harder than needed leaves room for the errors of the guard's estimates."""
 
 
 class Supervisor:
@@ -51,13 +47,13 @@ class Supervisor:
         self.sight, self._foresight = UsualSight(config), Foresight(config)
         self._lead: Lead | None = None
         self.mode, self.reason = Mode.STANDBY, ""
-        self.command = 0.0
+        self.command, self.cause = 0.0, Cause(Rule.STANDBY)
         self._disturbance = 0.0
         """What `command` makes up for."""
         self._spacing = Spacing(config)
         self._gap_missing_for = self._inputs_good_for = 0.0
         self._safe_for = math.inf
-        self._waiting, self._caution, self._bends = False, Caution(), Bends()
+        self._waiting, self._wish = False, Wish()
         self.stood_for = 0.0
         """With our brakes held, since we were last told to drive on, in s."""
 
@@ -81,15 +77,14 @@ class Supervisor:
             self.leads.forget()
         lead = self._lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.sight.watch(inputs, now, dt)
-        self._caution = self._other_objects(inputs, own, now)
-        if config.limits.lateral_acceleration:
-            fused = inputs.round if inputs.age(now) <= config.gap_timeout else None
-            yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)
-            self._bends.watch(config, fused, own.speed, yaw_rate, dt)
-        needed = max(self._needed_deceleration(lead, own) if lead else 0.0, self._caution.needed)
+        engaging = self.mode is Mode.STANDBY
+        if lead and (engaging or self._shadow):  # Nobody has cut in: we have only just come.
+            lead = replace(lead, has_cut_in=False)
+        self._wish.watch(config, inputs, lead, self._driving(own), now, dt)
+        needed = self._wish.needed_in_emergency
+        needed += max(self._disturbance, 0.0) if needed else 0.0
         if self._waiting and own.stands and self.mode is not Mode.EMERGENCY:
             needed = 0.0  # The brakes hold us already.
-        engaging = self.mode is Mode.STANDBY
         situation = self._situation(inputs, own, lead, needed, enabled, now, dt)
         self.mode, reason = next_mode(self.mode, situation, config)
         self.reason = reason or self.reason
@@ -97,16 +92,23 @@ class Supervisor:
             limits = config.limits
             self.command = clamp(own.acceleration, -limits.deceleration, limits.acceleration)
             self._disturbance = self.stood_for = 0.0
+            self.cause = Cause(Rule.STANDBY)
             return
 
-        anew = engaging or self._shadow or self.leads.is_new
+        anew = (
+            engaging
+            or self._shadow
+            or (lead is not None and lead.has_cut_in and lead.object_id > 0)
+        )
         self._spacing.move(config, lead, own.speed, self._least_spacing(own), anew, dt)
         if engaging and abs(own.speed) < config.rest_speed:
             self.command = -MAX_DISTURBANCE  # The slope is not known yet.
-        self.command = self._next_command(own, lead, needed, dt)
+        self.command = self._next_command(own, lead, dt)
         if config.safety is Safety.PROVEN:
             monitor, wish = self.proof.monitor, self.command
-            self.lower_to(self._foresight.lowered(wish, monitor, self.sight, own, lead, now, dt))
+            lowered = self._foresight.lowered(wish, monitor, self.sight, own, lead, now, dt)
+            self.cause = Cause(Rule.RESERVE) if lowered < wish else self.cause
+            self.lower_to(lowered)
 
     def lower_to(self, allowed: float) -> None:
         """The envelope allows no more. Our next command goes on from there."""
@@ -126,46 +128,13 @@ class Supervisor:
             return Proof.NO_BOUNDS  # They deny a car that q + 1 sensors saw a moment ago.
         return None
 
-    def _other_objects(self, inputs: Inputs, own: OwnMotion, now: int) -> Caution:
-        """They are remembered for as long as the lead is."""
-        config, age = self.config, inputs.age(now)
-        if age > config.gap_timeout + config.ride_through:
-            return Caution()
-        return caution(config, inputs.round, age, own, self.mode, self.proof.state is Proof.HOLDS)
-
-    def _needed_deceleration(self, lead: Lead, own: OwnMotion) -> float:
-        """Only what the bounds prove, or a believed source claims, can begin an emergency.
-
-        Once it has begun, the worst credible motion says how hard to brake. Matching the lead's
-        speed does not end it while we are so close that only V2V or the envelope could save us.
-        For an unconfirmed lead we wait until the last moment, which leaves no room for hope.
-        """
-        config, limits = self.config, self.config.limits
-        build_up = max(limits.emergency_deceleration + self.command, 0.0) / limits.emergency_jerk
-
-        def needed(threat: Threat, margin: float) -> float:
-            return needed_deceleration(
-                lead.lower_bound - margin,
-                max(own.speed, 0.0),
-                (own.acceleration + self.acceleration) / 2,
-                min(threat.speed, MAX_SPEED),
-                threat.deceleration,
-                config.actuator_delay + config.tau + build_up / 2,
-            )
-
-        if self.mode is Mode.EMERGENCY:
-            roomy = min((config.margin + config.gap_at_rest) / 2, lead.lower_bound / 2)
-            most = needed(lead.claimed or lead.feared, roomy)
-            if lead.confirmed and not lead.cooperative and self.proof.state is not Proof.HOLDS:
-                most = max(most, falling_back(config, lead, own))
-        elif self.proof.state is Proof.HOLDS and (lead.claimed or not lead.bounded):
-            return 0.0  # The envelope guards us, so neither a claim nor a guess is a reason.
-        else:
-            threat = lead.seen if lead.confirmed else lead.feared
-            most = needed(lead.claimed or threat, config.margin)
-        if not lead.confirmed and most < LAST_MOMENT * limits.emergency_deceleration:
-            return 0.0
-        return most + max(self._disturbance, 0.0) if most else 0.0
+    def _driving(self, own: OwnMotion) -> Driving:
+        return Driving(
+            speed=max(own.speed, 0.0),
+            acceleration=(own.acceleration + self.acceleration) / 2,
+            in_emergency=self.mode is Mode.EMERGENCY,
+            proof_holds=self.proof.state is Proof.HOLDS,
+        )
 
     def _situation(
         self,
@@ -209,11 +178,11 @@ class Supervisor:
             return provable_spacing(config, sight, speed, own.disturbance)
         return config.gap_at_rest, 0.0
 
-    def _next_command(self, own: OwnMotion, lead: Lead | None, needed: float, dt: float) -> float:
+    def _next_command(self, own: OwnMotion, lead: Lead | None, dt: float) -> float:
         config, limits = self.config, self.config.limits
         standing = own.stands
         self._waiting = lead is not None and waits(config, lead, own, self._spacing, self._waiting)
-        stopping = self.mode is Mode.STOP or not own.measured or own.odometry.pauses
+        stopping = self._is_stopping(own)
         previous, achieved = self.command, self.acceleration
         self._disturbance = 0.0 if config.command_output.is_speed_only else own.disturbance
         holds = self._waiting or (standing and (stopping or self._lacks_gap(lead)))
@@ -221,14 +190,15 @@ class Supervisor:
         if holds:
             # At rest a brake moves nothing, so what the slope needs is applied at once.
             previous = min(previous, -abs(self._disturbance))
-            wanted = -MAX_DISTURBANCE
+            wanted, self.cause = (
+                -MAX_DISTURBANCE,
+                Cause(Rule.HOLDING, lead.object_id if lead else 0),
+            )
         else:
             held = standing and achieved < 0.0 and not stopping
-            if held and self._wanted(own, lead, needed, 0.0, dt) > 0.0:
+            if held and self._cap(own, lead, 0.0, dt).acceleration > 0.0:
                 previous, achieved = -self._disturbance, 0.0  # And it is let go at once.
-            wanted = self._wanted(own, lead, needed, achieved, dt)
-            if stopping:
-                wanted = min(wanted, -config.stop_deceleration)
+            wanted, self.cause = self._cap(own, lead, achieved, dt)
             wanted -= self._disturbance
         braking, jerk = limits.deceleration, limits.jerk
         if self.mode is Mode.EMERGENCY:
@@ -237,27 +207,23 @@ class Supervisor:
         command = clamp(wanted, previous - jerk * dt, previous + jerk * dt)
         return clamp(command, -limits.emergency_deceleration, limits.acceleration)
 
-    def _wanted(
-        self, own: OwnMotion, lead: Lead | None, needed: float, previous: float, dt: float
-    ) -> float:
-        """The least acceleration that the set speed, the law and an emergency ask for."""
-        config = self.config
-        wanted = (config.set_speed - own.speed) / max(CRUISE_TIME, config.speed_time)
-        wanted = min(
-            max(wanted, -config.limits.gentle), self._bends.acceleration(config, own.speed)
+    def _cap(self, own: OwnMotion, lead: Lead | None, previous: float, dt: float) -> Cap:
+        """Our wish, if the last acceleration was `previous`."""
+        config, sight = self.config, self.sight.value
+        is_unsure = lead is not None and not (lead.certain or self._may_be_ghost(lead))
+        circumstances = Circumstances(
+            following=follow(config, lead, own, self._spacing, previous, dt) if lead else math.inf,
+            within_sight=self._foresight.within_sight(self.proof, sight, own)
+            if sight
+            else math.inf,
+            gap_is_uncertain=is_unsure or self._lacks_gap(lead),
+            stops=self._is_stopping(own),
+            in_emergency=self.mode is Mode.EMERGENCY,
         )
-        if sight := self.sight.value:
-            wanted = min(wanted, self._foresight.within_sight(self.proof, sight, own))
-        if lead:
-            following = follow(config, lead, own, self._spacing, previous, dt)
-            least = -math.inf if lead.cooperative and lead.confirmed else self._caution.least
-            wanted = min(wanted, max(following, least))
-        wanted = min(wanted, self._caution.most)
-        if self._lacks_gap(lead) or (lead and not (lead.certain or self._may_be_ghost(lead))):
-            wanted = min(wanted, 0.0)
-        if self.mode is Mode.EMERGENCY:
-            wanted = min(max(wanted, -config.limits.deceleration), -GUARD_FACTOR * needed)
-        return wanted
+        return self._wish.cap(config, lead, own, circumstances)
+
+    def _is_stopping(self, own: OwnMotion) -> bool:
+        return self.mode is Mode.STOP or not own.measured or own.odometry.pauses
 
     def _may_be_ghost(self, lead: Lead | None) -> bool:
         """While the envelope guards us, a target that comes and goes must not hold us back."""

@@ -9,6 +9,7 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.alarm import Alarm
 from secure_fusion_ros.fusion.detection.health import Health
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.readings import Kind, Reading, interpret
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.sim.peer_config import PeerConfig
@@ -21,6 +22,7 @@ USUAL_GAP = 30.0
 class _Peer:
     def __init__(self, config: FusionConfig) -> None:
         self.config, self.round = config, Round(NEVER, math.nan)
+        self.path = OwnPath(config.odometry)
         self._alarm = Alarm()
         self._heard_at = [NEVER] * len(config.sensors)
 

@@ -8,7 +8,7 @@ from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
 from secure_fusion_ros.fusion.detection.health import Health, Record
 from secure_fusion_ros.fusion.inputs.config import SensorConfig, mounted
-from secure_fusion_ros.fusion.motion import Motion
+from secure_fusion_ros.fusion.motion import Drift, Motion
 from secure_fusion_ros.fusion.readings import ROUNDING, Claim, Kind, Reading, interpret
 from secure_fusion_ros.fusion.vote import Ballot
 from secure_fusion_ros.safety.intervals import EVERYTHING, Interval
@@ -130,14 +130,15 @@ class Channel:
             return Health.INVALID
         return Health.OK if self.claim.kind is Kind.DISTANCE else Health.OUT_OF_SPAN
 
-    def ballot(self, said: Said, time: int, motion: Motion) -> Ballot:
+    def ballot(self, said: Said, time: int, motion: Motion, drift: Drift | None = None) -> Ballot:
         """A claim as a vote on the gap at `time`.
 
         One with a rate is carried there by that rate, which is right if the sensor is honest.
+        Another is carried by `drift`, or by what `motion` allows.
         """
         claim, fraction = said.claim, self.config.noise_fraction
         if math.isnan(claim.rate):
-            (shift, slack), rates = motion.drift(said.time, time), EVERYTHING
+            (shift, slack), rates = drift or motion.drift(said.time, time), EVERYTHING
         else:
             error = (self.config.rate_bound or 0.0) + ROUNDING * (abs(claim.rate) + 1.0)
             (shift, slack), rates = motion.carried(claim.rate, error, (time - said.time) / SECOND)

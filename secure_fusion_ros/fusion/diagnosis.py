@@ -40,7 +40,7 @@ class Diagnosis:
             self._counted_at, self._counts = now, counts
 
     def _gap(self, fused: Fused) -> Finding:
-        config, tracker = self._fusion.config, self._fusion.estimator.tracker
+        config, tracker = self._fusion.config, self._fusion.tracker
         notes = []
         if fused.status is not Status.OK:
             states = zip(config.sensors, fused.health, strict=True)

@@ -14,14 +14,15 @@ from secure_fusion_ros.fusion.inputs.detections import ObjectList
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.kernel import report, survey_limits
 from secure_fusion_ros.fusion.motion import Motion
-from secure_fusion_ros.fusion.objects.blame import Faults
+from secure_fusion_ros.fusion.objects.blame import Blame
 from secure_fusion_ros.fusion.objects.ego import Ego
+from secure_fusion_ros.fusion.objects.lead_gap import LeadTracker, vote_on_lead
 from secure_fusion_ros.fusion.objects.scene import Scene
-from secure_fusion_ros.fusion.objects.thing import Thing
 from secure_fusion_ros.fusion.readings import Reading, interpret
 from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.fusion.rounds import Rounds
 from secure_fusion_ros.fusion.sight import measured_sight
+from secure_fusion_ros.fusion.tracking.tracker import Tracker
 from secure_fusion_ros.fusion.vote import Vote
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.safety.intervals import Interval, hull
@@ -46,13 +47,15 @@ class SecureFusion:
 
     def __init__(self, config: FusionConfig) -> None:
         self.config = config
+        self.path = OwnPath(config.odometry, config.sensor_configs)
+        """Our arc as the odometry reports it. Those who decode the sensors' messages share it."""
         self._restart(NEVER)
         self._now = -NEVER  # Makes the first call look like a jump back.
 
     def reconfigure(self, config: FusionConfig) -> None:
         """Take over new values of the parameters that are `changeable`."""
         self.config = self._judge.config = self._motion.config = config
-        self.estimator = Estimator(config, self.channels, self._motion)
+        self._estimator = self._new_estimator()
         if self._survey:
             self._survey.reconfigure(survey_limits(config))
         if self.scene:
@@ -74,11 +77,25 @@ class SecureFusion:
     def _restart_estimates(self) -> None:
         config, self._voted_rate = self.config, math.nan
         self._motion: Motion = Motion(config)
-        self.estimator = Estimator(config, self.channels, self._motion)
         self._judge: Judge = Judge(config, self.channels, self._motion)
-        self._ego = Ego(OwnPath(config.odometry, config.sensor_configs))
+        self._ego = Ego(self.path)
         self.scene: Scene | None = None
         """There is one from the first list of objects on."""
+        self._blame, self._estimator = Blame(), self._new_estimator()
+
+    def _new_estimator(self) -> Estimator:
+        config = self.config
+        if config.method is not Method.TRACKING:
+            return Estimator(config, None)
+        if self.scene:
+            return Estimator(config, LeadTracker(self.scene, self._motion))
+        return Estimator(config, Tracker(config, self.channels, self._motion))
+
+    @property
+    def tracker(self) -> Tracker | None:
+        """That of `tracking`, while all sensors give ranges."""
+        tracker = self._estimator.tracker
+        return tracker if isinstance(tracker, Tracker) else None
 
     def _follow_clock(self, now: int) -> None:
         if now < self._now:
@@ -94,7 +111,10 @@ class SecureFusion:
         with self.breaker:
             if isinstance(reading, ObjectList):
                 channel.accept_list(reading.stamp_ns, now)
-                self.scene = self.scene or Scene(self.config, self._ego, self.channels, now)
+                if self.scene is None:
+                    self._motion.forget()
+                    self.scene = Scene(self.config, self._ego, self.channels, now)
+                    self._estimator = self._new_estimator()
                 self.scene.add_list(channel, reading.detections, now)
             else:
                 channel.accept(reading, now)
@@ -105,7 +125,7 @@ class SecureFusion:
     def add_range_rate(self, rate: float, stamp_ns: int, now: int) -> None:
         """Give `tracking` a measurement of d(gap)/dt, in m/s."""
         self._follow_clock(now)
-        if tracker := self.estimator.tracker:
+        if tracker := self.tracker:
             with self.breaker:
                 tracker.add_rate(rate, stamp_ns, now)
 
@@ -114,6 +134,7 @@ class SecureFusion:
         self._follow_clock(now)
         if self._survey:
             self._survey.add_odometry(speed, yaw_rate, now)
+        self.path.add(EgoMotion(speed, yaw_rate), now)
         with self.breaker:
             self._ego.add(EgoMotion(speed, yaw_rate), now)
             self._motion.add_own_speed(speed, now)
@@ -126,8 +147,8 @@ class SecureFusion:
     @property
     def range_rate(self) -> float:
         """d(gap)/dt at the last result, in m/s: by `tracking`, or by the vote on rates; or NaN."""
-        if self.estimator.tracker:
-            return self.estimator.tracker.follower.range_rate
+        if self.tracker:
+            return self.tracker.follower.range_rate
         lead, voted = self.round.lead, self._voted_rate
         return lead.rate if lead and math.isnan(voted) else voted
 
@@ -179,12 +200,11 @@ class SecureFusion:
         readings = [c.reading if c in voters else math.nan for c in self.channels]
         scene, liars = self.scene, None
         if scene:
-            faults = self._choose_lead(scene, voters, time, now)
-            vote = self._vote_on_lead(scene, voters, faults, time)
-            liars = _judged(scene.lead, faults, vote, states, readings)
+            vote = self._vote_on_lead(scene, voters, time, now)
+            liars = _judged(self._blame, vote, states, readings)
         else:
             vote = self._vote(voters, states, time)
-        estimate = self.estimator.estimate(vote, time)
+        estimate = self._estimator.estimate(vote, time)
         verdict = self._judge.verdict(vote, estimate.pieces, states, now, liars)
         self.round = self._round(tally, estimate, voters, vote)
         self._voted_rate = sum(vote.rates_in(vote.pieces[0])) / 2 if vote.pieces else math.nan
@@ -207,7 +227,7 @@ class SecureFusion:
         gap = 0.0 if -math.inf < estimate.distance < 0.0 else estimate.distance
         nearest = vote.pieces[0][0] if vote.pieces else math.nan
         if self.scene and vote.has_quorum:
-            objects = self.scene.targets(gap, bounds)
+            objects = self.scene.targets(bounds)
         if self.scene and tally.pieces and config.method is not Method.MEAN:
             of_lead = (math.inf, -math.inf) if math.isnan(bounds[0]) else bounds
             lower = min(of_lead[0], tally.pieces[0].low)
@@ -216,35 +236,17 @@ class SecureFusion:
         sight = None
         if config.has_bounds:
             sight = measured_sight(config, self.channels, voters, vote, nearest)
-        are_proven = not (self.scene or (config.range_rate.trusted and self.estimator.tracker))
+        are_proven = not (self.scene or (config.range_rate.trusted and self.tracker))
         fused = Round.of(tally, gap)._replace(sight=sight, objects=objects)
         return fused._replace(bounds=bounds, bounds_are_proven=are_proven)
 
-    def _choose_lead(self, scene: Scene, voters: list[Channel], time: int, now: int) -> Faults:
-        if len(voters) < self.config.quorum:
-            return {}
-        before = scene.lead
-        scene.update(voters, time, now)
-        if scene.lead is not before:
-            self._motion.forget()
-            self.estimator.forget()
-        return scene.faults()
-
-    def _vote_on_lead(self, scene: Scene, voters: list[Channel], faults: Faults, time: int) -> Vote:
-        """Who lacks the lead may be honest, and then a liar is among those who have it."""
-        ballots = [
-            self.channels[track.sensor].ballot(track.said, time, self._motion)
-            for track in (scene.lead.tracks if scene.lead else ())
-            if self.channels[track.sensor] in voters
-        ]
-        lacking = {channel.index for channel in voters} - {ballot.sensor for ballot in ballots}
-        liars = {sensor for sensor, fault in faults.items() if fault.state is Health.ATTACKED}
-        vote = Vote(ballots, self.config, len(lacking - liars))
-        if liars and not vote.pieces:
-            vote = Vote(ballots, self.config, len(lacking))
-        if vote.pieces:
-            self._motion.observe(time, hull(vote.pieces))
-        return vote
+    def _vote_on_lead(self, scene: Scene, voters: list[Channel], time: int, now: int) -> Vote:
+        if len(voters) >= self.config.quorum:
+            scene.update(voters, self._blame.liars, time, now)
+            self._blame.update(scene)
+        else:
+            self._blame = Blame()
+        return vote_on_lead(scene, voters, self._blame.liars, self._motion, time)
 
     def _vote(self, voters: list[Channel], states: list[Health], time: int) -> Vote:
         """A sensor that is outvoted inside its own blind zone is out of span, and no liar."""
@@ -286,16 +288,16 @@ class SecureFusion:
 
 
 def _judged(
-    lead: Thing | None, faults: Faults, vote: Vote, states: list[Health], readings: list[float]
+    blame: Blame, vote: Vote, states: list[Health], readings: list[float]
 ) -> dict[int, float]:
     """Gives the liars, and notes in `states` and `readings` what each list says of the lead."""
-    for sensor in lead.lacked_since if lead else ():
+    for sensor in blame.should_see_lead:
         if states[sensor] is Health.OUT_OF_SPAN:  # It could see the lead, so this is a miss.
             states[sensor] = Health.OK
     for ballot in vote.ballots:
         states[ballot.sensor], readings[ballot.sensor] = Health.OK, ballot.claim.low
     liars = {}
-    for sensor, fault in faults.items():
+    for sensor, fault in blame.faults.items():
         if fault.state is Health.ATTACKED:
             liars[sensor], readings[sensor] = fault.lasted, fault.reading
         else:

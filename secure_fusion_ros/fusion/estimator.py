@@ -1,12 +1,10 @@
 """From a vote to the gap, its bounds and how far they can be trusted."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig, Method
-from secure_fusion_ros.fusion.motion import Motion
+from secure_fusion_ros.fusion.objects.lead_gap import LeadTracker
 from secure_fusion_ros.fusion.result import Status
 from secure_fusion_ros.fusion.tracking.tracker import Tracker
 from secure_fusion_ros.fusion.vote import Vote
@@ -24,10 +22,9 @@ class Estimate(NamedTuple):
 
 
 class Estimator:
-    def __init__(self, config: FusionConfig, channels: Sequence[Channel], motion: Motion) -> None:
-        self._config = config
-        tracks = config.method is Method.TRACKING
-        self.tracker = Tracker(config, channels, motion) if tracks else None
+    def __init__(self, config: FusionConfig, tracker: Tracker | LeadTracker | None) -> None:
+        """There is a `tracker` with the method `tracking`."""
+        self._config, self.tracker = config, tracker
 
     def estimate(self, vote: Vote, time: int) -> Estimate:
         method = self._config.method

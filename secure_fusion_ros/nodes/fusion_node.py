@@ -28,7 +28,6 @@ from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.transforms import publish_bumper
 from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
-from secure_fusion_ros.parameters.inputs import EgoMotion
 
 MIN_POLL_PERIOD = 0.005
 
@@ -70,18 +69,13 @@ class FusionNode(ManagedNode[FusionConfig]):
             budget = Budget("relative speed", VALUES)
             ports.subscribe(rate.message_type, rate.topic, self._on_rate, budget=budget)
         publish_bumper(ports, config)
-        self._readers = subscribe_ranges(
-            ports, config, self._on_reading, take_motion=self._on_motion
-        )
+        self._readers = subscribe_ranges(ports, config, self._on_reading, fusion=self._fusion)
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
 
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
-
-    def _on_motion(self, ego: EgoMotion, now: int) -> None:
-        self._fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
 
     def _on_reading(self, reading: Sent, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)

@@ -9,6 +9,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import NEVER
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Sent
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.kernel import report, survey_limits
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.safety.monitor import Monitor, Proof, Verdict
@@ -40,7 +41,7 @@ class Guard(Intake):
                 "command_output: a Guard needs a vehicle that takes an acceleration; cacc_node "
                 "with `follow: false` also guards one that takes a speed"
             )
-        super().__init__(fusion)
+        super().__init__(fusion, OwnPath(fusion.odometry, fusion.sensor_configs))
         self._fusion, self._vehicle = fusion, vehicle_limits(controller)
         self._restart()
         self._now = NEVER

@@ -12,6 +12,7 @@ from secure_fusion_ros.common.errors import InputError, suggest
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import MAX_OBJECTS, Detection, Sent, as_list
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.placement import from_mount
 from secure_fusion_ros.fusion.inputs.reader import Readers
 from secure_fusion_ros.fusion.readings import Reading
@@ -35,9 +36,9 @@ def load_configs(parameters: Mapping[str, Any]) -> tuple[FusionConfig, CaccConfi
 class Intake(ABC):
     """Turns values and messages into readings and lists, and hands those to `add`."""
 
-    def __init__(self, config: FusionConfig) -> None:
+    def __init__(self, config: FusionConfig, path: OwnPath) -> None:
         self._names = config.sensors
-        self._readers = Readers(config.sensor_configs, config.odometry, config.bumper)
+        self._readers = Readers(config.sensor_configs, path, config.bumper)
         self._mounts = [from_mount(sensor.mount) for sensor in config.sensor_configs]
         self._warned: set[str] = set()
 

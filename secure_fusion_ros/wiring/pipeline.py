@@ -13,6 +13,7 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import Sent
+from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.wiring.intake import Intake, as_number, as_stamp, as_time, load_configs
@@ -26,6 +27,7 @@ class Fusion(Protocol):
 
     config: FusionConfig
     round: Round
+    path: OwnPath
 
     def add(self, reading: Any, now: int) -> None: ...
 
@@ -66,7 +68,7 @@ class Pipeline(Intake):
 
     def __init__(self, fusion: Fusion, controller: CaccController, link: Link = _directly) -> None:
         """`load` builds one from parameters."""
-        super().__init__(fusion.config)
+        super().__init__(fusion.config, fusion.path)
         self.fusion, self.controller, self._link = fusion, controller, link
         self._fused: Fused | None = None
         self._rounds: deque[Round] = deque(maxlen=KEPT)
@@ -106,7 +108,6 @@ class Pipeline(Intake):
         """Our speed in m/s and our yaw rate to the left in rad/s, for fusion and controller."""
         now = self._move_to(now)
         ego = EgoMotion(as_number(speed), as_number(yaw_rate))
-        self._readers.path.add(ego, now)
         self.fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
         self.add_speed(ego.speed, stamp_ns, now)
         self.controller.inputs.yaw_rate.set(ego.yaw_rate, as_stamp(stamp_ns), now)

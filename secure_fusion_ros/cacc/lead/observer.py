@@ -21,8 +21,6 @@ MAX_BANDWIDTH = 2.5
 """In rad/s, however narrow the bounds are."""
 BRISK = 6.0
 """A push acts within the time in which this many m/s² cross the bounds."""
-HEARING_TIME = 0.6
-"""Where the sensors' tracks give a speed, it is taken over in about this many s."""
 WIDTH_TIME = 1.0
 """The usual width of the bounds is their mean over about this many s."""
 
@@ -89,13 +87,8 @@ class LeadObserver:
             return self.position + self.speed / 2 * elapsed, min(self.speed, 0.0), 0.0
         return self.position + (self.speed + speed) / 2 * elapsed, speed, self.acceleration
 
-    def correct(
-        self, sighting: Sighting, gap: float, least_jump: float, speeds: tuple[float, float] | None
-    ) -> bool:
-        """Take a sighting, the fused gap in it, and the `speeds` that the sensors' tracks give.
-
-        False if it is of another car.
-        """
+    def correct(self, sighting: Sighting, gap: float, least_jump: float) -> bool:
+        """Take a sighting, and the fused gap in it. False if it is of another car."""
         elapsed = (sighting.time_ns - self._any_car.time_ns) / SECOND
         self.position, self.speed, self.acceleration = self.at(sighting.time_ns)
         predicted = self.position - sighting.odometer
@@ -113,21 +106,10 @@ class LeadObserver:
         if self.shows_manoeuvre:
             self._push(outside)
             predicted += outside
-        if speeds:
-            self._hear(gap - predicted, clamp(self.speed, *speeds) - self.speed, elapsed)
-            return True
         self._pull(gap - predicted, elapsed)
         if self.age < MEMORY and not self.shows_manoeuvre:
             self._revise(clamp(self.speed, *self.steady_car.speeds) - self.speed)
         return True
-
-    def _hear(self, distance: float, speed: float, elapsed: float) -> None:
-        """While the target is new, the tracks' speed is taken as it is."""
-        if self.age < HEARING_TIME:
-            self._move(distance, speed, -self.acceleration)
-            return
-        step = approach(0.0, speed, HEARING_TIME / 2, elapsed)
-        self._move(approach(0.0, distance, HEARING_TIME, elapsed), step, step / (2 * HEARING_TIME))
 
     def _revise(self, speed: float) -> None:
         """A new target's speed was off by so much from the start, which is no acceleration."""

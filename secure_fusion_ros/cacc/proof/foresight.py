@@ -3,9 +3,9 @@
 import math
 
 from secure_fusion_ros.bounds.round import Sight
+from secure_fusion_ros.cacc.braking.caps import FIRM
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.lead.estimator import Lead
-from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
+from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.kernel import Kernel
@@ -38,7 +38,7 @@ class Foresight:
         seen = min((piece.low for piece in unseen), default=math.inf)
         wish = self._slowing(seen, sight, own, GENTLE_TIME, limits.gentle)
         if floors and is_open(last := floors[0].polygons[-1]):
-            firm = ORDINARY * limits.deceleration
+            firm = FIRM * limits.deceleration
             wish = min(wish, self._slowing(polygon.nearest(last), sight, own, FIRM_TIME, firm))
         return wish
 
@@ -74,7 +74,7 @@ class Foresight:
             wish = self._easing.command(outlook, wish, previous, stall, assumed, margin)
         if usual.is_settled and (lacking := self._lacking_time(floor, sight, own, lead)):
             patient = assumed._replace(period=assumed.period + lacking)
-            firm = -ORDINARY * config.limits.deceleration
+            firm = -FIRM * config.limits.deceleration
             eased = safe_command(outlook, wish, firm, margin, patient)
             wish = min(wish, max(eased, firm, hardest_command(previous, assumed)))
         if (steeper := assumed.push - monitor.limits.assumed.push) > 0.0:

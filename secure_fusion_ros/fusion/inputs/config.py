@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from secure_fusion_ros.common.budget import CLOUDS, LISTS, SCANS, VALUES, Allowance
 from secure_fusion_ros.common.errors import InputError
@@ -28,6 +29,16 @@ STAND_IN_FRACTION = 0.1
 USUAL_SECTOR = (-0.1, 0.1)
 USUAL_BOX = ((0.0, -1.0, -0.5), (200.0, 1.0, 2.0))
 OBJECT_FIELDS = "x y range azimuth length width z height yaw score valid id count".split()  # noqa: SIM905
+
+
+class Errors(NamedTuple):
+    """In m."""
+
+    ahead: float
+    aside: float
+    """The largest errors forwards and sideways. Sensors need not mean the same point of a car."""
+    side_noise: float
+    """The part of `aside` that changes from list to list."""
 
 
 class InputType(Enum):
@@ -278,16 +289,15 @@ class SensorConfig(Group):
         """The largest error of an honest reading of `gap`."""
         return (self.noise_bound or 0.0) + self.noise_fraction * max(gap, 0.0)
 
-    def bounds_at(self, gap: float, aside: float = 0.0) -> tuple[float, float]:
-        """The largest errors of an honest object, forwards and sideways.
-
-        An error of its distance moves it along its bearing, and so sideways too.
-        """
+    def errors_at(self, gap: float, aside: float) -> Errors:
+        """Of an honest object. An error of its distance moves it along its bearing."""
         gap, corridor = max(gap, 0.0), self.half_lane
         ahead = self.bound_at(gap) or corridor + STAND_IN_FRACTION * gap
-        share = SIDEWAYS[0] if self.lists_objects else 1.0
         along_bearing = ahead * abs(aside) / (math.hypot(gap, aside) or 1.0)
-        return ahead, share * corridor + SIDEWAYS[1] * gap + along_bearing
+        usual = (SIDEWAYS[0] if self.lists_objects else 1.0) * corridor + SIDEWAYS[1] * gap
+        declared = self.side_bound + self.side_fraction * gap
+        side_noise = min(declared or usual, usual / 2) + along_bearing / 2
+        return Errors(ahead, usual + along_bearing, side_noise)
 
     def gaps_for(self, low: float, high: float) -> tuple[float, float]:
         """The gaps at which a reading from `low` to `high` is within its bound, or a stand-in."""

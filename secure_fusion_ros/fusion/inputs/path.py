@@ -1,7 +1,6 @@
-"""Where we are about to drive: an arc from our own speed and yaw rate."""
+"""Where we are about to drive: the arc that our speed and yaw rate describe."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -11,6 +10,7 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.parameters.inputs import EgoMotion, OdometryInput
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
 Metres = TypeVar("Metres", float, np.ndarray)
 
@@ -22,8 +22,6 @@ MAX_CURVATURE = 0.2
 """Of a car, in 1/m."""
 NEAR = (5.5, 0.25)
 """Objects matter within so many m of our arc or of straight ahead, plus this share of their gap."""
-SWERVE_TIME, KEPT = 3.0, 4096
-"""Steering that has lasted so many s is taken for a bend. Until then it may be a swerve."""
 
 
 class OwnPath:
@@ -33,22 +31,18 @@ class OwnPath:
         size = min((sensor.size for sensor in sensors), default=1.0)
         self._least_speed, self._max_curvature = LEAST_SPEED * size, MAX_CURVATURE / size
         self.is_configured = bool(odometry.topic)
-        self._timeout = odometry.timeout * SECOND
+        self.timeout_ns = odometry.timeout * SECOND
         self._curvature = self._speed = 0.0
         self._time = NEVER
-        self._recent: deque[tuple[int, float]] = deque(maxlen=KEPT)
 
     def add(self, ego: EgoMotion, now: int) -> None:
-        if not math.isfinite(ego.speed):
+        if not abs(ego.speed) <= MAX_SPEED:
             return
         yaw_rate = ego.yaw_rate if math.isfinite(ego.yaw_rate) and ego.speed >= 0.0 else 0.0
         measured = self.possible(yaw_rate, ego.speed) / max(ego.speed, self._least_speed)
         kept = math.exp((self._time - now) / SECOND / SMOOTHING) if self.is_fresh(now) else 0.0
         self._curvature = measured + kept * (self._curvature - measured)
         self._speed, self._time = ego.speed, now
-        self._recent.append((now, self._curvature))
-        while not 0 <= now - self._recent[0][0] <= SWERVE_TIME * SECOND:
-            self._recent.popleft()
 
     def possible(self, yaw_rate: float, speed: float) -> float:
         """The yaw rate, or as much of it as a vehicle of our size can have."""
@@ -56,16 +50,15 @@ class OwnPath:
         return clamp(yaw_rate, -most, most)
 
     def is_fresh(self, now: int) -> bool:
-        return 0 <= now - self._time <= self._timeout
+        return 0 <= now - self._time <= self.timeout_ns
 
     def curvature(self, now: int) -> float:
         """In 1/m, positive to the left."""
         return self._curvature if self.is_fresh(now) else 0.0
 
-    def straightest(self, now: int) -> float:
-        """The curvature that we would go back to, if our steering is only a swerve."""
-        curvatures = [each for _, each in self._recent] if self.is_fresh(now) else [0.0]
-        return clamp(0.0, min(curvatures), max(curvatures))
+    def curvature_for(self, yaw_rate: float) -> float:
+        """What this yaw rate makes of our path at the present speed."""
+        return yaw_rate / max(self._speed, self._least_speed) if self._speed >= 0.0 else 0.0
 
     def speed(self, now: int) -> float:
         return self._speed if self.is_fresh(now) else 0.0

@@ -17,7 +17,7 @@ from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.placement import Placement
 from secure_fusion_ros.fusion.inputs.returns import from_cloud, from_scan
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.parameters.inputs import Bumper, OdometryInput
+from secure_fusion_ros.parameters.inputs import Bumper
 
 MESSAGE_TYPES = {
     InputType.RANGE: "sensor_msgs/msg/Range",
@@ -108,10 +108,9 @@ class SensorReader:
 class Readers:
     """One for each sensor of a vehicle, with what they share."""
 
-    def __init__(
-        self, sensors: Sequence[SensorConfig], odometry: OdometryInput, bumper: Bumper
-    ) -> None:
-        self.path, self.frames = OwnPath(odometry, sensors), Frames(bumper)
+    def __init__(self, sensors: Sequence[SensorConfig], path: OwnPath, bumper: Bumper) -> None:
+        """Whoever owns the `path` gives it the odometry."""
+        self.path, self.frames = path, Frames(bumper)
         self.all = [
             SensorReader(index, sensor, self.path, frames=self.frames)
             for index, sensor in enumerate(sensors)

@@ -4,21 +4,21 @@ Standing things prove no lie: radars leave out cars that stand, and sensors list
 """
 
 import math
-import statistics
 from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple
 
-from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
+from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.objects.matching import misfit
-from secure_fusion_ros.fusion.objects.thing import Thing
-from secure_fusion_ros.fusion.objects.track import LAG, Track
-from secure_fusion_ros.fusion.objects.view import View
+from secure_fusion_ros.fusion.objects.scene import Scene
+from secure_fusion_ros.fusion.objects.track import LAG, TrackState
+from secure_fusion_ros.fusion.objects.tracked import TrackedObject
+from secure_fusion_ros.fusion.objects.view import MATURE, View
 
 LASTING = 0.3
-"""In s: a false object must be listed for so long, beyond the others' `miss_time`, to be more."""
+"""In s. A false object is clutter until it has outlasted the others' `miss_time` by this."""
 
 
 class Fault(NamedTuple):
@@ -30,73 +30,87 @@ class Fault(NamedTuple):
     """For so many s, it was the same fault that could still pass for a miss."""
 
 
-Faults = dict[int, Fault]
-"""By sensor."""
+class Blame:
+    def __init__(self) -> None:
+        self.faults: dict[int, Fault] = {}
+        """Those of the last round, by sensor."""
+        self._lead_id = 0
+        self._lacked_since: dict[int, int] = {}
+        """By sensor, while it must see the lead and does not."""
+        self.should_see_lead: set[int] = set()
+
+    @property
+    def liars(self) -> set[int]:
+        return {sensor for sensor, fault in self.faults.items() if fault.state is Health.ATTACKED}
+
+    def update(self, scene: Scene) -> None:
+        lead = scene.lead
+        if not (lead and lead.id == self._lead_id):
+            self._lead_id, self._lacked_since = lead.id if lead else 0, {}
+        self.faults, self.should_see_lead = {}, set()
+        for view in scene.views:
+            if fault := self._for_the_lead(view, scene) or _for_a_ghost(view, scene):
+                self.faults[view.sensor] = fault
+
+    def _for_the_lead(self, view: View, scene: Scene) -> Fault | None:
+        lead = scene.lead
+        if not (lead and self._has_lost(view, lead, scene.config)):
+            return None
+        alone = (each for each in (*scene.refuted, *scene.objects) if each.sensors == [view.sensor])
+        shifted = next((each for each in alone if _keeps_pace(each, lead)), None)
+        if not (shifted or _moves(lead, scene)):
+            return Fault(Health.LOST, math.inf)
+        lasted = (view.time - self._lacked_since[view.sensor]) / SECOND
+        return Fault(Health.ATTACKED, shifted.estimate.x if shifted else math.inf, lasted)
+
+    def _has_lost(self, view: View, lead: TrackedObject, config: FusionConfig) -> bool:
+        """For longer than its `miss_time`, while q + 1 others had it."""
+        since = self._lacked_since.pop(view.sensor, None)
+        own = [each for each in lead.tracks if each.track.sensor == view.sensor]
+        if (own and own[0].track.time == view.time) or not (lead.is_real and view.must_see(lead)):
+            return False
+        self.should_see_lead.add(view.sensor)
+        if fitting := [each.track for each in view.tracks if _fit([each], lead.tracks, config)]:
+            if all(each.missed_since for each in fitting):
+                self._lacked_since[view.sensor] = max(each.missed_since or 0 for each in fitting)
+            return False
+        seen_at = sorted(each.track.time for each in lead.tracks)[-config.tolerated - 1]
+        since = self._lacked_since[view.sensor] = since or max(seen_at, view.time)
+        return min(view.time, seen_at) - since >= nanoseconds(view.config.longest_miss)
 
 
-def fault_of(
-    view: View,
-    views: Sequence[View],
-    lead: Thing | None,
-    refuted: Sequence[Thing],
-    things: Sequence[Thing],
-    config: FusionConfig,
-) -> Fault | None:
-    """Of all `things`, the `refuted` are in our way, and come nearest first."""
-    if lead and _has_lost(view, lead, config):
-        alone = [t for t in (*refuted, *things) if _is_alone_in(t, view) and _keeps_pace(t, lead)]
-        if alone or _moves(lead, view):
-            lasted = (view.time - lead.lacked_since[view.sensor]) / SECOND
-            return Fault(Health.ATTACKED, alone[0].x if alone else math.inf, lasted)
-        return Fault(Health.LOST, math.inf)
-    patience = LASTING + max(other.config.longest_miss for other in views)
-    false = [
-        thing
-        for thing in refuted
-        if _is_alone_in(thing, view)
-        and thing.tracks[0].hits > 2
-        and thing.x < (lead.x - view.config.half_lane if lead else math.inf)
-        and sum(other.sees_well(thing) for other in views if other is not view) > config.tolerated
-        and not any(
-            _fit(thing.tracks, other.tracks, config) for other in views if other is not view
-        )
+def _for_a_ghost(view: View, scene: Scene) -> Fault | None:
+    """For what it alone has before the lead, where q + 1 others must see that."""
+    config, others = scene.config, [each for each in scene.views if each is not view]
+    end = scene.lead.estimate.x - view.config.half_lane if scene.lead else math.inf
+    ghosts = [
+        each
+        for each in scene.refuted
+        if each.sensors == [view.sensor]
+        and each.tracks[0].track.hits >= MATURE
+        and each.estimate.x < end
+        and sum(other.must_see(each) for other in others) > config.tolerated
+        and not any(_fit(each.tracks, other.tracks, config) for other in others)
     ]
-    for thing in false:
-        (track,) = thing.tracks
-        if track.time - track.born >= patience * SECOND and _moves(thing, view):
-            return Fault(Health.ATTACKED, thing.x)
-    return Fault(Health.CLUTTER, false[0].x) if false else None
+    for ghost in ghosts:
+        track = ghost.tracks[0].track
+        patience = LASTING + max(each.config.longest_miss for each in scene.views)
+        if track.time - track.born >= patience * SECOND and _moves(ghost, scene):
+            return Fault(Health.ATTACKED, ghost.estimate.x)
+    return Fault(Health.CLUTTER, ghosts[0].estimate.x) if ghosts else None
 
 
-def _has_lost(view: View, lead: Thing, config: FusionConfig) -> bool:
-    if not (lead.is_real and view.sees_well(lead)):
-        lead.lacked_since.pop(view.sensor, None)
-        return False
-    seen = [t for t in lead.tracks if t.sensor == view.sensor and t.time == view.time]
-    if fitting := seen or [track for track in view.tracks if _fit([track], lead.tracks, config)]:
-        lead.lacked_since[view.sensor] = max(track.missed_since for track in fitting)
-        return False
-    seen_at = sorted(track.time for track in lead.tracks)[-config.tolerated - 1]
-    since = min(lead.lacked_since.get(view.sensor, -NEVER), max(seen_at, view.time))
-    lead.lacked_since[view.sensor] = since
-    return min(view.time, seen_at) - since >= nanoseconds(view.config.longest_miss)
-
-
-def _fit(ones: Sequence[Track], others: Sequence[Track], config: FusionConfig) -> bool:
+def _fit(ones: Sequence[TrackState], others: Sequence[TrackState], config: FusionConfig) -> bool:
     """Whether any two could be of one object, matched or not. So no matching makes a liar."""
     pairs = product(ones, others)
     return any(misfit(*pair, config.max_range_acceleration) is not None for pair in pairs)
 
 
-def _is_alone_in(thing: Thing, view: View) -> bool:
-    return [track.sensor for track in thing.tracks] == [view.sensor]
+def _moves(found: TrackedObject, scene: Scene) -> bool:
+    """By most of its tracks. Without odometry nothing is known to stand."""
+    return not scene.is_over_ground or 2 * sum(t.moves for t in found.tracks) > len(found.tracks)
 
 
-def _moves(thing: Thing, view: View) -> bool:
-    """Without odometry nothing is known to stand."""
-    speed = statistics.median(track.least_speed for track in thing.tracks)
-    return not view.over_ground or speed > thing.tracks[0].standing
-
-
-def _keeps_pace(thing: Thing, lead: Thing) -> bool:
-    return abs(thing.rate - lead.rate) < LAG / 2 * lead.tracks[0].config.size
+def _keeps_pace(found: TrackedObject, lead: TrackedObject) -> bool:
+    size = lead.tracks[0].track.config.size
+    return abs(found.estimate.rate - lead.estimate.rate) < LAG / 2 * size

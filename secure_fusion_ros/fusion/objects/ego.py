@@ -1,4 +1,7 @@
-"""Our own motion over the ground. A point is a complex number: m forwards + i m to the left."""
+"""Our own motion over the ground, and the path ahead as we estimate it.
+
+A point is a complex number: m forwards + i m to the left.
+"""
 
 import cmath
 import math
@@ -9,12 +12,18 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.parameters.inputs import EgoMotion
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
-MAX_SPEED, KEPT = 200.0, 256
 MAX_BIAS = 0.02
 """Of the yaw rate, in rad/s."""
-FIRST_BIAS_TIME, BIAS_TIME = 1.5, 30.0
-"""The bias is a mean over all evidence so far, as if that were between so many s."""
+FIRST_BIAS_TIME = 1.5
+"""In s. The bias is a mean over all evidence so far, but never over less than this."""
+BIAS_TIME = 30.0
+"""In s. Older evidence of the bias fades."""
+SWERVE_TIME = 3.0
+"""Steering that has lasted so many s is taken for a bend. Until then it may be a swerve."""
+MAX_POSES = 4096
+"""Enough for `SWERVE_TIME` at over 1,000 Hz."""
 
 
 class Pose(NamedTuple):
@@ -22,7 +31,9 @@ class Pose(NamedTuple):
     point: complex
     direction: complex
     speed: float
+    yaw_rate: float
     curvature: float
+    """Of our path, in 1/m to the left."""
 
     def seen_from(self, other: "Pose") -> tuple[complex, complex]:
         """A point in our axes is `point * turn + shift` in the other's. Gives these two."""
@@ -30,46 +41,54 @@ class Pose(NamedTuple):
 
 
 class Ego:
-    """Without fresh odometry we seem to stand, and so all speeds are relative to us."""
+    """Without fresh odometry we seem to stand, and so all speeds are relative to us.
+
+    It takes the yaw rate's bias off the reported `path`, and leaves that as it is for the decoding.
+    """
 
     def __init__(self, path: OwnPath) -> None:
-        self.path = path
-        self._past = deque([(Pose(NEVER, 0j, 1 + 0j, 0.0, 0.0), 0.0)], maxlen=KEPT)
-        """Each with its yaw rate."""
-        self.bias = self._evidence = 0.0
+        self._path = path
+        self._past = deque([Pose(NEVER, 0j, 1 + 0j, 0.0, 0.0, 0.0)], maxlen=MAX_POSES)
+        self._bias = self._evidence = 0.0
 
     def is_known(self, now: int) -> bool:
-        return self.path.is_fresh(now)
+        return 0 <= now - self._past[-1].time <= self._path.timeout_ns
 
     def add(self, motion: EgoMotion, now: int) -> None:
+        """The path has had it already."""
         if not abs(motion.speed) <= MAX_SPEED:
             return
-        pose, last = self.at(now, now), self._past[-1][0]
-        yaw_rate = motion.yaw_rate - self.bias if math.isfinite(motion.yaw_rate) else 0.0
+        path, pose = self._path, self.at(now, now)
+        yaw_rate = motion.yaw_rate - self._bias if math.isfinite(motion.yaw_rate) else 0.0
         if not self.is_known(now):
             self._past.clear()
         elif motion.speed == 0.0 and abs(yaw_rate) < MAX_BIAS:
-            self.learn(yaw_rate, (now - last.time) / SECOND)
-        yaw_rate = self.path.possible(yaw_rate, motion.speed)
-        self.path.add(EgoMotion(motion.speed, yaw_rate), now)
-        pose = pose._replace(speed=motion.speed, curvature=self.path.curvature(now))
-        self._past.append((pose, yaw_rate))
+            self.learn(yaw_rate, (now - self._past[-1].time) / SECOND)
+        curvature = path.curvature(now) - path.curvature_for(self._bias)
+        yaw_rate = path.possible(yaw_rate, motion.speed)
+        self._past.append(Pose(now, pose.point, pose.direction, motion.speed, yaw_rate, curvature))
+        while now - self._past[0].time > SWERVE_TIME * SECOND:
+            self._past.popleft()
 
     def at(self, time: int, now: int) -> Pose:
         """At an instant that is near `now`."""
         if not self.is_known(now):
-            return self._past[-1][0]._replace(time=time, speed=0.0, curvature=0.0)
-        earlier = (each for each in reversed(self._past) if each[0].time <= time)
-        last, yaw_rate = next(earlier, self._past[0])
+            return self._past[-1]._replace(time=time, speed=0.0, yaw_rate=0.0, curvature=0.0)
+        last = next((each for each in reversed(self._past) if each.time <= time), self._past[0])
         elapsed = (time - last.time) / SECOND
-        half = cmath.rect(1.0, yaw_rate * elapsed / 2)
+        half = cmath.rect(1.0, last.yaw_rate * elapsed / 2)
         point = last.point + last.speed * elapsed * last.direction * half
-        return Pose(time, point, last.direction * half * half, last.speed, last.curvature)
+        direction = last.direction * half * half
+        return Pose(time, point, direction, last.speed, last.yaw_rate, last.curvature)
+
+    def straightest(self, now: int) -> float:
+        """The curvature that we would go back to, if our steering is only a swerve."""
+        curvatures = [each.curvature for each in self._past] if self.is_known(now) else [0.0]
+        return clamp(0.0, min(curvatures), max(curvatures))
 
     def learn(self, error: float, duration: float) -> None:
         """For so many s, the yaw rate has seemed `error` too high."""
         self._evidence = min(self._evidence + duration, BIAS_TIME)
         share = min(duration / max(self._evidence, FIRST_BIAS_TIME), 1.0)
-        self.bias = clamp(
-            self.bias + share * clamp(error, -MAX_BIAS, MAX_BIAS), -MAX_BIAS, MAX_BIAS
-        )
+        bias = self._bias + share * clamp(error, -MAX_BIAS, MAX_BIAS)
+        self._bias = clamp(bias, -MAX_BIAS, MAX_BIAS)

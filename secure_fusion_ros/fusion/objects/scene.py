@@ -2,9 +2,8 @@
 
 import math
 import statistics
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import chain, count, islice
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
 
 from secure_fusion_ros.bounds.round import MAX_TARGETS, WHOLE, Target
 from secure_fusion_ros.common.numbers import clamp
@@ -13,10 +12,17 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import on_arc
-from secure_fusion_ros.fusion.objects.blame import Faults, fault_of
+from secure_fusion_ros.fusion.objects.conflict import (
+    SETTLING_TIME,
+    SURE_LENGTH,
+    Conflict,
+    Path,
+    next_conflict,
+)
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
+from secure_fusion_ros.fusion.objects.estimate import estimate, gap_bounds, vouched
 from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
-from secure_fusion_ros.fusion.objects.thing import SURE_LENGTH, Thing, vouched
+from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
 from secure_fusion_ros.fusion.readings import Claim, Kind
@@ -29,13 +35,15 @@ class Scene:
     ) -> None:
         self.config, self._ego = config, ego
         self.tracks = [Tracks(*sensor) for sensor in enumerate(config.sensor_configs)]
-        self._things: dict[int, Thing] = {}
-        self._identities, self._time, self._over_ground = count(), NEVER, False
-        self._views: list[View] = []
-        self._refuted: list[Thing] = []
-        self._in_way: list[Thing] = []
-        self._others: list[Thing] = []
-        self.lead: Thing | None = None
+        self.is_over_ground = False
+        self.views: list[View] = []
+        self.objects: list[TrackedObject] = []
+        """All of the last round. These three lists have the nearest first."""
+        self.in_way: list[TrackedObject] = []
+        self.refuted: list[TrackedObject] = []
+        """They would be in our way, but q + 1 sensors that could see them do not."""
+        self.lead: TrackedObject | None = None
+        self._identities, self._time = count(), NEVER
         for channel in (each for each in channels if each.count):
             self.add_range(channel, channel.claim, now)
 
@@ -48,7 +56,7 @@ class Scene:
 
     def add_list(self, channel: Channel, listed: Sequence[Detection], now: int) -> None:
         pose = self._pose(channel.time, now)
-        self.tracks[channel.index].add(objects_in(listed, channel.config, pose.curvature), pose)
+        self.tracks[channel.index].add(objects_in(listed, channel.config, pose), pose)
 
     def add_range(self, channel: Channel, claim: Claim, now: int) -> None:
         """A range is a list of at most one object, which is on our path."""
@@ -62,121 +70,162 @@ class Scene:
         self.tracks[channel.index].add(listed, pose)
 
     def _pose(self, time: int, now: int) -> Pose:
-        if self._ego.is_known(now) != self._over_ground:  # The tracks' speeds would jump.
-            self._over_ground = not self._over_ground
+        if self._ego.is_known(now) != self.is_over_ground:  # The tracks' speeds would jump.
+            self.is_over_ground = not self.is_over_ground
             for tracks in self.tracks:
                 tracks.rebase()
         return self._ego.at(time, now)
 
-    def update(self, voters: Sequence[Channel], time: int, now: int) -> None:
-        """Vote on each object as it was at `time`, and choose the lead."""
-        config, pose, over_ground = self.config, self._ego.at(time, now), self._over_ground
+    def update(
+        self, voters: Sequence[Channel], liars: Collection[int], time: int, now: int
+    ) -> None:
+        """Work out the objects as they were at `time`. `liars` were found out a round ago."""
+        config, pose = self.config, self._ego.at(time, now)
+        path = Path(pose, self._ego.straightest(now), self.is_over_ground, self._bend_at)
         max_rate = math.inf if config.max_range_rate is None else config.max_range_rate
-        self._views = [
-            View(each, self.tracks[each.index].place(pose, max_rate), pose, over_ground)
-            for each in voters
-        ]
-        matched = groups([view.tracks for view in self._views], config.max_range_acceleration)
-        known, self._things = dict(best_pairs(self._kinship(matched))), {}
-        guides = [t for t in self._in_way if t.is_confirmed and t.moves]
-        for group in matched:
-            thing = known.get(group) or Thing(next(self._identities) % (WHOLE - 1) + 1, time)
-            self._things[thing.id] = thing
-            thing.update(group, config.tolerated, pose, over_ground, _bend_at(group[0].x, guides))
-        for thing in sorted(self._things.values(), key=lambda each: -each.born):
-            for track in thing.tracks:  # One that is in two objects stays with the older.
-                track.thing = thing.id
-        self._refuted, self._in_way, self._others = [], [], []
-        straightest = self._ego.path.straightest(now)
-        for thing in sorted(self._things.values(), key=lambda each: each.x):
-            if thing.in_way and not self._is_refuted(thing):
-                self._in_way.append(thing)
-                continue
-            if thing.in_way:
-                self._refuted.append(thing)
-            if thing.is_real or (thing.was_real and not thing.in_way):
-                self._others.append(thing)
-                thing.vote_on_swerve(straightest, config.tolerated)
-        self._choose()
+        self.views = [View(c, self.tracks[c.index].states(pose, max_rate), path) for c in voters]
+        matched = groups([view.tracks for view in self.views], config.max_range_acceleration)
+        known = dict(best_pairs(self._continuations(matched)))
+        objects = [self._tracked(group, known.get(group), liars, path) for group in matched]
+        for each in sorted(objects, key=lambda each: -each.born):
+            for state in each.tracks:  # A track that is in two objects stays with the older.
+                state.track.object_id = each.id
+        self.objects = sorted(objects, key=lambda each: each.estimate.x)
+        self._sort_out()
+        self.lead = self._chosen_lead()
         self._learn_bias(pose)
 
-    def _kinship(self, matched: Sequence[Group]) -> Iterator[tuple[float, Group, Thing]]:
+    def _continuations(
+        self, matched: Sequence[Group]
+    ) -> Iterator[tuple[float, Group, TrackedObject]]:
         """An object goes on where most of its tracks are, so a liar cannot carry it to another.
 
         Of equals, a real object wins, and then the older.
         """
+        known = {each.id: each for each in self.objects}
         for group in matched:
-            votes = Counter(track.thing for track in group if track.thing in self._things)
-            for identity in sorted(votes):
-                thing = self._things[identity]
-                yield -votes[identity] - thing.was_real / 2, group, thing
+            identities = [each.track.object_id for each in group]
+            for identity in sorted(known.keys() & identities):
+                before = known[identity]
+                yield -identities.count(identity) - before.was_real / 2, group, before
 
-    def _is_refuted(self, thing: Thing) -> bool:
-        """By q + 1 that could see it. An honest one would have it, but for a first miss."""
-        members, tolerated = {track.sensor for track in thing.tracks}, self.config.tolerated
-        if thing.votes > tolerated or tolerated < len(members) < 2 * thing.votes:
-            return False  # It exists, so lacking it says nothing of where it is.
-        blind = sum(not view.could_see(thing) for view in self._views if view.sensor not in members)
-        return thing.votes + blind < self.config.quorum
-
-    def _choose(self) -> None:
-        """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
-        walls = [thing for thing in self._in_way if thing.is_confirmed and thing.is_firm]
-        gap, low = (walls[0].x, walls[0].bounds[0]) if walls else (math.inf, math.inf)
-        self._in_way = [thing for thing in self._in_way if thing.is_real or thing.x < gap]
-        firm = [t for t in self._in_way if t.is_firm and (t.is_confirmed or t.bounds[1] < low)]
-        nearest, before = next(iter(firm or self._in_way), None), self.lead
-        is_twin = (
-            nearest
-            and before
-            and before in firm
-            and not set(nearest.tracks).isdisjoint(before.tracks)
+    def _tracked(
+        self, tracks: Group, before: TrackedObject | None, liars: Collection[int], path: Path
+    ) -> TrackedObject:
+        tolerated, first = self.config.tolerated, tracks[0].track
+        left_out = set(liars).difference(each.track.sensor for each in tracks)
+        found = estimate(tracks, max(tolerated - len(left_out), 0))
+        conflict = before.conflict if before else Conflict()
+        # With no other sensor to bear it out, a track must last.
+        has_lasted = len(tracks) > 1 or first.time - first.born >= SETTLING_TIME * SECOND
+        is_real = len(tracks) > tolerated and has_lasted
+        return TrackedObject(
+            id=before.id if before else next(self._identities) % (WHOLE - 1) + 1,
+            born=before.born if before else path.pose.time,
+            tracks=tracks,
+            estimate=found,
+            bounds=gap_bounds(tracks, tolerated),
+            speed=found.rate + path.pose.speed if self.is_over_ground else math.nan,
+            conflict=next_conflict(conflict, tracks, found, path, tolerated),
+            is_real=is_real,
+            was_real=is_real or (before is not None and before.was_real),
         )
-        self.lead = before if is_twin else nearest  # A liar can list one car twice.
+
+    def _bend_at(self, x: float) -> float:
+        """How far the road has left our arc, by the next car that drives in our lane beyond `x`."""
+        for guide in self.in_way:
+            if guide.conflict.is_confirmed and guide.conflict.is_sure and guide.estimate.x > x > 0:
+                bend = statistics.median(each.track.bend for each in guide.tracks)
+                return bend * (x / guide.estimate.x) ** 3
+        return 0.0
+
+    def _sort_out(self) -> None:
+        """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
+        self.in_way, self.refuted, is_behind_a_car = [], [], False
+        for each in self.objects:
+            if not each.conflict.in_way or self._is_on_a_side(each):
+                continue
+            if self._is_refuted(each):
+                self.refuted.append(each)
+            elif each.is_real or not is_behind_a_car:
+                self.in_way.append(each)
+                is_behind_a_car = is_behind_a_car or _is_sure_lead(each)
+
+    def _is_on_a_side(self, point: TrackedObject) -> bool:
+        """Whether it is a lone point on the side of a longer vehicle, as radars list them."""
+        if (point.is_real and len(point.tracks) > 1) or point.estimate.width:
+            return False
+        return any(other.has_on_its_side(point) for other in self.objects)
+
+    def _is_refuted(self, found: TrackedObject) -> bool:
+        """By q + 1 that could see it. An honest one would have it, but for a first miss."""
+        members, votes, tolerated = found.sensors, found.conflict.votes, self.config.tolerated
+        if votes > tolerated or tolerated < len(members) < 2 * votes:
+            return False  # It exists, so lacking it says nothing of where it is.
+        blind = sum(not view.could_see(found) for view in self.views if view.sensor not in members)
+        return votes + blind < self.config.quorum
+
+    def _chosen_lead(self) -> TrackedObject | None:
+        """The nearest on our path. A real one comes first, and then one on a path that is sure."""
+        last_id = self.lead.id if self.lead else 0
+
+        def rank(each: TrackedObject) -> tuple[bool, bool]:
+            is_vouched = each.conflict.is_confirmed or (each.was_real and each.id == last_id)
+            return not is_vouched, not each.conflict.is_sure
+
+        on_path = [each for each in self.in_way if each.conflict.is_on_path]
+        if not on_path:
+            return None
+        lead = min(on_path, key=rank)
+        # A liar can list one car twice. Then it stays the one that it was.
+        twins = (each for each in on_path if not set(lead.tracks).isdisjoint(each.tracks))
+        return next((each for each in twins if each.id == last_id), lead)
 
     def _learn_bias(self, pose: Pose) -> None:
         """If the yaw rate is off, what stands or crawls seems to drift sideways with distance."""
         tolerated, errors = self.config.tolerated, []
-        for thing in self._things.values():
-            drifts = [track.velocity.imag for track in thing.tracks if track.has_speed]
-            is_far = thing.x > 2 * SURE_LENGTH * thing.tracks[0].config.half_lane
-            if len(drifts) > tolerated and is_far and abs(thing.speed) < pose.speed / 3:
-                errors.append(clamp(0.0, *vouched(drifts, tolerated)) / thing.x)
+        for each in self.objects:
+            x, corridor = each.estimate.x, each.tracks[0].track.config.half_lane
+            if abs(each.speed) < pose.speed / 3 and x > 2 * SURE_LENGTH * corridor:
+                drifts = [state.side_speed for state in each.tracks if state.track.has_speed]
+                if len(drifts) > tolerated:
+                    errors.append(clamp(0.0, *vouched(drifts, tolerated)) / x)
         elapsed, self._time = (pose.time - self._time) / SECOND, pose.time
         if errors and 0.0 < elapsed < 1.0:  # One alone may be crossing the road.
             self._ego.learn(statistics.median(errors), elapsed * min(len(errors) / 3, 1.0))
 
-    def faults(self) -> Faults:
-        """Call this once in each round."""
-        lead, known = self.lead, (self._refuted, list(self._things.values()))
-        found = {v.sensor: fault_of(v, self._views, lead, *known, self.config) for v in self._views}
-        return {sensor: fault for sensor, fault in found.items() if fault}
+    def targets(self, of_lead: Interval) -> tuple[Target, ...]:
+        """The lead, those in our way, and the rest. No number of ghosts can push out a real one.
 
-    def targets(self, gap: float, of_lead: Interval) -> tuple[Target, ...]:
-        """The lead first, with the `gap` and the bounds of its own vote. Then those in our way."""
-        ahead = (thing.target(True) for thing in self._in_way if thing is not self.lead)
-        aside = (thing.target(False) for thing in self._others)
-        targets = tuple(islice(chain(ahead, aside), MAX_TARGETS - 1))
-        if self.lead is None:
-            return targets
-        lead = self.lead.target(True)._replace(gap=gap, is_lead=True)
-        if not math.isnan(of_lead[0]):
-            lead = lead._replace(low=of_lead[0], high=of_lead[1])
-        return (lead, *targets)
+        The lead has the bounds of its own vote, if there are any.
+        """
+        lead = self.lead
+        ahead = sorted((e for e in self.in_way if e is not lead), key=lambda e: not e.was_real)
+        aside = (
+            each
+            for each in self.objects
+            if each not in self.in_way
+            and (each.is_real or (each.was_real and not each.conflict.in_way))
+        )
+        targets = [lead.target(True)._replace(is_lead=True)] if lead else []
+        if lead and not math.isnan(of_lead[0]):
+            targets[0] = targets[0]._replace(low=of_lead[0], high=of_lead[1])
+        targets += [each.target(True) for each in ahead]
+        targets += [each.target(False) for each in aside]
+        return tuple(targets[:MAX_TARGETS])
 
     @property
     def end_of_free_road(self) -> float:
-        """The far bound of the first object, from the lead on, that q + 1 sensors have."""
-        lead = self.lead
-        ends = [t.bounds[1] for t in self._in_way if t.is_confirmed and lead and t.x >= lead.x]
+        """The far bound of the first object on our path, from the lead on, that q + 1 sensors have."""
+        start = self.lead.estimate.x if self.lead else math.inf
+        ends = (
+            each.bounds[1]
+            for each in self.in_way
+            if each.conflict.is_confirmed and each.conflict.is_on_path and each.estimate.x >= start
+        )
         return min(ends, default=math.inf)
 
 
-def _bend_at(x: float, guides: Sequence[Thing]) -> float:
-    """How far the road has left our arc, by the next car that drives in our lane beyond `x`."""
-    guide = next((each for each in guides if each.x > x > 0.0), None)
-    return (
-        statistics.median(t.arc - t.lane for t in guide.tracks) * (x / guide.x) ** 3
-        if guide
-        else 0.0
-    )
+def _is_sure_lead(found: TrackedObject) -> bool:
+    conflict = found.conflict
+    return found.is_real and conflict.is_confirmed and conflict.is_sure and conflict.is_on_path

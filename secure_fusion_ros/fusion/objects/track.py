@@ -1,28 +1,43 @@
-"""One sensor's knowledge of one object."""
+"""What one sensor alone knows of one object."""
 
 import cmath
 import math
+from dataclasses import dataclass
 
 from secure_fusion_ros.bounds.kalman import Kalman, even_variance
-from secure_fusion_ros.common.numbers import clamp
-from secure_fusion_ros.common.time import NEVER, SECOND, nanoseconds
-from secure_fusion_ros.fusion.channel import Said
+from secure_fusion_ros.common.numbers import approach, clamp
+from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import beside
 from secure_fusion_ros.fusion.objects.ego import Pose
-from secure_fusion_ros.fusion.readings import ROUNDING, Claim, Kind
+from secure_fusion_ros.fusion.readings import ROUNDING
 
-AHEAD_DENSITY, ASIDE_DENSITY = 2.0, 0.3
-"""Of the noise that changes a car's velocity, in m²/s³."""
-AHEAD_DOUBT, ASIDE_DOUBT = 20.0, 3.0
-"""Standard deviations of a new object's velocity, in m/s. It is taken to keep our pace."""
+# These are a car's. Lengths and speeds shrink with the sensor's `size`.
+AHEAD_DENSITY = 2.0
+"""Of the noise that changes a car's speed, in m²/s³."""
+ASIDE_DENSITY = 0.15
+"""The same across the road."""
+AHEAD_DOUBT = 20.0
+"""Standard deviation of a new object's speed, in m/s. It is first taken to keep our pace."""
+ASIDE_DOUBT = 3.0
+"""The same across the road."""
 SIGMAS = 3.0
-BRAKING, LAG = 8.0, 6.0
-"""Under full braking, in m/s², the estimate of the speed trails by less than so many m/s."""
-KNOWN_SPEED, STANDING = 1.5, 1.5
-"""A speed counts once its standard deviation is below this; slower than that stands. In m/s.
-These, the doubts and the noise are those of cars, and shrink with the sensor's `size`."""
+"""An estimate is taken to be right within so many standard deviations."""
+FULL_BRAKING = 8.0
+"""In m/s²."""
+LAG = 6.0
+"""Under full braking, the estimate of the speed trails by less than so many m/s."""
+KNOWN_SPEED = 1.5
+"""A speed counts once its standard deviation is below this many m/s."""
+STANDING = 1.5
+"""What is slower than this many m/s may stand."""
+ACCELERATION_TIME = 0.5
+"""The acceleration is a mean over about so many s, from as long after the speed became known."""
+HARDEST = 10.0
+"""No car's speed changes by more m/s², so a jump of the estimate counts as no more."""
+SIDE_SPEED_TIME = 0.4
+"""In s. The sideways speed of a younger track is mostly noise."""
 YAW_DOUBT = 0.005
 """In rad/s. A heading counts if this and its own noise move the road by less than a lane."""
 MAX_TURN = 0.5
@@ -31,35 +46,73 @@ LANE_TIME = 3.0
 """In about so many s, a car's lane comes round to the likeliest one."""
 
 
+@dataclass(slots=True, eq=False)
+class TrackState:
+    """A track at the instant of a round, in our axes then."""
+
+    track: "Track"
+    x: float
+    y: float
+    low: float
+    high: float
+    """If the sensor is honest, the gap lies between these."""
+    offset: float
+    """To the left of our arc."""
+    speed: float
+    side_speed: float
+    """Over the ground: along our arc, and to its left."""
+    rate: float
+    rate_doubt: float
+    """The growth of the gap, and the most by which that is off."""
+
+    @property
+    def moves(self) -> bool:
+        """Whether it surely goes along the road, either way."""
+        doubt = 2 * math.sqrt(self.track.ahead.rate_variance)
+        return abs(self.speed) - doubt > STANDING * self.track.config.size
+
+
 class Track:
     """Its filters are in our axes at the sensor's last list, with speeds over the ground."""
 
     def __init__(self, sensor: int, config: SensorConfig, seen: Detection, pose: Pose) -> None:
-        self.sensor, self.config, self.born = sensor, config, pose.time
-        (ahead, aside), size = config.bounds_at(seen.x, seen.y), config.size
-        self.standing = STANDING * size
-        self.ahead = Kalman(seen.x, even_variance(ahead), pose.speed, (AHEAD_DOUBT * size) ** 2)
-        self.aside = Kalman(seen.y, even_variance(aside / 2), 0.0, (ASIDE_DOUBT * size) ** 2)
-        self._heading: complex | None = None
-        """Where it last drove, if our way."""
-        self._lane = self._drift = 0.0
-        self.missed_since = -NEVER
-        self.hits, self.thing = 0, 0
-        """`thing` is the identity of the object that it last belonged to."""
-        self._note(seen, pose)
-        self.place(pose, pose, math.inf)
+        self.sensor, self.config = sensor, config
+        self.seen, self.time, self.born, self.hits = seen, pose.time, pose.time, 1
+        """Its last detection, and when that was."""
+        self.missed_since: int | None = None
+        self.object_id = 0
+        """Of the object that it last belonged to."""
+        self.errors = config.errors_at(seen.x, seen.y)
+        ahead, aside = even_variance(self.errors.ahead), even_variance(self.errors.side_noise)
+        self.ahead = Kalman(seen.x, ahead, pose.speed, (AHEAD_DOUBT * config.size) ** 2)
+        self.aside = Kalman(seen.y, aside, 0.0, (ASIDE_DOUBT * config.size) ** 2)
+        self.acceleration = self._speed = self._speed_known_for = 0.0
+        self.heading: complex | None = None
+        """Its velocity when it last surely drove in our direction."""
+        self._lane = self.bend = 0.0
+        """How far to the left of our arc the road lies at this object, by its heading."""
+        self._take_rate(pose)
+
+    @property
+    def has_speed(self) -> bool:
+        return self.ahead.rate_variance < (KNOWN_SPEED * self.config.size) ** 2
+
+    @property
+    def has_side_speed(self) -> bool:
+        return self.has_speed and self.time - self.born >= SIDE_SPEED_TIME * SECOND
 
     def predict(self, dt: float, turn: complex, shift: complex, curvature: float) -> None:
         """`turn` and `shift` lead to our new axes. It is taken to bend as our path does."""
-        ahead, aside = self.ahead, self.aside
-        ahead.predict(dt, AHEAD_DENSITY * self.config.size**2)
-        aside.predict(dt, ASIDE_DENSITY * self.config.size**2)
-        bend = cmath.rect(1.0, curvature * ahead.rate * dt) * turn
+        ahead, aside, scale = self.ahead, self.aside, self.config.size**2
+        ahead.predict(dt, AHEAD_DENSITY * scale)
+        aside.predict(dt, ASIDE_DENSITY * scale)
+        rotation = cmath.rect(1.0, curvature * ahead.rate * dt) * turn
         point = complex(ahead.value, aside.value) * turn + shift
-        velocity = complex(ahead.rate, aside.rate) * bend
+        velocity = complex(ahead.rate, aside.rate) * rotation
         ahead.value, aside.value = point.real, point.imag
         ahead.rate, aside.rate = velocity.real, velocity.imag
-        self._heading = self._heading and self._heading * bend
+        if self.heading is not None:
+            self.heading *= rotation
 
     def gates(self) -> tuple[float, float]:
         """How far from the prediction, forwards and sideways, its next detection can be.
@@ -67,122 +120,94 @@ class Track:
         Without rates, the filter trails a braking car by the braking over its bandwidth squared.
         That square is the ratio of its two variances.
         """
-        ahead, aside = self.config.bounds_at(self.ahead.value, self.aside.value)
-        braking = BRAKING * self.config.size if self.seen.rate is None else 0.0
+        braking = FULL_BRAKING * self.config.size if self.seen.rate is None else 0.0
         trails = braking * self.ahead.variance / self.ahead.rate_variance
         return (
-            ahead + SIGMAS * math.sqrt(self.ahead.variance) + trails,
-            aside + SIGMAS * math.sqrt(self.aside.variance),
+            self.errors.ahead + SIGMAS * math.sqrt(self.ahead.variance) + trails,
+            self.errors.aside + SIGMAS * math.sqrt(self.aside.variance),
         )
 
     def correct(self, seen: Detection, pose: Pose) -> None:
-        ahead, aside = self.config.bounds_at(seen.x, seen.y)
-        self.ahead.correct(seen.x, even_variance(ahead))
-        self.aside.correct(seen.y, even_variance(aside / 2))
         dt = (pose.time - self.time) / SECOND
-        self._note(seen, pose)
-        self._find_lane(pose.curvature, dt)
+        self.seen, self.time, self.missed_since = seen, pose.time, None
+        self.hits += 1
+        self.errors = self.config.errors_at(seen.x, seen.y)
+        self.ahead.correct(seen.x, even_variance(self.errors.ahead))
+        self.aside.correct(seen.y, even_variance(self.errors.side_noise))
+        self._take_rate(pose)
+        self._follow_acceleration(dt)
+        self._follow_bend(pose.curvature, dt)
 
-    def may_be_missed(self, time: int) -> bool:
+    def outlasts_miss(self, time: int) -> bool:
         """Call this for each list that lacks it. `miss_time` counts from the first of them."""
-        self.missed_since = min(self.missed_since, time)
-        is_missed = time - self.missed_since < nanoseconds(self.config.longest_miss)
-        return is_missed and self.ahead.value > 0.0
+        if self.missed_since is None:
+            self.missed_since = time
+        is_recent = time - self.missed_since < nanoseconds(self.config.longest_miss)
+        return is_recent and self.ahead.value > 0.0
 
     def is_twin_of(self, other: "Track") -> bool:
         """Whether the two are too close to be two cars."""
         ahead, aside = self.ahead.value - other.ahead.value, self.aside.value - other.aside.value
         return math.hypot(ahead, aside) < self.config.half_lane
 
-    def _note(self, seen: Detection, pose: Pose) -> None:
-        self.seen, self.time, self.hits = seen, pose.time, self.hits + 1
-        self.missed_since = -NEVER
-        if seen.rate is not None:
-            slope = seen.y / max(seen.x, abs(seen.y), 1e-3)
-            speed = pose.speed + seen.rate * math.hypot(1.0, slope) - self.aside.rate * slope
-            doubt = (
-                even_variance(self.config.rate_bound or 0.0) + self.aside.rate_variance * slope**2
-            )
-            self.ahead.correct_rate(speed, doubt)
+    def _take_rate(self, pose: Pose) -> None:
+        """A sensor measures it along the line of sight."""
+        x, y, _, rate = self.seen
+        if rate is not None:
+            slope = y / max(x, abs(y), 1e-3)
+            speed = pose.speed + rate * math.hypot(1.0, slope) - self.aside.rate * slope
+            noise = even_variance(self.config.rate_bound or 0.0)
+            self.ahead.correct_rate(speed, noise + self.aside.rate_variance * slope**2)
 
-    def _find_lane(self, curvature: float, dt: float) -> None:
-        """A moving car shows where the road goes.
+    def _follow_acceleration(self, dt: float) -> None:
+        """A speed that has only just become known is still settling."""
+        self._speed_known_for = self._speed_known_for + dt if self.has_speed else 0.0
+        if self._speed_known_for <= ACCELERATION_TIME:
+            self.acceleration, self._speed = 0.0, self.ahead.rate
+        elif dt > 0.0:
+            measured = clamp((self.ahead.rate - self._speed) / dt, -HARDEST, HARDEST)
+            self._speed += measured * dt
+            self.acceleration = approach(self.acceleration, measured, ACCELERATION_TIME, dt)
+
+    def _follow_bend(self, curvature: float, dt: float) -> None:
+        """A car that drives shows where the road goes.
 
         The road may follow our arc up to it, or bend from here on into its heading, or anything
         between. As far as one of these explains its place, it has kept its lane.
         """
-        x, y, was_moving = self.ahead.value, self.aside.value, self._heading is not None
+        x, y, had_heading = self.ahead.value, self.aside.value, self.heading is not None
         doubt = math.sqrt(self.aside.rate_variance) + YAW_DOUBT * x
         speed = self.ahead.rate - 2 * math.sqrt(self.ahead.rate_variance)
-        if speed > self.standing and doubt / speed * x / 2 < 2 * self.config.half_lane:
-            self._heading = complex(self.ahead.rate, self.aside.rate)
-        if self._heading is None:
+        drives = speed > STANDING * self.config.size
+        if drives and self.has_side_speed and doubt / speed * x / 2 < 2 * self.config.half_lane:
+            self.heading = complex(self.ahead.rate, self.aside.rate)
+        if self.heading is None:
             return
-        arc = beside(x, y, curvature)
-        bent = y - x * math.tan(clamp(cmath.phase(self._heading), -2.0, 2.0) / 2)
-        lane = (arc + 2 * bent) / 3  # As where the road tightens evenly.
-        if was_moving:
-            lane += (self._lane - lane) * math.exp(-dt / LANE_TIME)
-        self._lane = clamp(lane, *sorted((arc, bent)))
-        self._drift = arc - self._lane
+        on_arc = beside(x, y, curvature)
+        if_bent = y - x * math.tan(clamp(cmath.phase(self.heading), -2.0, 2.0) / 2)
+        lane = (on_arc + 2 * if_bent) / 3  # As where the road tightens evenly.
+        if had_heading:
+            lane = approach(self._lane, lane, LANE_TIME, dt)
+        self._lane = clamp(lane, min(on_arc, if_bent), max(on_arc, if_bent))
+        self.bend = on_arc - self._lane
 
-    @property
-    def said(self) -> Said:
-        """Its last detection, as a claim."""
-        gap, rate = self.seen.x, math.nan if self.seen.rate is None else self.seen.rate
-        return Said(self.time, Claim(Kind.DISTANCE, gap, gap, ROUNDING * (gap + 1), rate=rate))
-
-    @property
-    def has_heading(self) -> bool:
-        return self._heading is not None
-
-    @property
-    def has_speed(self) -> bool:
-        return self.ahead.rate_variance < (KNOWN_SPEED * self.config.size) ** 2
-
-    @property
-    def least_speed(self) -> float:
-        """Along our path, either way."""
-        return abs(self.velocity.real) - 2 * math.sqrt(self.ahead.rate_variance)
-
-    @property
-    def distance(self) -> float:
-        return math.hypot(self.x, self.y)
-
-    def shift_to(self, distance: float, curvature: float) -> float:
-        """How much further left of our arc it lies, if it is in truth at that `distance`.
-
-        An error of distance moves a point along its bearing, but only as far as the bound allows.
-        """
-        if self.x <= 0.0:
-            return 0.0
-        bound = self.config.bounds_at(self.x)[0]
-        scale = 1 + clamp(distance - self.distance, -bound, bound) / self.distance
-        return beside(self.x * scale, self.y * scale, curvature) - self.arc
-
-    def place(self, listed: Pose, pose: Pose, max_rate: float) -> None:
-        """Work out what it says of the instant of `pose`. `listed` is that of the last list.
+    def state(
+        self, pose: Pose, dt: float, turn: complex, shift: complex, max_rate: float
+    ) -> TrackState:
+        """At `pose`, to which `dt`, `turn` and `shift` lead from the sensor's last list.
 
         No gap changes faster than `max_rate`.
         """
-        ahead, aside, seen = self.ahead, self.aside, self.seen
-        turn, shift = listed.seen_from(pose)
-        velocity = complex(ahead.rate, aside.rate)
-        point = complex(ahead.value, aside.value) + velocity * (pose.time - listed.time) / SECOND
-        point, velocity = point * turn + shift, velocity * turn
-        self.x, self.y = point.real, point.imag
-        self.room = self.config.bounds_at(self.x)[1]
-        """Its sideways bound."""
-        self.arc = beside(self.x, self.y, pose.curvature)
-        self.lane = self.arc - self._drift
-        """To the left of our arc; and of our lane, which may bend otherwise."""
-        self.velocity = velocity * cmath.rect(
-            1.0, -clamp(pose.curvature * self.x, -MAX_TURN, MAX_TURN)
-        )
-        """Along our path, and across it."""
-        age, self.rate = (pose.time - self.time) / SECOND, velocity.real - pose.speed
-        doubt = SIGMAS * math.sqrt(ahead.rate_variance) + LAG
-        slack = min(doubt, max_rate + abs(self.rate)) * abs(age)
-        rounding = ROUNDING * (seen.x + 1)
-        low, high = self.config.gaps_for(seen.x - rounding, seen.x + rounding)
-        self.low, self.high = low + self.rate * age - slack, high + self.rate * age + slack
+        velocity = complex(self.ahead.rate, self.aside.rate)
+        point = (complex(self.ahead.value, self.aside.value) + velocity * dt) * turn + shift
+        velocity *= turn
+        x, y, rate = point.real, point.imag, velocity.real - pose.speed
+        on_arc = velocity * cmath.rect(1.0, -clamp(pose.curvature * x, -MAX_TURN, MAX_TURN))
+        age = (pose.time - self.time) / SECOND
+        doubt = min(SIGMAS * math.sqrt(self.ahead.rate_variance) + LAG, max_rate + abs(rate))
+        gap = self.seen.x
+        rounding = ROUNDING * (gap + 1)
+        low, high = self.config.gaps_for(gap - rounding, gap + rounding)
+        low, high = low + rate * age - doubt * abs(age), high + rate * age + doubt * abs(age)
+        offset = beside(x, y, pose.curvature)
+        return TrackState(self, x, y, low, high, offset, on_arc.real, on_arc.imag, rate, doubt)

@@ -8,14 +8,21 @@ from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.inputs.config import WIDEST, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
-from secure_fusion_ros.fusion.inputs.path import beside, is_near
+from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.objects.conflict import HORIZON
 from secure_fusion_ros.fusion.objects.ego import Pose
 from secure_fusion_ros.fusion.objects.matching import best_pairs
-from secure_fusion_ros.fusion.objects.track import Track
+from secure_fusion_ros.fusion.objects.track import Track, TrackState
 from secure_fusion_ros.fusion.readings import MAX_RATE
 
 MAX_OBJECTS = 48
 """Of one list. Those nearest to our path count."""
+NEAR = 5.5
+"""In m. Objects are tracked within this of our arc or of straight ahead, and within more:"""
+NEAR_ANGLE = 0.05
+"""by this share of their gap, as the road may bend;"""
+CROSSING_SPEED = 4.0
+"""or by what crosses at so many m/s until we get there, if that is within `HORIZON`."""
 CLUSTER = (3.0, 0.9)
 """Points of one car lie within so many times the corridor, forwards and sideways."""
 SAME_SPEED = 1.5
@@ -45,7 +52,7 @@ class Tracks:
         found = dict(best_pairs(self._fits(detections)))
         for track, index in found.items():
             track.correct(fresh.pop(index), pose)
-        missed = [t for t in self.all if t not in found and t.may_be_missed(pose.time)]
+        missed = [t for t in self.all if t not in found and t.outlasts_miss(pose.time)]
         seen = [*found, *(Track(self._sensor, self.config, each, pose) for each in fresh.values())]
         self.all = [*seen, *(t for t in missed[:MAX_OBJECTS] if not any(map(t.is_twin_of, seen)))]
 
@@ -62,20 +69,15 @@ class Tracks:
         """Our own speed has become known, or unknown. The next list starts all tracks afresh."""
         self._is_void = True
 
-    def place(self, pose: Pose, max_rate: float) -> list[Track]:
-        """Those that we have not passed by then."""
-        for track in self.all:
-            track.place(self._pose or pose, pose, max_rate)
-        return [
-            track
-            for track in self.all
-            if track.x >= 0.0 or abs(track.y) < self.config.half_lane / 2
-        ]
+    def states(self, pose: Pose, max_rate: float) -> list[TrackState]:
+        """Of those that we have not passed by then."""
+        listed = self._pose or pose
+        dt, (turn, shift) = (pose.time - listed.time) / SECOND, listed.seen_from(pose)
+        states = (track.state(pose, dt, turn, shift, max_rate) for track in self.all)
+        return [each for each in states if each.x >= 0.0 or abs(each.y) < self.config.half_lane / 2]
 
 
-def objects_in(
-    listed: Iterable[Detection], config: SensorConfig, curvature: float
-) -> list[Detection]:
+def objects_in(listed: Iterable[Detection], config: SensorConfig, pose: Pose) -> list[Detection]:
     """Those of a list that count, as gaps, with each car's cluster of points as one."""
     nearest, farthest = config.min_range or 0.0, config.max_range or MAX_GAP
     found = [
@@ -86,10 +88,18 @@ def objects_in(
             rate if config.rate_bound and rate is not None and abs(rate) <= MAX_RATE else None,
         )
         for x, y, width, rate in listed
-        if 0.0 <= x <= farthest and is_near(x, y, curvature)
+        if 0.0 <= x <= farthest and _can_matter(x, y, pose)
     ]
-    objects = _clustered(_nearest_to_path(found, 4 * MAX_OBJECTS, curvature), config)
-    return _nearest_to_path(objects, MAX_OBJECTS, curvature)
+    objects = _clustered(_nearest_to_path(found, 4 * MAX_OBJECTS, pose.curvature), config)
+    return _nearest_to_path(objects, MAX_OBJECTS, pose.curvature)
+
+
+def _can_matter(x: float, y: float, pose: Pose) -> bool:
+    """Whether an object can be in our way by the time that we get there."""
+    reach = NEAR_ANGLE * x
+    if x < HORIZON * pose.speed:
+        reach = max(reach, CROSSING_SPEED * x / pose.speed)
+    return min(abs(y), abs(beside(x, y, pose.curvature))) <= NEAR + reach
 
 
 def _nearest_to_path(found: list[Detection], most: int, curvature: float) -> list[Detection]:

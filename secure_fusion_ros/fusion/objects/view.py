@@ -6,61 +6,73 @@ from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
-from secure_fusion_ros.fusion.objects.ego import Pose
-from secure_fusion_ros.fusion.objects.thing import Thing
-from secure_fusion_ros.fusion.objects.track import Track
+from secure_fusion_ros.fusion.objects.conflict import CAR_LENGTH, POINT_WIDTH, Path
+from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH
+from secure_fusion_ros.fusion.objects.track import TrackState
+from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.readings import Kind
 
 USUAL_FIELD_OF_VIEW = 0.6
 """In rad, where none is given."""
-CAR = (3.0, 0.6)
-"""The length and half the width of what may hide another, in units of the corridor."""
+JUST_SEEN = 1.0
+"""Road that was seen to be free so many s ago cannot hold a new object now."""
+MATURE = 3
+"""A track with fewer detections may be clutter."""
 
 
 class View:
     """Of one sensor, in one round."""
 
-    def __init__(
-        self, channel: Channel, tracks: list[Track], pose: Pose, over_ground: bool
-    ) -> None:
-        self.sensor, self.config, self.tracks = channel.index, channel.config, tracks
-        self.time, self.over_ground = channel.time, over_ground
-        config, claim = channel.config, channel.claim
+    def __init__(self, channel: Channel, tracks: list[TrackState], path: Path) -> None:
+        self.sensor, self.config, self.time = channel.index, channel.config, channel.time
+        self.tracks = tracks
+        config, claim, pose = channel.config, channel.claim, path.pose
         span = math.inf if config.max_range is None else config.gap(config.max_range)
-        if claim.kind is Kind.BEYOND and not channel.has_list:
-            span = claim.low if claim.low > 0.0 else span
-        closing = abs(pose.speed) + USUAL_RATE if over_ground else MAX_RATE
+        if claim.kind is Kind.BEYOND and not channel.has_list and claim.low > 0.0:
+            span = claim.low
+        closing = abs(pose.speed) + USUAL_RATE if path.is_over_ground else MAX_RATE
         unseen = max(pose.time - channel.time, 0) / SECOND + config.longest_miss
+        self._blind_zone = config.gap(config.min_range or -math.inf)
         self._span = config.gaps_for(span, span)[0]
-        self.edge = self._span - closing * unseen
+        self._settled_span = self._span - closing * unseen
         """Whatever is nearer has been in its span for longer than it can be missed."""
         self._slope = math.tan(min((config.field_of_view or USUAL_FIELD_OF_VIEW) / 2, 1.5))
+        self._just_driven = JUST_SEEN * (pose.speed if path.is_over_ground else USUAL_RATE)
 
-    def could_see(self, thing: Thing) -> bool:
-        return thing.bounds[1] <= self.edge and self._is_in_sight(thing)
+    def could_see(self, found: TrackedObject) -> bool:
+        """Or, for what has never been real, whether it has just seen the road there."""
+        driven = 0.0 if found.was_real else max(self._just_driven, 0.0)
+        x, y = found.estimate.x + driven, found.estimate.y
+        near_side = abs(y) - POINT_WIDTH / 2 * self.config.half_lane
+        is_in_view = near_side <= x * self._slope or not self.config.lists_objects
+        low, high = found.bounds
+        is_in_span = self._blind_zone <= low + driven and high <= self._settled_span
+        return is_in_view and is_in_span and not self._is_hidden(found)
 
-    def sees_well(self, thing: Thing) -> bool:
-        """Whether it must have it but for misses. In a tight bend, unlisted things may hide it."""
-        in_view = abs(thing.y) <= min(thing.x * self._slope, 3 * self.config.half_lane)
-        return (in_view or not self.config.lists_objects) and self._is_in_sight(thing)
+    def must_see(self, found: TrackedObject) -> bool:
+        """But for misses, and by each of its tracks. In a tight bend, unlisted things may hide it."""
+        widest = CAR_LENGTH * self.config.half_lane
+        is_in_view = not self.config.lists_objects or all(
+            abs(each.y) <= min(each.x * self._slope, widest) for each in found.tracks
+        )
+        low, high = found.bounds
+        is_in_span = self._blind_zone <= low and high <= self._span
+        return is_in_view and is_in_span and not self._is_hidden(found)
 
-    def _is_in_sight(self, thing: Thing) -> bool:
-        config, (low, high) = self.config, thing.bounds
-        if high > self._span or low < config.gap(config.min_range or -math.inf):
-            return False
-        if not config.lists_objects:  # It tells of our lane only, and of the nearest there.
-            is_central = all(abs(t.arc) < OUR_SHARE * config.half_lane for t in thing.tracks)
-            return is_central and all(track.low > high for track in self.tracks)
-        # Right before the bumper the views do not overlap, and nobody could refute a ghost.
-        is_newcomer = thing.x < CAR[0] * config.half_lane and not thing.was_confirmed
-        in_view = abs(thing.y) - config.half_lane / 3 <= thing.x * self._slope or is_newcomer
-        return in_view and not any(_hides(track, thing) for track in self.tracks)
+    def _is_hidden(self, found: TrackedObject) -> bool:
+        if self.config.lists_objects:
+            return any(_hides(each, found) for each in self.tracks)
+        # A range tells of our lane only, and of the nearest there.
+        half_path = OUR_SHARE * self.config.half_lane
+        is_aside = any(abs(each.offset) >= half_path for each in found.tracks)
+        return is_aside or any(each.low <= found.bounds[1] for each in self.tracks)
 
 
-def _hides(track: Track, thing: Thing) -> bool:
-    if track.high >= thing.bounds[0] or track.x <= 0.0 or track.hits < 3:
+def _hides(near: TrackState, found: TrackedObject) -> bool:
+    if near.high >= found.bounds[0] or near.x <= 0.0 or near.track.hits < MATURE:
         return False
-    length, half = (share * track.config.half_lane for share in CAR)
-    half = max(half, track.seen.width / 2)
-    slopes = [(track.y + side) / (track.x + end) for side in (half, -half) for end in (0, length)]
-    return min(slopes) * thing.x <= thing.y <= max(slopes) * thing.x
+    corridor = near.track.config.half_lane
+    half = max(CAR_WIDTH * corridor, near.track.seen.width) / 2
+    ends = near.x, near.x + CAR_LENGTH * corridor
+    slopes = [(near.y + side) / end for side in (half, -half) for end in ends]
+    return min(slopes) * found.estimate.x <= found.estimate.y <= max(slopes) * found.estimate.x

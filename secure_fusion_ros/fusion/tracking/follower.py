@@ -8,7 +8,6 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.tracking.factors import Factors
 from secure_fusion_ros.fusion.tracking.residuals import SIGMAS, Residuals
 from secure_fusion_ros.fusion.tracking.suspects import Lasting, suspects
 from secure_fusion_ros.fusion.vote import Ballot
@@ -35,7 +34,6 @@ class Follower:
         self._filter = Kalman(math.nan, math.nan, 0.0, UNKNOWN_RATE**2)
         self._residuals = [Residuals() for _ in self._channels]
         self._suspects: set[int] = set()
-        self.factors = Factors(len(self._channels))
         self._outlier = math.nan
         """By how much the best sensor's last reading missed the prediction, if it did."""
 
@@ -73,8 +71,6 @@ class Follower:
             if has_rate or not (self._suspects - before or self._best_has_left(ballots)):
                 self.measure(ballots, has_rate)
                 return
-            if self._suspects == before:  # The best sensor has jumped, as to another car.
-                self.factors = Factors(len(self._channels))
         low, high = fence
         self._filter = Kalman((low + high) / 2, (high - low) ** 2, 0.0, UNKNOWN_RATE**2)
         self._time, self._outlier = time, math.nan

@@ -70,9 +70,7 @@ class Tracker:
         fence = track.interval if track.interval and track.is_in_use else possible
         agreeing = [ballot for ballot in vote.measuring if touches(ballot.interval, pieces)]
         follower.follow(agreeing, fence, time, track.is_in_use)
-        gap = follower.fenced(fence, time)
-        gap = follower.factors.steered(gap, vote, self._config.tolerated)
-        distance = _within_bound(clamp(gap, *fence), possible, vote.ballots)
+        distance = within_bound(follower.fenced(fence, time), possible, vote.ballots)
         if vote.ambiguous:
             track.interval = None  # The nearer gap may be a ghost, and must not be carried on.
             return Tracked(distance, bounds, vote.pieces)
@@ -131,7 +129,7 @@ class Tracker:
         return kept if track.is_trusted(time) else pieces
 
 
-def _within_bound(gap: float, possible: Interval, ballots: Sequence[Ballot]) -> float:
+def within_bound(gap: float, possible: Interval, ballots: Sequence[Ballot]) -> float:
     """`gap`, moved to within the error bound of every gap that is still possible."""
     low, high = possible
 

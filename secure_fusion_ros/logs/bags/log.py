@@ -77,7 +77,7 @@ class BagLog:
     ) -> Iterator[Moment]:
         """One for each log time. No other topic is decoded."""
         readers: dict[str, list[Reader]] = defaultdict(list)
-        inputs = Readers(sensors, odometry, bumper or Bumper())
+        inputs = Readers(sensors, OwnPath(odometry, sensors), bumper or Bumper())
         if inputs.frames.bumper.frame and (topic := self.find(TF_STATIC) or self.find("tf_static")):
             readers[topic.name].append(self._transform_reader(topic, inputs.frames))
         if odometry.topic:

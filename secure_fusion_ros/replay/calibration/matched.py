@@ -73,7 +73,7 @@ class Matcher:
         if scene.lead is None or len(scene.lead.tracks) < min(2, len(self._began)):
             return None
         self.lead = scene.lead.id
-        for track in scene.lead.tracks:
+        for track in (each.track for each in scene.lead.tracks):
             if track.sensor == sent.sensor and track.time == channel.time:
                 place = channel.config.reading(track.seen.x), track.seen.y / channel.config.scale
                 return min(sent.detections, key=lambda each: math.dist(each[:2], place))

@@ -3,8 +3,8 @@
 import math
 
 from secure_fusion_ros.bounds.round import Round
+from secure_fusion_ros.cacc.braking.caps import FIRM
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.lead.obstacles import ORDINARY
 from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.common.time import NEVER, SECOND
 
@@ -49,7 +49,7 @@ class Bends:
 
     def acceleration(self, config: CaccConfig, speed: float) -> float:
         """The most that keeps within `limits.lateral_acceleration`."""
-        lateral, braking = config.limits.lateral_acceleration, ORDINARY * config.limits.deceleration
+        lateral, braking = config.limits.lateral_acceleration, FIRM * config.limits.deceleration
         squares = [
             lateral / abs(curvature) + braking * distance
             for curvature, distance in [(self._curvature, 0.0), self._ahead]

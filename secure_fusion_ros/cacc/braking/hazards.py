@@ -1,0 +1,133 @@
+"""How hard do we brake for an object in our way? We stay able to stop behind it.
+
+It is no reason to slow until that needs nearly `FIRM` braking. How much more it can get depends on
+how far we trust it.
+"""
+
+import math
+from collections.abc import Iterator
+from enum import Enum
+from typing import NamedTuple
+
+from secure_fusion_ros.bounds.round import Target
+from secure_fusion_ros.cacc.braking.caps import FIRM, Cap, Cause, Rule
+from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.guard import needed_deceleration
+from secure_fusion_ros.cacc.modes import emergency_threshold
+from secure_fusion_ros.safety.kinematics import MAX_SPEED
+
+ONSET = 0.75
+"""We begin to brake once this share of the intended braking is needed, and so never need more."""
+LAST_MOMENT = 0.9
+"""Of full braking. On one source's word, an emergency waits until so much is needed."""
+ONCOMING_RESERVE = 3.0
+"""What comes towards us should still have so many s to stop, once we stand."""
+BRAKING_NOISE = 1.5
+"""In m/s². A listed object's braking counts beyond this."""
+SPEED_NOISE = 1.0
+"""In m/s. A listed object comes towards us if it does so faster than this."""
+TRACK_LAG = 0.3
+"""In s. The estimated speed of a listed object that brakes trails by so much."""
+
+
+class Trust(Enum):
+    CONFIRMED = Rule.HAZARD
+    DOUBTFUL_PATH = Rule.DOUBTFUL_HAZARD
+    ONE_SOURCE = Rule.UNCONFIRMED_HAZARD
+    AVOIDED = Rule.AVOIDED_HAZARD
+    """It was just in our way. We steer round it, but a swerve may stop halfway."""
+
+
+class Hazard(NamedTuple):
+    gap: float
+    speed: float
+    """Over the ground. Negative: it comes towards us."""
+    braking: float
+    """Its deceleration."""
+    trust: Trust
+    object_id: int = 0
+
+
+class Driving(NamedTuple):
+    """Our own state, as far as the answer to a hazard depends on it."""
+
+    speed: float
+    acceleration: float
+    """Until a new command acts."""
+    in_emergency: bool
+    proof_holds: bool
+
+
+class Answer(NamedTuple):
+    cap: Cap
+    """Within `limits.deceleration`."""
+    emergency: float
+    """The deceleration that it needs, if it may begin or keep up an emergency. Else 0."""
+
+
+def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
+    """Firm braking aims at `gap_at_rest`, and harder braking at halfway from there to the margin.
+
+    An emergency begins only for the margin itself.
+    """
+    limits, trust = config.limits, hazard.trust
+
+    def needed(room: float) -> float:
+        speed, reaction = min(hazard.speed, MAX_SPEED), config.reaction_time
+        return needed_deceleration(room, we.speed, we.acceleration, speed, hazard.braking, reaction)
+
+    # Where little is left of the room, we make do with less rather than jab at the brakes.
+    room = max(hazard.gap - config.gap_at_rest, (hazard.gap - config.margin) / 3)
+    usual = needed(room + ONCOMING_RESERVE * min(hazard.speed, 0.0))
+    firm = FIRM * limits.deceleration
+    intended = limits.deceleration if trust is Trust.AVOIDED else firm
+    braking = min(intended + (usual - intended) / (1 - ONSET), firm)
+
+    hard = needed(hazard.gap - min((config.margin + config.gap_at_rest) / 2, hazard.gap / 2))
+    if trust is Trust.CONFIRMED and hard > firm:
+        braking = min(hard, limits.deceleration)
+    emergency = hard if we.in_emergency else needed(hazard.gap - config.margin)
+    if emergency <= _emergency_from(trust, we, config):
+        emergency = 0.0
+    return Answer(Cap(-braking, Cause(trust.value, hazard.object_id)), emergency)
+
+
+def _emergency_from(trust: Trust, we: Driving, config: CaccConfig) -> float:
+    limits = config.limits
+    if trust is Trust.ONE_SOURCE:  # While the proof holds, the kernel guards us.
+        return math.inf if we.proof_holds else LAST_MOMENT * limits.emergency_deceleration
+    if we.in_emergency:
+        return 0.0
+    if trust is Trust.DOUBTFUL_PATH:
+        return limits.deceleration + (limits.emergency_deceleration - limits.deceleration) / 3
+    return emergency_threshold(config) if trust is Trust.CONFIRMED else math.inf
+
+
+def hazards_of(target: Target, age: float, own_speed: float, size: float) -> Iterator[Hazard]:
+    """Of a listed object, as it was `age` seconds ago.
+
+    Where too few tracks have it to outvote a liar, the slowest of them is one source's word.
+    """
+    if math.isnan(target.rate) or not (target.in_way or target.is_doubtful):
+        return
+    trust = _trust(target)
+
+    def hazard(rate: float, braking: float, trust: Trust) -> Hazard:
+        speed = own_speed + rate
+        # Without the fusion's odometry, a car that passes in a bend would seem to come at us.
+        if not target.speed < -SPEED_NOISE * size:
+            speed = max(speed - braking * (age + TRACK_LAG), 0.0)
+        return Hazard(target.gap + rate * age, speed, braking, trust, target.id)
+
+    brakes = target.acceleration < -BRAKING_NOISE * size and trust is not Trust.ONE_SOURCE
+    yield hazard(target.rate, -target.acceleration if brakes else 0.0, trust)
+    if target.in_way and target.least_rate < target.rate:
+        yield hazard(target.least_rate, 0.0, Trust.ONE_SOURCE)
+
+
+def _trust(target: Target) -> Trust:
+    if not target.in_way:
+        return Trust.AVOIDED
+    if not target.is_confirmed:
+        return Trust.ONE_SOURCE
+    return Trust.DOUBTFUL_PATH if target.is_doubtful else Trust.CONFIRMED

@@ -1,0 +1,200 @@
+"""Will an object be in our way when we get there?
+
+It is moved on at its velocity, and is in our way if it overlaps our path at a time when we can be
+beside it. That one test covers leads, cut-ins, cut-outs, and what crosses or comes towards us.
+
+Each track has one vote. It takes q + 1 to confirm that the object is in our way, and as many to put
+one that is on our path out of it. So liars can do neither.
+"""
+
+import math
+import statistics
+from collections.abc import Callable
+from enum import Enum
+from typing import NamedTuple
+
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.common.time import NEVER, SECOND
+from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
+from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, Pose
+from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH, Estimate
+from secure_fusion_ros.fusion.objects.matching import Group
+from secure_fusion_ros.fusion.objects.track import STANDING, TrackState
+
+HORIZON = 3.0
+"""An object is taken to keep its sideways speed for so many s."""
+CROSSING_MARGIN = 1.0
+"""What crosses must have left our path so many s before we get there."""
+YAW_NOISE = 0.002
+"""In rad/s. So much of it makes far objects seem to move sideways."""
+SURE_TIME = 1.5
+"""Our arc is sure to be our path for so many s ahead."""
+SETTLING_TIME = 0.3
+"""In s. What is in our way on a doubtful path is confirmed once that has lasted so long."""
+# These are in units of the corridor, which is 1.5 m for a car.
+SURE_LENGTH = 6.0
+"""Our arc is sure for so far at any speed."""
+CAR_LENGTH = 3.0
+"""Ours, and that of any object."""
+POINT_WIDTH = 2 / 3
+"""Of what does not drive in our direction, if no sensor vouches for its width."""
+HYSTERESIS = 0.15
+"""What is surely in our way stays so until it is this much further out."""
+
+
+class Motion(Enum):
+    DRIVES = "in our direction"
+    ONCOMING = "towards us"
+    OTHER = "it stands or crosses, or its speed is not known"
+
+
+class Path(NamedTuple):
+    """Ours, in one round."""
+
+    pose: Pose
+    straightest: float
+    """The curvature that we would go back to, if our steering is only a swerve."""
+    is_over_ground: bool
+    """False without odometry. Then nothing is known to stand, to cross or to come towards us."""
+    bend_at: Callable[[float], float]
+    """How far to the left of our arc the road lies at a gap, by a car that drives beyond it."""
+
+
+class Conflict(NamedTuple):
+    """What the last round found of one object."""
+
+    votes: int = 0
+    """The tracks that have it in our way. 0 if they are outvoted."""
+    since: int = NEVER
+    """When it came into our way."""
+    is_on_path: bool = False
+    """Whether it is there already, and not only expected."""
+    is_sure: bool = False
+    """Whether it is in our way however the road goes on."""
+    is_confirmed: bool = False
+    confirmed_at: int = NEVER
+    """When it last was."""
+    is_avoided: bool = False
+    """Whether it was just in our way, and would be again if our steering went back."""
+
+    @property
+    def in_way(self) -> bool:
+        return self.votes > 0
+
+
+def next_conflict(
+    before: Conflict, tracks: Group, found: Estimate, path: Path, tolerated: int
+) -> Conflict:
+    time, corridor = path.pose.time, tracks[0].track.config.half_lane
+    is_near = found.x <= max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
+    present = expected = in_lane = avoided = 0
+    for track, offset in zip(tracks, _offsets(tracks, path.pose, tolerated), strict=True):
+        motion = _motion(track, path)
+        reach = _reach(before, track, motion, found)
+        is_in_lane = motion is Motion.DRIVES and abs(offset - track.track.bend) <= reach
+        will_overlap = _least_offset(before, track, offset, motion, path) <= reach
+        overlaps = (
+            will_overlap and abs(offset) <= reach and (is_near or motion is not Motion.DRIVES)
+        )
+        in_lane += is_in_lane
+        present += is_in_lane or overlaps
+        expected += is_in_lane or will_overlap
+        avoided += _nearest(offset, beside(track.x, track.y, path.straightest)) <= reach
+
+    is_on_path = present > tolerated or 0 < present >= len(tracks) - tolerated
+    if not (is_on_path or expected > tolerated):
+        was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
+        is_avoided = was_in_way and avoided > tolerated and path.straightest != path.pose.curvature
+        return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
+    since = before.since if before.in_way else time
+    # A liar must not make a far object sure, by lending it a speed or a place for a moment.
+    stays_sure = before.is_sure and before.is_confirmed
+    is_sure = stays_sure or is_near or in_lane > tolerated or not path.is_over_ground
+    is_confirmed = expected > tolerated and (is_sure or time - since >= SETTLING_TIME * SECOND)
+    is_sure = is_sure or (in_lane > 0 and len(tracks) <= tolerated)
+    confirmed_at = time if is_confirmed else before.confirmed_at
+    return Conflict(expected, since, is_on_path, is_sure, is_confirmed, confirmed_at)
+
+
+def _least_offset(
+    before: Conflict, track: TrackState, offset: float, motion: Motion, path: Path
+) -> float:
+    """How near to the middle of our path it comes, while we can be beside it."""
+    config, speed = track.track.config, path.pose.speed
+    if not config.lists_objects:  # A range is always to something on our path.
+        return 0.0
+    if motion is Motion.ONCOMING:
+        # In a bend, the other lane crosses our arc. Its cars are then on that arc now, or head for
+        # it, but not both.
+        meeting = _time_for(track.x, speed - track.speed)
+        return max(abs(offset), abs(offset + track.side_speed * min(meeting, HORIZON)))
+    # A car that drives may brake, or give up its lane change. So we can be there at any time.
+    first = 0.0 if motion is Motion.DRIVES else _time_for(track.x, speed) - CROSSING_MARGIN
+    last = _time_for(track.x + 2 * CAR_LENGTH * config.half_lane, speed - track.speed)
+    side_speed = _sure_side_speed(track, path)
+    start, end = (offset + side_speed * clamp(time, 0.0, HORIZON) for time in (first, last))
+    if before.is_sure:
+        return _nearest(start, end)
+    bend, later = path.bend_at(track.x), path.bend_at(track.x + track.speed * min(last, HORIZON))
+    return max(_nearest(start, end), _nearest(start - bend, end - later))
+
+
+def _sure_side_speed(track: TrackState, path: Path) -> float:
+    """What neither noise nor our own steering explains."""
+    if not (path.is_over_ground and track.track.has_side_speed):
+        return 0.0
+    steering = abs((path.pose.curvature - path.straightest) * track.speed)
+    doubt = math.sqrt(track.track.aside.rate_variance) + (YAW_NOISE + steering) * track.x
+    return track.side_speed - clamp(track.side_speed, -doubt, doubt)
+
+
+def _reach(before: Conflict, track: TrackState, motion: Motion, found: Estimate) -> float:
+    """The offset of its middle up to which it overlaps our path."""
+    corridor, width = track.track.config.half_lane, found.width
+    if not track.track.config.lists_objects:
+        return math.inf
+    if motion is Motion.DRIVES:
+        # We pass a cyclist with the room that a car gets. It is too late to decide so near them.
+        overtakes_later = _time_for(track.x, -track.rate) > HORIZON and -track.rate > _slow(track)
+        if (before.is_sure and before.is_on_path) or overtakes_later or not found.is_width_vouched:
+            width = max(width, CAR_WIDTH * corridor)
+    elif motion is Motion.OTHER and not found.is_width_vouched:
+        width = max(width, POINT_WIDTH * corridor)
+    return (OUR_SHARE + HYSTERESIS * before.is_sure) * corridor + width / 2
+
+
+def _motion(track: TrackState, path: Path) -> Motion:
+    if not (path.is_over_ground and track.track.has_speed):
+        return Motion.OTHER
+    if abs(track.side_speed) > max(1.5 * abs(track.speed), _slow(track)):
+        return Motion.OTHER
+    if track.speed < 0.0 and track.moves:
+        return Motion.ONCOMING
+    return Motion.OTHER if track.track.heading is None else Motion.DRIVES
+
+
+def _offsets(tracks: Group, pose: Pose, tolerated: int) -> list[float]:
+    """An error of distance moves a point along its bearing. Enough tracks can take that out."""
+    if len(tracks) <= 2 * tolerated or any(each.x <= 0.0 for each in tracks):
+        return [each.offset for each in tracks]
+    distances = [math.hypot(each.x, each.y) for each in tracks]
+    middle, offsets = statistics.median(distances), []
+    for each, distance in zip(tracks, distances, strict=True):
+        bound = each.track.errors.ahead
+        scale = 1 + clamp(middle - distance, -bound, bound) / distance
+        offsets.append(beside(each.x * scale, each.y * scale, pose.curvature))
+    return offsets
+
+
+def _slow(track: TrackState) -> float:
+    return STANDING * track.track.config.size
+
+
+def _time_for(distance: float, speed: float) -> float:
+    return distance / speed if speed > 0.0 else math.inf
+
+
+def _nearest(one: float, other: float) -> float:
+    """How near to zero it comes between the two."""
+    return 0.0 if one * other < 0.0 else min(abs(one), abs(other))

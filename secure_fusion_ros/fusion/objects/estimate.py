@@ -1,0 +1,83 @@
+"""What is there: the one estimate of an object, from all of its tracks.
+
+Up to `liars` of the tracks may be false. So each value is one that the honest tracks vouch for.
+"""
+
+import math
+import statistics
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.fusion.objects.matching import Group
+from secure_fusion_ros.safety.intervals import Interval, hull, overlap
+
+CAR_WIDTH = 1.2
+"""In units of the corridor: 1.8 m."""
+
+
+class Estimate(NamedTuple):
+    """NaN: not known."""
+
+    x: float
+    y: float
+    least_rate: float
+    rate: float
+    """The growth of the gap. If too few tracks have it to outvote a liar, its range."""
+    acceleration: float
+    """The mildest that an honest track may have."""
+    width: float
+    """0 if no sensor gives one."""
+    is_width_vouched: bool
+    """Whether an honest sensor gives one."""
+
+
+def estimate(tracks: Group, liars: int) -> Estimate:
+    moving = [each for each in tracks if each.track.has_speed]
+    least_rate = rate = acceleration = math.nan
+    if moving and not liars:
+        best = min(moving, key=lambda each: each.track.ahead.rate_variance)
+        least_rate, rate, acceleration = best.rate, best.rate, best.track.acceleration
+    elif moving:
+        least_rate, rate = vouched([each.rate for each in moving], liars)
+        accelerations = vouched([each.track.acceleration for each in moving], liars)
+        acceleration = clamp(0.0, *accelerations) if len(moving) > liars else 0.0
+    widths = [each.track.seen.width for each in tracks if each.track.seen.width]
+    usual_width = CAR_WIDTH * tracks[0].track.config.half_lane
+    return Estimate(
+        x=_gap(tracks),
+        y=statistics.median(each.y for each in tracks),
+        least_rate=least_rate,
+        rate=rate,
+        acceleration=acceleration,
+        width=clamp(usual_width, *vouched(widths, liars)) if widths else 0.0,
+        is_width_vouched=len(widths) > liars,
+    )
+
+
+def vouched(values: Sequence[float], liars: int) -> Interval:
+    """The middle of the values; or, if they are too few for that, a range with an honest one.
+
+    >>> vouched([1, 50, 2], 1), vouched([1, 50], 1)
+    ((2, 2), (1, 50))
+    """
+    if len(values) > 2 * liars:
+        middle = statistics.median(values)
+        return middle, middle
+    return min(values), max(values)
+
+
+def gap_bounds(tracks: Group, tolerated: int) -> Interval:
+    """Those who lack it may be honest, so all q liars may be among these."""
+    intervals = [(each.low, each.high) for each in tracks]
+    pieces, _ = overlap(intervals, max(len(tracks) - tolerated, 1))
+    return hull(pieces or overlap(intervals, 1)[0])
+
+
+def _gap(tracks: Group) -> float:
+    """That of the most precise track, if all the others bear it out; or else the middle one."""
+    best = min(tracks, key=lambda each: each.track.errors.ahead)
+    bound = best.track.errors.ahead
+    if all(abs(each.x - best.x) <= each.track.errors.ahead + bound for each in tracks):
+        return best.x
+    return statistics.median(each.x for each in tracks)
