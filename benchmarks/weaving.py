@@ -15,6 +15,8 @@ SPEEDS, CLOSING_SPEEDS = (15.0, 35.0), (1.0, 12.0)
 PASSING_TIMES = (8.0, 14.0)
 """We reach it after so many s."""
 POINTS_PER_SECOND = 4
+SETTLING = 4.0
+"""In the first so many s, we slow to the speed at which we can stop within the sensors' spans."""
 
 
 def hardest_braking(seed: int) -> float:
@@ -29,7 +31,8 @@ def hardest_braking(seed: int) -> float:
         f"offset: {amplitude * math.sin(phase):.4f}, side_speeds: {points}"
     )
     settings = [f"cars.weaver={{{car}}}", f"duration={duration}", f"seed={seed}"]
-    return max(-world.vehicle.acceleration for world in steps(speed, settings))
+    worlds = (world for world in steps(speed, settings) if world.time > SETTLING)
+    return max(-world.vehicle.acceleration for world in worlds)
 
 
 if __name__ == "__main__":

@@ -64,6 +64,20 @@ def sighting(
     )
 
 
+def that_matter(listed: list[Detected], sensor: SensorLimits, curvature: float) -> list[Detected]:
+    """Without those that can neither overlap our path nor hide it, even with the largest errors."""
+    distance = max((math.hypot(x, y) for x, y, _, _ in listed), default=0.0)
+    farthest = sensor.gaps_for(distance, distance)[1]
+    errors = 2 * sensor.error_at(farthest) + sensor.side_bound + sensor.side_fraction * farthest
+    bend = curvature if abs(curvature) * FARTHEST >= 1.0 else 0.0
+    return [
+        (x, y, width, rate)
+        for x, y, width, rate in listed
+        if (offset := beside(x, y, curvature)) * bend > 0.0
+        or not abs(offset) > sensor.half_path + width / 2 + errors
+    ]
+
+
 def along(x: float, y: float, curvature: float) -> float:
     """How far along the arc a point lies."""
     if abs(curvature) * FARTHEST < 1.0:

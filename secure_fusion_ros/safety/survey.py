@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -68,12 +67,13 @@ class Survey:
         witness.add_range(*gaps, rate)
 
     def add_list(
-        self, sensor: int, detections: Iterable[path.Detected], stamp_ns: int, now: int
+        self, sensor: int, detections: list[path.Detected], stamp_ns: int, now: int
     ) -> None:
         witness = self._witnesses[sensor]
         witness.begin_report(stamp_ns, now)
         curvature, limits = self._steering_at(witness.time_ns).curvature, witness.limits
-        listed = [path.sighting(*each, limits, curvature) for each in detections]
+        near = path.that_matter(detections, limits, curvature)
+        listed = [path.sighting(*each, limits, curvature) for each in near]
         # A swerve sweeps our path behind other cars. What it finds there is a cut-in.
         hiders = listed if self._is_steady(now) else []
         sight = path.sight(limits, hiders, curvature)

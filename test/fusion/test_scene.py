@@ -156,7 +156,7 @@ def test_a_liar_that_lists_the_lead_twice_does_not_change_its_identity():
 
 def test_among_robots_a_walking_pace_is_motion():
     def seen(sensor, time):
-        oncoming = [(4.5 - 1.6 * time, 0.25, 0.2)] * (time < 2.85)
+        oncoming = [(4.5 - 1.6 * time, 0.35, 0.2)] * (time < 2.85)
         return oncoming + [(5, 0, 0.2)] * (sensor != 1 or time < 3)
 
     small = {"corridor": 0.3, "noise_bound": 0.03}

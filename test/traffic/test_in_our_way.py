@@ -9,7 +9,9 @@ import pytest
 from secure_fusion_ros import Detection
 from support.field import drive
 
-SAFETY = pytest.mark.parametrize("safety", ["controller.safety=proven", "controller.safety=reactive"])
+SAFETY = pytest.mark.parametrize(
+    "safety", ["controller.safety=proven", "controller.safety=reactive"]
+)
 SEEDS = pytest.mark.parametrize("seed", range(3))
 
 
@@ -74,7 +76,9 @@ def test_someone_who_walks_in_is_not_hit(kmh, meets_at, safety, seed):
     """They stand 4 m aside for 2 s, and would then meet this point of our bumper."""
     gap = kmh / 3.6 * (2 + (4 + meets_at) / 1.4)
     walker = f"gap: {gap}, offset: -4, width: 0.5, length: 0.5, direction: to_the_left"
-    seen = drive(kmh / 3.6, 9, f"cars.walker={{{walker}, speeds: [[2, 0], [2.01, 1.4]]}}", safety, seed=seed)
+    seen = drive(
+        kmh / 3.6, 9, f"cars.walker={{{walker}, speeds: [[2, 0], [2.01, 1.4]]}}", safety, seed=seed
+    )
     assert not seen.contacts and seen.speed[-1] > 3
 
 
@@ -172,6 +176,10 @@ def test_a_shifted_lead_just_outside_a_sensors_view_accuses_nobody_honest(shift,
     def by_its_middle(listed, world):
         return [each for each in listed if abs(math.atan2(each.y, each.x)) < 0.175]
 
-    road = "road.bends=[[0, 70]]", "sensors.radar.field_of_view=0.35", "cars.lead={gap: 26, speed: 11}"
+    road = (
+        "road.bends=[[0, 70]]",
+        "sensors.radar.field_of_view=0.35",
+        "cars.lead={gap: 26, speed: 11}",
+    )
     seen = drive(11, 10, *road, safety, seed=seed, camera=shifted, radar=by_its_middle)
     assert seen.accused <= {"camera"} and not seen.contacts

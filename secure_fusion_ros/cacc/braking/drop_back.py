@@ -26,7 +26,8 @@ class DropBack:
             return math.inf
         # A user who asks for a shorter headway has accepted the risk of it.
         aimed = config.gap_at_rest + max(config.headway, config.acc_headway) * speed
-        lacking = min(_survivable_gap(config, speed, lead.speed), aimed) - lead.gap
+        lead_speed = lead.feared.speed if lead.feared else lead.speed
+        lacking = min(_survivable_gap(config, speed, lead_speed), aimed) - lead.gap
         if lacking <= 0.0 or speed < config.rest_speed:
             self._is_due = not lead.certain
             return math.inf

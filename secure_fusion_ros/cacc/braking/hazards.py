@@ -24,7 +24,7 @@ ONCOMING_RESERVE = 3.0
 """What comes towards us should still have so many s to stop, once we stand."""
 BRAKING_NOISE = 1.5
 """In m/s². A listed object's braking counts beyond this."""
-SPEED_NOISE = 1.0
+SPEED_NOISE = 1.5
 """In m/s. A listed object comes towards us if it does so faster than this."""
 TRACK_LAG = 0.3
 """In s. The estimated speed of a listed object that brakes trails by so much."""

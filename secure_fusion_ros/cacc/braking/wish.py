@@ -101,7 +101,7 @@ def _hardest_following(config: CaccConfig, lead: Lead) -> float:
     """
     if not lead.object_id or (lead.cooperative and lead.confirmed):
         return math.inf
-    return max(FIRM * config.limits.deceleration, -lead.acceleration * lead.confirmed)
+    return FIRM * config.limits.deceleration
 
 
 def _of_lead(lead: Lead | None, we: Driving) -> tuple[Hazard, ...]:

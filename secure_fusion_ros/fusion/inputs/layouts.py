@@ -17,6 +17,7 @@ A box's sizes are along its own axes, so a lorry across the road is as wide as i
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError
@@ -57,6 +58,10 @@ class Layout:
     """Of a `SolidPrimitive`, which may be round."""
     polygon: str = ""
     over_ground: bool = False
+
+    @cached_property
+    def has_sizes(self) -> bool:
+        return bool(self.length or self.width or self.height or self.shape or self.polygon)
 
 
 def _box(field: str, position: str, size: str = "", **more: Any) -> Layout:

@@ -66,24 +66,28 @@ class ObjectReader:
         return done
 
     def detections(self, objects: Sequence[object], place: Placement, now: int) -> list[Detection]:
-        """In the vehicle's axes. Of those that are far from our path, only the place is read."""
+        """In the vehicle's axes. Of those that are far from our path, no shape is read."""
         if len(objects) > MAX_OBJECTS:
             raise InputError(f"it lists more than the limit of {MAX_OBJECTS} objects")
         layout, path, found = self._layout or Layout(), self._own_path, []
         curvature, speed = path.curvature(now), path.speed(now) if path.is_fresh(now) else math.nan
+        is_optical, knows_height = self._mounting.is_optical, self._mounting.knows_height
         for item in objects:
-            own = in_metres(item, layout, self._mounting.is_optical)
+            own = in_metres(item, layout, is_optical)
             if not self._counts(item, own):
                 continue
             x, y, z = middle = place.moved(*self._position(item, own))
-            if not self._may_matter(item, own, x, y, curvature):
-                found.append(Detection(x, y))
-                continue
-            shape = read_shape(item, own, self._sensor, place, middle)
-            if self._knows_height(own) and z - shape.height / 2 > ABOVE_ROAD[1] + ROAD_RISE * x:
-                continue
-            face = nearest_face(x, y, shape, curvature, self._sensor)
-            found.append(face._replace(rate=self._rate(item, own, place, middle, speed)))
+            width = height = 0.0
+            if own.has_sizes:
+                if not self._may_matter(item, own, x, y, curvature):
+                    found.append(Detection(x, y))
+                    continue
+                shape = read_shape(item, own, self._sensor, place, middle)
+                x, y, width, _ = nearest_face(x, y, shape, curvature, self._sensor)
+                height = shape.height
+            headroom = ABOVE_ROAD[1] + ROAD_RISE * middle[0]
+            if not (knows_height and (own.z or own.elevation) and z - height / 2 > headroom):
+                found.append(Detection(x, y, width, self._rate(item, own, place, middle, speed)))
         return found
 
     def _may_matter(self, item: object, layout: Layout, x: float, y: float, bend: float) -> bool:
@@ -93,9 +97,6 @@ class ObjectReader:
         sides = (finite(optional(path, item)) for path in (layout.length, layout.width))
         reach = math.hypot(*sides) * self._sensor.position_scale
         return x + reach > 0.0 and is_near(x, y, bend, reach)
-
-    def _knows_height(self, layout: Layout) -> bool:
-        return self._mounting.knows_height and bool(layout.z or layout.elevation)
 
     def _position(self, item: object, layout: Layout) -> Vector:
         scale = self._sensor.position_scale
@@ -114,8 +115,9 @@ class ObjectReader:
     def _rate(
         self, item: object, layout: Layout, place: Placement, point: Vector, own_speed: float
     ) -> float | None:
-        sight = complex(point[0] - place.origin[0], point[1] - place.origin[1])
-        if self._sensor.rate_bound is None or not sight:
+        if self._sensor.rate_bound is None:
+            return None
+        if not (sight := complex(point[0] - place.origin[0], point[1] - place.origin[1])):
             return None
         if layout.has_velocity and not parsed_path(layout.has_velocity).get(item):
             return None

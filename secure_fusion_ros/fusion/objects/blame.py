@@ -13,9 +13,9 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.objects.matching import misfit
 from secure_fusion_ros.fusion.objects.scene import Scene
-from secure_fusion_ros.fusion.objects.track import LAG, TrackState
+from secure_fusion_ros.fusion.objects.track import CLUTTER_HITS, LAG, TrackState
 from secure_fusion_ros.fusion.objects.tracked import TrackedObject
-from secure_fusion_ros.fusion.objects.view import MATURE, View
+from secure_fusion_ros.fusion.objects.view import View
 
 LASTING = 0.3
 """In s. A false object is clutter until it has outlasted the others' `miss_time` by this."""
@@ -87,7 +87,7 @@ def _for_a_ghost(view: View, scene: Scene) -> Fault | None:
         each
         for each in scene.refuted
         if each.sensors == [view.sensor]
-        and each.tracks[0].track.hits >= MATURE
+        and each.tracks[0].track.hits >= CLUTTER_HITS
         and each.estimate.x < end
         and sum(other.must_see(each) for other in others) > config.tolerated
         and not any(_fit(each.tracks, other.tracks, config) for other in others)

@@ -17,10 +17,10 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.inputs.path import beside
-from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, Pose
+from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, Pose, Steering
 from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH, Estimate
 from secure_fusion_ros.fusion.objects.matching import Group
-from secure_fusion_ros.fusion.objects.track import STANDING, TrackState
+from secure_fusion_ros.fusion.objects.track import MAX_TURN, STANDING, TrackState
 
 HORIZON = 3.0
 """An object is taken to keep its sideways speed for so many s."""
@@ -53,8 +53,7 @@ class Path(NamedTuple):
     """Ours, in one round."""
 
     pose: Pose
-    straightest: float
-    """The curvature that we would go back to, if our steering is only a swerve."""
+    steering: Steering
     is_over_ground: bool
     """False without odometry. Then nothing is known to stand, to cross or to come towards us."""
     bend_at: Callable[[float], float]
@@ -83,38 +82,67 @@ class Conflict(NamedTuple):
         return self.votes > 0
 
 
+class _Vote(NamedTuple):
+    """Of one track."""
+
+    in_way: bool
+    is_on_path: bool
+    is_on_arc: bool
+    is_on_recent_arcs: bool
+    drives_in_lane: bool
+    """Whether it drives ahead of us, if the road bends as its heading says."""
+    is_avoided: bool
+
+
 def next_conflict(
     before: Conflict, tracks: Group, found: Estimate, path: Path, tolerated: int
 ) -> Conflict:
     time, corridor = path.pose.time, tracks[0].track.config.half_lane
-    is_near = found.x <= max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
-    present = expected = in_lane = avoided = 0
-    for track, offset in zip(tracks, _offsets(tracks, path.pose, tolerated), strict=True):
-        motion = _motion(track, path)
-        reach = _reach(before, track, motion, found)
-        is_in_lane = motion is Motion.DRIVES and abs(offset - track.track.bend) <= reach
-        will_overlap = _least_offset(before, track, offset, motion, path) <= reach
-        overlaps = (
-            will_overlap and abs(offset) <= reach and (is_near or motion is not Motion.DRIVES)
-        )
-        in_lane += is_in_lane
-        present += is_in_lane or overlaps
-        expected += is_in_lane or will_overlap
-        avoided += _nearest(offset, beside(track.x, track.y, path.straightest)) <= reach
+    sure_distance = max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
+    is_near = found.x <= sure_distance and found.x * abs(path.pose.curvature) <= MAX_TURN
+    offsets = _offsets(tracks, path.pose, tolerated)
+    votes = [_vote(before, *each, found, path) for each in zip(tracks, offsets, strict=True)]
+    in_way, on_path, on_arc, steady, in_lane, avoided = map(sum, zip(*votes, strict=True))
 
-    is_on_path = present > tolerated or 0 < present >= len(tracks) - tolerated
-    if not (is_on_path or expected > tolerated):
+    is_on_path = on_path > tolerated or 0 < on_path >= len(tracks) - tolerated
+    # A lone point that seems to cross is mostly a radar's echo, which slides along what stands.
+    is_echo = len(tracks) == 1 and not found.width and _motion(tracks[0], path) is Motion.OTHER
+    is_expected = in_way > tolerated and not is_echo
+    if not (is_on_path or is_expected):
         was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
-        is_avoided = was_in_way and avoided > tolerated and path.straightest != path.pose.curvature
-        return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
+        return Conflict(
+            confirmed_at=before.confirmed_at, is_avoided=was_in_way and avoided > tolerated
+        )
     since = before.since if before.in_way else time
-    # A liar must not make a far object sure, by lending it a speed or a place for a moment.
+    lasted = (time - since) / SECOND
+    # A car in our lane shows the road. One off our arc may be a neighbour, until it has stayed.
+    shows_road = in_lane >= min(tolerated + 1, len(tracks)) and (on_arc > 0 or lasted >= SURE_TIME)
+    # A liar must not make a far object sure for good, by lending it a speed or a place.
     stays_sure = before.is_sure and before.is_confirmed
-    is_sure = stays_sure or is_near or in_lane > tolerated or not path.is_over_ground
-    is_confirmed = expected > tolerated and (is_sure or time - since >= SETTLING_TIME * SECOND)
-    is_sure = is_sure or (in_lane > 0 and len(tracks) <= tolerated)
+    is_sure = is_near or shows_road or stays_sure or not path.is_over_ground
+    is_confirmed = in_way > tolerated and (is_sure or lasted >= SETTLING_TIME)
     confirmed_at = time if is_confirmed else before.confirmed_at
-    return Conflict(expected, since, is_on_path, is_sure, is_confirmed, confirmed_at)
+    is_on_path = is_on_path and (is_sure or steady > 0)
+    return Conflict(in_way, since, is_on_path, is_sure, is_confirmed, confirmed_at)
+
+
+def _vote(before: Conflict, track: TrackState, offset: float, found: Estimate, path: Path) -> _Vote:
+    motion = _motion(track, path)
+    reach, drives = _reach(before, track, motion, found, path), motion is Motion.DRIVES
+    in_lane = drives and abs(offset - track.track.bend) <= reach
+    will_overlap = _least_offset(before, track, offset, motion, path) <= reach
+    on_arc = will_overlap and abs(offset) <= reach
+    return _Vote(
+        in_way=in_lane or will_overlap,
+        is_on_path=in_lane or (abs(offset) <= track.track.config.half_lane if drives else on_arc),
+        is_on_arc=on_arc,
+        is_on_recent_arcs=drives
+        or all(abs(beside(track.x, track.y, k)) <= reach for k in path.steering[:2]),
+        drives_in_lane=in_lane,
+        is_avoided=_nearest(offset, path.steering.offset_after_swerve(track.x, track.y))
+        <= reach
+        < abs(offset),
+    )
 
 
 def _least_offset(
@@ -144,12 +172,14 @@ def _sure_side_speed(track: TrackState, path: Path) -> float:
     """What neither noise nor our own steering explains."""
     if not (path.is_over_ground and track.track.has_side_speed):
         return 0.0
-    steering = abs((path.pose.curvature - path.straightest) * track.speed)
-    doubt = math.sqrt(track.track.aside.rate_variance) + (YAW_NOISE + steering) * track.x
+    steering = abs((path.pose.curvature - path.steering.straightest) * track.speed)
+    doubt = track.track.side_speed_doubt + (YAW_NOISE + steering) * track.x
     return track.side_speed - clamp(track.side_speed, -doubt, doubt)
 
 
-def _reach(before: Conflict, track: TrackState, motion: Motion, found: Estimate) -> float:
+def _reach(
+    before: Conflict, track: TrackState, motion: Motion, found: Estimate, path: Path
+) -> float:
     """The offset of its middle up to which it overlaps our path."""
     corridor, width = track.track.config.half_lane, found.width
     if not track.track.config.lists_objects:
@@ -159,15 +189,15 @@ def _reach(before: Conflict, track: TrackState, motion: Motion, found: Estimate)
         overtakes_later = _time_for(track.x, -track.rate) > HORIZON and -track.rate > _slow(track)
         if (before.is_sure and before.is_on_path) or overtakes_later or not found.is_width_vouched:
             width = max(width, CAR_WIDTH * corridor)
+        width += abs(path.pose.curvature) * (CAR_LENGTH * corridor) ** 2  # It sweeps a bend.
     elif motion is Motion.OTHER and not found.is_width_vouched:
         width = max(width, POINT_WIDTH * corridor)
     return (OUR_SHARE + HYSTERESIS * before.is_sure) * corridor + width / 2
 
 
 def _motion(track: TrackState, path: Path) -> Motion:
-    if not (path.is_over_ground and track.track.has_speed):
-        return Motion.OTHER
-    if abs(track.side_speed) > max(1.5 * abs(track.speed), _slow(track)):
+    crosses = abs(track.side_speed) > max(1.5 * abs(track.speed), _slow(track))
+    if crosses or not path.is_over_ground:
         return Motion.OTHER
     if track.speed < 0.0 and track.moves:
         return Motion.ONCOMING

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.fusion.inputs.path import OwnPath
+from secure_fusion_ros.fusion.inputs.path import OwnPath, beside
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
@@ -38,6 +38,24 @@ class Pose(NamedTuple):
     def seen_from(self, other: "Pose") -> tuple[complex, complex]:
         """A point in our axes is `point * turn + shift` in the other's. Gives these two."""
         return self.direction / other.direction, (self.point - other.point) / other.direction
+
+
+class Steering(NamedTuple):
+    """Ours, over the last `SWERVE_TIME`."""
+
+    least: float
+    most: float
+    """Of our curvature."""
+    turn: float
+    """If it is a swerve, we will turn back by so many rad to the right."""
+
+    @property
+    def straightest(self) -> float:
+        """The curvature that we would go back to after a swerve."""
+        return clamp(0.0, self.least, self.most)
+
+    def offset_after_swerve(self, x: float, y: float) -> float:
+        return beside(x, y, self.straightest) + self.turn * x
 
 
 class Ego:
@@ -81,10 +99,19 @@ class Ego:
         direction = last.direction * half * half
         return Pose(time, point, direction, last.speed, last.yaw_rate, last.curvature)
 
-    def straightest(self, now: int) -> float:
-        """The curvature that we would go back to, if our steering is only a swerve."""
-        curvatures = [each.curvature for each in self._past] if self.is_known(now) else [0.0]
-        return clamp(0.0, min(curvatures), max(curvatures))
+    def steering(self, now: int) -> Steering:
+        if not self.is_known(now):
+            return Steering(0.0, 0.0, 0.0)
+        first, last = self._past[0], self._past[-1]
+        curvatures = [each.curvature for each in self._past]
+        steering = Steering(min(curvatures), max(curvatures), 0.0)
+        straightest = steering.straightest
+        turn = cmath.phase(last.direction / first.direction)
+        turn -= straightest * abs(last.point - first.point)
+        # A bend keeps the wheel turned. A swerve shows itself as the wheel comes back.
+        sharpest = (steering.most if turn > 0.0 else steering.least) - straightest
+        unwound = 1 - (last.curvature - straightest) / sharpest if sharpest else 0.0
+        return steering._replace(turn=turn * clamp(unwound, 0.0, 1.0))
 
     def learn(self, error: float, duration: float) -> None:
         """For so many s, the yaw rate has seemed `error` too high."""

@@ -14,6 +14,8 @@ from secure_fusion_ros.safety.intervals import Interval, hull, overlap
 
 CAR_WIDTH = 1.2
 """In units of the corridor: 1.8 m."""
+COARSE = 10.0
+"""A track is coarse beside another if its bound is so many times as wide."""
 
 
 class Estimate(NamedTuple):
@@ -45,7 +47,7 @@ def estimate(tracks: Group, liars: int) -> Estimate:
     widths = [each.track.seen.width for each in tracks if each.track.seen.width]
     usual_width = CAR_WIDTH * tracks[0].track.config.half_lane
     return Estimate(
-        x=_gap(tracks),
+        x=_gap(tracks, liars),
         y=statistics.median(each.y for each in tracks),
         least_rate=least_rate,
         rate=rate,
@@ -74,10 +76,19 @@ def gap_bounds(tracks: Group, tolerated: int) -> Interval:
     return hull(pieces or overlap(intervals, 1)[0])
 
 
-def _gap(tracks: Group) -> float:
-    """That of the most precise track, if all the others bear it out; or else the middle one."""
+def _gap(tracks: Group, liars: int) -> float:
+    """That of the most precise track, if the others bear it out; or else the middle one.
+
+    A `COARSE` track alone does not overrule it, since the middle one would be no better.
+    """
     best = min(tracks, key=lambda each: each.track.errors.ahead)
     bound = best.track.errors.ahead
-    if all(abs(each.x - best.x) <= each.track.errors.ahead + bound for each in tracks):
+    against = [
+        each.track.errors.ahead
+        for each in tracks
+        if abs(each.x - best.x) > each.track.errors.ahead + bound
+    ]
+    has_support = len(tracks) - len(against) > liars
+    if not against or (has_support and min(against) > COARSE * bound):
         return best.x
     return statistics.median(each.x for each in tracks)

@@ -13,7 +13,6 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import on_arc
 from secure_fusion_ros.fusion.objects.conflict import (
-    SETTLING_TIME,
     SURE_LENGTH,
     Conflict,
     Path,
@@ -81,7 +80,7 @@ class Scene:
     ) -> None:
         """Work out the objects as they were at `time`. `liars` were found out a round ago."""
         config, pose = self.config, self._ego.at(time, now)
-        path = Path(pose, self._ego.straightest(now), self.is_over_ground, self._bend_at)
+        path = Path(pose, self._ego.steering(now), self.is_over_ground, self._bend_at)
         max_rate = math.inf if config.max_range_rate is None else config.max_range_rate
         self.views = [View(c, self.tracks[c.index].states(pose, max_rate), path) for c in voters]
         matched = groups([view.tracks for view in self.views], config.max_range_acceleration)
@@ -117,8 +116,7 @@ class Scene:
         found = estimate(tracks, max(tolerated - len(left_out), 0))
         conflict = before.conflict if before else Conflict()
         # With no other sensor to bear it out, a track must last.
-        has_lasted = len(tracks) > 1 or first.time - first.born >= SETTLING_TIME * SECOND
-        is_real = len(tracks) > tolerated and has_lasted
+        is_real = len(tracks) > tolerated and (len(tracks) > 1 or first.has_lasted)
         return TrackedObject(
             id=before.id if before else next(self._identities) % (WHOLE - 1) + 1,
             born=before.born if before else path.pose.time,
@@ -143,13 +141,19 @@ class Scene:
         """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
         self.in_way, self.refuted, is_behind_a_car = [], [], False
         for each in self.objects:
-            if not each.conflict.in_way or self._is_on_a_side(each):
+            if not each.conflict.in_way or self._has_popped_up(each) or self._is_on_a_side(each):
                 continue
             if self._is_refuted(each):
                 self.refuted.append(each)
             elif each.is_real or not is_behind_a_car:
                 self.in_way.append(each)
                 is_behind_a_car = is_behind_a_car or _is_sure_lead(each)
+
+    def _has_popped_up(self, found: TrackedObject) -> bool:
+        """Whether one list alone has only just shown it, on road that it had seen to be free."""
+        track = found.tracks[0].track
+        is_alone = len(found.tracks) == 1 and track.config.lists_objects and not found.was_real
+        return is_alone and not track.has_lasted and track.born > self.tracks[track.sensor].since
 
     def _is_on_a_side(self, point: TrackedObject) -> bool:
         """Whether it is a lone point on the side of a longer vehicle, as radars list them."""

@@ -36,8 +36,14 @@ ACCELERATION_TIME = 0.5
 """The acceleration is a mean over about so many s, from as long after the speed became known."""
 HARDEST = 10.0
 """No car's speed changes by more m/s², so a jump of the estimate counts as no more."""
+CLUTTER_TIME = 0.3
+"""In s. Most clutter is gone by then."""
+CLUTTER_HITS = 3
+"""Or it has had no more detections than this."""
 SIDE_SPEED_TIME = 0.4
 """In s. The sideways speed of a younger track is mostly noise."""
+SCATTER_TIME = 1.0
+"""In s. A radar's point wanders over a car, and how much it does is learnt over so long."""
 YAW_DOUBT = 0.005
 """In rad/s. A heading counts if this and its own noise move the road by less than a lane."""
 MAX_TURN = 0.5
@@ -87,6 +93,8 @@ class Track:
         self.ahead = Kalman(seen.x, ahead, pose.speed, (AHEAD_DOUBT * config.size) ** 2)
         self.aside = Kalman(seen.y, aside, 0.0, (ASIDE_DOUBT * config.size) ** 2)
         self.acceleration = self._speed = self._speed_known_for = 0.0
+        self._scatter = 1.0
+        """The mean square of its sideways errors, over what the filter expects."""
         self.heading: complex | None = None
         """Its velocity when it last surely drove in our direction."""
         self._lane = self.bend = 0.0
@@ -94,12 +102,27 @@ class Track:
         self._take_rate(pose)
 
     @property
+    def age(self) -> float:
+        """From its first detection to its last, in s."""
+        return (self.time - self.born) / SECOND
+
+    @property
+    def has_lasted(self) -> bool:
+        """Whether it is more than passing clutter."""
+        return self.age >= CLUTTER_TIME and self.hits > CLUTTER_HITS
+
+    @property
     def has_speed(self) -> bool:
         return self.ahead.rate_variance < (KNOWN_SPEED * self.config.size) ** 2
 
     @property
     def has_side_speed(self) -> bool:
-        return self.has_speed and self.time - self.born >= SIDE_SPEED_TIME * SECOND
+        return self.age >= SIDE_SPEED_TIME
+
+    @property
+    def side_speed_doubt(self) -> float:
+        """Its standard deviation, in m/s. It is more while the detections scatter more."""
+        return math.sqrt(self.aside.rate_variance * max(self._scatter, 1.0))
 
     def predict(self, dt: float, turn: complex, shift: complex, curvature: float) -> None:
         """`turn` and `shift` lead to our new axes. It is taken to bend as our path does."""
@@ -133,7 +156,10 @@ class Track:
         self.hits += 1
         self.errors = self.config.errors_at(seen.x, seen.y)
         self.ahead.correct(seen.x, even_variance(self.errors.ahead))
-        self.aside.correct(seen.y, even_variance(self.errors.side_noise))
+        noise = even_variance(self.errors.side_noise)
+        surprise = (seen.y - self.aside.value) ** 2 / (self.aside.variance + noise)
+        self._scatter = approach(self._scatter, surprise, SCATTER_TIME, dt)
+        self.aside.correct(seen.y, noise)
         self._take_rate(pose)
         self._follow_acceleration(dt)
         self._follow_bend(pose.curvature, dt)
@@ -151,10 +177,10 @@ class Track:
         return math.hypot(ahead, aside) < self.config.half_lane
 
     def _take_rate(self, pose: Pose) -> None:
-        """A sensor measures it along the line of sight."""
+        """A sensor measures it along the line of sight. Right beside us, that says too little."""
         x, y, _, rate = self.seen
-        if rate is not None:
-            slope = y / max(x, abs(y), 1e-3)
+        if rate is not None and abs(y) <= x:
+            slope = y / x if x else 0.0
             speed = pose.speed + rate * math.hypot(1.0, slope) - self.aside.rate * slope
             noise = even_variance(self.config.rate_bound or 0.0)
             self.ahead.correct_rate(speed, noise + self.aside.rate_variance * slope**2)
@@ -186,7 +212,9 @@ class Track:
         on_arc = beside(x, y, curvature)
         if_bent = y - x * math.tan(clamp(cmath.phase(self.heading), -2.0, 2.0) / 2)
         lane = (on_arc + 2 * if_bent) / 3  # As where the road tightens evenly.
-        if had_heading:
+        if abs(curvature) * x > MAX_TURN:  # At a junction, it has the benefit of the doubt.
+            lane = 0.0
+        elif had_heading:
             lane = approach(self._lane, lane, LANE_TIME, dt)
         self._lane = clamp(lane, min(on_arc, if_bent), max(on_arc, if_bent))
         self.bend = on_arc - self._lane

@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 
 from secure_fusion_ros.bounds.round import MAX_GAP
-from secure_fusion_ros.common.time import SECOND
+from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import WIDEST, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import beside
@@ -35,6 +35,8 @@ class Tracks:
         self.all: list[Track] = []
         self._pose: Pose | None = None
         self._is_void = False
+        self.since = NEVER
+        """The time of the first list since the last pause."""
 
     def add(self, detections: Sequence[Detection], pose: Pose) -> None:
         """`detections` are in our axes at `pose`, with the sensor's scale and offset applied."""
@@ -42,7 +44,7 @@ class Tracks:
         dt = (pose.time - before.time) / SECOND if before else math.inf
         follows_on = 0.0 <= dt <= self.config.timeout + self.config.longest_miss
         if self._is_void or not (before and follows_on):
-            self.all, self._is_void = [], False
+            self.all, self._is_void, self.since = [], False, pose.time
         else:
             turn, shift = before.seen_from(pose)
             for track in self.all:
@@ -70,11 +72,23 @@ class Tracks:
         self._is_void = True
 
     def states(self, pose: Pose, max_rate: float) -> list[TrackState]:
-        """Of those that we have not passed by then."""
+        """Of those that are near our path by then, or head for it. The rest are only followed."""
         listed = self._pose or pose
         dt, (turn, shift) = (pose.time - listed.time) / SECOND, listed.seen_from(pose)
         states = (track.state(pose, dt, turn, shift, max_rate) for track in self.all)
-        return [each for each in states if each.x >= 0.0 or abs(each.y) < self.config.half_lane / 2]
+        return [each for each in states if self._is_ahead(each) and _comes_near(each)]
+
+    def _is_ahead(self, state: TrackState) -> bool:
+        return state.x >= 0.0 or abs(state.y) < self.config.half_lane / 2
+
+
+def _comes_near(state: TrackState) -> bool:
+    """To our arc, to the road that its heading shows, or to straight ahead."""
+    later = (
+        state.offset + state.side_speed * HORIZON if state.track.has_side_speed else state.offset
+    )
+    offsets = state.offset, later, state.offset - state.track.bend, state.y
+    return min(offsets) <= NEAR and max(offsets) >= -NEAR
 
 
 def objects_in(listed: Iterable[Detection], config: SensorConfig, pose: Pose) -> list[Detection]:

@@ -8,7 +8,7 @@ from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.motion import MAX_RATE, USUAL_RATE
 from secure_fusion_ros.fusion.objects.conflict import CAR_LENGTH, POINT_WIDTH, Path
 from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH
-from secure_fusion_ros.fusion.objects.track import TrackState
+from secure_fusion_ros.fusion.objects.track import CLUTTER_HITS, TrackState
 from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.readings import Kind
 
@@ -16,8 +16,6 @@ USUAL_FIELD_OF_VIEW = 0.6
 """In rad, where none is given."""
 JUST_SEEN = 1.0
 """Road that was seen to be free so many s ago cannot hold a new object now."""
-MATURE = 3
-"""A track with fewer detections may be clutter."""
 
 
 class View:
@@ -69,7 +67,7 @@ class View:
 
 
 def _hides(near: TrackState, found: TrackedObject) -> bool:
-    if near.high >= found.bounds[0] or near.x <= 0.0 or near.track.hits < MATURE:
+    if near.high >= found.bounds[0] or near.x <= 0.0 or near.track.hits < CLUTTER_HITS:
         return False
     corridor = near.track.config.half_lane
     half = max(CAR_WIDTH * corridor, near.track.seen.width) / 2
