@@ -73,6 +73,12 @@ class CaccController:
         """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
         return self.kernel.state.value
 
+    def why(self, command: Command) -> str:
+        """The cause of the last command in words, with the reason for an emergency or a stop."""
+        if command.mode is Mode.EMERGENCY:
+            return f"{command.reason} ({self.cause})"
+        return command.reason if command.mode is Mode.STOP else str(self.cause)
+
     def resume(self) -> None:
         """Let the vehicle drive off, after it has stood for `resume_time`."""
         self.supervisor.stood_for = 0.0

@@ -17,7 +17,12 @@ _LEVELS = {Mode.ACC: Level.WARN, Mode.EMERGENCY: Level.ERROR, Mode.STOP: Level.E
 
 def findings(controller: CaccController, command: Command, now: int) -> list[Finding]:
     supervisor, config = controller.supervisor, controller.config
-    values = {"command": command.acceleration, "headway": supervisor.headway}
+    values: dict[str, float | str] = {
+        "command": command.acceleration,
+        "cause": controller.cause.rule.value,
+        "cause_object": controller.cause.object_id,
+        "headway": supervisor.headway,
+    }
     if controller.inputs.round.time_ns != NEVER:
         values["gap_age"] = controller.inputs.age(now)
     for name, signal in controller.inputs.named().items():

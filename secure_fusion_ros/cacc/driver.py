@@ -11,6 +11,8 @@ MAX_DISTURBANCE = 2.5
 """In m/s²: a slope of 15 %, with idle creep or drag on top."""
 DISTURBANCE_TIME = 1.0
 """How quickly that is learnt, in s."""
+FORGETTING_TIME = 0.3
+"""In s. What was learnt under throttle fades so quickly once we brake."""
 BEYOND_HILLS, SETTLED, EXPLAINED = 1.1, 0.06, 0.2
 """Shares of the most: what no hill does, and how far we may be off when learning is over, and when
 the driver is taken to have let go."""
@@ -23,11 +25,18 @@ class Disturbance:
 
     def __init__(self) -> None:
         self.value = self._settled = self._real = 0.0
+        self._without_throttle = 0.0
+        """What `value` was when we last coasted or braked."""
         self._driver_for: float | None = None
 
     @property
     def driver_acts(self) -> bool:
         return self._driver_for is not None
+
+    def prepare_to_brake(self, dt: float) -> None:
+        """A weak engine looks like a hill, but it will not help us to brake as a hill does."""
+        if self.value < self._without_throttle:
+            self.value = approach(self.value, self._without_throttle, FORGETTING_TIME, dt)
 
     def learn(self, unexplained: float, lately: float, commanded: float, dt: float) -> None:
         """`lately` is `unexplained`, smoothed. `commanded` is what a level road would give."""
@@ -46,5 +55,7 @@ class Disturbance:
             return
         learnt = approach(self.value, unexplained, DISTURBANCE_TIME, dt)
         self.value = clamp(learnt, -MAX_DISTURBANCE, MAX_DISTURBANCE)
+        if commanded <= 0.0:
+            self._without_throttle = self.value
         if abs(lately - self.value) < SETTLED * MAX_DISTURBANCE:
             self._settled = approach(self._settled, self.value, DISTURBANCE_TIME, dt)

@@ -75,6 +75,9 @@ class OwnMotion:
         self.driveline.restart(self.acceleration)
         self._correction = self._quick = 0.0
 
+    def prepare_to_brake(self, dt: float) -> None:
+        self._disturbance.prepare_to_brake(dt)
+
     def hear_v2v(self, contradicts: bool, dt: float) -> None:
         """Whether the predecessor's speed does not fit ours and the gap. The IMU counts first."""
         doubted = not self._has_imu and (contradicts or self.imu.failed)

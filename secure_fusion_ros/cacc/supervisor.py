@@ -184,6 +184,8 @@ class Supervisor:
         self._waiting = lead is not None and waits(config, lead, own, self._spacing, self._waiting)
         stopping = self._is_stopping(own)
         previous, achieved = self.command, self.acceleration
+        if achieved < -limits.gentle / 2 and not standing:
+            own.prepare_to_brake(dt)
         self._disturbance = 0.0 if config.command_output.is_speed_only else own.disturbance
         holds = self._waiting or (standing and (stopping or self._lacks_gap(lead)))
         self.stood_for = self.stood_for + dt * holds if standing else 0.0

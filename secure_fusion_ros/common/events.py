@@ -19,9 +19,9 @@ class Event(NamedTuple):
 
 
 def braking_cause(reason: str, gap: float, speed: float) -> str:
-    """`reason` is that of an emergency or a stop, and empty for ordinary braking."""
+    """`gap` is that of the lead."""
     target = f"a target at {gap:.1f} m" if math.isfinite(gap) else "no target"
-    return f"{reason or 'following'}; {target}, at {speed:.1f} m/s"
+    return f"{reason}; {target}, at {speed:.1f} m/s"
 
 
 class Episodes:

@@ -36,6 +36,8 @@ class Result(NamedTuple):
     fused: Fused
     range_rate: float
     objects: Sequence[Target]
+    command: str = ""
+    """In shadow mode: the last one, and its cause."""
     injected: Injected | None = None
 
 
@@ -93,7 +95,8 @@ class Replayer:
 
     def _result(self, now: int, fused: Fused) -> Result:
         self._car.rethrow()
-        return Result(now, fused, self.fusion.range_rate, self.fusion.round.objects)
+        command = self._shadow.latest if self._shadow else ""
+        return Result(now, fused, self.fusion.range_rate, self.fusion.round.objects, command)
 
     def _control_until(self, now: int) -> None:
         if self._shadow:

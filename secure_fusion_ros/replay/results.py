@@ -8,7 +8,8 @@
   score of an injected attack. That is its detection delay, isolation and shift of the gap, without
   the flags that the log raises by itself.
 - `report.html`: the verdict, the incidents on a timeline, and the evidence for each attack.
-- `commands.csv`: with `--shadow`, `time, mode, acceleration, speed, gap, proof` for each step.
+- `commands.csv`: with `--shadow`, a row for each step: `time, mode, acceleration, speed, gap,
+  proof, cause, cause_object`. The last two are the rule that set the command, and its object's id.
 
 Of several logs, each is a drive of its own and gets a folder, beside one `summary.json` for all.
 """
@@ -89,6 +90,7 @@ def _car_state(result: Result) -> CarState:
         isolated=fused.isolated,
         readings=fused.readings,
         attacked=result.injected.attacked if result.injected else (),
+        cause=result.command,
     )
 
 

@@ -26,6 +26,7 @@ from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters, read_sections
 from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.replay.envelope import Envelope
+from secure_fusion_ros.report.view.frames import command_in_words
 from secure_fusion_ros.safety.kinematics import MAX_SPEED, REST_SPEED
 
 COMMANDS = "commands.csv"
@@ -60,7 +61,7 @@ class Shadow:
     def __init__(self, config: CaccConfig, has_bounds: bool, file: TextIO) -> None:
         self.controller = CaccController(config, has_bounds, shadow=True)
         self._file, self._period = file, nanoseconds(1 / config.rate)
-        file.write("time,mode,acceleration,speed,gap,proof\n")
+        file.write("time,mode,acceleration,speed,gap,proof,cause,cause_object\n")
         self._started = self._due = self._heard = NEVER
         self._driver = _Driver()
         self._suspects: deque[tuple[int, Event]] = deque()
@@ -68,6 +69,8 @@ class Shadow:
         self._events: list[Event] = []
         self._counts: Counter[str] = Counter()
         self._envelope = Envelope(2)
+        self.latest = ""
+        """The last command and its cause, for the player."""
 
     def watch(self, moment: Moment) -> None:
         now = self._heard = moment.time_ns
@@ -89,11 +92,15 @@ class Shadow:
         gap, speed = controller.inputs.round.gap, controller.own.speed
         wanted = 0.0 if command.mode is Mode.STANDBY else command.acceleration
         numbers = f"{wanted:.6g},{speed:.6g},{gap:.6g}"
-        self._file.write(f"{as_text(now)},{command.mode.value},{numbers},{controller.proof}\n")
+        rule, object_id = controller.cause
+        cells = as_text(now), command.mode.value, numbers, controller.proof, rule.value, object_id
+        self._file.write(",".join(map(str, cells)) + "\n")
+        is_sent = command.mode is not Mode.STANDBY
+        self.latest = command_in_words(wanted if is_sent else None, controller.cause)
         self._envelope.add(time, [wanted, self._driver.acceleration])
         kind = {Mode.STOP: STOP, Mode.EMERGENCY: EMERGENCY}.get(command.mode, HARD_BRAKING)
         if kind != HARD_BRAKING or wanted <= -HARD:
-            cause = braking_cause("" if kind == HARD_BRAKING else command.reason, gap, speed)
+            cause = braking_cause(controller.why(command), gap, speed)
             self._suspects.append((now, Event(time, kind, cause)))
 
     def _judge(self, until: int) -> None:

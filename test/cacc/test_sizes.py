@@ -72,6 +72,21 @@ def test_the_proof_holds_when_the_car_ahead_brakes_fully(name, what):
     assert rig.run(20).proof[-1] == "holds" and rig.run(15).gap.min() >= rig.config.margin
 
 
+@pytest.mark.sweep(4)
+@pytest.mark.parametrize("has_v2v", [True, False])
+@pytest.mark.parametrize("brakes_at", [10, 18])
+@pytest.mark.parametrize("safety", ["proven", "reactive"])
+def test_a_lorry_with_a_weak_engine_stops_where_it_would_if_it_knew(safety, brakes_at, has_v2v):
+    def least_gap(configured):
+        limits = {"limits.acceleration": configured, "limits.emergency_deceleration": 6.0}
+        values = VEHICLES["lorry"] | limits | {"safety": safety, "headway": 1.2, "acc_headway": 1.8}
+        lead = speeds((2, 10), (9.99, 20), (brakes_at, 20), (brakes_at + 20 / 3, 0))
+        rig = Rig(values, speed=10, gap=25, lead=lead, engine=0.6, has_v2v=has_v2v)
+        return rig.run(brakes_at + 16).gap.min()
+
+    assert least_gap(1.5) > max(least_gap(0.6) - 0.5, 4)
+
+
 @each_vehicle
 @pytest.mark.sweep(3)
 def test_it_comes_to_the_set_speed_without_passing_it(name, what):

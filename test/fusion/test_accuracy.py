@@ -3,6 +3,7 @@
 import math
 import random
 
+import numpy as np
 import pytest
 
 from secure_fusion_ros.fusion.detection.health import Health
@@ -72,17 +73,20 @@ def test_tracking_convicts_a_bias_that_is_seldom_outvoted_without_it():
     assert fused.health == [Health.ATTACKED, Health.OK, Health.OK]
 
 
-@pytest.mark.parametrize(("drift", "most"), [(0.0, 0.3), (0.5, 3.5), (-0.5, 3.5)])
-def test_cameras_that_err_by_a_factor_show_that_the_lidar_drifts(drift, most):
-    """Its 7 m stay inside their bounds, and no sensor can be blamed."""
-    rng = random.Random(0)
-    fractions = {"s1__noise_fraction": 0.3, "s2__noise_fraction": 0.3}
-    fusion, errors = make((0.2, 1.0, 1.0), method="tracking", **fractions), []
+@pytest.mark.parametrize("seed", range(3))
+def test_it_keeps_to_a_good_lidar_while_a_coarse_camera_drifts(seed):
+    """One camera reads 10 % long. The other drifts to 50 % long for 3 s, beyond its bound.
+
+    As its interval leaves the lidar's, all between them is possible for a moment. The promised
+    error bound then takes the estimate towards the middle.
+    """
+    rng = random.Random(seed)
+    fractions = {"s1__noise_fraction": 0.32, "s2__noise_fraction": 0.16}
+    fusion, errors = make((0.2, 1.6, 0.8), method="tracking", **fractions), []
     for tick in range(170):
-        time = tick / 10
-        gap = 40 + 3 * math.sin(time / 2)
-        cameras = [gap * factor * (1 + rng.uniform(-0.04, 0.04)) for factor in (0.9, 1.12)]
-        fused = feed(fusion, [gap + drift * max(time - 3, 0), *cameras], time)
-        assert fused.lower <= gap <= fused.upper and fused.upper - fused.lower > 15
+        time, gap = tick / 10, 42.0
+        drift = np.interp(time, [8, 11, 11.1], [1, 1.5, 1])
+        cameras = [gap * factor * (1 + rng.uniform(-0.02, 0.02)) for factor in (1.1, drift)]
+        fused = feed(fusion, [gap + rng.uniform(-0.1, 0.1), *cameras], time)
         errors.append(abs(fused.distance - gap))
-    assert max(errors) < most and errors[-1] < most / 2
+    assert sum(error > 0.3 for error in errors) <= 3 and max(errors[103:]) < 0.3

@@ -7,6 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
 
+from diagnostic_msgs.msg import KeyValue
 from std_srvs.srv import SetBool, Trigger
 
 from secure_fusion_ros.common.files import config_folder
@@ -89,6 +90,7 @@ def test_falls_back_as_its_inputs_fail(bench):
     road.gap = None
     road.until_mode("stop")
     road.until_command(-2.5)
+    road.until(lambda: KeyValue(key="cause", value="controlled stop") in statuses["mode"].values)
 
 
 def test_the_proof_publishes_its_state_and_margin(bench):

@@ -52,6 +52,9 @@ def test_braking_is_listed_unless_the_driver_braked_too(cli, tmp_path, driver_br
 
     commands, found = shadowed(cli, tmp_path, speed, gap)
     assert "emergency" in commands["mode"] and commands["acceleration"].min() < -5
+    assert commands["cause"][commands["acceleration"].argmin()] == "hazard"
+    assert commands["cause"][100] == "set speed" and not commands["cause_object"].any()
+    assert "m/s\\u00b2: hazard" in (tmp_path / "out/report.html").read_text()
     assert len(found["events"]) == (not driver_brakes)
     for event in found["events"]:
         assert event["kind"] == "needless emergency" and 10 <= event["time"] < 11

@@ -50,6 +50,13 @@ def test_a_run_without_incidents_opens_on_a_car_that_drives(browser, cli, tmp_pa
     assert re.search(r"acc · [\d.]+ m", card_text(browser, "vehicle 1"))
 
 
+def test_the_player_says_which_object_and_which_rule_brake_us(browser, cli, tmp_path):
+    cli("simulate", "lanes", "--set=cars.car={gap: 150}", "--duration=4", "--out", tmp_path)
+    browser.get((tmp_path / "report.html").as_uri())
+    find(browser, "#slider").send_keys("\ue010")  # End
+    assert re.search(r"-[23]\.\d m/s²: hazard.*, object \d+", find(browser, ".car").text)
+
+
 def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_path):
     cli(
         "simulate",

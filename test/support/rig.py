@@ -41,6 +41,8 @@ class Rig:
         self.speed, self.gap, self.lead = speed, gap, lead or (lambda time: 0.0)
         self.time = self.acceleration = self.slope = self.deadband = 0.0
         self.gain, self.pedal, self.stack = 1.0, None, None
+        self.engine = math.inf
+        """The most that it delivers, in m/s²."""
         self.has_imu = self.has_v2v = False
         self.odometry = lambda rig: rig.speed
         self.noise = 0.0
@@ -101,7 +103,7 @@ class Rig:
             asked = self.gain * command[1] if command[1] > self.deadband else 0.0
             wanted = (asked - self.speed) / output.speed_preview
         else:
-            wanted = command[0] - self.slope
+            wanted = min(command[0], self.engine) - self.slope
         wanted = max(wanted, -config.limits.emergency_deceleration)
         self.acceleration += (wanted - self.acceleration) * (1 - math.exp(-DT / config.tau))
         self.speed += self.acceleration * DT

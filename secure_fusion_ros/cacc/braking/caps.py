@@ -16,6 +16,7 @@ class Rule(Enum):
     SIGHT = "end of the road that we see"
     FOLLOWING = "following"
     HAZARD = "hazard"
+    CLAIMED_HAZARD = "hazard that is only claimed"
     DOUBTFUL_HAZARD = "hazard on a doubtful path"
     UNCONFIRMED_HAZARD = "hazard on one source's word"
     AVOIDED_HAZARD = "hazard that we steer round"

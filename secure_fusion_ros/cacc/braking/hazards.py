@@ -32,6 +32,8 @@ TRACK_LAG = 0.3
 
 class Trust(Enum):
     CONFIRMED = Rule.HAZARD
+    CLAIMED = Rule.CLAIMED_HAZARD
+    """The car is confirmed. Its motion rests on V2V, or on a stand-in for missing bounds."""
     DOUBTFUL_PATH = Rule.DOUBTFUL_HAZARD
     ONE_SOURCE = Rule.UNCONFIRMED_HAZARD
     AVOIDED = Rule.AVOIDED_HAZARD
@@ -84,7 +86,7 @@ def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
     braking = min(intended + (usual - intended) / (1 - ONSET), firm)
 
     hard = needed(hazard.gap - min((config.margin + config.gap_at_rest) / 2, hazard.gap / 2))
-    if trust is Trust.CONFIRMED and hard > firm:
+    if trust in (Trust.CONFIRMED, Trust.CLAIMED) and hard > firm:
         braking = min(hard, limits.deceleration)
     emergency = hard if we.in_emergency else needed(hazard.gap - config.margin)
     if emergency <= _emergency_from(trust, we, config):
@@ -100,7 +102,9 @@ def _emergency_from(trust: Trust, we: Driving, config: CaccConfig) -> float:
         return 0.0
     if trust is Trust.DOUBTFUL_PATH:
         return limits.deceleration + (limits.emergency_deceleration - limits.deceleration) / 3
-    return emergency_threshold(config) if trust is Trust.CONFIRMED else math.inf
+    if trust is Trust.AVOIDED or (trust is Trust.CLAIMED and we.proof_holds):
+        return math.inf
+    return emergency_threshold(config)
 
 
 def hazards_of(target: Target, age: float, own_speed: float, size: float) -> Iterator[Hazard]:

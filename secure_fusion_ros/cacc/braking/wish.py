@@ -105,7 +105,9 @@ def _hardest_following(config: CaccConfig, lead: Lead) -> float:
 
 
 def _of_lead(lead: Lead | None, we: Driving) -> tuple[Hazard, ...]:
-    return lead.hazards(we) if lead else ()
+    if lead is None:
+        return ()
+    return (lead.feared,) if we.in_emergency and lead.feared else lead.hazards
 
 
 def _of_other_objects(

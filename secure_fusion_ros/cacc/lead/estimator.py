@@ -102,7 +102,7 @@ class LeadEstimator:
             return replace(seen, speed=max(seen.speed, 0.0))
         gap, claims = seen.gap + car.trails_by(speed - seen.speed), self.told.claims
         lower = min(gap, seen.lower_bound)
-        trust = Trust.CONFIRMED if seen.confirmed else Trust.ONE_SOURCE
+        trust = Trust.CLAIMED if seen.confirmed else Trust.ONE_SOURCE
         claimed = Hazard(lower, max(speed, 0.0), self.told.braking, trust, seen.object_id)
         return replace(
             seen,
@@ -112,8 +112,7 @@ class LeadEstimator:
             acceleration=claims.acceleration if claims else seen.acceleration,
             certain=True,
             # The observer is slower than any source. A list's tracks are not.
-            seen=seen.seen if seen.object_id else (),
-            guessed=claimed,
+            hazards=(*seen.hazards, claimed) if seen.object_id else (claimed,),
             feared=None,
             feedforward=claims.command if claims else 0.0,
             cooperative=claims is not None,

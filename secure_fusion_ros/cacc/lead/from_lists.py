@@ -72,7 +72,7 @@ class ListedLead:
             acceleration=acceleration,
             certain=has_speed,
             confirmed=target.is_confirmed,
-            seen=tuple(hazards_of(by_now, age, own.speed, self._size)),
+            hazards=tuple(hazards_of(by_now, age, own.speed, self._size)),
             object_id=target.id,
         )
 

@@ -58,7 +58,8 @@ class RangeLead:
         feared = self._off_by(-1, likely)
         # For an unconfirmed car we wait until the last moment, which leaves no room for hope.
         hazard = self._mildest(likely) if self._is_confirmed else feared
-        is_bounded = self._sighting.time_ns - self._guessed_at > MEMORY * SECOND
+        if self._is_confirmed and self._sighting.time_ns - self._guessed_at <= MEMORY * SECOND:
+            hazard = hazard._replace(trust=Trust.CLAIMED)
         return Lead(
             gap=position - own.odometer,
             lower_bound=lower,
@@ -66,8 +67,7 @@ class RangeLead:
             acceleration=acceleration,
             certain=observer.age >= MEMORY,
             confirmed=self._is_confirmed,
-            seen=(hazard,) if is_bounded else (),
-            guessed=None if is_bounded else hazard,
+            hazards=(hazard,),
             feared=feared,
         )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from secure_fusion_ros.cacc.braking.hazards import Driving, Hazard, Trust
+from secure_fusion_ros.cacc.braking.hazards import Hazard
 
 
 @dataclass(frozen=True)
@@ -15,12 +15,10 @@ class Lead:
     """False while the gap is only reckoned, or the speed of a new target is not yet known."""
     confirmed: bool
     """False while one sensor alone could have made it up."""
-    seen: tuple[Hazard, ...] = ()
-    """What a quorum of the sensors vouches for, or else one of them."""
-    guessed: Hazard | None = None
-    """With ranges: what rests on V2V, or on a stand-in for the bounds."""
+    hazards: tuple[Hazard, ...] = ()
+    """One for each account of its motion."""
     feared: Hazard | None = None
-    """With ranges: the worst motion that is credible."""
+    """With ranges: the worst motion that is credible. It says how hard an emergency brakes."""
     object_id: int = 0
     """0 with ranges."""
     has_cut_in: bool = False
@@ -29,17 +27,3 @@ class Lead:
     """Its command; 0 without V2V."""
     cooperative: bool = False
     """Whether V2V is believed."""
-
-    def hazards(self, we: Driving) -> tuple[Hazard, ...]:
-        """Only what is seen can begin an emergency while the proof holds.
-
-        Once one has begun, the worst credible motion says how hard to brake.
-        """
-        if we.in_emergency and self.feared:
-            return (self.feared,)
-        if self.guessed is None:
-            return self.seen
-        is_needless = we.proof_holds and not we.in_emergency
-        return *self.seen, self.guessed._replace(
-            trust=Trust.ONE_SOURCE
-        ) if is_needless else self.guessed

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from secure_fusion_ros.bounds.round import Target
+from secure_fusion_ros.cacc.braking.caps import Cause
 from secure_fusion_ros.cacc.modes import Mode
 from secure_fusion_ros.common.events import Event, braking_cause
 from secure_fusion_ros.evaluation.offline import OnBoard
@@ -38,7 +39,12 @@ class Instant(NamedTuple):
     sensed: Sensed | None = None
     delivered: Sequence[Sent] = ()
     step: Step | None = None
-    lead: Target | None = None
+    objects: Sequence[Target] = ()
+    cause: Cause | None = None
+
+    @property
+    def lead(self) -> Target | None:
+        return next((each for each in self.objects if each.is_lead), None)
 
 
 @contextmanager
@@ -81,8 +87,8 @@ def drive(scenario: Scenario, watch: Callable[[Instant], None] | None = None) ->
 def _step(on_board: OnBoard, instant: Instant, score: Score) -> Instant:
     world, sensed = instant.world, instant.world.sense()
     step = on_board.step(sensed, world.now)
-    mode = step.command.mode
-    reason = step.command.reason if mode in (Mode.STOP, Mode.EMERGENCY) else ""
+    mode, controller = step.command.mode, on_board.pipeline.controller
+    reason = controller.why(step.command)
     score.add_motion(mode, braking_cause(reason, instant.seen.fused, sensed.speed))
     if step.fused:
         score.add_fusion(step.fused, instant.seen.attacked, step.proof == Proof.HOLDS.value)
@@ -92,5 +98,6 @@ def _step(on_board: OnBoard, instant: Instant, score: Score) -> Instant:
         sensed=sensed,
         delivered=on_board.delivered,
         step=step,
-        lead=on_board.pipeline.fusion.round.lead,
+        objects=on_board.pipeline.fusion.round.objects,
+        cause=controller.cause,
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from secure_fusion_ros.evaluation.traffic.drive import Instant
 from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
 from secure_fusion_ros.report.view.clips import Clips
-from secure_fusion_ros.report.view.frames import CarState, Frame, Outline, Scene
+from secure_fusion_ros.report.view.frames import CarState, Frame, Outline, Scene, command_in_words
 
 BEHIND, AHEAD, ROAD_STEP = 20, 160, 9
 """In m."""
@@ -44,6 +44,7 @@ class Pictures:
             isolated=seen.isolated,
             readings=fused.readings if fused else (),
             attacked=seen.attacked,
+            cause=command_in_words(seen.command, instant.cause),
             scene=self._scene(instant),
         )
 
@@ -53,6 +54,8 @@ class Pictures:
         places = range(-BEHIND, AHEAD + 1, ROAD_STEP)
         cars = [body for body in world.others if body.rear < here + AHEAD]
         objects = [[complex(d.x, d.y) for d in each] for each in self._objects]
+        cause_id = instant.cause.object_id if instant.cause else 0
+        culprit = next((each for each in instant.objects if each.id == cause_id), None)
         return Scene(
             road=[view.point(here + place, 0.0) for place in places],
             lanes=(road.lanes, road.oncoming_lanes, road.lane_width),
@@ -63,4 +66,5 @@ class Pictures:
             ],
             objects=objects,
             lead=complex(lead.gap, lead.aside) if (lead := instant.lead) else None,
+            cause=complex(culprit.gap, culprit.aside) if culprit else None,
         )

@@ -220,7 +220,7 @@ class Scene:
 
     @property
     def end_of_free_road(self) -> float:
-        """The far bound of the first object on our path, from the lead on, that q + 1 sensors have."""
+        """The far bound of the first confirmed object on our path, from the lead on."""
         start = self.lead.estimate.x if self.lead else math.inf
         ends = (
             each.bounds[1]

@@ -230,7 +230,7 @@ class Track:
         point = (complex(self.ahead.value, self.aside.value) + velocity * dt) * turn + shift
         velocity *= turn
         x, y, rate = point.real, point.imag, velocity.real - pose.speed
-        on_arc = velocity * cmath.rect(1.0, -clamp(pose.curvature * x, -MAX_TURN, MAX_TURN))
+        on_arc = velocity * cmath.rect(1.0, -_road_direction(point, velocity, pose.curvature))
         age = (pose.time - self.time) / SECOND
         doubt = min(SIGMAS * math.sqrt(self.ahead.rate_variance) + LAG, max_rate + abs(rate))
         gap = self.seen.x
@@ -239,3 +239,13 @@ class Track:
         low, high = low + rate * age - doubt * abs(age), high + rate * age + doubt * abs(age)
         offset = beside(x, y, pose.curvature)
         return TrackState(self, x, y, low, high, offset, on_arc.real, on_arc.imag, rate, doubt)
+
+
+def _road_direction(point: complex, velocity: complex, curvature: float) -> float:
+    """In rad to the left. A tight bend goes on beyond `MAX_TURN` only for a car that follows it."""
+    turn = curvature * point.real
+    if abs(turn) <= MAX_TURN:
+        return turn
+    least = math.copysign(MAX_TURN, turn)
+    most = math.atan2(turn, 1 - curvature * point.imag)
+    return clamp(cmath.phase(velocity), min(least, most), max(least, most))

@@ -54,7 +54,7 @@ class TrackedObject:
         return is_on_near_side and is_within and keeps_pace
 
     def target(self, in_way: bool) -> Target:
-        """`in_way` is false for one that the other sensors have refuted, whatever its tracks say."""
+        """`in_way` is false for one that the others have refuted, whatever its tracks say."""
         found, conflict = self.estimate, self.conflict
         is_doubtful = not (conflict.is_sure or math.isnan(found.rate))
         return Target(

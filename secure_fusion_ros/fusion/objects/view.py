@@ -48,7 +48,7 @@ class View:
         return is_in_view and is_in_span and not self._is_hidden(found)
 
     def must_see(self, found: TrackedObject) -> bool:
-        """But for misses, and by each of its tracks. In a tight bend, unlisted things may hide it."""
+        """By each of its tracks, but for misses. Far aside, unlisted things may hide it."""
         widest = CAR_LENGTH * self.config.half_lane
         is_in_view = not self.config.lists_objects or all(
             abs(each.y) <= min(each.x * self._slope, widest) for each in found.tracks

@@ -37,13 +37,15 @@ class Scene(NamedTuple):
     objects: Sequence[Sequence[complex]]
     """Each sensor's."""
     lead: complex | None
+    cause: complex | None = None
+    """The object that set the command."""
 
     def packed(self) -> list[object]:
         """In the order in which `unpackScene` in scene.js reads it."""
         cars = [[*_flat([car.rear, car.front]), car.width] for car in self.cars]
         objects = [_flat(points[:MAX_OBJECTS]) for points in self.objects]
-        lead = None if self.lead is None else _flat([self.lead])
-        return [_flat(self.road), self.lanes, round(self.travelled, 1), cars, objects, lead]
+        marks = [None if each is None else _flat([each]) for each in (self.lead, self.cause)]
+        return [_flat(self.road), self.lanes, round(self.travelled, 1), cars, objects, *marks]
 
 
 @dataclass
@@ -64,6 +66,8 @@ class CarState:
     attacked: Sequence[object] = ()
     """A flag for each sensor, where the truth is known."""
     v2v_attacked: object = False
+    cause: str = ""
+    """The command, and what set it."""
     scene: Scene | None = None
 
     def packed(self) -> list[object]:
@@ -76,7 +80,12 @@ class CarState:
         attacked += [V2V] * bool(self.v2v_attacked)
         readings = [_short(reading) for reading in self.readings]
         scene = [self.scene.packed()] if self.scene else []
-        return [*map(_short, numbers), self.mode, self.proof, attacked, isolated, readings, *scene]
+        words = self.mode, self.proof, self.cause
+        return [*map(_short, numbers), *words, attacked, isolated, readings, *scene]
+
+
+def command_in_words(acceleration: float | None, cause: object) -> str:
+    return "" if acceleration is None else f"{acceleration:+.1f} m/s²: {cause}"
 
 
 def frame(time: float, cars: Sequence[CarState]) -> Frame:

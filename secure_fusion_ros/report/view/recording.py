@@ -40,8 +40,8 @@ class Recording:
 
 
 def most_frames(cars: int, sensors: int) -> int:
-    """Each number takes up to 10 bytes, and each of a sensor's two flags up to 3."""
-    return max(MAX_BYTES // (cars * (106 + 16 * sensors)), 2)
+    """A number takes up to 10 bytes, each of a sensor's two flags 3, and the words 100."""
+    return max(MAX_BYTES // (cars * (160 + 16 * sensors)), 2)
 
 
 class Reel:

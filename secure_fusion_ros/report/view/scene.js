@@ -4,9 +4,9 @@
 const SCENE_BEHIND = 15; // Metres.
 
 // frames.py describes the data. Points come as flat lists of x and y.
-function unpackScene([road, lanes, travelled, cars, objects, lead]) {
+function unpackScene([road, lanes, travelled, cars, objects, lead, cause]) {
   const points = (flat) => flat.flatMap((x, index) => (index % 2 ? [] : [[x, flat[index + 1]]]));
-  return { road: points(road), lanes, travelled, cars, objects: objects.map(points), lead };
+  return { road: points(road), lanes, travelled, cars, objects: objects.map(points), lead, cause };
 }
 
 // The line that runs `left` metres beside `line`.
@@ -48,8 +48,13 @@ function drawScene(canvas, car, sensors) {
     for (const point of points) drawReading(surface, car, index, ...at(point), 2.5);
   });
   if (scene.lead) surface.ring(...at(scene.lead), 10, surface.colour("fused"));
+  if (scene.cause) {
+    const [x, y] = at(scene.cause);
+    surface.arrow(Math.min(x, surface.width - 8), y - 20, 0, 1, 6, surface.colour("ink"));
+  }
   const key = sensors.map((name, index) => [`● ${name}`, surface.sensorColour(index)]);
   const isBeyond = scene.lead && scene.lead[0] > reach;
   key.push([isBeyond ? `○ lead, ${scene.lead[0].toFixed(0)} m →` : "○ lead", surface.colour("fused")]);
+  if (scene.cause) key.push(["▼ sets the command", surface.colour("ink")]);
   surface.key(key);
 }

@@ -9,8 +9,8 @@ function element(tag, className = "", text = "") {
 }
 
 function unpackFrame([time, ...rows]) {
-  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, attacked, isolated, readings, scene]) => (
-    { speed, truth, fused, lower, upper, margin, mode, proof, attacked, isolated, readings, scene: scene && unpackScene(scene) }
+  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, cause, attacked, isolated, readings, scene]) => (
+    { speed, truth, fused, lower, upper, margin, mode, proof, cause, attacked, isolated, readings, scene: scene && unpackScene(scene) }
   ));
   return { time, cars };
 }
@@ -31,6 +31,7 @@ function describeCar(car, sensors) {
   } else {
     lines.push([car.mode ? "proof off" : "", "muted"]);
   }
+  lines.push([car.cause, "muted"]);
   return lines;
 }
 
@@ -52,7 +53,7 @@ class PlatoonView {
     this.plots = ["Gap", "Speed", "Proven margin"].map((label) => canvas("", `${label} over time`));
     this.cards = names.map((name, number) => {
       const card = element("button", "car");
-      card.append(element("span", "name", name), ...[1, 2, 3, 4].map(() => element("span")));
+      card.append(element("span", "name", name), ...[1, 2, 3, 4, 5].map(() => element("span")));
       card.addEventListener("click", () => {
         this.chosen = number;
         onChoose();
