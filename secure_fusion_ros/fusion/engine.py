@@ -45,9 +45,9 @@ class SecureFusion:
     20.25
     """
 
-    def __init__(self, config: FusionConfig) -> None:
+    def __init__(self, config: FusionConfig, path: OwnPath | None = None) -> None:
         self.config = config
-        self.path = OwnPath(config.odometry, config.sensor_configs)
+        self.path = path or OwnPath(config.odometry, config.sensor_configs)
         """Our arc as the odometry reports it. Those who decode the sensors' messages share it."""
         self._restart(NEVER)
         self._now = -NEVER  # Makes the first call look like a jump back.

@@ -17,6 +17,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.diagnosis import NO_BOUNDS, Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import Sent
+from secure_fusion_ros.fusion.inputs.reader import Readers
 from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
@@ -28,16 +29,18 @@ from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.transforms import publish_bumper
 from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 MIN_POLL_PERIOD = 0.005
 
 
 class FusionNode(ManagedNode[FusionConfig]):
     def __init__(self) -> None:
+        self._readers: Readers | None = None
         super().__init__("fusion_node", Stage.FUSION, FusionConfig)
 
     def start(self, config: FusionConfig) -> None:
-        self._fusion = SecureFusion(config)
+        self._fusion = SecureFusion(config, self._readers.path if self._readers else None)
         self._diagnosis = Diagnosis(self._fusion)
         self._latest: Fused | None = None
         self._has_bounds = config.has_bounds
@@ -69,13 +72,18 @@ class FusionNode(ManagedNode[FusionConfig]):
             budget = Budget("relative speed", VALUES)
             ports.subscribe(rate.message_type, rate.topic, self._on_rate, budget=budget)
         publish_bumper(ports, config)
-        self._readers = subscribe_ranges(ports, config, self._on_reading, fusion=self._fusion)
+        self._readers = subscribe_ranges(
+            ports, config, self._on_reading, take_motion=self._on_motion
+        )
         if not ports.lockstep:
             ports.every(max(config.max_wait / 2, MIN_POLL_PERIOD), self.step, steady=True)
 
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
         self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
+
+    def _on_motion(self, ego: EgoMotion, now: int) -> None:
+        self._fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
 
     def _on_reading(self, reading: Sent, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)
@@ -110,7 +118,7 @@ class FusionNode(ManagedNode[FusionConfig]):
         found = self._diagnosis.findings(self._latest, now) if self._latest else []
         if not self._has_bounds:
             found.append(NO_BOUNDS)
-        if problems := self._readers.problems():
+        if self._readers and (problems := self._readers.problems()):
             found.append(Finding("frames", Level.WARN, "; ".join(problems), {}))
         return found
 

@@ -115,7 +115,9 @@ def test_a_radars_points_on_a_lorrys_side_are_that_lorry(radius, safety, seed):
     lorry = "cars.lorry={gap: 110, lane: 1, offset: -0.4, width: 2.5, length: 16, speed: 22}"
     bend = f"road.bends=[[0, {radius}]]"
     seen = drive(30, 18, lorry, bend, safety, seed=seed, radar=with_side)
-    assert not seen.accused and seen.speed.min() > 28.5
+    # In a bend it hides our road, and the proof then allows less speed.
+    assert set(seen.rule[seen.time > 1]) <= {"set speed", "end of the road that we see"}
+    assert not seen.accused and not seen.lead.any()
 
 
 @case

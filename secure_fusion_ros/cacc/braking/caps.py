@@ -4,7 +4,7 @@ from enum import Enum
 from typing import NamedTuple
 
 FIRM = 0.7
-"""Of `limits.deceleration`: the most for what is not sure, and the usual for what is."""
+"""Of `limits.deceleration`: the most braking for what is not sure."""
 
 
 class Rule(Enum):

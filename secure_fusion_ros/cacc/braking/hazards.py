@@ -1,7 +1,7 @@
 """How hard do we brake for an object in our way? We stay able to stop behind it.
 
-It is no reason to slow until that needs nearly `FIRM` braking. How much more it can get depends on
-how far we trust it.
+It is no reason to slow until that needs nearly `INTENDED` braking. Any hazard can get `FIRM`
+braking. How much more it can get depends on how far we trust it.
 """
 
 import math
@@ -16,8 +16,10 @@ from secure_fusion_ros.cacc.guard import needed_deceleration
 from secure_fusion_ros.cacc.modes import emergency_threshold
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
+INTENDED = 0.6
+"""Of `limits.deceleration`: the braking that we plan for. The rest makes up for errors."""
 ONSET = 0.75
-"""We begin to brake once this share of the intended braking is needed, and so never need more."""
+"""We begin to brake once this share of the intended braking is needed."""
 LAST_MOMENT = 0.9
 """Of full braking. On one source's word, an emergency waits until so much is needed."""
 ONCOMING_RESERVE = 3.0
@@ -74,15 +76,16 @@ def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
     """
     limits, trust = config.limits, hazard.trust
 
-    def needed(room: float) -> float:
-        speed, reaction = min(hazard.speed, MAX_SPEED), config.reaction_time
+    def needed(room: float, later: float = 0.0) -> float:
+        speed, reaction = min(hazard.speed, MAX_SPEED), config.reaction_time + later
         return needed_deceleration(room, we.speed, we.acceleration, speed, hazard.braking, reaction)
 
     # Where little is left of the room, we make do with less rather than jab at the brakes.
     room = max(hazard.gap - config.gap_at_rest, (hazard.gap - config.margin) / 3)
-    usual = needed(room + ONCOMING_RESERVE * min(hazard.speed, 0.0))
+    easing_off = max(we.acceleration, 0.0) / limits.jerk
+    usual = needed(room + ONCOMING_RESERVE * min(hazard.speed, 0.0), easing_off)
     firm = FIRM * limits.deceleration
-    intended = limits.deceleration if trust is Trust.AVOIDED else firm
+    intended = limits.deceleration * (1.0 if trust is Trust.AVOIDED else INTENDED)
     braking = min(intended + (usual - intended) / (1 - ONSET), firm)
 
     hard = needed(hazard.gap - min((config.margin + config.gap_at_rest) / 2, hazard.gap / 2))

@@ -7,7 +7,6 @@ from secure_fusion_ros.common.budget import POINTS_PER_ITEM, Budget
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.config import InputType, SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.inputs.path import OwnPath
@@ -18,6 +17,7 @@ from secure_fusion_ros.nodes.ros.inlet import skip_if_out_of_time
 from secure_fusion_ros.nodes.ros.messages import Handler
 from secure_fusion_ros.nodes.ros.ports import DEPTH, Ports
 from secure_fusion_ros.nodes.ros.transforms import subscribe_transforms
+from secure_fusion_ros.parameters.inputs import EgoMotion
 
 OnReading = Callable[[Sent, int], None]
 CYCLE_DEPTH = 128
@@ -29,23 +29,20 @@ def subscribe_ranges(
     config: FusionConfig,
     take: OnReading,
     prefix: str = "",
-    fusion: SecureFusion | None = None,
+    take_motion: Callable[[EgoMotion, int], None] | None = None,
 ) -> Readers:
-    """A `fusion` is given the odometry, and its path serves the readers too."""
+    """If there is `take_motion`, it must give the odometry to the readers' `path`."""
     source = config.odometry
-    path = fusion.path if fusion else OwnPath(source, config.sensor_configs)
+    path = OwnPath(source, config.sensor_configs)
     readers = Readers(config.sensor_configs, path, config.bumper)
 
     def on_odometry(message: object, now: int) -> None:
         ego = source.read(message)
         if math.isnan(ego.speed):
             ports.warn_once("odometry.speed_field: the message has no number there")
-        if fusion:
-            fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
-        else:
-            path.add(ego, now)
+        (take_motion or path.add)(ego, now)
 
-    if source.topic and (fusion or any(s.sees_shapes for s in config.sensor_configs)):
+    if source.topic and (take_motion or any(s.sees_shapes for s in config.sensor_configs)):
         ports.subscribe(source.message_type, source.topic, on_odometry)
     if config.bumper.frame:
         subscribe_transforms(ports, readers.frames)
