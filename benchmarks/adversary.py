@@ -1,8 +1,9 @@
-"""The least gap that an adversary finds, with and without the proof. See docs/proof.md."""
+"""The least gap that an adversary finds, and the least speed on a free lane."""
 
 import argparse
 
 from secure_fusion_ros.evaluation.adversary import search
+from secure_fusion_ros.evaluation.stopping_adversary import search_for_stops
 
 SENSORS = {
     "highway, 50 Hz": ("highway",),
@@ -16,10 +17,14 @@ if __name__ == "__main__":
     parser.add_argument("--runs", type=int, default=60, help="for each search")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
+    for safety in ("reactive", "proven"):
+        found = search_for_stops([f"controller.safety={safety}"], args.runs, args.seed)
+        print(f"a free lane, {safety}: {found.least:.0%} of the set speed")
+        print(f"    {found.run.command}", flush=True)
     for name, (scenario, *settings) in (SENSORS | LISTS).items():
         for safety in ("reactive", "proven"):
             car = ["controller.headway=0.6", "vehicle.max_deceleration=8"]
             found = search(
                 scenario, [*settings, *car, f"controller.safety={safety}"], args.runs, args.seed
             )
-            print(f"{name}, {safety}: {found.least_gap:.2f} m\n    {found.run.command}", flush=True)
+            print(f"{name}, {safety}: {found.least:.2f} m\n    {found.run.command}", flush=True)

@@ -20,7 +20,7 @@ from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.reader import SensorReader
 
 BOUNDS = {"lidar": 0.15, "radar": 0.6, "camera": 2.0}
-CASES = {"ranges": 0, "three lists of 40 objects": 40}
+CASES = {"ranges": 0, "three lists of one object": 1, "three lists of 40 objects": 40}
 STEPS, TURNS, PERIOD, SPEED = 600, 5, 0.05, 25.0
 
 
@@ -73,7 +73,7 @@ def in_process_of_its_own(source: Path, objects: int, safety: str) -> float:
     return float(subprocess.check_output(command, env=importing_from(source)))
 
 
-def main(commit: str = "7146b73") -> None:
+def main(commit: str = "afa65c1") -> None:
     with source_of(commit) as released:
         for title, objects in CASES.items():
             for safety in ("reactive", "proven"):

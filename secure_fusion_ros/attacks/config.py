@@ -156,6 +156,12 @@ class Attack(Scheduled):
         minimum=-1e6,
         maximum=1e6,
     )
+    side_error: float = _changeable(
+        0.0, "In a list: moves what it lies about to the left.", "m", minimum=-1e6, maximum=1e6
+    )
+    width: float | None = _changeable(
+        None, "In a list: the width of what it lies about.", "m", minimum=0, maximum=1e6
+    )
     objects: Victims = _changeable(
         Victims.LEAD, "In a list: lie about the nearest object in our lane, or about all."
     )

@@ -87,13 +87,18 @@ class ListAttacker:
         others = [each for each in listed if each is not victim]
         is_ghost = self._lie.kind is AttackKind.GHOST
         if self._victims is Victims.ALL and not is_ghost:
-            others = [moved for each in others if (moved := self._alike(each, victim, told))]
+            alike = (self._alike(each, victim, told) for each in others)
+            others = [self._reshaped(each) for each in alike if each]
         if told.distance == math.inf:
             return others
         if victim and not is_ghost:
-            return [*others, victim._replace(x=told.distance, rate=told.rate)]
+            return [*others, self._reshaped(victim._replace(x=told.distance, rate=told.rate))]
         aside = curvature / 2 * told.distance * told.distance
-        return [*listed, Detection(told.distance, aside, GHOST_WIDTH, told.rate)]
+        return [*listed, self._reshaped(Detection(told.distance, aside, GHOST_WIDTH, told.rate))]
+
+    def _reshaped(self, lied_about: Detection) -> Detection:
+        width = lied_about.width if self._lie.width is None else self._lie.width
+        return lied_about._replace(y=lied_about.y + self._lie.side_error, width=width)
 
     def _alike(self, other: Detection, victim: Detection | None, told: Reading) -> Detection | None:
         """Another object, with the same lie about it. With no victim, some lies have no size."""

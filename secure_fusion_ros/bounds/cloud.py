@@ -24,8 +24,8 @@ FIELDS = {
     "acceleration": "Likewise.",
     "width": "0 if no sensor gives one.",
     "sensors": "Who has it: 1 for the first of `sensors`, plus 2 for the second, plus 4, ...",
-    "flags": "1: in our way. Plus 2: the lead; 4: q + 1 sensors say so; 8: on a doubtful path. "
-    "8 without 1: we are steering round it, and with 4 it stands and was just in our way.",
+    "flags": "0: beside our way. 12: we are steering round it. 1: in our way, plus 2 if it is the "
+    "lead, plus 4 if q + 1 sensors say so, plus 8 if our path is doubtful there.",
     "lower_bound": "As `fused/lower_bound`.",
     "upper_bound": "As `fused/upper_bound`.",
     "reach": "If all objects that were known are farther than this, the pieces may show a new one.",
@@ -41,7 +41,8 @@ Point = Sequence[float]
 _NO_PIECE = Piece(math.nan, math.nan)
 _NO_SIGHT = Sight(-1.0)
 _NO_OBJECT = (0, math.nan, math.nan, 0.0, 0, 0)
-_FLAGS = 4
+_IN_WAY, _LEAD, _CONFIRMED, _DOUBTFUL = 1, 2, 4, 8
+_AVOIDED = _CONFIRMED | _DOUBTFUL
 
 
 def as_points(fused: Round) -> list[Point]:
@@ -58,7 +59,8 @@ def as_points(fused: Round) -> list[Point]:
 
 def _as_point(target: Target, sight: Sight) -> tuple[float, ...]:
     identity, gap, aside, low, high, least_rate, rate, *_ = target
-    bits = sum(int(flag) << bit for bit, flag in enumerate(target[-_FLAGS:]))
+    bits = _IN_WAY * target.in_way | _LEAD * target.is_lead | _AVOIDED * target.is_avoided
+    bits |= _CONFIRMED * target.is_confirmed | _DOUBTFUL * target.is_doubtful
     motion = (target.speed, target.acceleration)
     rest = (identity, *motion, target.width, target.sensors % WHOLE, bits)
     return (gap, aside, 0.0, low, high, least_rate, rate, *sight[:3], *rest)
@@ -92,5 +94,10 @@ def _as_target(point: Point) -> Target:
     gap, aside, _, low, high, least_rate, rate = point[:7]
     identity, speed, acceleration, width, sensors, bits = point[10:16]
     numbers = (gap, aside, low, high, least_rate, rate, speed, acceleration, width)
-    flags = [bool(int(bits) >> bit & 1) for bit in range(_FLAGS)]
-    return Target(int(identity), *numbers, int(sensors), *flags)
+    is_avoided = int(bits) & (_IN_WAY | _DOUBTFUL) == _DOUBTFUL
+    flags = (_IN_WAY, _LEAD, _CONFIRMED, _DOUBTFUL)
+    in_way, is_lead, is_confirmed, is_doubtful = (
+        bool(int(bits) & flag) and not is_avoided for flag in flags
+    )
+    states = in_way, is_lead, is_confirmed, is_doubtful, is_avoided
+    return Target(int(identity), *numbers, int(sensors), *states)

@@ -47,9 +47,11 @@ class Target(NamedTuple):
     in_way: bool
     is_lead: bool
     is_confirmed: bool
-    """Whether q + 1 sensors have it in our way; or it stands, and they had until we steered."""
+    """Whether q + 1 sensors have it in our way."""
     is_doubtful: bool
-    """Whether it is in our way only if we go on along our arc; or out of it only then."""
+    """Whether it is in our way only if the road goes on as our arc does."""
+    is_avoided: bool = False
+    """Whether it was just in our way, and we are steering round it."""
 
 
 class Round(NamedTuple):

@@ -5,7 +5,9 @@ import math
 
 def clamp(value: float, least: float, most: float) -> float:
     """`value` within its limits; NaN stays NaN."""
-    return min(max(value, least), most)
+    if value < least:
+        value = least
+    return most if value > most else value
 
 
 def approach(value: float, target: float, time_constant: float, dt: float) -> float:

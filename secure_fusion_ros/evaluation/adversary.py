@@ -1,21 +1,15 @@
 """A search for the worst that the car ahead, V2V, the sensors and lost messages can do together."""
 
 import dataclasses
-import random
 from collections.abc import Sequence
-from typing import NamedTuple
 
-from secure_fusion_ros.common.numbers import clamp
+from secure_fusion_ros.evaluation.climbing import Finding, Plan, pick, worst_of
 from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.evaluation.run import Run
 from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 DURATION = 14.0
-EXPLORING = 1 / 3
-"""This share of the runs is drawn at random; the rest changes the worst one so far."""
-STEP = 0.2
-"""Standard deviation of a change, as a share of its range."""
 _RANGES = {
     "brake_time": (4.0, 7.0),
     "deceleration": (4.0, 8.0),
@@ -46,18 +40,12 @@ _LIST_RANGES = {
 }
 
 
-class Finding(NamedTuple):
-    least_gap: float
-    run: Run
-
-
 def search(scenario: str, settings: Sequence[str], runs: int, seed: int = 0) -> Finding:
     """The least gap of the first follower that `runs` simulations find. `lanes` has lists."""
-    rng = random.Random(f"adversary {seed}")
     base = load_scenario(scenario, settings)
     sensors, ranges = list(base.sensors), _RANGES | (_LIST_RANGES if base.is_traffic else {})
 
-    def tried(plan: dict[str, float]) -> Finding:
+    def tried(plan: Plan) -> Finding:
         run = _run(scenario, settings, sensors, plan, seed)
         if base.is_traffic:
             run = _among_lists(run, settings, sensors, plan)
@@ -65,32 +53,10 @@ def search(scenario: str, settings: Sequence[str], runs: int, seed: int = 0) -> 
         _, car = simulate(load_scenario(scenario, run.overrides))
         return Finding(float(car["gap"].min()), run)
 
-    def drawn() -> dict[str, float]:
-        return {name: rng.uniform(*span) for name, span in ranges.items()}
-
-    def changed(plan: dict[str, float]) -> dict[str, float]:
-        return {
-            name: clamp(rng.gauss(plan[name], STEP * (high - low)), low, high)
-            for name, (low, high) in ranges.items()
-        }
-
-    plan = drawn()
-    worst = tried(plan)
-    for count in range(1, runs):
-        candidate = drawn() if count < EXPLORING * runs else changed(plan)
-        finding = tried(candidate)
-        if finding.least_gap < worst.least_gap:
-            worst, plan = finding, candidate
-    return worst
+    return worst_of(ranges, tried, runs, seed)
 
 
-def _pick(choices: Sequence[str], share: float) -> str:
-    return choices[min(int(share * len(choices)), len(choices) - 1)]
-
-
-def _run(
-    scenario: str, settings: Sequence[str], sensors: list[str], plan: dict[str, float], seed: int
-) -> Run:
+def _run(scenario: str, settings: Sequence[str], sensors: list[str], plan: Plan, seed: int) -> Run:
     time, size, v2v_size = plan["brake_time"], plan["lie_size"], plan["v2v_size"]
     lies = [
         f"worst_case:magnitude={size:.2f}",
@@ -110,10 +76,10 @@ def _run(
         f"delay:magnitude={v2v_size:.2f}",
         f"replay:magnitude={0.1 + 2 * v2v_size:.2f}",
     ]
-    start, lie = time - plan["lie_lead"], _pick(lies, plan["lie_kind"])
+    start, lie = time - plan["lie_lead"], pick(lies, plan["lie_kind"])
     liar = f"start={start:.2f},end={start + 10 ** plan['lie_length']:.2f}"
     if not lie.startswith("erratic"):
-        liar += f",targets={_pick(sensors, plan['liar'])}"
+        liar += f",targets={pick(sensors, plan['liar'])}"
     motion = f"[[{time - 2:.2f}, {plan['lure']:.2f}], [{time:.2f}, {-plan['deceleration']:.2f}]]"
     fixed = ("vehicles=1", f"duration={DURATION}", "leader.speeds=[]", "initial_speed=25")
     return Run(
@@ -122,15 +88,13 @@ def _run(
         variant="",
         method="",
         attack=f"{lie},{liar}",
-        v2v_attack=f"{_pick(claims, plan['v2v_kind'])},start={time - plan['v2v_lead']:.2f}",
+        v2v_attack=f"{pick(claims, plan['v2v_kind'])},start={time - plan['v2v_lead']:.2f}",
         seed=seed,
         settings=(*fixed, *_faults(sensors, plan), *settings, f"leader.accelerations={motion}"),
     )
 
 
-def _among_lists(
-    run: Run, settings: Sequence[str], sensors: list[str], plan: dict[str, float]
-) -> Run:
+def _among_lists(run: Run, settings: Sequence[str], sensors: list[str], plan: Plan) -> Run:
     """The same lie and faults, behind a scripted car that sends no V2V."""
     time, lead = plan["brake_time"], f"offset: {plan['offset']:.2f}, width: {plan['width']:.2f}"
     if plan["stands"] > 0:
@@ -150,10 +114,10 @@ def _among_lists(
     )
 
 
-def _faults(sensors: list[str], plan: dict[str, float]) -> list[str]:
+def _faults(sensors: list[str], plan: Plan) -> list[str]:
     """What is no lie: a short span, misses, and messages that are lost or late."""
     faults = [
-        f"sensors.{_pick(sensors, plan['short_sighted'])}.max_range={plan['short_span']:.0f}",
+        f"sensors.{pick(sensors, plan['short_sighted'])}.max_range={plan['short_span']:.0f}",
         f"transport.single_topics={'true' if plan['single_topics'] > 0 else 'false'}",
         *(f"transport.{name}={max(plan[name], 0.0):.2f}" for name in ("loss", "jitter")),
     ]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
-from secure_fusion_ros.safety.intervals import Interval, overlap, touches
+from secure_fusion_ros.safety.intervals import Interval, touches, union
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION, MAX_SPEED, Motion
 from secure_fusion_ros.safety.limits import FARTHEST
 from secure_fusion_ros.safety.polygon import GAP, SPEED, Polygon
@@ -111,5 +111,5 @@ def _joined(polygons: list[Polygon]) -> list[Polygon]:
         polygon.around(
             [each for each, own in zip(polygons, extents, strict=True) if touches(own, [gaps])]
         )
-        for gaps in overlap(extents, 1)[0]
+        for gaps in union(extents)
     ]

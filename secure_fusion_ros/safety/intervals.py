@@ -1,7 +1,7 @@
 """Votes among closed intervals, each a sensor's claim of where the gap lies (after Marzullo)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 Interval = tuple[float, float]
 EVERYTHING = (-math.inf, math.inf)
@@ -28,6 +28,17 @@ def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], 
         else:
             pieces.append((low, high))
     return pieces, not intervals or starts[-1] <= ends[0]
+
+
+def union(intervals: Iterable[Interval]) -> list[Interval]:
+    """The points that lie in any of the intervals, as pieces in rising order."""
+    pieces: list[Interval] = []
+    for low, high in sorted(intervals):
+        if not pieces or low > pieces[-1][1]:
+            pieces.append((low, high))
+        elif high > pieces[-1][1]:
+            pieces[-1] = (pieces[-1][0], high)
+    return pieces
 
 
 def touches(interval: Interval, pieces: Sequence[Interval]) -> bool:

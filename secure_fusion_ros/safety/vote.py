@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from secure_fusion_ros.safety.boxes import Box, Held
-from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, hull, overlap, touches
+from secure_fusion_ros.safety.intervals import EVERYTHING, Interval, hull, overlap, touches, union
 
 MAX_PIECES = 8
 """In one band. The last of them takes in all that lie farther."""
@@ -92,7 +92,7 @@ def _joined(pieces: list[Piece]) -> list[Piece]:
 
 def _shared(sensors: Sequence[Sequence[Interval]], quorum: int) -> list[Interval]:
     """A sensor's own intervals are joined first, so that it has one vote at any point."""
-    return overlap([each for own in sensors for each in overlap(own, 1)[0]], quorum)[0]
+    return overlap([each for own in sensors for each in union(own)], quorum)[0]
 
 
 def _reach(held: Held, time_ns: int, closing_acceleration: float, rates: Interval) -> float:

@@ -69,3 +69,17 @@ def test_every_kind_changes_what_is_delivered(kind, objects):
         return [(s, stamp, sorted(map(repr, listed))) for s, stamp, listed in lists]
 
     assert sum(plain(told) != plain(true) for told, true in steps) > 10
+
+
+@pytest.mark.parametrize(
+    ("text", "shapes"),
+    [
+        ("bias:magnitude=0", [(3.5, 1.8), (1.3, 2.6), (0, 1.8)]),
+        ("bias:magnitude=0,objects=all", [(4.5, 2.6), (1.3, 2.6), (1, 2.6)]),
+        ("ghost:magnitude=15", [(3.5, 1.8), (1, 2.6), (0.3, 1.8), (0, 1.8)]),
+    ],
+)
+def test_a_lie_can_move_an_object_to_the_side_and_widen_it(text, shapes):
+    lied, honest, _ = attacked(f"{text},side_error=1,width=2.6")[-1]
+    assert [(each.y, each.width) for each in sorted(lied.detections)] == shapes
+    assert {each.width for each in honest.detections} == {1.8}

@@ -82,8 +82,8 @@ def test_no_law_and_no_lie_within_the_bounds_gets_through_the_envelope(seed):
 @pytest.mark.long
 def test_an_adversary_finds_a_collision_only_without_the_proof():
     settings = ["controller.headway=0.5", "vehicle.max_deceleration=8"]
-    assert search("highway", settings, runs=12).least_gap < 0.4
-    assert search("highway", [*settings, "controller.safety=proven"], runs=12).least_gap > 0.95
+    assert search("highway", settings, runs=12).least < 0.4
+    assert search("highway", [*settings, "controller.safety=proven"], runs=12).least > 0.95
 
 
 @pytest.mark.parametrize(
@@ -231,7 +231,7 @@ def test_the_command_prints_the_speed_that_stops_within_the_shortest_span(cli, t
 @pytest.mark.long
 def test_with_lists_an_adversary_does_not_get_within_the_margin():
     found = search("lanes", ["controller.acc_headway=0.6"], runs=6)
-    assert 1 <= found.least_gap < 5 and "cars.lead" in found.run.command
+    assert 1 <= found.least < 5 and "cars.lead" in found.run.command
 
 
 def test_the_command_says_what_lists_cover(cli, tmp_path):

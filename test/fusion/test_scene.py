@@ -213,8 +213,8 @@ def test_a_standing_car_that_we_steer_round_is_held_if_enough_have_it_ahead(witn
         return [(place.real, place.imag, 1.8)]
 
     *_, (_, whole) = drive(seen, 2.5, yaw_rate=lambda time: 0.1 * (time >= 2))
-    flags = [(each.in_way, each.is_doubtful, each.is_confirmed) for each in whole.objects]
-    assert flags == [(False, is_held, is_held)]
+    flags = [(each.in_way, each.is_avoided) for each in whole.objects]
+    assert flags == [(False, is_held)]
 
 
 def test_a_far_lead_that_brakes_to_rest_stays_sure():

@@ -1,7 +1,7 @@
 import random
 
 from secure_fusion_ros.fusion.explanations import clipped
-from secure_fusion_ros.safety.intervals import overlap
+from secure_fusion_ros.safety.intervals import overlap, union
 
 
 def test_covered_points_are_those_that_a_count_finds():
@@ -15,6 +15,8 @@ def test_covered_points_are_those_that_a_count_finds():
         found = [x for x in points for low, high in pieces if low <= x <= high]
         assert found == [x for x in points if counts[x] >= votes]
         assert unanimous == (max(counts.values()) == len(intervals))
+        found = [x for x in points for low, high in union(intervals) if low <= x <= high]
+        assert found == [x for x in points if counts[x]]
 
 
 def test_clipping_keeps_what_lies_within():

@@ -15,7 +15,7 @@ from secure_fusion_ros.parameters.sharing import own_parameters
 from secure_fusion_ros.safety import envelope, polygon
 from secure_fusion_ros.safety.boxes import OPENING_ACCELERATION, Box, grown
 from secure_fusion_ros.safety.envelope import Assumptions, Outlook, look_ahead
-from secure_fusion_ros.safety.intervals import overlap
+from secure_fusion_ros.safety.intervals import overlap, union
 from secure_fusion_ros.safety.kinematics import Motion
 from secure_fusion_ros.safety.limits import FARTHEST, SensorLimits
 from secure_fusion_ros.safety.vote import pieces_of
@@ -78,6 +78,17 @@ def test_a_box_that_grows_keeps_its_object():
         assume(inside(gap, gaps), inside(first, rates), inside(last, band))
         box = grown(Box(gaps, rates), elapsed, closing, band)
         return box and inside(gap + mean * elapsed, box.gaps) & inside(last, box.rates)
+
+    prove(lemma)
+
+
+def test_joining_a_sensors_own_intervals_keeps_what_any_of_them_holds():
+    def lemma():
+        (truth,) = reals("truth")
+        intervals = [tuple(reals(f"low{index} high{index}")) for index in range(3)]
+        assume(*(low <= high for low, high in intervals))
+        assume(one_of(inside(truth, each) for each in intervals))
+        return one_of(inside(truth, piece) for piece in union(intervals))
 
     prove(lemma)
 

@@ -1,9 +1,11 @@
 """From reports to pieces."""
 
 import math
+import random
 
 import pytest
 
+from secure_fusion_ros.safety import path
 from secure_fusion_ros.safety.boxes import Box
 from secure_fusion_ros.safety.limits import SensorLimits, SurveyLimits
 from secure_fusion_ros.safety.survey import Survey
@@ -55,6 +57,20 @@ def test_a_neighbour_hides_our_path_in_a_steady_bend_but_not_in_a_swerve(bend_be
         survey.add_odometry(20.0, 20 * curvature * (tick >= bend_began), now)
     nearest = tally(*[[place(30, 3.5, curvature)]] * 3, survey=survey, now=now).pieces[0]
     assert nearest.high == math.inf and (nearest.low < 70) == is_hidden
+
+
+def test_what_is_left_out_of_a_list_could_neither_be_in_our_path_nor_hide_it():
+    rng, left_out = random.Random(0), 0
+    for _ in range(3000):
+        errors = {"noise_bound": rng.uniform(0.1, 3), "noise_fraction": rng.choice([0, 0.3])}
+        sides = {"side_bound": rng.uniform(0, 1), "side_fraction": rng.choice([0, 0.02])}
+        sensor, curvature = SENSOR._replace(**errors, **sides), rng.choice([0, 0.002, -0.02, 0.1])
+        found = (*place(rng.uniform(0, 40), rng.uniform(-9, 9), curvature), rng.uniform(0, 3), 0.0)
+        if not path.that_matter([found], sensor, curvature):
+            seen, left_out = path.sighting(*found, sensor, curvature), left_out + 1
+            assert not seen.may_overlap(sensor.half_path)
+            assert path.sight(sensor, [seen], curvature) == path.sight(sensor, [], curvature)
+    assert left_out > 100
 
 
 def test_above_40_m_per_s_the_odometry_keeps_a_standing_car_in_a_piece():

@@ -83,7 +83,7 @@ class Rig:
         car.add_odometry(speed, self.yaw_rate(self), now, now)
         if self.has_imu:
             car.add_acceleration(self.acceleration, now, now)
-        if self.has_v2v:
+        for _ in range(self.has_v2v):  # A number repeats each message.
             change = (self.lead(self.time + DT) - self.lead(self.time)) / DT
             car.add_v2v(change, change, self.lead(self.time), now, now)
         if self.stack:

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from secure_fusion_ros import Detection
+from secure_fusion_ros.evaluation.stopping_adversary import search_for_stops
 from support.field import drive
 
 SAFETY = pytest.mark.parametrize(
@@ -185,3 +186,11 @@ def test_a_shifted_lead_just_outside_a_sensors_view_accuses_nobody_honest(shift,
     )
     seen = drive(11, 10, *road, safety, seed=seed, camera=shifted, radar=by_its_middle)
     assert seen.accused <= {"camera"} and not seen.contacts
+
+
+@pytest.mark.slow
+@pytest.mark.long
+@SAFETY
+def test_an_adversary_finds_no_lie_in_one_list_that_stops_us(safety):
+    found = search_for_stops([safety], runs=12)
+    assert 0.5 < found.least < 1.01, found.run.command

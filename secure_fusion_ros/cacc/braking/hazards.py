@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import Target
 from secure_fusion_ros.cacc.braking.caps import FIRM, Cap, Cause, Rule
+from secure_fusion_ros.cacc.braking.needed import needed_deceleration
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.guard import needed_deceleration
 from secure_fusion_ros.cacc.modes import emergency_threshold
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
@@ -22,6 +22,8 @@ ONSET = 0.75
 """We begin to brake once this share of the intended braking is needed."""
 LAST_MOMENT = 0.9
 """Of full braking. On one source's word, an emergency waits until so much is needed."""
+TOO_LATE = 1.5
+"""Of full braking. What needs more at once is, on one source's word, more likely a ghost."""
 ONCOMING_RESERVE = 3.0
 """What comes towards us should still have so many s to stop, once we stand."""
 BRAKING_NOISE = 1.5
@@ -92,7 +94,8 @@ def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
     if trust in (Trust.CONFIRMED, Trust.CLAIMED) and hard > firm:
         braking = min(hard, limits.deceleration)
     emergency = hard if we.in_emergency else needed(hazard.gap - config.margin)
-    if emergency <= _emergency_from(trust, we, config):
+    is_sudden = emergency > TOO_LATE * limits.emergency_deceleration and not we.in_emergency
+    if emergency <= _emergency_from(trust, we, config) or (is_sudden and trust is Trust.ONE_SOURCE):
         emergency = 0.0
     return Answer(Cap(-braking, Cause(trust.value, hazard.object_id)), emergency)
 
@@ -115,14 +118,15 @@ def hazards_of(target: Target, age: float, own_speed: float, size: float) -> Ite
 
     Where too few tracks have it to outvote a liar, the slowest of them is one source's word.
     """
-    if math.isnan(target.rate) or not (target.in_way or target.is_doubtful):
+    if math.isnan(target.rate) or not (target.in_way or target.is_avoided):
         return
     trust = _trust(target)
 
     def hazard(rate: float, braking: float, trust: Trust) -> Hazard:
         speed = own_speed + rate
         # Without the fusion's odometry, a car that passes in a bend would seem to come at us.
-        if not target.speed < -SPEED_NOISE * size:
+        comes_at_us = target.speed < -SPEED_NOISE * size and trust is not Trust.ONE_SOURCE
+        if not comes_at_us:
             speed = max(speed - braking * (age + TRACK_LAG), 0.0)
         return Hazard(target.gap + rate * age, speed, braking, trust, target.id)
 
@@ -133,7 +137,7 @@ def hazards_of(target: Target, age: float, own_speed: float, size: float) -> Ite
 
 
 def _trust(target: Target) -> Trust:
-    if not target.in_way:
+    if target.is_avoided:
         return Trust.AVOIDED
     if not target.is_confirmed:
         return Trust.ONE_SOURCE

@@ -10,7 +10,7 @@ from secure_fusion_ros.cacc.lead.observer import MEMORY, LeadObserver, Sighting
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
-from secure_fusion_ros.safety.intervals import Interval, overlap
+from secure_fusion_ros.safety.intervals import Interval, union
 
 
 class RangeLead:
@@ -115,7 +115,7 @@ class RangeLead:
 def _if_real(fused: Round, gap: float, tolerance: float) -> Interval:
     """The bounds of a target at `gap`, if the few sensors that show it are honest."""
     low, high = gap - tolerance, gap + tolerance
-    for least, most in overlap([(each.low, each.high) for each in fused.pieces], 1)[0]:
+    for least, most in union((each.low, each.high) for each in fused.pieces):
         if least <= gap <= most:
             return max(least, low, fused.lower), min(most, high)
     return low, high

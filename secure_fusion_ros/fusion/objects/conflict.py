@@ -88,21 +88,20 @@ class _Vote(NamedTuple):
     in_way: bool
     is_on_path: bool
     is_on_arc: bool
-    is_on_recent_arcs: bool
     drives_in_lane: bool
     """Whether it drives ahead of us, if the road bends as its heading says."""
-    is_avoided: bool
+    offset: float
+    reach: float
+    """It overlaps our path while its offset is within this."""
 
 
 def next_conflict(
     before: Conflict, tracks: Group, found: Estimate, path: Path, tolerated: int
 ) -> Conflict:
     time, corridor = path.pose.time, tracks[0].track.config.half_lane
-    sure_distance = max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
-    is_near = found.x <= sure_distance and found.x * abs(path.pose.curvature) <= MAX_TURN
     offsets = _offsets(tracks, path.pose, tolerated)
     votes = [_vote(before, *each, found, path) for each in zip(tracks, offsets, strict=True)]
-    in_way, on_path, on_arc, steady, in_lane, avoided = map(sum, zip(*votes, strict=True))
+    in_way, on_path = sum(v.in_way for v in votes), sum(v.is_on_path for v in votes)
 
     is_on_path = on_path > tolerated or 0 < on_path >= len(tracks) - tolerated
     # A lone point that seems to cross is mostly a radar's echo, which slides along what stands.
@@ -110,19 +109,26 @@ def next_conflict(
     is_expected = in_way > tolerated and not is_echo
     if not (is_on_path or is_expected):
         was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
-        return Conflict(
-            confirmed_at=before.confirmed_at, is_avoided=was_in_way and avoided > tolerated
-        )
+        steered_round = (_is_avoided(*each, path) for each in zip(tracks, votes, strict=True))
+        is_avoided = was_in_way and sum(steered_round) > tolerated
+        return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
+
+    sure_distance = max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
+    is_near = found.x <= sure_distance and found.x * abs(path.pose.curvature) <= MAX_TURN
+    in_lane, on_arc = sum(v.drives_in_lane for v in votes), any(v.is_on_arc for v in votes)
     since = before.since if before.in_way else time
     lasted = (time - since) / SECOND
     # A car in our lane shows the road. One off our arc may be a neighbour, until it has stayed.
-    shows_road = in_lane >= min(tolerated + 1, len(tracks)) and (on_arc > 0 or lasted >= SURE_TIME)
+    shows_road = in_lane >= min(tolerated + 1, len(tracks)) and (on_arc or lasted >= SURE_TIME)
     # A liar must not make a far object sure for good, by lending it a speed or a place.
     stays_sure = before.is_sure and before.is_confirmed
     is_sure = is_near or shows_road or stays_sure or not path.is_over_ground
     is_confirmed = in_way > tolerated and (is_sure or lasted >= SETTLING_TIME)
     confirmed_at = time if is_confirmed else before.confirmed_at
-    is_on_path = is_on_path and (is_sure or steady > 0)
+    if is_on_path and not is_sure:
+        is_on_path = any(
+            _is_on_recent_arcs(*each, path) for each in zip(tracks, votes, strict=True)
+        )
     return Conflict(in_way, since, is_on_path, is_sure, is_confirmed, confirmed_at)
 
 
@@ -136,13 +142,23 @@ def _vote(before: Conflict, track: TrackState, offset: float, found: Estimate, p
         in_way=in_lane or will_overlap,
         is_on_path=in_lane or (abs(offset) <= track.track.config.half_lane if drives else on_arc),
         is_on_arc=on_arc,
-        is_on_recent_arcs=drives
-        or all(abs(beside(track.x, track.y, k)) <= reach for k in path.steering[:2]),
         drives_in_lane=in_lane,
-        is_avoided=_nearest(offset, path.steering.offset_after_swerve(track.x, track.y))
-        <= reach
-        < abs(offset),
+        offset=offset,
+        reach=reach,
     )
+
+
+def _is_avoided(track: TrackState, vote: _Vote, path: Path) -> bool:
+    """Whether it is off our arc only by a steering that may be a swerve."""
+    after_swerve = path.steering.offset_after_swerve(track.x, track.y)
+    return _nearest(vote.offset, after_swerve) <= vote.reach < abs(vote.offset)
+
+
+def _is_on_recent_arcs(track: TrackState, vote: _Vote, path: Path) -> bool:
+    """While we steer, our arc sweeps over things that stand beside the road."""
+    curvatures = path.steering.least, path.steering.most
+    offsets = (beside(track.x, track.y, each) for each in curvatures)
+    return _motion(track, path) is Motion.DRIVES or max(map(abs, offsets)) <= vote.reach
 
 
 def _least_offset(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.objects.matching import Group
-from secure_fusion_ros.safety.intervals import Interval, hull, overlap
+from secure_fusion_ros.safety.intervals import Interval, hull, overlap, union
 
 CAR_WIDTH = 1.2
 """In units of the corridor: 1.8 m."""
@@ -73,7 +73,7 @@ def gap_bounds(tracks: Group, tolerated: int) -> Interval:
     """Those who lack it may be honest, so all q liars may be among these."""
     intervals = [(each.low, each.high) for each in tracks]
     pieces, _ = overlap(intervals, max(len(tracks) - tolerated, 1))
-    return hull(pieces or overlap(intervals, 1)[0])
+    return hull(pieces or union(intervals))
 
 
 def _gap(tracks: Group, liars: int) -> float:

@@ -71,6 +71,7 @@ class TrackedObject:
             sensors=sum(1 << sensor for sensor in self.sensors),
             in_way=in_way,
             is_lead=False,
-            is_confirmed=conflict.is_confirmed and self.is_real if in_way else conflict.is_avoided,
-            is_doubtful=is_doubtful if in_way else conflict.is_avoided,
+            is_confirmed=in_way and conflict.is_confirmed and self.is_real,
+            is_doubtful=in_way and is_doubtful,
+            is_avoided=conflict.is_avoided,
         )

@@ -72,22 +72,24 @@ class Tracks:
         self._is_void = True
 
     def states(self, pose: Pose, max_rate: float) -> list[TrackState]:
-        """Of those that are near our path by then, or head for it. The rest are only followed."""
+        """Of those that are near our path, or head for it. The rest are only followed."""
         listed = self._pose or pose
         dt, (turn, shift) = (pose.time - listed.time) / SECOND, listed.seen_from(pose)
-        states = (track.state(pose, dt, turn, shift, max_rate) for track in self.all)
-        return [each for each in states if self._is_ahead(each) and _comes_near(each)]
+        near = (track for track in self.all if _comes_near(track, listed.curvature))
+        states = (track.state(pose, dt, turn, shift, max_rate) for track in near)
+        return [each for each in states if self._is_ahead(each)]
 
     def _is_ahead(self, state: TrackState) -> bool:
         return state.x >= 0.0 or abs(state.y) < self.config.half_lane / 2
 
 
-def _comes_near(state: TrackState) -> bool:
+def _comes_near(track: Track, curvature: float) -> bool:
     """To our arc, to the road that its heading shows, or to straight ahead."""
-    later = (
-        state.offset + state.side_speed * HORIZON if state.track.has_side_speed else state.offset
-    )
-    offsets = state.offset, later, state.offset - state.track.bend, state.y
+    x, y = track.ahead.value, track.aside.value
+    offset = later = beside(x, y, curvature)
+    if track.has_side_speed:
+        later += (track.aside.rate - curvature * x * track.ahead.rate) * HORIZON
+    offsets = offset, later, offset - track.bend, y
     return min(offsets) <= NEAR and max(offsets) >= -NEAR
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from secure_fusion_ros.cacc.guard import needed_deceleration
+from secure_fusion_ros.cacc.braking.needed import needed_deceleration
 from secure_fusion_ros.common.events import Event
 from secure_fusion_ros.sim.metrics import COLLISION_GAP
 from secure_fusion_ros.sim.scenario import Follower

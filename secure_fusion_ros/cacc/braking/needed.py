@@ -1,8 +1,7 @@
-"""The braking guard: how hard must we brake to stay behind the car ahead?
+"""How hard must we brake to stay behind an object?
 
-It assumes that the lower bound holds the gap, that the car ahead keeps its present deceleration
-until it stands, and that our brakes act after `reaction_time`. It reacts to braking that is
-claimed or seen; it does not keep the distance for braking that has not begun.
+It assumes that the object keeps its present deceleration until it stands, and that our brakes act
+after `reaction_time`. It keeps no distance for braking that has not begun.
 """
 
 import math

@@ -1,8 +1,9 @@
 import random
 
 import numpy as np
+import pytest
 
-from secure_fusion_ros.cacc.guard import needed_deceleration
+from secure_fusion_ros.cacc.braking.needed import needed_deceleration
 
 DT = 0.002
 TIME = np.arange(0, 80, DT)
@@ -33,3 +34,10 @@ def test_the_needed_deceleration_uses_up_exactly_the_room():
             assert abs(least_room(*case, braking=needed)) < 0.1
             checked += 1
     assert checked > 100
+
+
+@pytest.mark.parametrize("oncoming", [0.5, 4.0, 12.0])
+def test_for_what_comes_towards_us_the_room_is_used_up_as_we_come_to_rest(oncoming):
+    needed = needed_deceleration(90.0, 14.0, 0.0, -oncoming, 0.0, reaction_time=0.4)
+    ours = np.clip(14.0 - needed * (TIME - 0.4), 0.0, 14.0)
+    assert np.sum((ours + oncoming)[ours > 0]) * DT == pytest.approx(90.0, abs=0.1)
