@@ -1,6 +1,7 @@
 """The least gap that an adversary finds, and the least speed on a free lane."""
 
 import argparse
+from itertools import product
 
 from secure_fusion_ros.evaluation.adversary import search
 from secure_fusion_ros.evaluation.stopping_adversary import search_for_stops
@@ -11,15 +12,16 @@ SENSORS = {
     "road": ("road",),
 }
 LISTS = {"lanes": ("lanes", "controller.acc_headway=0.6")}
+CLEARANCES = (0.4, 1.0)
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=60, help="for each search")
     parser.add_argument("--seed", type=int, default=0)
     args = parser.parse_args()
-    for safety in ("reactive", "proven"):
-        found = search_for_stops([f"controller.safety={safety}"], args.runs, args.seed)
-        print(f"a free lane, {safety}: {found.least:.0%} of the set speed")
+    for safety, clearance in product(("reactive", "proven"), CLEARANCES):
+        found = search_for_stops([f"controller.safety={safety}"], clearance, args.runs, args.seed)
+        print(f"parked cars {clearance} m clear, {safety}: {found.least:.0%} of the set speed")
         print(f"    {found.run.command}", flush=True)
     for name, (scenario, *settings) in (SENSORS | LISTS).items():
         for safety in ("reactive", "proven"):

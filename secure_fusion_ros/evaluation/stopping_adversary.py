@@ -13,7 +13,6 @@ from secure_fusion_ros.sim.scenario_file import load_scenario
 SCENARIO, DURATION = "lanes", 16.0
 _RANGES = {
     "speed": (8.0, 25.0),
-    "clearance": (0.4, 1.5),  # Of the parked cars.
     "neighbours_pace": (0.0, 1.0),  # As a share of our speed.
     "view": (0.6, 2.1),
     "blind_zone": (0.0, 3.0),
@@ -28,8 +27,13 @@ _RANGES = {
 }
 
 
-def search_for_stops(settings: Sequence[str], runs: int, seed: int = 0) -> Finding:
-    """The least speed that `runs` drives find, as a share of the set speed."""
+def search_for_stops(
+    settings: Sequence[str], clearance: float, runs: int, seed: int = 0
+) -> Finding:
+    """The least speed that `runs` drives find, as a share of the set speed.
+
+    The parked cars are at least `clearance` m clear of us.
+    """
     sensors = list(load_scenario(SCENARIO, settings).sensors)
 
     def tried(plan: Plan) -> Finding:
@@ -38,7 +42,7 @@ def search_for_stops(settings: Sequence[str], runs: int, seed: int = 0) -> Findi
         scores = drive(load_scenario(SCENARIO, run.overrides))
         return Finding(scores["min_speed"] / round(plan["speed"], 1), run)
 
-    return worst_of(_RANGES, tried, runs, seed)
+    return worst_of(_RANGES | {"clearance": (clearance, clearance + 1)}, tried, runs, seed)
 
 
 def _lie(sensors: list[str], plan: Plan) -> str:

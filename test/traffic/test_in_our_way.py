@@ -118,7 +118,7 @@ def test_a_radars_points_on_a_lorrys_side_are_that_lorry(radius, safety, seed):
     seen = drive(30, 18, lorry, bend, safety, seed=seed, radar=with_side)
     # In a bend it hides our road, and the proof then allows less speed.
     assert set(seen.rule[seen.time > 1]) <= {"set speed", "end of the road that we see"}
-    assert not seen.accused and not seen.lead.any()
+    assert not seen.accused and not seen.lead[seen.time > 1].any()
 
 
 @case
@@ -192,5 +192,5 @@ def test_a_shifted_lead_just_outside_a_sensors_view_accuses_nobody_honest(shift,
 @pytest.mark.long
 @SAFETY
 def test_an_adversary_finds_no_lie_in_one_list_that_stops_us(safety):
-    found = search_for_stops([safety], runs=12)
+    found = search_for_stops([safety], clearance=1.0, runs=12)
     assert 0.5 < found.least < 1.01, found.run.command

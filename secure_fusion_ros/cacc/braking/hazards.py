@@ -72,32 +72,49 @@ class Answer(NamedTuple):
 
 
 def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
-    """Firm braking aims at `gap_at_rest`, and harder braking at halfway from there to the margin.
+    cap = Cap(-_ordinary_braking(hazard, we, config), Cause(hazard.trust.value, hazard.object_id))
+    return Answer(cap, _emergency_braking(hazard, we, config))
 
-    An emergency begins only for the margin itself.
-    """
-    limits, trust = config.limits, hazard.trust
 
-    def needed(room: float, later: float = 0.0) -> float:
-        speed, reaction = min(hazard.speed, MAX_SPEED), config.reaction_time + later
-        return needed_deceleration(room, we.speed, we.acceleration, speed, hazard.braking, reaction)
-
+def _ordinary_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
+    """Up to `FIRM`, it aims at `gap_at_rest`. It is negative while we may still speed up."""
+    limits, firm = config.limits, FIRM * config.limits.deceleration
+    if hazard.trust in (Trust.CONFIRMED, Trust.CLAIMED):
+        hard = _needed(hazard, _room_for_hard_braking(hazard, config), we, config)
+        if hard > firm:
+            return min(hard, limits.deceleration)
     # Where little is left of the room, we make do with less rather than jab at the brakes.
     room = max(hazard.gap - config.gap_at_rest, (hazard.gap - config.margin) / 3)
-    easing_off = max(we.acceleration, 0.0) / limits.jerk
-    usual = needed(room + ONCOMING_RESERVE * min(hazard.speed, 0.0), easing_off)
-    firm = FIRM * limits.deceleration
-    intended = limits.deceleration * (1.0 if trust is Trust.AVOIDED else INTENDED)
-    braking = min(intended + (usual - intended) / (1 - ONSET), firm)
+    room += ONCOMING_RESERVE * min(hazard.speed, 0.0)
+    needed = _needed(hazard, room, we, config, later=max(we.acceleration, 0.0) / limits.jerk)
+    intended = limits.deceleration * (1.0 if hazard.trust is Trust.AVOIDED else INTENDED)
+    return min(intended + (needed - intended) / (1 - ONSET), firm)
 
-    hard = needed(hazard.gap - min((config.margin + config.gap_at_rest) / 2, hazard.gap / 2))
-    if trust in (Trust.CONFIRMED, Trust.CLAIMED) and hard > firm:
-        braking = min(hard, limits.deceleration)
-    emergency = hard if we.in_emergency else needed(hazard.gap - config.margin)
-    is_sudden = emergency > TOO_LATE * limits.emergency_deceleration and not we.in_emergency
-    if emergency <= _emergency_from(trust, we, config) or (is_sudden and trust is Trust.ONE_SOURCE):
-        emergency = 0.0
-    return Answer(Cap(-braking, Cause(trust.value, hazard.object_id)), emergency)
+
+def _emergency_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
+    """An emergency begins only for the margin itself, and then aims at a little more."""
+    is_one_source = hazard.trust is Trust.ONE_SOURCE
+    if is_one_source:  # We do not take its word that something comes towards us.
+        hazard = hazard._replace(speed=max(hazard.speed, 0.0))
+    room = _room_for_hard_braking(hazard, config) if we.in_emergency else hazard.gap - config.margin
+    needed = _needed(hazard, room, we, config)
+    is_sudden = needed > TOO_LATE * config.limits.emergency_deceleration and not we.in_emergency
+    if needed <= _emergency_from(hazard.trust, we, config) or (is_sudden and is_one_source):
+        return 0.0
+    return needed
+
+
+def _room_for_hard_braking(hazard: Hazard, config: CaccConfig) -> float:
+    """It aims at halfway between `gap_at_rest` and the margin."""
+    return hazard.gap - min((config.margin + config.gap_at_rest) / 2, hazard.gap / 2)
+
+
+def _needed(
+    hazard: Hazard, room: float, we: Driving, config: CaccConfig, later: float = 0.0
+) -> float:
+    """`later`: so many s pass, beyond our reaction time, before we brake."""
+    speed, reaction = min(hazard.speed, MAX_SPEED), config.reaction_time + later
+    return needed_deceleration(room, we.speed, we.acceleration, speed, hazard.braking, reaction)
 
 
 def _emergency_from(trust: Trust, we: Driving, config: CaccConfig) -> float:
@@ -125,8 +142,7 @@ def hazards_of(target: Target, age: float, own_speed: float, size: float) -> Ite
     def hazard(rate: float, braking: float, trust: Trust) -> Hazard:
         speed = own_speed + rate
         # Without the fusion's odometry, a car that passes in a bend would seem to come at us.
-        comes_at_us = target.speed < -SPEED_NOISE * size and trust is not Trust.ONE_SOURCE
-        if not comes_at_us:
+        if not target.speed < -SPEED_NOISE * size:
             speed = max(speed - braking * (age + TRACK_LAG), 0.0)
         return Hazard(target.gap + rate * age, speed, braking, trust, target.id)
 

@@ -221,16 +221,25 @@ def _motion(track: TrackState, path: Path) -> Motion:
 
 
 def _offsets(tracks: Group, pose: Pose, tolerated: int) -> list[float]:
-    """An error of distance moves a point along its bearing. Enough tracks can take that out."""
-    if len(tracks) <= 2 * tolerated or any(each.x <= 0.0 for each in tracks):
+    """An error of distance moves a point along its bearing. The other tracks can take that out.
+
+    If they are too few to outvote a liar, they may only move it away from our path.
+    """
+    if len(tracks) == 1 or any(each.x <= 0.0 for each in tracks):
         return [each.offset for each in tracks]
-    distances = [math.hypot(each.x, each.y) for each in tracks]
-    middle, offsets = statistics.median(distances), []
-    for each, distance in zip(tracks, distances, strict=True):
-        bound = each.track.errors.ahead
-        scale = 1 + clamp(middle - distance, -bound, bound) / distance
-        offsets.append(beside(each.x * scale, each.y * scale, pose.curvature))
-    return offsets
+    if len(tracks) > 2 * tolerated:
+        middle = statistics.median(math.hypot(each.x, each.y) for each in tracks)
+        return [_offset_at(each, middle, pose) for each in tracks]
+    best = min(tracks, key=lambda each: each.track.errors.ahead)
+    distance = math.hypot(best.x, best.y)
+    return [max(each.offset, _offset_at(each, distance, pose), key=abs) for each in tracks]
+
+
+def _offset_at(track: TrackState, distance: float, pose: Pose) -> float:
+    """If it is at that distance, or as near to it as its bound allows."""
+    own, bound = math.hypot(track.x, track.y), track.track.errors.ahead
+    scale = 1 + clamp(distance - own, -bound, bound) / own
+    return beside(track.x * scale, track.y * scale, pose.curvature)
 
 
 def _slow(track: TrackState) -> float:

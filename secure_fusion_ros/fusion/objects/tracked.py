@@ -50,8 +50,8 @@ class TrackedObject:
         half_width = (own.width or WIDEST * config.size) / 2
         is_on_near_side = abs(offset) < abs(middle) and offset * middle > 0.0
         is_within = abs(offset - middle) <= half_width + errors.aside
-        keeps_pace = not abs(other.rate - own.rate) > STANDING * config.size
-        return is_on_near_side and is_within and keeps_pace
+        difference = max(own.least_rate - other.rate, other.rate - own.rate)
+        return is_on_near_side and is_within and not difference > STANDING * config.size
 
     def target(self, in_way: bool) -> Target:
         """`in_way` is false for one that the others have refuted, whatever its tracks say."""
