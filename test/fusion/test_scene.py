@@ -281,3 +281,44 @@ def test_one_sensors_track_lasts_through_full_braking(bound, rates):
         rng = random.Random(seed)
         rounds = [whole for _, whole in drive(seen, 6.0, 33, bounds=[bound] * 3, **spans)][10:]
         assert {tuple(each.id for each in whole.objects) for whole in rounds} == {(1,)}
+
+
+def test_cars_parked_beside_the_road_do_not_excuse_a_coarse_camera_that_hides_the_lead():
+    def seen(sensor, time):
+        parked = [((x - 8 * time) % 42, 4.0) for x in range(0, 42, 7)]
+        return parked if sensor == 2 and time > 1 else [(25, 0), *parked]
+
+    *_, (fused, _) = drive(seen, 5, 8.0, s2__noise_bound=2.0, s2__noise_fraction=0.33)
+    assert fused.health == [Health.OK, Health.OK, Health.ATTACKED]
+
+
+@pytest.mark.parametrize("radius", [12, -12, 18])
+def test_the_lead_is_kept_as_we_follow_it_out_of_a_junction(radius):
+    along = np.arange(0, 150, 0.05)
+    is_turning = (along > 40) & (along < 40 + abs(radius) * math.pi / 2)
+    curvature = np.where(is_turning, 1 / radius, 0.0)
+    heading = np.cumsum(curvature) * 0.05
+    road = np.cumsum(np.exp(1j * heading)) * 0.05
+    speed, ahead = 6, 400
+
+    def seen(sensor, time):
+        here = round(time * speed / 0.05)
+        lead = (road[here + ahead] - road[here]) / cmath.rect(1, heading[here])
+        return [(lead.real, lead.imag)]
+
+    results = drive(seen, 14, speed, lambda time: speed * curvature[round(time * speed / 0.05)])
+    second_half = (40 + abs(radius) * math.pi / 4) / speed
+    gaps = [fused.distance for fused, _ in results]
+    assert max(gaps[round(10 * second_half) :]) < 21
+
+
+@pytest.mark.parametrize(("frames", "is_lead"), [(2, False), (6, True)])
+def test_a_lone_radars_echo_must_stay_on_our_path_to_be_the_lead(frames, is_lead):
+    fusion = make([0.5], s0__type="objects", odometry__topic="odom")
+    asides = [1.7] * 10 + [1.1] * frames + [2.0] * 4
+    gaps = []
+    for tick, aside in enumerate(asides):
+        fusion.add_own_speed(10.0, at(tick / 10), 0.0)
+        fusion.add(ObjectList(0, at(tick / 10), [Detection(25.0 - tick, aside)]), at(tick / 10))
+        gaps.append(fusion.fuse(at(tick / 10)).distance)
+    assert (min(gaps) < math.inf) == is_lead

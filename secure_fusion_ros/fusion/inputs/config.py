@@ -37,6 +37,8 @@ class Errors(NamedTuple):
     ahead: float
     aside: float
     """The largest errors forwards and sideways. Sensors need not mean the same point of a car."""
+    along_bearing: float
+    """The part of `aside` that comes from an error of distance."""
     side_noise: float
     """The part of `aside` that changes from list to list."""
 
@@ -297,7 +299,7 @@ class SensorConfig(Group):
         usual = (SIDEWAYS[0] if self.lists_objects else 1.0) * corridor + SIDEWAYS[1] * gap
         declared = self.side_bound + self.side_fraction * gap
         side_noise = min(declared or usual, usual / 2) + along_bearing / 2
-        return Errors(ahead, usual + along_bearing, side_noise)
+        return Errors(ahead, usual + along_bearing, along_bearing, side_noise)
 
     def gaps_for(self, low: float, high: float) -> tuple[float, float]:
         """The gaps at which a reading from `low` to `high` is within its bound, or a stand-in."""

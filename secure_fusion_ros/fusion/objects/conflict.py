@@ -31,7 +31,8 @@ YAW_NOISE = 0.002
 SURE_TIME = 1.5
 """Our arc is sure to be our path for so many s ahead."""
 SETTLING_TIME = 0.3
-"""In s. What is in our way on a doubtful path is confirmed once that has lasted so long."""
+"""An echo that slides onto our path counts after so many s. So long it also takes to confirm what
+is in our way on a doubtful path."""
 # These are in units of the corridor, which is 1.5 m for a car.
 SURE_LENGTH = 6.0
 """Our arc is sure for so far at any speed."""
@@ -113,11 +114,14 @@ def next_conflict(
         is_avoided = was_in_way and sum(steered_round) > tolerated
         return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
 
+    since = time if before.since == NEVER else before.since
+    lasted = (time - since) / SECOND
+    if is_echo and path.is_over_ground and tracks[0].track.born < since and lasted < SETTLING_TIME:
+        return Conflict(since=since, confirmed_at=before.confirmed_at)
+
     sure_distance = max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
     is_near = found.x <= sure_distance and found.x * abs(path.pose.curvature) <= MAX_TURN
     in_lane, on_arc = sum(v.drives_in_lane for v in votes), any(v.is_on_arc for v in votes)
-    since = before.since if before.in_way else time
-    lasted = (time - since) / SECOND
     # A car in our lane shows the road. One off our arc may be a neighbour, until it has stayed.
     shows_road = in_lane >= min(tolerated + 1, len(tracks)) and (on_arc or lasted >= SURE_TIME)
     # A liar must not make a far object sure for good, by lending it a speed or a place.

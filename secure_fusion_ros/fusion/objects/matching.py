@@ -71,8 +71,10 @@ def misfit(one: TrackState, other: TrackState, acceleration: float) -> float | N
     if one.low > other.high or other.low > one.high:
         return None
     near, far = (one, other) if one.x <= other.x else (other, one)
-    room = near.track.errors.aside + far.track.errors.aside
-    # An error of the distance moves a point along its bearing.
+    ones, others = one.track.errors, other.track.errors
+    # An error of distance moves a point along its bearing. Comparing the bearings takes that out
+    # for one of the two.
+    room = ones.aside + others.aside - max(ones.along_bearing, others.along_bearing)
     aside = abs(near.y - far.y)
     if near.x > 0.0:
         aside = min(aside, abs(near.y - far.y * near.x / far.x))

@@ -127,6 +127,8 @@ class Track:
     def predict(self, dt: float, turn: complex, shift: complex, curvature: float) -> None:
         """`turn` and `shift` lead to our new axes. It is taken to bend as our path does."""
         ahead, aside, scale = self.ahead, self.aside, self.config.size**2
+        if self._is_past_the_bend(curvature):
+            curvature = 0.0
         ahead.predict(dt, AHEAD_DENSITY * scale)
         aside.predict(dt, ASIDE_DENSITY * scale)
         rotation = cmath.rect(1.0, curvature * ahead.rate * dt) * turn
@@ -136,6 +138,11 @@ class Track:
         ahead.rate, aside.rate = velocity.real, velocity.imag
         if self.heading is not None:
             self.heading *= rotation
+
+    def _is_past_the_bend(self, curvature: float) -> bool:
+        """A tight bend, as at a junction, soon ends. It goes on only for a car on its arc."""
+        x, y, lane = self.ahead.value, self.aside.value, 2 * self.config.half_lane
+        return abs(curvature) * x > MAX_TURN and abs(beside(x, y, curvature)) > lane
 
     def gates(self) -> tuple[float, float]:
         """How far from the prediction, forwards and sideways, its next detection can be.
