@@ -30,6 +30,22 @@ def test_a_slower_car_that_drifts_into_our_lane_is_seen_coming(safety, seed):
 
 
 @case
+@pytest.mark.parametrize("gap", [30, 40, 55])
+def test_a_car_that_changes_into_the_lane_beside_ours_gets_no_braking(gap, safety, seed):
+    car = f"cars.car={{gap: {gap}, speed: 19, lane: 2, lane_changes: [[2, 1, 3]]}}"
+    seen = drive(25, 9, "road.lanes=3", car, safety, seed=seed)
+    assert seen.braking.max() < 0.5
+
+
+@case
+def test_a_car_that_crosses_the_lane_beside_ours_is_still_seen_coming(safety, seed):
+    drift = "[[1, 0], [1.5, -1], [8.25, -1], [8.26, 0]]"
+    car = f"cars.car={{gap: 62, speed: 17, lane: 2, side_speeds: {drift}}}"
+    seen = drive(25, 12, "road.lanes=3", car, safety, seed=seed)
+    assert not seen.contacts and seen.gap.min() > 1
+
+
+@case
 @pytest.mark.parametrize("later", [2, 3])
 def test_after_a_cut_in_we_drop_back_in_time_for_its_full_braking(later, safety, seed):
     speeds = f"[[{4 + later}, 25], [{4 + later + 25 / 8}, 0]]"

@@ -40,6 +40,8 @@ CAR_LENGTH = 3.0
 """Ours, and that of any object."""
 POINT_WIDTH = 2 / 3
 """Of what does not drive in our direction, if no sensor vouches for its width."""
+NEXT_LANE = (2.0, 3.2)
+"""The offsets between which a car is in the lane beside ours."""
 HYSTERESIS = 0.15
 """What is surely in our way stays so until it is this much further out."""
 
@@ -180,12 +182,19 @@ def _least_offset(
     # A car that drives may brake, or give up its lane change. So we can be there at any time.
     first = 0.0 if motion is Motion.DRIVES else _time_for(track.x, speed) - CROSSING_MARGIN
     last = _time_for(track.x + 2 * CAR_LENGTH * config.half_lane, speed - track.speed)
-    side_speed = _sure_side_speed(track, path)
+    keeps_out = motion is Motion.DRIVES and _changes_into_the_next_lane(track, offset)
+    side_speed = 0.0 if keeps_out else _sure_side_speed(track, path)
     start, end = (offset + side_speed * clamp(time, 0.0, HORIZON) for time in (first, last))
     if before.is_sure:
         return _nearest(start, end)
     bend, later = path.bend_at(track.x), path.bend_at(track.x + track.speed * min(last, HORIZON))
     return max(_nearest(start, end), _nearest(start - bend, end - later))
+
+
+def _changes_into_the_next_lane(track: TrackState, offset: float) -> bool:
+    """A car changes one lane at a time."""
+    near, far = (share * track.track.config.half_lane for share in NEXT_LANE)
+    return abs(track.track.came_from) > far and abs(offset) > near
 
 
 def _sure_side_speed(track: TrackState, path: Path) -> float:

@@ -99,6 +99,8 @@ class Track:
         """Its velocity when it last surely drove in our direction."""
         self._lane = self.bend = 0.0
         """How far to the left of our arc the road lies at this object, by its heading."""
+        self.came_from = beside(seen.x, seen.y, pose.curvature)
+        """Its offset from our arc when it began to move sideways."""
         self._take_rate(pose)
 
     @property
@@ -123,6 +125,10 @@ class Track:
     def side_speed_doubt(self) -> float:
         """Its standard deviation, in m/s. It is more while the detections scatter more."""
         return math.sqrt(self.aside.rate_variance * max(self._scatter, 1.0))
+
+    def drift(self, curvature: float) -> float:
+        """How fast it moves to the left of a gently bending arc."""
+        return self.aside.rate - curvature * self.ahead.value * self.ahead.rate
 
     def predict(self, dt: float, turn: complex, shift: complex, curvature: float) -> None:
         """`turn` and `shift` lead to our new axes. It is taken to bend as our path does."""
@@ -170,6 +176,8 @@ class Track:
         self._take_rate(pose)
         self._follow_acceleration(dt)
         self._follow_bend(pose.curvature, dt)
+        if self.has_side_speed and abs(self.drift(pose.curvature)) < self.side_speed_doubt:
+            self.came_from = beside(self.ahead.value, self.aside.value, pose.curvature)
 
     def outlasts_miss(self, time: int) -> bool:
         """Call this for each list that lacks it. `miss_time` counts from the first of them."""

@@ -88,7 +88,7 @@ def _comes_near(track: Track, curvature: float) -> bool:
     x, y = track.ahead.value, track.aside.value
     offset = later = beside(x, y, curvature)
     if track.has_side_speed:
-        later += (track.aside.rate - curvature * x * track.ahead.rate) * HORIZON
+        later += track.drift(curvature) * HORIZON
     offsets = offset, later, offset - track.bend, y
     return min(offsets) <= NEAR and max(offsets) >= -NEAR
 
