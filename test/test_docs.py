@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from secure_fusion_ros.cacc.braking.caps import Rule
 from secure_fusion_ros.fusion.config import load_fusion_file
 
 ROOT = Path(__file__).parents[1]
@@ -29,3 +30,8 @@ def test_the_example_of_three_sensors_is_a_valid_file(tmp_path):
     (text,) = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/targets.md").read_text("utf-8"), re.S)
     (tmp_path / "car.yaml").write_text(text, "utf-8")
     assert load_fusion_file(tmp_path / "car.yaml").sensors == ("radar", "lidar", "camera")
+
+
+def test_every_cause_of_a_command_is_explained():
+    explained = re.findall(r"^\| `(.*?)` \|", (ROOT / "docs/braking.md").read_text("utf-8"), re.M)
+    assert sorted(explained) == sorted(rule.value for rule in Rule)

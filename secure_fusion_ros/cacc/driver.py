@@ -51,7 +51,8 @@ class Disturbance:
         # Weak brakes leave much unexplained too, but they do not speed us up.
         wins = self._real * math.copysign(1.0, lately) > SETTLED * MAX_DISTURBANCE
         if abs(lately) > BEYOND_HILLS * MAX_DISTURBANCE and wins:
-            self.value, self._driver_for = self._settled, 0.0
+            self.value = self._without_throttle = self._settled
+            self._driver_for = 0.0
             return
         learnt = approach(self.value, unexplained, DISTURBANCE_TIME, dt)
         self.value = clamp(learnt, -MAX_DISTURBANCE, MAX_DISTURBANCE)

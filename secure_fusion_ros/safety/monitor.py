@@ -18,6 +18,9 @@ from secure_fusion_ros.safety.vehicle import Vehicle
 ENTRY_TIME = 0.25
 """A new floor binds once we could roll on for so many s more, or once we have had room for as long.
 With less, we would have to brake before the next vote raises it."""
+CUT_IN_ROOM, CUT_IN_WAIT = 0.5, 1.0
+"""These two take its place for a cut-in, if the planner drops back by itself. A floor that bound
+sooner would turn the next miss of a sensor into an emergency."""
 
 
 class Proof(Enum):
@@ -128,8 +131,10 @@ class Monitor:
             return
         if self._has_room_since is None:
             self._has_room_since = self._now
-        has_waited = self._now - self._has_room_since >= ENTRY_TIME * SECOND
-        entering = assumed._replace(period=assumed.period + ENTRY_TIME)
+        is_patient = self.floors.binding and not self._drops_back
+        room, wait = (CUT_IN_ROOM, CUT_IN_WAIT) if is_patient else (ENTRY_TIME, ENTRY_TIME)
+        has_waited = self._now - self._has_room_since >= wait * SECOND
+        entering = assumed._replace(period=assumed.period + room)
         if has_waited or least_gap(outlook, rolling, entering) >= self.kept_margin:
             self.floors.bind()
             self._has_room_since = None

@@ -16,7 +16,7 @@ def test_the_claim_holds_whatever_else_happens(draw, seed):
     play = draw(seed)
     seen, cacc = run(play), play.configs()[1]
     assert "holds" in seen.proofs
-    assert min(seen.gaps[seen.held]) >= cacc.braking.needed_margin
+    assert min(seen.gaps[seen.held]) >= cacc.guard_margin
     assert "too close" not in seen.proofs[seen.held]
     assert seen.outside_bounds == seen.honest_accused == []
     if draw is quiet_play:

@@ -15,17 +15,24 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
 from secure_fusion_ros.safety.envelope import hardest_command, safe_command
 from secure_fusion_ros.safety.floor import Floor, is_open
+from secure_fusion_ros.safety.kinematics import Motion
 from secure_fusion_ros.safety.monitor import Monitor
 
 GENTLE_TIME, FIRM_TIME = 2.5, 1.0
 """In about so many s, we slow down to the speed that our sight allows."""
 PULLING_AWAY = 1.0
 """A lead that is faster by so many m/s makes room by itself."""
+LONGEST_STAND = 1.0
+"""A floor that has stood for a while is expected to stand for as long again, up to so many s."""
+SAME_PLACE = 0.5
+"""In m. A floor stands until it has moved on by this much."""
 
 
 class Foresight:
     def __init__(self, config: CaccConfig) -> None:
         self._config, self._easing = config, Easing(config)
+        self._floor_at, self._floor_stood_for = -math.inf, 0.0
+        """On the scale of our odometer, and in s."""
 
     def within_sight(self, kernel: Kernel, sight: Sight, own: OwnMotion) -> float:
         """The acceleration that keeps us able to stop for a car just beyond the road that is seen.
@@ -61,7 +68,7 @@ class Foresight:
         now: int,
         dt: float,
     ) -> float:
-        """For a liar that feigns braking, a gap that is still short, and a steep slope."""
+        """For feigned braking, a gap that is still short, a floor that stands, a steep slope."""
         config, floor, sight = self._config, monitor.floors.in_force, usual.value
         if not (floor and sight and monitor.vehicle):
             return wish
@@ -72,8 +79,10 @@ class Foresight:
         margin = monitor.kept_margin
         if stall := self._easing.stall_time(floor, own.speed, sight, now):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, margin)
-        if usual.is_settled and (lacking := self._lacking_time(floor, sight, own, lead)):
-            patient = assumed._replace(period=assumed.period + lacking)
+        standing = self._standing_time(outlook.theirs, own, dt)
+        reserve = max(self._lacking_time(floor, sight, own, lead), standing)
+        if usual.is_settled and reserve:
+            patient = assumed._replace(period=assumed.period + reserve)
             firm = -FIRM * config.limits.deceleration
             eased = safe_command(outlook, wish, firm, margin, patient)
             wish = min(wish, max(eased, firm, hardest_command(previous, assumed)))
@@ -83,6 +92,15 @@ class Foresight:
             ours = outlook.ours._replace(speed=outlook.ours.speed + gained)
             wish = safe_command(outlook._replace(ours=ours), wish, previous, margin, assumed)
         return wish
+
+    def _standing_time(self, floor: Motion, own: OwnMotion, dt: float) -> float:
+        """The kernel stops for a floor that stands, even if we know of no car there."""
+        place = own.odometer + floor.position
+        self._floor_stood_for += dt
+        if floor.speed > 0.0 or place > self._floor_at + SAME_PLACE * self._config.size:
+            self._floor_at, self._floor_stood_for = place, 0.0
+        self._floor_at = min(self._floor_at, place)
+        return min(self._floor_stood_for, LONGEST_STAND)
 
     def _lacking_time(self, floor: Floor, sight: Sight, own: OwnMotion, lead: Lead | None) -> float:
         """The provable gap has time for a round in which a sensor misses. A shorter lacks it."""

@@ -40,8 +40,8 @@ CAR_LENGTH = 3.0
 """Ours, and that of any object."""
 POINT_WIDTH = 2 / 3
 """Of what does not drive in our direction, if no sensor vouches for its width."""
-NEXT_LANE = (2.0, 3.2)
-"""The offsets between which a car is in the lane beside ours."""
+NEXT_LANE = (1.7, 3.2)
+"""The offsets between which a car is in the lane beside ours. A track overshoots a lane change."""
 HYSTERESIS = 0.15
 """What is surely in our way stays so until it is this much further out."""
 
