@@ -43,6 +43,7 @@ FAULTS = [
     ("survey", ".speed + SPEED_RESERVE)", ".speed * 0)"),
     ("intervals", "high = ends[ended]", "high = ends[0]"),
     ("intervals", "elif high > pieces[-1][1]:", "else:"),
+    ("intervals", " if each[0] <= each[1])", ")"),
     ("floor", "Motion(gap - travel[1], speed)", "Motion(gap, speed)"),
     ("floor", "self._combined(min, other.motion)", "self.motion"),
     ("floor", "accelerations = -self._braking,", "accelerations = -self._braking / 2,"),
@@ -57,6 +58,7 @@ FAULTS = [
     ("vehicle", "limits.assumed.push, limits.lag)", "limits.assumed.push, 0.0)"),
     ("monitor", "if place.time_ns < before.time_ns:", "if False:"),
     ("monitor", "if new and self._drops_back:", "if False:"),
+    ("monitor", "self.floors.binding and not self._drops_back", "self.floors.binding"),
 ]
 
 

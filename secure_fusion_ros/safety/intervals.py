@@ -31,9 +31,9 @@ def overlap(intervals: Sequence[Interval], votes: int) -> tuple[list[Interval], 
 
 
 def union(intervals: Iterable[Interval]) -> list[Interval]:
-    """The points that lie in any of the intervals, as pieces in rising order."""
+    """The points that lie in any interval, as pieces in rising order. An empty one is left out."""
     pieces: list[Interval] = []
-    for low, high in sorted(intervals):
+    for low, high in sorted(each for each in intervals if each[0] <= each[1]):
         if not pieces or low > pieces[-1][1]:
             pieces.append((low, high))
         elif high > pieces[-1][1]:

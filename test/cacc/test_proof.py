@@ -121,11 +121,19 @@ def test_with_no_news_it_stops_behind_the_floor_and_drives_on_with_the_next(lack
     loop = Loop(safety="proven")
     loop.run(8, widest=0.6, **BOUNDS)
     worst_stop = loop.lead_position + 20**2 / (2 * 8)
-    loop.run(5, **{"widest": 0.6} | BOUNDS | lack)
+    loop.run(6, **{"widest": 0.6} | BOUNDS | lack)
     assert loop.controller.proof == state
     assert loop.car.speed < 0.01 and loop.car.position <= worst_stop - 1
     loop.run(4, widest=0.6, **BOUNDS)
     assert loop.controller.proof == "holds" and loop.car.speed > 3
+
+
+@pytest.mark.parametrize("speed", [2.0, 3.0])
+def test_in_a_queue_it_slows_early_for_a_floor_that_stands_where_it_knows_of_no_car(speed):
+    loop = Loop(speed=speed, gap=25.0, safety="proven", set_speed=speed)
+    loop.run(3, widest=0.6, **BOUNDS)
+    commands = loop.run(12, **{"widest": 0.6} | BOUNDS | {"lower": None})
+    assert loop.car.speed < 0.1 and min(each.acceleration for each in commands) > -3.5
 
 
 def test_a_car_that_swerves_through_takes_away_no_floor():

@@ -86,9 +86,10 @@ def test_joining_a_sensors_own_intervals_keeps_what_any_of_them_holds():
     def lemma():
         (truth,) = reals("truth")
         intervals = [tuple(reals(f"low{index} high{index}")) for index in range(3)]
-        assume(*(low <= high for low, high in intervals))
         assume(one_of(inside(truth, each) for each in intervals))
-        return one_of(inside(truth, piece) for piece in union(intervals))
+        pieces = union(intervals)
+        assert all(low <= high for low, high in pieces)
+        return one_of(inside(truth, piece) for piece in pieces)
 
     prove(lemma)
 

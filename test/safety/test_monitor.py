@@ -16,8 +16,8 @@ PERIOD = SECOND // 20
 class Cruise:
     """We keep 20 m/s, whatever the kernel says. Each car in a piece keeps its gap."""
 
-    def __init__(self):
-        self.monitor, self.now = Monitor(LIMITS, drops_back=False), START
+    def __init__(self, drops_back=False):
+        self.monitor, self.now = Monitor(LIMITS, drops_back), START
 
     def sees(self, *gaps, seconds, rates=(-0.1, 0.1), is_confirmed=True, age=0):
         """The last verdict."""
@@ -37,6 +37,15 @@ def test_a_floor_with_little_room_binds_once_that_room_has_lasted():
     car = Cruise()
     assert car.sees(9.0, seconds=0.2).proof == "too close"
     assert car.sees(9.0, seconds=0.5) == (0.0, "holds")
+
+
+@pytest.mark.parametrize(("drops_back", "waits"), [(True, 0.25), (False, 1.0)])
+def test_a_cut_in_with_little_room_binds_later_if_the_planner_drops_back(drops_back, waits):
+    car = Cruise(drops_back)
+    car.sees(60.0, seconds=1)
+    assert car.sees(9.0, 60.0, seconds=waits).proof == "too close"
+    car.sees(9.0, 60.0, seconds=0.1)
+    assert car.monitor.floors.cover_the_nearest
 
 
 def test_a_tally_that_is_older_than_the_last_is_no_news():

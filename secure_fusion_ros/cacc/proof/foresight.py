@@ -24,8 +24,10 @@ PULLING_AWAY = 1.0
 """A lead that is faster by so many m/s makes room by itself."""
 LONGEST_STAND = 1.0
 """A floor that has stood for a while is expected to stand for as long again, up to so many s."""
-SAME_PLACE = 0.5
-"""In m. A floor stands until it has moved on by this much."""
+USUAL_STALL = 0.5
+"""In s. Behind a car that crawls, noise alone makes the floor stand for so long."""
+SAME_PLACE = 0.05
+"""A floor stands until it has moved on by as much as we drive in so many s."""
 
 
 class Foresight:
@@ -97,10 +99,11 @@ class Foresight:
         """The kernel stops for a floor that stands, even if we know of no car there."""
         place = own.odometer + floor.position
         self._floor_stood_for += dt
-        if floor.speed > 0.0 or place > self._floor_at + SAME_PLACE * self._config.size:
+        if floor.speed > 0.0 or place > self._floor_at + SAME_PLACE * max(own.speed, 0.0):
             self._floor_at, self._floor_stood_for = place, 0.0
         self._floor_at = min(self._floor_at, place)
-        return min(self._floor_stood_for, LONGEST_STAND)
+        stood_for = min(self._floor_stood_for, LONGEST_STAND)
+        return stood_for if stood_for > USUAL_STALL else 0.0
 
     def _lacking_time(self, floor: Floor, sight: Sight, own: OwnMotion, lead: Lead | None) -> float:
         """The provable gap has time for a round in which a sensor misses. A shorter lacks it."""
