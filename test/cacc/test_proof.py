@@ -130,7 +130,7 @@ def test_with_no_news_it_stops_behind_the_floor_and_drives_on_with_the_next(lack
 
 @pytest.mark.parametrize("speed", [2.0, 3.0])
 def test_in_a_queue_it_slows_early_for_a_floor_that_stands_where_it_knows_of_no_car(speed):
-    loop = Loop(speed=speed, gap=25.0, safety="proven", set_speed=speed)
+    loop = Loop(speed=speed, gap=15.0, safety="proven", set_speed=speed)
     loop.run(3, widest=0.6, **BOUNDS)
     commands = loop.run(12, **{"widest": 0.6} | BOUNDS | {"lower": None})
     assert loop.car.speed < 0.1 and min(each.acceleration for each in commands) > -3.5
