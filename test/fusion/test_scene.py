@@ -322,3 +322,12 @@ def test_a_lone_radars_echo_must_stay_on_our_path_to_be_the_lead(frames, is_lead
         fusion.add(ObjectList(0, at(tick / 10), [Detection(25.0 - tick, aside)]), at(tick / 10))
         gaps.append(fusion.fuse(at(tick / 10)).distance)
     assert (min(gaps) < math.inf) == is_lead
+
+
+@pytest.mark.parametrize(("witnesses", "frames"), [(3, 0), (2, 3)])
+def test_what_a_liar_may_have_copied_from_clutter_must_last_to_be_confirmed(witnesses, frames):
+    def seen(sensor, time):
+        return [(60, 0), (12, 0)] if sensor < witnesses and time >= 1 else [(60, 0)]
+
+    leads = [round(fused.distance) for fused, _ in drive(seen, 2)]
+    assert leads == [60] * (10 + frames) + [12] * (10 - frames)

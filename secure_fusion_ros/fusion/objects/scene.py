@@ -21,6 +21,7 @@ from secure_fusion_ros.fusion.objects.conflict import (
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
 from secure_fusion_ros.fusion.objects.estimate import estimate, gap_bounds, vouched
 from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
+from secure_fusion_ros.fusion.objects.track import Track
 from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
@@ -111,12 +112,12 @@ class Scene:
     def _tracked(
         self, tracks: Group, before: TrackedObject | None, liars: Collection[int], path: Path
     ) -> TrackedObject:
-        tolerated, first = self.config.tolerated, tracks[0].track
+        tolerated = self.config.tolerated
         left_out = set(liars).difference(each.track.sensor for each in tracks)
         found = estimate(tracks, max(tolerated - len(left_out), 0))
         conflict = before.conflict if before else Conflict()
-        # With no other sensor to bear it out, a track must last.
-        is_real = len(tracks) > tolerated and (len(tracks) > 1 or first.has_lasted)
+        was_real = before is not None and before.was_real
+        is_real = len(tracks) > tolerated and (was_real or not self._may_be_clutter(tracks))
         return TrackedObject(
             id=before.id if before else next(self._identities) % (WHOLE - 1) + 1,
             born=before.born if before else path.pose.time,
@@ -126,8 +127,20 @@ class Scene:
             speed=found.rate + path.pose.speed if self.is_over_ground else math.nan,
             conflict=next_conflict(conflict, tracks, found, path, tolerated),
             is_real=is_real,
-            was_real=is_real or (before is not None and before.was_real),
+            was_real=is_real or was_real,
         )
+
+    def _may_be_clutter(self, tracks: Group) -> bool:
+        """A liar can copy an honest sensor's clutter. So the bare q + 1 tracks must last."""
+        if len(tracks) == 1:
+            return not tracks[0].track.has_lasted
+        has_spare = len(tracks) > self.config.tolerated + 1 or len(tracks) == len(self.views)
+        return not has_spare and any(self._is_new(each.track) for each in tracks)
+
+    def _is_new(self, track: Track) -> bool:
+        """Whether a list has only just shown it, on road that it had seen to be free."""
+        has_appeared = track.config.lists_objects and track.born > self.tracks[track.sensor].since
+        return has_appeared and not track.has_lasted
 
     def _bend_at(self, x: float) -> float:
         """How far the road has left our arc, by the next car that drives in our lane beyond `x`."""
@@ -150,10 +163,7 @@ class Scene:
                 is_behind_a_car = is_behind_a_car or _is_sure_lead(each)
 
     def _has_popped_up(self, found: TrackedObject) -> bool:
-        """Whether one list alone has only just shown it, on road that it had seen to be free."""
-        track = found.tracks[0].track
-        is_alone = len(found.tracks) == 1 and track.config.lists_objects and not found.was_real
-        return is_alone and not track.has_lasted and track.born > self.tracks[track.sensor].since
+        return len(found.tracks) == 1 and not found.was_real and self._is_new(found.tracks[0].track)
 
     def _is_on_a_side(self, point: TrackedObject) -> bool:
         """Whether it is a lone point on the side of a longer vehicle, as radars list them."""
@@ -174,7 +184,7 @@ class Scene:
         last_id = self.lead.id if self.lead else 0
 
         def rank(each: TrackedObject) -> tuple[bool, bool]:
-            is_vouched = each.conflict.is_confirmed or (each.was_real and each.id == last_id)
+            is_vouched = each.was_real and (each.conflict.is_confirmed or each.id == last_id)
             return not is_vouched, not each.conflict.is_sure
 
         on_path = [each for each in self.in_way if each.conflict.is_on_path]

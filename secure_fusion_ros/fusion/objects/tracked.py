@@ -30,7 +30,7 @@ class TrackedObject:
     """Over the ground. NaN if that is not known."""
     conflict: Conflict
     is_real: bool
-    """Whether q + 1 sensors have it, and so an honest one."""
+    """Whether q + 1 sensors have it, and so an honest one, and it is more than passing clutter."""
     was_real: bool
     """Now or in any round before."""
 
@@ -43,7 +43,7 @@ class TrackedObject:
         own, other, config = self.estimate, point.estimate, point.tracks[0].track.config
         if not 0.0 < other.x - own.x <= LONGEST * config.half_lane:
             return False
-        if not (self.is_real or self.sensors == point.sensors):
+        if not (self.is_real or set(self.sensors).issuperset(point.sensors)):
             return False
         middle = statistics.median(each.offset for each in self.tracks)
         offset, errors = point.tracks[0].offset, point.tracks[0].track.errors
