@@ -83,6 +83,8 @@ def _ordinary_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
         hard = _needed(hazard, _room_for_hard_braking(hazard, config), we, config)
         if hard > firm:
             return min(hard, limits.deceleration)
+    if hazard.trust is Trust.CLAIMED and we.proof_holds:
+        return -math.inf  # The law follows a claim by itself, and more slowly if it is false.
     # Where little is left of the room, we make do with less rather than jab at the brakes.
     room = max(hazard.gap - config.gap_at_rest, (hazard.gap - config.margin) / 3)
     room += ONCOMING_RESERVE * min(hazard.speed, 0.0)
