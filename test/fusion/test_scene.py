@@ -331,3 +331,9 @@ def test_what_a_liar_may_have_copied_from_clutter_must_last_to_be_confirmed(witn
 
     leads = [round(fused.distance) for fused, _ in drive(seen, 2)]
     assert leads == [60] * (10 + frames) + [12] * (10 - frames)
+
+
+@pytest.mark.parametrize("has_lead", [False, True])
+def test_what_comes_towards_us_beyond_the_lead_is_not_in_our_way(has_lead):
+    *_, (_, fused) = drive(lambda _, t: [(110 - 27 * t, 0.6), *[(25, 0)] * has_lead], 2)
+    assert [round(each.speed) for each in fused.objects if each.in_way] == [15 if has_lead else -12]

@@ -96,7 +96,8 @@ def _ordinary_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
 def _emergency_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
     """An emergency begins only for the margin itself, and then aims at a little more."""
     is_one_source = hazard.trust is Trust.ONE_SOURCE
-    if is_one_source:  # We do not take its word that something comes towards us.
+    if is_one_source or hazard.trust is Trust.DOUBTFUL_PATH:
+        # What comes towards us is then likely a lie, or in the other lane of a bend.
         hazard = hazard._replace(speed=max(hazard.speed, 0.0))
     room = _room_for_hard_braking(hazard, config) if we.in_emergency else hazard.gap - config.margin
     needed = _needed(hazard, room, we, config)

@@ -21,7 +21,7 @@ from secure_fusion_ros.fusion.objects.conflict import (
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
 from secure_fusion_ros.fusion.objects.estimate import estimate, gap_bounds, vouched
 from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
-from secure_fusion_ros.fusion.objects.track import Track
+from secure_fusion_ros.fusion.objects.track import STANDING, Track
 from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
@@ -151,14 +151,13 @@ class Scene:
         return 0.0
 
     def _sort_out(self) -> None:
-        """Behind a real car, what one sensor alone lists can be neither checked nor hit yet."""
         self.in_way, self.refuted, is_behind_a_car = [], [], False
         for each in self.objects:
             if not each.conflict.in_way or self._has_popped_up(each) or self._is_on_a_side(each):
                 continue
             if self._is_refuted(each):
                 self.refuted.append(each)
-            elif each.is_real or not is_behind_a_car:
+            elif not is_behind_a_car or _counts_behind_a_car(each):
                 self.in_way.append(each)
                 is_behind_a_car = is_behind_a_car or _is_sure_lead(each)
 
@@ -238,6 +237,12 @@ class Scene:
             if each.conflict.is_confirmed and each.conflict.is_on_path and each.estimate.x >= start
         )
         return min(ends, default=math.inf)
+
+
+def _counts_behind_a_car(found: TrackedObject) -> bool:
+    """What one sensor alone lists there cannot be checked. What comes towards us there is in the
+    other lane, or else must first get past that car."""
+    return found.is_real and not found.speed < -STANDING * found.tracks[0].track.config.size
 
 
 def _is_sure_lead(found: TrackedObject) -> bool:
