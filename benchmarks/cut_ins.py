@@ -52,10 +52,10 @@ def other_car(row: Row) -> str:
     return f"cars.other={{{script}}}"
 
 
-def crashes(sensors: str, case: tuple[int, Row]) -> bool:
+def crashes(sensors: str, overrides: list[str], case: tuple[int, Row]) -> bool:
     seed, row = case
     ours = [f"vehicle.length={LENGTH}", f"vehicle.width={WIDTH}", *SENSORS[sensors]]
-    settings = [*ours, other_car(row), f"duration={LEAD_IN + DURATION}", f"seed={seed}"]
+    settings = [*ours, other_car(row), f"duration={LEAD_IN + DURATION}", f"seed={seed}", *overrides]
     for world in steps(row["ego_kmh"] / 3.6, settings):
         for other in world.others:
             is_in_line = world.ours.clearance(other) < 0.0
@@ -74,6 +74,7 @@ def main() -> None:
     parser.add_argument("--cases", type=int, default=3000)
     parser.add_argument("--first", type=int, default=0, help="of the rows, in one fixed shuffle")
     parser.add_argument("--sensors", choices=SENSORS, nargs="+", default=list(SENSORS))
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     args = parser.parse_args()
     with args.grid.open(newline="") as file:
         rows = [{name: float(cell) for name, cell in row.items()} for row in csv.DictReader(file)]
@@ -81,7 +82,8 @@ def main() -> None:
     cases = list(enumerate(rows))[args.first : args.first + args.cases]
     crashed = {title: [bool(row[name]) for _, row in cases] for name, title in MODELS.items()}
     for sensors in args.sensors:
-        crashed[f"Ours, {sensors} sensors"] = run_all(sensors, partial(crashes, sensors), cases)
+        run = partial(crashes, sensors, args.set)
+        crashed[f"Ours, {sensors} sensors"] = run_all(sensors, run, cases)
     table = [(name, sum(each), f"{statistics.mean(each):.1%}") for name, each in crashed.items()]
     print_table([f"{len(cases)} cut-ins", "Crashes", "Share"], table)
 

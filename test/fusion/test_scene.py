@@ -98,22 +98,29 @@ def test_a_list_that_lacks_the_lead_is_out_of_span_only_if_it_cannot_see_that_fa
     assert fused.health == [Health.OK, state, Health.OK]
 
 
+def through_a_bend(radius, start, length, speed, gap, seconds):
+    """The fused gaps, as we follow a lead that is `gap` further along the road."""
+    step = 0.05
+    along = np.arange(0, speed * seconds + gap + 1, step)
+    curvature = np.where((along > start) & (along < start + length), 1 / radius, 0.0)
+    heading = np.cumsum(curvature) * step
+    road = np.cumsum(np.exp(1j * heading)) * step
+
+    def seen(sensor, time):
+        here = round(time * speed / step)
+        lead = (road[here + round(gap / step)] - road[here]) / cmath.rect(1, heading[here])
+        return [(lead.real, lead.imag)]
+
+    results = drive(seen, seconds, speed, lambda t: speed * curvature[round(t * speed / step)])
+    return [fused.distance for fused, _ in results]
+
+
 @pytest.mark.parametrize("radius", [300, -300, 500, -500])
 @pytest.mark.parametrize("gap", [25, 40, 60])
 @pytest.mark.sweep(3)
 def test_the_lead_is_kept_through_a_bends_entry_and_exit(radius, gap):
-    along = np.arange(0, 700, 0.25)
-    curvature = np.where((along > 100) & (along < 400), 1 / radius, 0.0)
-    heading = np.cumsum(curvature) * 0.25
-    road = np.cumsum(np.exp(1j * heading)) * 0.25
-
-    def seen(sensor, time):
-        here = round(time * 100)
-        lead = (road[here + gap * 4] - road[here]) / cmath.rect(1, heading[here])
-        return [(lead.real, lead.imag)]
-
-    results = drive(seen, 24, 25, lambda time: 25 * curvature[round(time * 100)])
-    assert [fused.distance for fused, _ in results] == pytest.approx([gap] * 240, abs=0.5)
+    gaps = through_a_bend(radius, start=100, length=300, speed=25, gap=gap, seconds=24)
+    assert gaps == pytest.approx([gap] * 240, abs=0.5)
 
 
 def test_a_cut_in_is_taken_as_it_reaches_us_and_a_car_that_leaves_is_let_go():
@@ -294,21 +301,9 @@ def test_cars_parked_beside_the_road_do_not_excuse_a_coarse_camera_that_hides_th
 
 @pytest.mark.parametrize("radius", [12, -12, 18])
 def test_the_lead_is_kept_as_we_follow_it_out_of_a_junction(radius):
-    along = np.arange(0, 150, 0.05)
-    is_turning = (along > 40) & (along < 40 + abs(radius) * math.pi / 2)
-    curvature = np.where(is_turning, 1 / radius, 0.0)
-    heading = np.cumsum(curvature) * 0.05
-    road = np.cumsum(np.exp(1j * heading)) * 0.05
-    speed, ahead = 6, 400
-
-    def seen(sensor, time):
-        here = round(time * speed / 0.05)
-        lead = (road[here + ahead] - road[here]) / cmath.rect(1, heading[here])
-        return [(lead.real, lead.imag)]
-
-    results = drive(seen, 14, speed, lambda time: speed * curvature[round(time * speed / 0.05)])
-    second_half = (40 + abs(radius) * math.pi / 4) / speed
-    gaps = [fused.distance for fused, _ in results]
+    length = abs(radius) * math.pi / 2
+    gaps = through_a_bend(radius, start=40, length=length, speed=6, gap=20, seconds=14)
+    second_half = (40 + length / 2) / 6
     assert max(gaps[round(10 * second_half) :]) < 21
 
 

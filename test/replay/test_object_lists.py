@@ -186,6 +186,26 @@ def test_calibrate_finds_spans_misses_and_rate_bounds_from_lists(cli, tmp_path):
     assert 0.5 <= found["radar"].bound_at(50) <= 0.9 and found["lidar"].rate_bound is None
 
 
+def test_calibrate_counts_misses_of_any_car_in_plain_view_and_no_change_of_lead(cli, tmp_path):
+    """Only the neighbour is ever missed, by the camera. Another car is the lead from 20 to 25 s."""
+    rng, rows = np.random.default_rng(0), []
+    for tick in range(600):
+        time = tick / 10
+        cars = [(45 + 10 * np.sin(time / 4), 0), *[(25, 0)] * (200 <= tick < 250)]
+        for name in ("lidar", "radar", "camera"):
+            neighbour = [] if name == "camera" and 400 <= tick < 404 else [(20, 3.5)]
+            for x, y in cars + neighbour:
+                rows.append([time, name, x + rng.uniform(-0.2, 0.2), y, 20, 0])
+    log = save_csv(tmp_path / "a.csv", rows, ["time", "sensor", "x", "y", "speed", "yaw_rate"])
+    status, *printed = cli("calibrate", log, "--out", tmp_path / "found.yaml")
+    lidar, radar, camera = map(
+        {each.name: each for each in load_fusion_file(tmp_path / "found.yaml").sensor_configs}.get,
+        ("lidar", "radar", "camera"),
+    )
+    assert status == 0 and "lost the lead" not in "".join(printed)
+    assert (lidar.miss_time, radar.miss_time) == (None, None) and 0.5 <= camera.miss_time <= 0.6
+
+
 def test_the_timeout_of_a_slow_sensor_is_the_same_from_one_log_and_from_three(cli, tmp_path):
     logs, timeouts = sorted((CASES / "slow_sensor").glob("*.csv")), []
     for given in (logs[:1], logs):

@@ -133,7 +133,8 @@ def test_a_radars_points_on_a_lorrys_side_are_that_lorry(radius, safety, seed):
     bend = f"road.bends=[[0, {radius}]]"
     seen = drive(30, 18, lorry, bend, safety, seed=seed, radar=with_side)
     # In a bend it hides our road, and the proof then allows less speed.
-    assert set(seen.rule[seen.time > 1]) <= {"set speed", "end of the road that we see"}
+    assert set(seen.rule) <= {"standby", "set speed", "end of the road that we see"}
+    # A new track's heading is rough, so the lorry may at first seem to drive in our lane.
     assert not seen.accused and not seen.lead[seen.time > 1].any()
 
 
@@ -206,7 +207,8 @@ def test_a_shifted_lead_just_outside_a_sensors_view_accuses_nobody_honest(shift,
 
 @pytest.mark.slow
 @pytest.mark.long
-@SAFETY
-def test_an_adversary_finds_no_lie_in_one_list_that_stops_us(safety):
-    found = search_for_stops([safety], clearance=1.0, runs=12)
+@pytest.mark.parametrize(("safety", "clearance"), [("reactive", 0.4), ("proven", 1.0)])
+def test_an_adversary_finds_no_lie_in_one_list_that_stops_us(safety, clearance):
+    """The kernel needs the parked cars to be clear of the honest sensors' `side_bound`."""
+    found = search_for_stops([f"controller.safety={safety}"], clearance, runs=12)
     assert 0.5 < found.least < 1.01, found.run.command

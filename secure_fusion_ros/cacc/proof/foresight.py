@@ -82,8 +82,9 @@ class Foresight:
         if stall := self._easing.stall_time(floor, own.speed, sight, now):
             wish = self._easing.command(outlook, wish, previous, stall, assumed, margin)
         standing = self._standing_time(outlook.theirs, own, dt)
-        reserve = max(self._lacking_time(floor, sight, own, lead), standing)
-        if usual.is_settled and reserve:
+        if usual.is_settled and (
+            reserve := max(self._lacking_time(floor, sight, own, lead), standing)
+        ):
             patient = assumed._replace(period=assumed.period + reserve)
             firm = -FIRM * config.limits.deceleration
             eased = safe_command(outlook, wish, firm, margin, patient)

@@ -17,10 +17,11 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.inputs.path import beside
+from secure_fusion_ros.fusion.objects.clutter import may_be_echo
 from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, Pose, Steering
 from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH, Estimate
 from secure_fusion_ros.fusion.objects.matching import Group
-from secure_fusion_ros.fusion.objects.track import MAX_TURN, STANDING, TrackState
+from secure_fusion_ros.fusion.objects.track import STANDING, TrackState, may_have_ended
 
 HORIZON = 3.0
 """An object is taken to keep its sideways speed for so many s."""
@@ -107,8 +108,7 @@ def next_conflict(
     in_way, on_path = sum(v.in_way for v in votes), sum(v.is_on_path for v in votes)
 
     is_on_path = on_path > tolerated or 0 < on_path >= len(tracks) - tolerated
-    # A lone point that seems to cross is mostly a radar's echo, which slides along what stands.
-    is_echo = len(tracks) == 1 and not found.width and _motion(tracks[0], path) is Motion.OTHER
+    is_echo = may_be_echo(tracks, found.width) and _motion(tracks[0], path) is Motion.OTHER
     is_expected = in_way > tolerated and not is_echo
     if not (is_on_path or is_expected):
         was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
@@ -122,7 +122,7 @@ def next_conflict(
         return Conflict(since=since, confirmed_at=before.confirmed_at)
 
     sure_distance = max(SURE_TIME * path.pose.speed, SURE_LENGTH * corridor)
-    is_near = found.x <= sure_distance and found.x * abs(path.pose.curvature) <= MAX_TURN
+    is_near = found.x <= sure_distance and not may_have_ended(path.pose.curvature, found.x)
     in_lane, on_arc = sum(v.drives_in_lane for v in votes), any(v.is_on_arc for v in votes)
     # A car in our lane shows the road. One off our arc may be a neighbour, until it has stayed.
     shows_road = in_lane >= min(tolerated + 1, len(tracks)) and (on_arc or lasted >= SURE_TIME)

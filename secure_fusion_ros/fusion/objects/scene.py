@@ -12,6 +12,7 @@ from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection
 from secure_fusion_ros.fusion.inputs.path import on_arc
+from secure_fusion_ros.fusion.objects.clutter import has_popped_up, may_be_clutter
 from secure_fusion_ros.fusion.objects.conflict import (
     SURE_LENGTH,
     Conflict,
@@ -21,7 +22,7 @@ from secure_fusion_ros.fusion.objects.conflict import (
 from secure_fusion_ros.fusion.objects.ego import Ego, Pose
 from secure_fusion_ros.fusion.objects.estimate import estimate, gap_bounds, vouched
 from secure_fusion_ros.fusion.objects.matching import Group, best_pairs, groups
-from secure_fusion_ros.fusion.objects.track import STANDING, Track
+from secure_fusion_ros.fusion.objects.track import STANDING
 from secure_fusion_ros.fusion.objects.tracked import TrackedObject
 from secure_fusion_ros.fusion.objects.tracks import Tracks, objects_in
 from secure_fusion_ros.fusion.objects.view import View
@@ -117,7 +118,9 @@ class Scene:
         found = estimate(tracks, max(tolerated - len(left_out), 0))
         conflict = before.conflict if before else Conflict()
         was_real = before is not None and before.was_real
-        is_real = len(tracks) > tolerated and (was_real or not self._may_be_clutter(tracks))
+        is_real = len(tracks) > tolerated
+        if is_real and not was_real:
+            is_real = not may_be_clutter(tracks, tolerated, len(self.views))
         return TrackedObject(
             id=before.id if before else next(self._identities) % (WHOLE - 1) + 1,
             born=before.born if before else path.pose.time,
@@ -130,18 +133,6 @@ class Scene:
             was_real=is_real or was_real,
         )
 
-    def _may_be_clutter(self, tracks: Group) -> bool:
-        """A liar can copy an honest sensor's clutter. So the bare q + 1 tracks must last."""
-        if len(tracks) == 1:
-            return not tracks[0].track.has_lasted
-        has_spare = len(tracks) > self.config.tolerated + 1 or len(tracks) == len(self.views)
-        return not has_spare and any(self._is_new(each.track) for each in tracks)
-
-    def _is_new(self, track: Track) -> bool:
-        """Whether a list has only just shown it, on road that it had seen to be free."""
-        has_appeared = track.config.lists_objects and track.born > self.tracks[track.sensor].since
-        return has_appeared and not track.has_lasted
-
     def _bend_at(self, x: float) -> float:
         """How far the road has left our arc, by the next car that drives in our lane beyond `x`."""
         for guide in self.in_way:
@@ -153,16 +144,15 @@ class Scene:
     def _sort_out(self) -> None:
         self.in_way, self.refuted, is_behind_a_car = [], [], False
         for each in self.objects:
-            if not each.conflict.in_way or self._has_popped_up(each) or self._is_on_a_side(each):
+            if not each.conflict.in_way or self._is_on_a_side(each):
+                continue
+            if not each.was_real and has_popped_up(each.tracks):
                 continue
             if self._is_refuted(each):
                 self.refuted.append(each)
             elif not is_behind_a_car or _counts_behind_a_car(each):
                 self.in_way.append(each)
                 is_behind_a_car = is_behind_a_car or _is_sure_lead(each)
-
-    def _has_popped_up(self, found: TrackedObject) -> bool:
-        return len(found.tracks) == 1 and not found.was_real and self._is_new(found.tracks[0].track)
 
     def _is_on_a_side(self, point: TrackedObject) -> bool:
         """Whether it is a lone point on the side of a longer vehicle, as radars list them."""

@@ -81,8 +81,11 @@ class TrackState:
 class Track:
     """Its filters are in our axes at the sensor's last list, with speeds over the ground."""
 
-    def __init__(self, sensor: int, config: SensorConfig, seen: Detection, pose: Pose) -> None:
+    def __init__(
+        self, sensor: int, config: SensorConfig, seen: Detection, pose: Pose, is_of_first_list: bool
+    ) -> None:
         self.sensor, self.config = sensor, config
+        self._has_appeared = config.lists_objects and not is_of_first_list
         self.seen, self.time, self.born, self.hits = seen, pose.time, pose.time, 1
         """Its last detection, and when that was."""
         self.missed_since: int | None = None
@@ -112,6 +115,11 @@ class Track:
     def has_lasted(self) -> bool:
         """Whether it is more than passing clutter."""
         return self.age >= CLUTTER_TIME and self.hits > CLUTTER_HITS
+
+    @property
+    def is_new(self) -> bool:
+        """Whether a list has only just shown it, on road that it had seen to be free."""
+        return self._has_appeared and not self.has_lasted
 
     @property
     def has_speed(self) -> bool:
@@ -146,9 +154,9 @@ class Track:
             self.heading *= rotation
 
     def _is_past_the_bend(self, curvature: float) -> bool:
-        """A tight bend, as at a junction, soon ends. It goes on only for a car on its arc."""
+        """A tight bend goes on only for a car on its arc."""
         x, y, lane = self.ahead.value, self.aside.value, 2 * self.config.half_lane
-        return abs(curvature) * x > MAX_TURN and abs(beside(x, y, curvature)) > lane
+        return may_have_ended(curvature, x) and abs(beside(x, y, curvature)) > lane
 
     def gates(self) -> tuple[float, float]:
         """How far from the prediction, forwards and sideways, its next detection can be.
@@ -227,7 +235,7 @@ class Track:
         on_arc = beside(x, y, curvature)
         if_bent = y - x * math.tan(clamp(cmath.phase(self.heading), -2.0, 2.0) / 2)
         lane = (on_arc + 2 * if_bent) / 3  # As where the road tightens evenly.
-        if abs(curvature) * x > MAX_TURN:  # At a junction, it has the benefit of the doubt.
+        if may_have_ended(curvature, x):  # It has the benefit of the doubt.
             lane = 0.0
         elif had_heading:
             lane = approach(self._lane, lane, LANE_TIME, dt)
@@ -256,10 +264,15 @@ class Track:
         return TrackState(self, x, y, low, high, offset, on_arc.real, on_arc.imag, rate, doubt)
 
 
+def may_have_ended(curvature: float, gap: float) -> bool:
+    """Whether our bend is so tight, as at a junction, that it may not go on to this gap."""
+    return abs(curvature * gap) > MAX_TURN
+
+
 def _road_direction(point: complex, velocity: complex, curvature: float) -> float:
     """In rad to the left. A tight bend goes on beyond `MAX_TURN` only for a car that follows it."""
     turn = curvature * point.real
-    if abs(turn) <= MAX_TURN:
+    if not may_have_ended(curvature, point.real):
         return turn
     least = math.copysign(MAX_TURN, turn)
     most = math.atan2(turn, 1 - curvature * point.imag)

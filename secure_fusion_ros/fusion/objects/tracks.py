@@ -35,8 +35,8 @@ class Tracks:
         self.all: list[Track] = []
         self._pose: Pose | None = None
         self._is_void = False
-        self.since = NEVER
-        """The time of the first list since the last pause."""
+        self._since = NEVER
+        """The time of the first list since the last pause. It may come in parts."""
 
     def add(self, detections: Sequence[Detection], pose: Pose) -> None:
         """`detections` are in our axes at `pose`, with the sensor's scale and offset applied."""
@@ -44,7 +44,7 @@ class Tracks:
         dt = (pose.time - before.time) / SECOND if before else math.inf
         follows_on = 0.0 <= dt <= self.config.timeout + self.config.longest_miss
         if self._is_void or not (before and follows_on):
-            self.all, self._is_void, self.since = [], False, pose.time
+            self.all, self._is_void, self._since = [], False, pose.time
         else:
             turn, shift = before.seen_from(pose)
             for track in self.all:
@@ -55,7 +55,9 @@ class Tracks:
         for track, index in found.items():
             track.correct(fresh.pop(index), pose)
         missed = [t for t in self.all if t not in found and t.outlasts_miss(pose.time)]
-        seen = [*found, *(Track(self._sensor, self.config, each, pose) for each in fresh.values())]
+        is_first = pose.time == self._since
+        new = (Track(self._sensor, self.config, each, pose, is_first) for each in fresh.values())
+        seen = [*found, *new]
         self.all = [*seen, *(t for t in missed[:MAX_OBJECTS] if not any(map(t.is_twin_of, seen)))]
 
     def _fits(self, detections: Sequence[Detection]) -> Iterable[tuple[float, Track, int]]:

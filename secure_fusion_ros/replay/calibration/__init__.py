@@ -3,8 +3,8 @@
 - The true gap comes from `--reference`, or from the one topic or column named like `truth` or
   `reference`. Without one, sensors are compared with the best of them, and latencies count from the
   one that reacts first.
-- Lists are compared on the lead, as the fusion matches it. For them it also finds `miss_time`,
-  `rate_bound` and `max_range`; for other sensors it keeps yours.
+- Lists are compared on the lead, as the fusion matches it. For them it also finds `rate_bound`
+  and `max_range`, and `miss_time` from all objects in plain view. For other sensors it keeps yours.
 - A list's `side_bound` and `side_fraction` cover how far it differs from the list that agrees with
   it best. So they also hold that one's error, but no error that the two share.
 - A `scale`, `latency` or `noise_fraction` is written only if it is significant, by three standard

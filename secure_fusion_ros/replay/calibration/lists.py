@@ -38,10 +38,10 @@ def list_findings(
     span = sensor.max_range or _span(reach)
     if span is None:
         warn(f"{sensor.name}: no object came or went at the end of its span; set its max_range")
-    misses = _misses(track, AT_THE_EDGE * (span or math.inf))
-    if short := [each for each in misses if each <= LONGEST_MISS]:
+    misses = [each for each in reach.misses if each.gap < AT_THE_EDGE * (span or math.inf)]
+    if short := [each.seconds for each in misses if each.seconds <= LONGEST_MISS]:
         found["miss_time"] = math.ceil(100 * min(MARGIN * max(short), LONGEST_MISS)) / 100
-    if lost := len(misses) - len(short):
+    if lost := sum(each.is_of_lead and each.seconds > LONGEST_MISS for each in misses):
         warn(f"{sensor.name}: it lost the lead for more than {LONGEST_MISS:g} s, {lost} times")
     return found | {"max_range": span}
 
@@ -78,14 +78,6 @@ def _span(reach: Reach) -> float | None:
         return None
     farthest = float(np.quantile(reach.listed, 0.998))
     return round(farthest, 1) if max(reach.ends, default=0.0) >= AT_THE_EDGE * farthest else None
-
-
-def _misses(track: Track, within: float) -> list[float]:
-    """From the last reading before each, to the first after it of the same car."""
-    seen = np.flatnonzero(np.isfinite(track.values))
-    before, after = seen[:-1], seen[1:]
-    same = (track.objects[before] == track.objects[after]) & (track.values[after] < within)
-    return (track.times[after] - track.times[before])[same & (after - before > 1)].tolist()
 
 
 def _rate_bound(track: Track, best: Track) -> float | None:

@@ -31,10 +31,8 @@ class Track(NamedTuple):
     delay: float = 0.0
     """How long after its stamp a reading arrives, at worst."""
     rates: np.ndarray = np.empty(0)
-    objects: np.ndarray = np.empty(0)
-    """For a list, the identity of the lead."""
     asides: np.ndarray = np.empty(0)
-    """And how far to the left that is."""
+    """For a list: how far to the left the lead is."""
 
     def at(self, times: np.ndarray) -> np.ndarray:
         """Interpolated; NaN where it has no two readings close around."""
@@ -85,8 +83,8 @@ def read_tracks(
                 claim = interpret(reading, sensor)
                 gap = claim.low if claim.kind is Kind.DISTANCE else math.nan
                 rows[reading.sensor].extend([(time - origin) / SECOND, gap, (now - time) / SECOND])
-                rows[reading.sensor].extend([claim.rate, matcher.lead * len(drives) + number])
-                rows[reading.sensor].append(matcher.asides.get(reading.sensor, math.nan))
+                aside = matcher.asides.get(reading.sensor, math.nan)
+                rows[reading.sensor].extend([claim.rate, aside])
             count, end = count + len(moment.readings), (now - origin) / SECOND
             if count >= MAX_READINGS:
                 warn(f"{log.path}: only its first {MAX_READINGS} readings are measured")
@@ -97,7 +95,7 @@ def read_tracks(
         start = end + PAUSE
     tracks = []
     for name, row in zip(names, rows, strict=True):
-        table = np.array(row).reshape(-1, 6)
+        table = np.array(row).reshape(-1, 5)
         times, first = np.unique(table[:, 0], return_index=True)
         delay = max(float(np.quantile(table[:, 2], 0.99)), 0.0) if len(table) else 0.0
         tracks.append(Track(name, times, table[first, 1], delay, *table[first, 3:].T))
