@@ -52,7 +52,7 @@ def least_gap(case: tuple[int, tuple[Lead, str]]) -> float:
         f"duration={end + AFTERMATH:.0f}",
         f"seed={seed}",
     ]
-    return min(world.gap for world in steps(speed, settings))
+    return min(car.gap for car in steps(speed, settings))
 
 
 def main() -> None:

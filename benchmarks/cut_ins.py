@@ -56,14 +56,14 @@ def crashes(sensors: str, overrides: list[str], case: tuple[int, Row]) -> bool:
     seed, row = case
     ours = [f"vehicle.length={LENGTH}", f"vehicle.width={WIDTH}", *SENSORS[sensors]]
     settings = [*ours, other_car(row), f"duration={LEAD_IN + DURATION}", f"seed={seed}", *overrides]
-    for world in steps(row["ego_kmh"] / 3.6, settings):
-        for other in world.others:
-            is_in_line = world.ours.clearance(other) < 0.0
-            if other.front < world.ours.rear:
+    for car in steps(row["ego_kmh"] / 3.6, settings):
+        for other in car.others:
+            is_in_line = car.body.clearance(other) < 0.0
+            if other.front < car.body.rear:
                 return False  # We have passed it.
-            if is_in_line and other.rear < world.ours.front:
+            if is_in_line and other.rear < car.body.front:
                 return True
-            if is_in_line and not other.side_speed and world.ours.speed <= other.speed:
+            if is_in_line and not other.side_speed and car.body.speed <= other.speed:
                 return False  # We follow it.
     return False
 

@@ -23,9 +23,9 @@ from std_msgs.msg import Float32MultiArray, String
 
 from secure_fusion_ros.bringup.graph import NodeSpec
 from secure_fusion_ros.bringup.processes import stop
+from secure_fusion_ros.nodes.ros.cdr.senders import RangeSender
 from secure_fusion_ros.nodes.ros.process import EXECUTOR_VARIABLE
 from secure_fusion_ros.nodes.ros.reporter import OVER_BUDGET
-from secure_fusion_ros.nodes.ros.wire import RangeSender
 
 PERIOD = 0.05
 ROUND_DEADLINE = 0.1

@@ -22,7 +22,7 @@ if __name__ == "__main__":
         for brakes, rates in product((8, 9), ("null", 0.2)):
             settings = [*SETTINGS, *sensors, f"vehicle.max_deceleration={brakes}"]
             settings.append(f"sensors.*.rate_noise={rates}")
-            _, car = simulate(load_scenario(scenario, settings))
+            _, car = simulate(load_scenario(scenario, settings)).series
             gap = car["gap"][(car["time"] > BRAKE_TIME - 5) & (car["time"] < BRAKE_TIME)].mean()
             times = f"{gap / SPEED:.2f} s, {(gap - 3.0) / SPEED:.2f} s"
             print(f"{name}, {brakes} m/s², rate noise {rates}: {times}, {car['gap'].min():.1f} m")

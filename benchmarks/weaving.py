@@ -31,8 +31,7 @@ def hardest_braking(seed: int) -> float:
         f"offset: {amplitude * math.sin(phase):.4f}, side_speeds: {points}"
     )
     settings = [f"cars.weaver={{{car}}}", f"duration={duration}", f"seed={seed}"]
-    worlds = (world for world in steps(speed, settings) if world.time > SETTLING)
-    return max(-world.vehicle.acceleration for world in worlds)
+    return max(-car.vehicle.acceleration for car in steps(speed, settings, since=SETTLING))
 
 
 if __name__ == "__main__":

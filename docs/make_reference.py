@@ -23,7 +23,7 @@ from secure_fusion_ros.nodes.ros.options import (
 )
 from secure_fusion_ros.parameters.groups import REQUIRED, Description
 from secure_fusion_ros.parameters.node_options import NodeOptions
-from secure_fusion_ros.sim.scenario import Settings
+from secure_fusion_ros.sim.settings import Settings
 from secure_fusion_ros.sim.traffic.config import CarModel
 from secure_fusion_ros.sim.traffic.list_sensor import ListModel
 

@@ -3,12 +3,13 @@
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
-from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
+from secure_fusion_ros.sim.output.recording import TRUE_GAP_TOPIC
+from secure_fusion_ros.sim.told import RANGE_RATE_TOPIC
 
 RANGE, FLAG, FLAGS = "sensor_msgs/Range", "std_msgs/Bool", "std_msgs/UInt8MultiArray"
 ACCEL, TWIST = "geometry_msgs/AccelStamped", "geometry_msgs/TwistStamped"
 CLOUD, TF = "sensor_msgs/PointCloud2", "tf2_msgs/TFMessage"
+BEACON = "sensor_msgs/JointState"
 SENSOR = topics.ranges("<name>")
 LISTS = topics.objects("<name>")
 DIAGNOSTICS = ("out", "/diagnostics", "diagnostic_msgs/DiagnosticArray")
@@ -59,6 +60,7 @@ TOPICS = {
             FLAGS,
             "Latched. 0 or 1 for each sensor, in the order of `sensors`.",
         ),
+        ("out", topics.ACCUSED, FLAGS, "Latched. Likewise: whether its health is `attacked`."),
         (*DIAGNOSTICS, "The gap, and each sensor by name: state, age, rate, residual."),
     ],
     "cacc_node": [
@@ -78,6 +80,12 @@ TOPICS = {
         ("in", topics.v2v("in", Signal.ACCELERATION), ACCEL, "Optional: its measured one."),
         ("in", topics.v2v("in", Signal.SPEED), TWIST, "Its speed."),
         ("in", "v2v_input.topic", "any", "Optional: a radio's message, in place of those three."),
+        (
+            "in",
+            "pose_input.topic",
+            "sensor_msgs/NavSatFix",
+            "Optional: our own place, or any type.",
+        ),
         ("in", "command_output.input_topic", "any", "Optional: the stack's own command."),
         ("in", "override.topic", "any", "Optional: whether a driver has the pedals."),
         ("out", "command_output.topic", "any", "Optional: the command in the stack's type."),
@@ -89,6 +97,13 @@ TOPICS = {
         ),
         ("out", "v2v/out/...", "as the inputs", "For the follower."),
         ("out", topics.MODE, "std_msgs/String", "Latched; see [the modes](vehicle.md#modes)."),
+        ("out", topics.CAUSE, "std_msgs/String", "Latched. [What sets the command](braking.md)."),
+        (
+            "out",
+            topics.V2V_SENDER,
+            "std_msgs/String",
+            "Latched. The id of [the sender that is our lead](v2v.md), or empty.",
+        ),
         ("out", topics.V2V_MISMATCH, FLAG, "Latched. True while V2V contradicts the gap."),
         (
             "out",
@@ -109,9 +124,12 @@ TOPICS = {
     "attacker_node": [
         ("in", "clean/<the sensor's topic>", "the sensor's", "Honest readings."),
         ("in", "clean/v2v/in/...", "as for `cacc_node`", "Honest V2V."),
+        ("in", f"clean/{topics.BEACONS}", BEACON, "Honest [beacons](#simulated-beacons)."),
+        ("in", topics.TRUE_LEAD, BEACON, "The lead, at which the lies about beacons aim."),
         ("out", SENSOR, RANGE, "Delivered readings; `range_and_rate` with a `rate_bound`."),
         ("out", LISTS, CLOUD, "Of a sensor with lists: its delivered objects."),
         ("out", "v2v/in/...", "as for `cacc_node`", "Delivered V2V."),
+        ("out", topics.BEACONS, BEACON, "Delivered beacons."),
         ("out", topics.ATTACKED, FLAGS, "Latched. Which sensors it attacks."),
         ("out", topics.V2V_ATTACKED, FLAG, "Latched. Whether it attacks V2V."),
     ],
@@ -122,6 +140,10 @@ TOPICS = {
         ("out", f"vehicle_<n>/{topics.ODOMETRY}, {topics.IMU}", "as for `cacc_node`", "No pose."),
         ("out", f"vehicle_<n>/{RANGE_RATE_TOPIC}", TWIST, "On-board relative speed."),
         ("out", f"vehicle_<n>/{TRUE_GAP_TOPIC}", RANGE, "Ground truth."),
+        ("out", f"vehicle_<n>/{topics.FIX}", "sensor_msgs/NavSatFix", "On a shared channel."),
+        ("out", f"vehicle_<n>/{topics.TRUE_LEAD}", BEACON, "Likewise; for the attacker."),
+        ("out", f"vehicle_<n>/{topics.DRIVER}", FLAG, "Among other cars: a driver takes over."),
+        ("out", f"vehicle_<n>/{topics.SCENE}", "std_msgs/String", "Likewise; for `view_node`."),
     ],
     "replay_node": [
         ("out", "/clock", "rosgraph_msgs/Clock", "The log's time."),

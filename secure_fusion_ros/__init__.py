@@ -12,6 +12,7 @@ from typing import Any
 
 # Imported on first use, so that a node or a command loads only what it needs.
 _HOMES = {
+    "Beacon": "cacc.senders.beacon",
     "CaccConfig": "cacc.config",
     "CaccController": "cacc.controller",
     "Command": "cacc.controller",

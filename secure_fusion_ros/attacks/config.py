@@ -45,6 +45,14 @@ class V2VAttackKind(Enum):
     SPEED_OFFSET = "speed_offset"
     FEEDFORWARD = "feedforward"
     REPLAY = "replay"
+    IMPOSTOR = "impostor"
+    STOLEN_ID = "stolen_id"
+    FLOOD = "flood"
+    ERRATIC = "erratic"
+
+
+ON_A_SHARED_CHANNEL = (V2VAttackKind.IMPOSTOR, V2VAttackKind.STOLEN_ID, V2VAttackKind.FLOOD)
+"""These need one."""
 
 
 EFFECTS: dict[Enum, tuple[float | None, str]] = {
@@ -84,6 +92,16 @@ EFFECTS: dict[Enum, tuple[float | None, str]] = {
     V2VAttackKind.SPEED_OFFSET: (3.0, "adds this many m/s to the speed"),
     V2VAttackKind.FEEDFORWARD: (6.0, "holds the feedforward at this many m/s²"),
     V2VAttackKind.REPLAY: (5.0, "loops a recording of this many s, with fresh stamps"),
+    V2VAttackKind.IMPOSTOR: (
+        -6.0,
+        "adds a sender that claims the lead's place and motion, and now and then this many m/s²",
+    ),
+    V2VAttackKind.STOLEN_ID: (-6.0, "does the same under the lead's own id"),
+    V2VAttackKind.FLOOD: (200.0, "makes up this many senders around the lead"),
+    V2VAttackKind.ERRATIC: (
+        10.0,
+        "tells lies of all these kinds, with pauses, which change after this many s on average",
+    ),
 }
 """Each kind's default `magnitude` (`None` if it takes none), and what it does."""
 
@@ -192,7 +210,7 @@ class Attack(Scheduled):
 
 @dataclass(frozen=True)
 class V2VAttack(Scheduled):
-    """An attack on the messages from the predecessor."""
+    """An attack on what a vehicle hears. On a shared channel, lies change the lead's messages."""
 
     kind: V2VAttackKind = _changeable(V2VAttackKind.NONE, "What is done to the messages.")
 

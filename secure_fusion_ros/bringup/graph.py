@@ -9,21 +9,25 @@ from typing import Any
 
 from secure_fusion_ros.attacks.config import Attack, AttackKind
 from secure_fusion_ros.cacc.config import CaccConfig
+from secure_fusion_ros.cacc.senders.beacon import Beacon
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.inputs.config import InputType, Mount, SensorConfig, mounted
 from secure_fusion_ros.nodes.ros.options import CLEAN, ReplayOptions, SimOptions, ViewOptions
-from secure_fusion_ros.nodes.ros.topics import ODOMETRY, objects
+from secure_fusion_ros.nodes.ros.topics import BEACONS, DRIVER, FIX, ODOMETRY, objects
 from secure_fusion_ros.parameters.groups import Group, flatten
 from secure_fusion_ros.parameters.inputs import OdometryInput
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.parameters.ros_yaml import parameters_for
 from secure_fusion_ros.parameters.sharing import ROS_NAMES, load_groups
 from secure_fusion_ros.sim.peer_config import PeerKind
-from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC, RANGE_RATE_TYPE, Scenario
+from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.told import RANGE_RATE_TOPIC, RANGE_RATE_TYPE
+from secure_fusion_ros.sim.traffic.config import Driver
 from secure_fusion_ros.sim.transport import TransportModel
 
 CLOUD = "sensor_msgs/msg/PointCloud2"
+ANY_BUDGET = 1000.0
 MAX_LIVE_VEHICLES = 10
 """On loopback, Fast DDS looks for no more than 32 processes: three for a vehicle, one for the
 simulator and one for the view."""
@@ -71,18 +75,47 @@ def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> l
         raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
     if scenario.settings.transport != TransportModel():
         raise InputError("transport: only `simulate` can lose or delay the fusion's messages")
+    if scenario.settings.traffic.driver is not Driver.OURS:
+        raise InputError("traffic.driver: SUMO's are there for comparison, in `simulate` only")
     graph = [NodeSpec("platoon_sim_node", root, options.changes(), ends_run=True)]
     for follower in scenario.followers:
-        fusion = follower.fusion.changes()
+        fusion = _with_simulated_lists(follower.fusion).changes()
         attacks = {"attack": follower.attack.values(), "v2v_attack": follower.v2v_attack.values()}
         for executable, parameters in [
             ("attacker_node", fusion | flatten(attacks)),
             ("fusion_node", fusion),
-            ("cacc_node", follower.controller.changes()),
+            ("cacc_node", follower.controller.changes() | _simulated_inputs(scenario)),
         ]:
             namespace = within(root, follower.namespace)
             graph.append(NodeSpec(executable, namespace, parameters | {"lockstep": True}))
     return graph
+
+
+def _with_simulated_lists(fusion: FusionConfig) -> FusionConfig:
+    """They come as clouds, from the bumper. `simulate` keeps no budget on them."""
+
+    def simulated(sensor: SensorConfig) -> SensorConfig:
+        topic = objects(sensor.name)
+        sensor = dataclasses.replace(sensor, topic=topic, message_type=CLOUD, budget=ANY_BUDGET)
+        return mounted(sensor, Mount(z=0.0))
+
+    sensors = (simulated(each) if each.lists_objects else each for each in fusion.sensor_configs)
+    return dataclasses.replace(fusion, sensor_configs=tuple(sensors))
+
+
+def _simulated_inputs(scenario: Scenario) -> dict[str, Any]:
+    """The controller's parameters for the simulated driver and the shared channel."""
+    inputs: dict[str, Any] = {}
+    if scenario.is_traffic:
+        inputs["override"] = {"topic": DRIVER, "message_type": "std_msgs/msg/Bool"}
+    if scenario.shares_radio:
+        fields = {name: {"field": f"position[{i}]"} for i, name in enumerate(Beacon._fields[1:])}
+        source = {"topic": BEACONS, "message_type": "sensor_msgs/msg/JointState"}
+        inputs["v2v_input"] = (
+            source | fields | {"sender_field": "header.frame_id", "budget": ANY_BUDGET}
+        )
+        inputs["pose_input"] = {"topic": FIX}
+    return flatten(inputs)
 
 
 def view_of_platoon(scenario: Scenario, root: str = "/") -> NodeSpec:

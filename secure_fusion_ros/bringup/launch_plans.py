@@ -27,8 +27,9 @@ from secure_fusion_ros.fusion.config import load_fusion_file
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.signatures import is_bag
 from secure_fusion_ros.nodes.ros.options import ReplayOptions, SimOptions
-from secure_fusion_ros.sim.results import platoon_folder
+from secure_fusion_ros.sim.output.folder import results_folder
 from secure_fusion_ros.sim.scenario_file import load_scenario
+from secure_fusion_ros.sim.traffic.sumo import require_sumo
 
 
 class Argument(NamedTuple):
@@ -53,7 +54,7 @@ _THIS_MACHINE_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
 _SCENARIO_ARGUMENTS = {
     "leader": Argument("", "CSV file with a speed trace for the leader."),
     "duration": Argument("", "Seconds to simulate. Empty: the scenario's."),
-    "vehicles": Argument("", "Controlled vehicles behind the leader. Empty: the scenario's."),
+    "vehicles": Argument("", "Controlled vehicles. Empty: the scenario's."),
     "method": Argument("", "subset, median, interval, tracking or mean. Empty: the scenario's."),
     "attack": Argument("", "Such as none, or bias:targets=radar,start=5. Empty: the scenario's."),
     "v2v_attack": Argument("", "Such as freeze_speed:start=10. Empty: the scenario's."),
@@ -65,7 +66,9 @@ PLATOON_ARGUMENTS = {
     **_SCENARIO_ARGUMENTS,
     "out": Argument("", "Folder for the results. Empty: a new one in results/."),
     "overwrite": Argument("false", "Replace earlier results there."),
-    "record": Argument("false", "Also write the sensors to a bag there."),
+    "record": Argument(
+        "false", "Also write the sensors to a bag there, or among other cars to CSV."
+    ),
     "rviz": Argument("false", "Show the platoon in RViz."),
     "view": _VIEW,
 }
@@ -117,8 +120,9 @@ def platoon_plan(given: Mapping[str, str], root: str = "/") -> Plan:
     overrides = tuple(f"{name}={given[name]}" for name in _SCENARIO_ARGUMENTS if given[name])
     scenario = load_scenario(given["scenario"], overrides)
     folder = Path(given["out"]).expanduser() if given["out"] else new_results_folder(scenario.name)
-    platoon_folder(folder, given["scenario"], scenario, overwrite, record)  # Refuses early.
-    if record:
+    require_sumo(scenario)
+    results_folder(folder, given["scenario"], scenario, overwrite, record)  # Refuses early.
+    if record and not scenario.is_traffic:
         require("record:=true", "rosbags")
     out = str(folder.resolve())
     options = SimOptions(given["scenario"], overrides, out, overwrite, record)

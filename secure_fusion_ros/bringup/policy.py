@@ -14,7 +14,14 @@ from secure_fusion_ros.fusion.inputs.frames import TF_STATIC
 from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.parameters.sharing import own_parameters
 
-_CACC_STATES = [topics.MODE, topics.V2V_MISMATCH, topics.PROOF, topics.PROOF_MARGIN]
+_CACC_STATES = [
+    topics.MODE,
+    topics.CAUSE,
+    topics.V2V_MISMATCH,
+    topics.V2V_SENDER,
+    topics.PROOF,
+    topics.PROOF_MARGIN,
+]
 _FUSED = [topics.OBJECTS, topics.FUSED, topics.LOWER_BOUND, topics.UPPER_BOUND]
 _EVERY_NODE_PUBLISHES = ["/rosout", "/parameter_events"]
 _EVERY_NODE_SERVES = """
@@ -85,6 +92,7 @@ def _fusion(name: str, config: FusionConfig) -> Enclave:
             topics.FUSED_RATE,
             topics.DETECTED,
             topics.ISOLATED,
+            topics.ACCUSED,
             TF_STATIC if config.adds_frame else "",
         ],
         subscribes=[
@@ -107,6 +115,7 @@ def _v2v_inputs(config: CaccConfig) -> list[str]:
 def _cacc(name: str, config: CaccConfig) -> Enclave:
     output = config.command_output
     motion = [config.speed_input.topic, topics.IMU, config.relative_speed.topic]
+    motion.append(config.pose_input.topic)
     return Enclave(
         name,
         publishes=[topics.COMMAND, output.topic, *_CACC_STATES, *_v2v("out")],
@@ -132,6 +141,7 @@ def _surroundings(namespace: str, fusion: FusionConfig, cacc: CaccConfig) -> lis
         *_CACC_STATES,
         topics.DETECTED,
         topics.ISOLATED,
+        topics.ACCUSED,
     ]
     calls = [topics.ENABLE, "" if cacc.resume_time is None else topics.RESUME]
     return [
@@ -144,6 +154,7 @@ def _surroundings(namespace: str, fusion: FusionConfig, cacc: CaccConfig) -> lis
             [cacc.speed_input.topic, fusion.odometry.topic, cacc.override.topic],
             [topics.COMMAND, output.topic],
         ),
+        Enclave(named("gnss_driver"), [cacc.pose_input.topic]),
         Enclave(named("radio"), _v2v_inputs(cacc), _v2v("out")),
         Enclave(named("stack"), [output.input_topic]),
         Enclave(named("operator"), subscribes=[*_FUSED, *states], calls=calls),

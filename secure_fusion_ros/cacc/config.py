@@ -7,7 +7,8 @@ from typing import Any
 
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cacc.stability import delay_margin, is_stable
-from secure_fusion_ros.cacc.stack.config import CommandOutput, OverrideInput, SpeedInput, V2VInput
+from secure_fusion_ros.cacc.stack.config import CommandOutput, OverrideInput, SpeedInput
+from secure_fusion_ros.cacc.stack.radio_config import PoseInput, V2VInput
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.parameters.groups import Group, group, parameter
@@ -80,6 +81,14 @@ class V2VConfig(Group):
         "That error as a share of our speed, if that is more: two cars' wheel speeds differ.",
         minimum=0,
         maximum=0.2,
+    )
+    position_error: float = _positive(
+        1.5, "One standard deviation of a position that comes without one, ours too.", "m", 100
+    )
+    always_lead: bool = parameter(
+        False,
+        "True: whoever feeds `v2v/in/...`, or sets `v2v_input.sender`, has already chosen the car "
+        "ahead, after a cut-in too.",
     )
 
 
@@ -168,6 +177,7 @@ class CaccConfig(Group):
         "False, in line: no following. The stack drives, and the safety kernel alone limits its "
         "command, whatever `safety` says.",
     )
+    pose_input: PoseInput = group(PoseInput)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -239,6 +249,11 @@ class CaccConfig(Group):
     def validate(self) -> None:
         if self.safety is Safety.PROVEN and not self.supervisor:
             raise InputError("safety: `proven` needs the supervisor")
+        if self.v2v_input.finds_sender and not (self.pose_input.topic and self.supervisor):
+            raise InputError(
+                "v2v_input.sender: set it; or else, to find the sender by its position, set "
+                "pose_input.topic and keep the supervisor"
+            )
         if not (self.follow or self.command_output.input_topic):
             raise InputError(
                 "follow: `false` needs a stack to guard: set command_output.input_topic"

@@ -1,6 +1,7 @@
 """The controller as `cacc_node` and the simulator both run it."""
 
 import math
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.bare_law import bare_command
@@ -73,6 +74,11 @@ class CaccController:
         """What `cacc/proof` says: `holds`, `off`, or why it does not hold."""
         return self.kernel.state.value
 
+    @property
+    def sender(self) -> Hashable | None:
+        """The id of the V2V sender that is our lead."""
+        return None if self.breaker.is_tripped else self.supervisor.leads.choice.sender
+
     def why(self, command: Command) -> str:
         """The cause of the last command in words, with the reason for an emergency or a stop."""
         if command.mode is Mode.EMERGENCY:
@@ -141,6 +147,8 @@ class CaccController:
 
     def _estimated_wish(self, in_charge: bool, now: int, dt: float) -> _Wish:
         config, own, supervisor = self.config, self.own, self.supervisor
+        if not self.enabled:
+            supervisor.leads.choice.start_afresh()
         own.hear_v2v(supervisor.leads.told.v2v.trust.mismatch, dt)
         own.update(self.inputs, self._driving and in_charge and config.follow, now, dt)
         if not config.follow:

@@ -7,6 +7,9 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.modes import AWAITS_RESUME, Mode
 from secure_fusion_ros.cacc.proof.price import provable_spacing
+from secure_fusion_ros.cacc.senders.beacon import id_text
+from secure_fusion_ros.cacc.senders.choice import CONTESTED, NO_PLACE
+from secure_fusion_ros.cacc.senders.sole_sender import HAS_LEFT
 from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.diagnosis import Finding, Level
 from secure_fusion_ros.common.time import NEVER
@@ -54,7 +57,17 @@ def findings(controller: CaccController, command: Command, now: int) -> list[Fin
             found.append(
                 Finding(name, Level.OK, "in use" if check.trust.trusted else "not in use", {})
             )
-    return found
+    return found + _sender(controller)
+
+
+def _sender(controller: CaccController) -> list[Finding]:
+    doubt, heard = controller.supervisor.leads.choice.doubt, len(controller.inputs.heard.senders)
+    values: dict[str, float | str] = {"senders": heard}
+    if controller.sender is not None:
+        values["sender"] = id_text(controller.sender)
+        return [Finding("v2v sender", Level.OK, "it is the lead", values)]
+    level = Level.WARN if doubt in (NO_PLACE, CONTESTED, HAS_LEFT) else Level.OK
+    return [Finding("v2v sender", level, f"none: {doubt or 'no id is heard'}", values)]
 
 
 def unmade_choices(config: CaccConfig, given: Container[str]) -> list[Finding]:

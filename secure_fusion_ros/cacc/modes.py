@@ -44,6 +44,8 @@ class Situation(NamedTuple):
     stack_silent: bool
     """In line only: the stack's own command is missing."""
     awaits_resume: bool = False
+    sender_doubt: str = ""
+    """Why no sender that is heard counts as the lead."""
 
 
 def emergency_threshold(config: CaccConfig) -> float:
@@ -97,5 +99,5 @@ def next_mode(mode: Mode, situation: Situation, config: CaccConfig) -> tuple[Mod
     if not situation.has_target:
         return Mode.CRUISE, "no target"
     if not situation.cooperative:
-        return Mode.ACC, "V2V is silent or not believed"
+        return Mode.ACC, situation.sender_doubt or "V2V is silent or not believed"
     return Mode.CACC, "following with V2V"

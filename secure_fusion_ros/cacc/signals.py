@@ -2,12 +2,15 @@
 
 import math
 from collections import deque
+from collections.abc import Hashable
 from enum import IntEnum
 from typing import NamedTuple
 
 from secure_fusion_ros.bounds.round import MAX_GAP, Round, Sight
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.inputs.pairing import KEPT, Topic, paired
+from secure_fusion_ros.cacc.senders.heard import Heard
+from secure_fusion_ros.cacc.senders.own_place import OwnPlace
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.safety.kinematics import MAX_SPEED
@@ -48,7 +51,11 @@ class Inputs:
         self.relative_speed = Latest(MAX_SPEED)
         """From an on-board sensor."""
         self.v2v = (Latest(MAX_ACCELERATION), Latest(MAX_ACCELERATION), Latest(MAX_SPEED))
-        """By `Signal`."""
+        """By `Signal`. They are of one sender, whom someone else has chosen."""
+        self.v2v_sender: Hashable | None = None
+        """Its id, if it has one."""
+        self.heard, self.place = Heard(), OwnPlace()
+        """On a shared channel: all senders, and where we are ourselves."""
         self.stack: StackCommand | None = None
         self.stack_arrival = NEVER
 

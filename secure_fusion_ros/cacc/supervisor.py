@@ -169,6 +169,7 @@ class Supervisor:
             cooperative=lead is not None and lead.cooperative,
             stack_silent=bool(output.input_topic) and silence > output.input_timeout,
             awaits_resume=self.awaits_resume,
+            sender_doubt=self.leads.choice.doubt,
         )
 
     def _least_spacing(self, own: OwnMotion) -> tuple[float, float]:

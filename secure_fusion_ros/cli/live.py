@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from secure_fusion_ros.cli.platoon import add_platoon_arguments, overrides, prepare, print_outcome
-from secure_fusion_ros.cli.terminal import note, progress
+from secure_fusion_ros.cli.platoon import add_platoon_arguments, overrides, prepare, write_report
+from secure_fusion_ros.cli.terminal import note, print_result, progress
 from secure_fusion_ros.common.errors import REFUSED, InputError
 
 if TYPE_CHECKING:
@@ -34,11 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.bringup.processes import require_ros
     from secure_fusion_ros.common.manifest import REPORT, SUMMARY
-    from secure_fusion_ros.report.platoon import write_platoon_report
-    from secure_fusion_ros.sim.results import LOG, platoon_folder, read_results
+    from secure_fusion_ros.sim.output.folder import LOG, results_folder
 
     scenario, path = prepare(args)
-    results = platoon_folder(path, args.scenario, scenario, args.overwrite, args.record, [LOG])
+    results = results_folder(path, args.scenario, scenario, args.overwrite, args.record, [LOG])
     require_ros()
     with _Interrupts() as interrupts, results.draft() as draft:
         if failed := _drive(args, scenario, draft, interrupts):
@@ -48,9 +47,8 @@ def run(args: argparse.Namespace) -> int:
             note("Stopped before there were results.")
             shutil.rmtree(draft)
             return 0
-        summary, series = read_results(draft)
-        write_platoon_report(draft / REPORT, summary, series)
-    print_outcome(results.path, summary, series)
+        outcome = write_report(draft, draft / REPORT)
+    print_result(*outcome, results.path / REPORT)
     return 0
 
 
@@ -61,7 +59,7 @@ def _drive(
     from secure_fusion_ros.bringup.graph import platoon_graph, view_of_platoon
     from secure_fusion_ros.bringup.processes import RunningGraph, free_domain
     from secure_fusion_ros.nodes.ros.options import SimOptions
-    from secure_fusion_ros.sim.results import LOG
+    from secure_fusion_ros.sim.output.folder import LOG
 
     options = SimOptions(
         scenario=args.scenario,
@@ -78,7 +76,7 @@ def _drive(
         note(f"Starting {len(graph)} nodes on this machine only, with ROS_DOMAIN_ID={domain}")
         running = RunningGraph(graph, domain, log)
         endless = scenario.settings.endless
-        title, total = ("Driving until Ctrl-C", None) if endless else ("Driving", scenario.duration)
+        title, total = ("Driving until Ctrl-C", None) if endless else ("Driving", 100.0)
         with running, progress(title, total) as show:
             return _watch(running, interrupts, show, None if args.no_view else draft / LOG)
 
@@ -123,10 +121,10 @@ def _watch(
             note(f"Watch, and attack, at {found[1].decode()}")
             view_log = None
         if select.select([simulator.stdout], [], [], 0.2)[0]:
-            times = re.findall(rb"simulated ([\d.]+)", simulator.stdout.read1())  # type: ignore[attr-defined]
-            if times:
+            said = simulator.stdout.read1()  # type: ignore[attr-defined]
+            for time, share in re.findall(rb"simulated ([\d.]+) s(?:, ([\d.]+)%)?", said):
                 driving = True
-                show(float(times[-1]))
+                show(float(share or time))
         for name, process in running.processes.items():
             if process.poll() and not driving and not interrupts.seen:
                 return name

@@ -1,15 +1,17 @@
 """What `live` and `simulate` share: their options and their last words."""
 
 import argparse
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from secure_fusion_ros.cli.terminal import note, print_result
+from secure_fusion_ros.cli.terminal import note
 
 if TYPE_CHECKING:
+    from secure_fusion_ros.report.page import Table, Verdict
     from secure_fusion_ros.sim.scenario import Scenario
-    from secure_fusion_ros.sim.trace import Series
+
+SHOWN_EVENTS = 10
+Outcome = tuple["Verdict", dict[str, "Table"]]
 
 # Each option is the override of that name; `leader` comes first because it resets the duration.
 _OPTIONS = {
@@ -31,7 +33,7 @@ _OPTIONS = {
     ),
     "duration": ("--duration", "S", "seconds to simulate"),
     "seed": ("--seed", "N", "random seed; the same seed gives the same run"),
-    "vehicles": ("--vehicles", "M", "number of vehicles behind the leader"),
+    "vehicles": ("--vehicles", "M", "number of controlled vehicles"),
     "method": (
         "--method",
         "NAME",
@@ -52,7 +54,7 @@ def add_platoon_arguments(parser: argparse.ArgumentParser) -> None:
         "scenario",
         nargs="?",
         default="paper",
-        help="a shipped scenario such as highway, road, playground or motorway, or a YAML file "
+        help="a shipped scenario such as highway, playground, convoy or motorway, or a YAML file "
         "(default: paper, which is the paper's Example 3)",
     )
     for name, (flag, metavar, text) in _OPTIONS.items():
@@ -91,17 +93,32 @@ def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
     """The scenario, and where its results go."""
     from secure_fusion_ros.common.files import new_results_folder
     from secure_fusion_ros.sim.scenario_file import load_scenario
+    from secure_fusion_ros.sim.traffic.sumo import require_sumo
 
     scenario = load_scenario(args.scenario, overrides(args))
+    require_sumo(scenario)
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")
     return scenario, args.out or new_results_folder(scenario.name)
 
 
-def print_outcome(folder: Path, summary: Mapping[str, Any], series: Sequence["Series"]) -> None:
-    """The verdict, the table and where the report is."""
-    from secure_fusion_ros.common.manifest import REPORT
+def write_report(results: Path, report: Path) -> Outcome:
+    """From the files in the folder `results`. Gives what to print."""
+    from secure_fusion_ros.sim.output.reading import (
+        is_drive,
+        read_player,
+        read_results,
+        read_summary,
+    )
+
+    if is_drive(summary := read_summary(results)):
+        from secure_fusion_ros.report.drive import drive_tables, drive_verdict, write_drive_report
+
+        write_drive_report(report, summary, *read_player(results))
+        return drive_verdict(summary), drive_tables(summary, SHOWN_EVENTS)
+    from secure_fusion_ros.report.platoon import write_platoon_report
     from secure_fusion_ros.report.platoon_words import vehicle_table, verdict
 
-    table, result = vehicle_table(summary), verdict(summary, series)
-    print_result(result, {"": table}, folder / REPORT)
+    summary, series = read_results(results)
+    write_platoon_report(report, summary, series)
+    return verdict(summary, series), {"": vehicle_table(summary)}

@@ -144,8 +144,8 @@ def _replay(
 
 
 def _print_outcome(folder: Path, summary: dict[str, Any]) -> None:
+    from secure_fusion_ros.report.drive import event_table
     from secure_fusion_ros.report.replay import incident_table, verdict
-    from secure_fusion_ros.report.traffic import event_table
 
     tables = {"": incident_table(summary, SHOWN_INCIDENTS)}
     if "shadow" in summary:

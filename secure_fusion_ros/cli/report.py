@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from secure_fusion_ros.cli.platoon import print_outcome
+from secure_fusion_ros.cli.platoon import write_report
+from secure_fusion_ros.cli.terminal import print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,14 +16,13 @@ def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.common.errors import InputError
     from secure_fusion_ros.common.manifest import REPORT
     from secure_fusion_ros.common.output import ResultsFolder
-    from secure_fusion_ros.report.platoon import write_platoon_report
-    from secure_fusion_ros.sim.results import read_results
+    from secure_fusion_ros.sim.output.reading import read_summary
 
-    summary, series = read_results(args.folder)
+    read_summary(args.folder)  # Refuses what is no such folder, before anything is written.
     with ResultsFolder(args.folder, [REPORT], args.overwrite, adding=True).draft() as draft:
         try:
-            write_platoon_report(draft / REPORT, summary, series)
+            outcome = write_report(args.folder, draft / REPORT)
         except KeyError as error:
             raise InputError(f"{args.folder}: the results lack {error}") from None
-    print_outcome(args.folder, summary, series)
+    print_result(*outcome, args.folder / REPORT)
     return 0

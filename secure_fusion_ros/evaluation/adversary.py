@@ -4,9 +4,8 @@ import dataclasses
 from collections.abc import Sequence
 
 from secure_fusion_ros.evaluation.climbing import Finding, Plan, pick, worst_of
-from secure_fusion_ros.evaluation.offline import simulate
+from secure_fusion_ros.evaluation.offline import drive, simulate
 from secure_fusion_ros.evaluation.run import Run
-from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 DURATION = 14.0
@@ -50,7 +49,7 @@ def search(scenario: str, settings: Sequence[str], runs: int, seed: int = 0) -> 
         if base.is_traffic:
             run = _among_lists(run, settings, sensors, plan)
             return Finding(drive(load_scenario(scenario, run.overrides))["min_gap"], run)
-        _, car = simulate(load_scenario(scenario, run.overrides))
+        _, car = simulate(load_scenario(scenario, run.overrides)).series
         return Finding(float(car["gap"].min()), run)
 
     return worst_of(ranges, tried, runs, seed)

@@ -1,161 +1,57 @@
-"""The platoon without ROS: the same core objects as in the nodes, called in the same order."""
+"""Running a scenario without ROS."""
 
-import random
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
-from secure_fusion_ros.attacks.lists import ListAttacker
-from secure_fusion_ros.attacks.v2v import V2VAttacker
-from secure_fusion_ros.bounds.cloud import as_points, from_points
-from secure_fusion_ros.bounds.round import Round
-from secure_fusion_ros.cacc.controller import CaccController
-from secure_fusion_ros.cacc.modes import Mode
-from secure_fusion_ros.cacc.signals import Inputs, Signal
-from secure_fusion_ros.common.budget import Budget
-from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
-from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.engine import SecureFusion
-from secure_fusion_ros.fusion.inputs.detections import Sent
-from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.sim.peer_config import PeerKind
-from secure_fusion_ros.sim.recording import Bag, record
-from secure_fusion_ros.sim.scenario import Follower, Scenario
-from secure_fusion_ros.sim.trace import Observed, Series, Trace
-from secure_fusion_ros.sim.transport import Transport, TransportModel
-from secure_fusion_ros.sim.world import Sensed, World
-from secure_fusion_ros.wiring.pipeline import Fusion, Pipeline, Step
+from secure_fusion_ros.evaluation.on_board import OnBoard
+from secure_fusion_ros.evaluation.sumo_drivers import PloegDriver, SumoDriver
+from secure_fusion_ros.sim.output.trace import Series, Trace
+from secure_fusion_ros.sim.run import Run, started
+from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.scoring.summary import summarise
+from secure_fusion_ros.sim.traffic.config import Driver, SumoModel
+from secure_fusion_ros.sim.traffic.sumo import SumoTraffic
 
 
-def make_fusion(scenario: Scenario, config: FusionConfig) -> Fusion:
-    peer = scenario.settings.peer
-    deviations = [model.deviation for model in scenario.sensors.values()]
-    if peer.kind is PeerKind.SINGLE:
-        return SingleSensor(config, deviations)
-    if peer.kind is PeerKind.KALMAN:
-        return GatedKalman(config, deviations, peer)
-    return SecureFusion(config)
+class Traced(NamedTuple):
+    summary: dict[str, Any]
+    series: list[Series]
+    """The leader's, then each follower's."""
 
 
-class _Topics:
-    """The way from the fusion to the controller, as messages take it."""
-
-    def __init__(self, model: TransportModel, seed: int) -> None:
-        rng = random.Random(f"transport {seed}")
-        self._transport: Transport[Callable[[int], None]] = Transport(model, rng)
-        self._single_topics = model.single_topics
-
-    def __call__(self, rounds: Sequence[Round], inputs: Inputs, now: int) -> None:
-        for each in rounds:
-            self._send(from_points(each.time_ns, as_points(each)), inputs, now)
-        for deliver in self._transport.receive(now):
-            deliver(now)
-
-    def _send(self, whole: Round, inputs: Inputs, now: int) -> None:
-        if not self._single_topics:
-            self._transport.send(partial(inputs.set_round, whole), now)
+def steps(run: Run) -> Iterator[Run]:
+    """Yields in each step, once the vehicles have answered and before the world moves on."""
+    drivers = _drivers(run)
+    while True:
+        for driver, sensed in zip(drivers, run.sense(), strict=True):
+            driver.step(sensed, run.world.now)
+        run.score()
+        yield run
+        if run.is_over:
             return
-        values = [(inputs.gap, whole.gap), (inputs.lower, whole.lower), (inputs.upper, whole.upper)]
-        if whole.sight:
-            values.append((inputs.widest, whole.sight.width))
-        for topic, value in values:
-            self._transport.send(partial(topic.set, value, whole.time_ns), now)
+        run.advance()
 
 
-class OnBoard:
-    """One follower's attacker and `Pipeline`, which put what they publish into `seen`.
-
-    Ranges are rounded to float32 wherever a message would carry them, so that a live run gives
-    the same result to the last bit.
-    """
-
-    def __init__(self, scenario: Scenario, follower: Follower, seen: Observed) -> None:
-        self._config, self._seen, seed = follower.fusion, seen, follower.fusion.seed
-        self._attacker = ListAttacker(follower.attack, follower.fusion, seed)
-        self._v2v_attacker = V2VAttacker(follower.v2v_attack, seed)
-        self._budgets = [Budget(each.name, each.allowance) for each in self._config.sensor_configs]
-        self.pipeline = Pipeline(
-            make_fusion(scenario, follower.fusion),
-            CaccController(follower.controller),
-            _Topics(scenario.settings.transport, seed),
-        )
-        self.delivered: list[Sent] = []
-        """What the sensors sent in the last step, after the attack."""
-
-    def step(self, sensed: Sensed, now: int) -> Step:
-        self._attack(sensed, now)
-        self._feed(sensed, now)
-        step = self.pipeline.step(now)
-        self.pipeline.rethrow()
-        self._observe(step)
-        return step
-
-    def _attack(self, sensed: Sensed, now: int) -> None:
-        sent: list[Sent] = [*sensed.readings, *sensed.lists]
-        delivered = self._attacker.corrupt(sent, sensed.yaw_rate / max(sensed.speed, 1.0), now)
-        self._seen.attacked = attacked = self._attacker.attacked
-        self.delivered = [
-            each._replace(distance=as_float32(each.distance))
-            if isinstance(each, Reading) and attacked[each.sensor]
-            else each
-            for each in delivered
-        ]
-        self._seen.readings = [each for each in self.delivered if isinstance(each, Reading)]
-
-    def _feed(self, sensed: Sensed, now: int) -> None:
-        car = self.pipeline
-        car.add_range_rate(sensed.range_rate, now, now)
-        if self._config.odometry.topic:
-            car.add_odometry(sensed.speed, sensed.yaw_rate, now, now)
-        else:
-            car.add_speed(sensed.speed, now, now)
-        car.add_acceleration(sensed.acceleration, now, now)
-        for each in self.delivered:
-            if not isinstance(each, Reading) or self._budgets[each.sensor].admits(now):
-                car.add(each, now)
-        for signal, stamp, value in self._v2v_attacker.corrupt(sensed.v2v, now):
-            command, acceleration, speed = (value if each is signal else None for each in Signal)
-            car.add_v2v(command, acceleration, speed, stamp, now)
-        self._seen.v2v_attacked = self._v2v_attacker.is_active
-
-    def _observe(self, step: Step) -> None:
-        seen, (fused, command, proof) = self._seen, step
-        if fused:
-            seen.fused_time_ns = fused.time_ns
-            seen.detected, seen.isolated = fused.detected, fused.isolated
-            seen.fused = as_float32(fused.distance)
-            seen.lower, seen.upper = as_float32(fused.lower), as_float32(fused.upper)
-        seen.mode, seen.v2v_mismatch = command.mode.value, command.v2v_mismatch
-        seen.command = None if command.mode is Mode.STANDBY else command.acceleration
-        seen.packet = command.v2v
-        seen.proof, seen.margin = proof, self.pipeline.controller.kernel.margin
+def drive(scenario: Scenario, watch: Callable[[Run], object] | None = None) -> dict[str, Any]:
+    """The summary of any scenario. `watch` is called in each step."""
+    with started(scenario) as run:
+        for _ in steps(run):
+            if watch:
+                watch(run)
+        return summarise(run)
 
 
-def simulate(
-    scenario: Scenario,
-    bag: Bag | None = None,
-    progress: Callable[[float], None] | None = None,
-) -> list[Series]:
-    """Run a scenario; gives the leader's series, then each follower's.
+def simulate(scenario: Scenario) -> Traced:
+    """With the time series, of a scenario without other cars."""
+    trace = Trace(scenario)
+    return Traced(drive(scenario, trace.add), trace.series())
 
-    `progress` is called now and then with the simulated time in seconds.
-    """
-    world, trace = World(scenario), Trace(scenario)
-    followers, observed = scenario.followers, trace.observed
-    stacks = [
-        OnBoard(scenario, follower, seen)
-        for follower, seen in zip(followers, observed, strict=True)
-    ]
-    while not world.finished:
-        now = world.now
-        for follower, car, stack, seen in zip(followers, world.cars, stacks, observed, strict=True):
-            sensed = car.sense(now)
-            stack.step(sensed, now)
-            if bag:
-                record(bag, follower, now, seen.readings, sensed, car.gap)
-        trace.add(world)
-        world.advance([s.command for s in observed], [s.packet for s in observed])
-        if progress and world.step % 200 == 0:
-            progress(now / SECOND)
-    return trace.series()
+
+def _drivers(run: Run) -> list[OnBoard | SumoDriver]:
+    scenario, others = run.scenario, run.world.others
+    traffic, cars = scenario.settings.traffic, zip(run.world.cars, run.observed, strict=True)
+    if traffic.driver is Driver.OURS:
+        return [OnBoard(scenario, car.follower, seen) for car, seen in cars]
+    if traffic.sumo_model is SumoModel.PLOEG and isinstance(others, SumoTraffic):
+        return [PloegDriver(scenario, car, seen, others.sumo) for car, seen in cars]
+    return [SumoDriver(scenario, seen) for _, seen in cars]

@@ -10,7 +10,7 @@ import numpy as np
 from secure_fusion_ros.evaluation.offline import simulate
 from secure_fusion_ros.fusion.detection import paper_rules
 from secure_fusion_ros.fusion.subset import subset_fusion
-from secure_fusion_ros.sim.metrics import summarise
+from secure_fusion_ros.sim.output.second_opinion import by_our_rules
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
@@ -81,5 +81,5 @@ def example_3_scenario(seed: int) -> Scenario:
 
 
 def example_3(scenario: Scenario) -> dict[str, Any]:
-    series = simulate(scenario)
-    return {"series": series, **summarise(scenario, series)}
+    summary, series = simulate(scenario)
+    return {"series": series, **summary, "by_our_rules": by_our_rules(scenario, series[1:])}

@@ -13,18 +13,18 @@ import numpy as np
 from secure_fusion_ros.attacks.config import AttackKind
 from secure_fusion_ros.evaluation import careful_driver
 from secure_fusion_ros.evaluation.comfort import comfortable_share
-from secure_fusion_ros.evaluation.offline import simulate
-from secure_fusion_ros.evaluation.traffic.drive import drive
+from secure_fusion_ros.evaluation.offline import drive, simulate
 from secure_fusion_ros.fusion.config import Method, Rules
-from secure_fusion_ros.sim.metrics import COLLISION_GAP, summarise
-from secure_fusion_ros.sim.scenario import Scenario
-from secure_fusion_ros.sim.scoring.truth import truth_of
+from secure_fusion_ros.sim.output.trace import Series
+from secure_fusion_ros.sim.scenario import Follower, Scenario
+from secure_fusion_ros.sim.scoring.collisions import COLLISION_GAP
 from secure_fusion_ros.sim.sensors import Distribution
-from secure_fusion_ros.sim.trace import Series
-from secure_fusion_ros.sim.traffic.collisions import REACTION_TIME
-from secure_fusion_ros.sim.vehicle import Vehicle
 
 AFTERMATH = 5.0
+_NOT_IN_A_ROW = (
+    *("format", "scenario", "description", "seed", "sensors", "method", "rules"),
+    *("attack", "v2v_attack", "leader", "vehicles"),
+)
 _FLAGS = {
     "method": "--method",
     "attack": "--attack",
@@ -68,9 +68,7 @@ class Run:
 
 def fingerprint(scenario: Scenario) -> str:
     """Equal for runs that give equal scores."""
-    digest = hashlib.sha256(
-        repr((scenario.settings, scenario.sensors, scenario.followers, scenario.cars)).encode()
-    )
+    digest = hashlib.sha256(repr((scenario.settings, scenario.followers, scenario.cars)).encode())
     if trace := scenario.speed_trace:
         digest.update(trace.times.tobytes() + trace.speeds.tobytes())
     return digest.hexdigest()
@@ -79,9 +77,8 @@ def fingerprint(scenario: Scenario) -> str:
 def score(scenario: Scenario) -> dict[str, Any]:
     """Simulate, and reduce all followers to one row. `None`: it does not apply."""
     if scenario.is_traffic:
-        return drive(scenario)
-    series = simulate(scenario)
-    summary = summarise(scenario, series)
+        return _drive_row(drive(scenario))
+    summary, series = simulate(scenario)
     vehicles = summary["vehicles"]
 
     def each(name: str) -> list[float]:
@@ -98,7 +95,7 @@ def score(scenario: Scenario) -> dict[str, Any]:
     errors, delays = each("rms_fusion_error"), each("detection_delay")
     rms = [summary["leader"]["rms_acceleration"], *each("rms_acceleration")]
     return {
-        "guaranteed": _is_guaranteed(scenario),
+        "guaranteed": all(_is_guaranteed(scenario, each) for each in scenario.followers),
         "rms_error": math.hypot(*errors) / math.sqrt(len(errors)) if errors else None,
         "max_error": max(each("max_fusion_error"), default=None),
         "without_gap": share(total("samples_without_gap"), total("samples")),
@@ -115,7 +112,7 @@ def score(scenario: Scenario) -> dict[str, Any]:
         "min_proven_gap": min(each("min_proven_gap"), default=None),
         "max_spacing_error": max(each("max_spacing_error"), default=None),
         "collisions": summary["collisions"],
-        "avoidable_collisions": _avoidable_collisions(scenario, series),
+        "avoidable_collisions": total("our_collisions"),
         "needless_brakings": total("needless_brakings"),
         "max_needless_deceleration": max(each("max_needless_deceleration")),
         "needless_emergencies": total("needless_emergencies"),
@@ -134,12 +131,20 @@ def score(scenario: Scenario) -> dict[str, Any]:
     }
 
 
+def _drive_row(summary: dict[str, Any]) -> dict[str, Any]:
+    """Without what the run's own labels say. Of each vehicle it keeps its part in the string."""
+    string = [each["rms_acceleration_while_whole"] for each in summary["vehicles"]]
+    row = {name: value for name, value in summary.items() if name not in _NOT_IN_A_ROW}
+    return row | {f"rms_acceleration_{number}": rms for number, rms in enumerate(string, start=1)}
+
+
 def _against_careful_driver(scenario: Scenario, series: Sequence[Series]) -> dict[str, Any]:
     """The driver takes vehicle 1's place and first speed, at the start or else at the cut-in."""
     if not scenario.settings.peer.careful_driver:
         return dict.fromkeys(["careful_driver_min_gap", "careful_driver_collisions", "passed"])
-    car = series[1]
-    start = int(np.argmax(truth_of(scenario, scenario.followers[0], series).after_cut_in))
+    car, cut_in, start = series[1], scenario.settings.cut_in, 0
+    if cut_in.time is not None and cut_in.vehicle == 1:
+        start = int(np.argmax((car["time"] >= cut_in.time) & (car["time"] > 0)))
     gap = careful_driver.least_gap(
         time=car["time"][start:] - car["time"][start],
         lead_position=(car["position"] + car["gap"])[start:] - car["position"][start],
@@ -153,18 +158,18 @@ def _against_careful_driver(scenario: Scenario, series: Sequence[Series]) -> dic
     }
 
 
-def _is_guaranteed(scenario: Scenario) -> bool:
+def _is_guaranteed(scenario: Scenario, follower: Follower) -> bool:
     """Whether the run uses a protected method with the interval rules, within their assumptions."""
-    settings, fusion = scenario.settings, scenario.followers[0].fusion
-    models = list(scenario.sensors.values())
-    _, liars = settings.attack.candidates(fusion)
+    settings, fusion, attack = scenario.settings, follower.fusion, follower.attack
+    models = list(follower.sensors.values())
+    _, liars = attack.candidates(fusion)
     at_once = scenario.sensors_in_step and not any(s.longest_miss for s in fusion.sensor_configs)
     return (
         scenario.method == fusion.method.value != Method.MEAN.value
         and fusion.rules is Rules.INTERVAL
-        and (settings.attack.kind is AttackKind.NONE or liars <= fusion.tolerated)
+        and (attack.kind is AttackKind.NONE or liars <= fusion.tolerated)
         and not (settings.range_rate_error and fusion.method is Method.TRACKING)
-        and (settings.cut_in.time is None or settings.attack.kind is AttackKind.NONE or at_once)
+        and (settings.cut_in.time is None or attack.kind is AttackKind.NONE or at_once)
         and all(
             model.distribution is Distribution.UNIFORM
             and not model.spike_probability
@@ -176,28 +181,3 @@ def _is_guaranteed(scenario: Scenario) -> bool:
             for model, told in zip(models, fusion.sensor_configs, strict=True)
         )
     )
-
-
-def _avoidable_collisions(scenario: Scenario, series: Sequence[Series]) -> int:
-    """The event is the leader's first command to brake, or the cut-in, for every follower alike."""
-    settings, leader = scenario.settings, series[0]
-    braking = leader["time"][leader["acceleration"] < -1e-6] - settings.vehicle.actuator_delay
-    events = [*braking[:1], *([] if settings.cut_in.time is None else [settings.cut_in.time])]
-    count = 0
-    for follower, columns in zip(scenario.followers, series[1:], strict=True):
-        if columns["gap"].min() >= COLLISION_GAP:
-            continue
-        hit_at = columns["time"][np.argmax(~(columns["gap"] >= COLLISION_GAP))]
-        brake_at = min((time for time in events if time <= hit_at), default=0.0) + REACTION_TIME
-        twin = Vehicle(
-            follower.model, columns["position"][0], columns["speed"][0], 1 / settings.rate
-        )
-        hardest = (
-            follower.model.max_deceleration or follower.controller.limits.emergency_deceleration
-        )
-        positions = []
-        for time, command in zip(columns["time"], columns["command"], strict=True):
-            positions.append(twin.position)
-            twin.step(-hardest if time >= brake_at else None if math.isnan(command) else command)
-        count += bool((columns["gap"] + columns["position"] - positions).min() >= COLLISION_GAP)
-    return count

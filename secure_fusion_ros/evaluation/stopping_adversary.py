@@ -6,8 +6,8 @@ We pass parked cars on the right and slower ones on the left. The honest sensors
 from collections.abc import Sequence
 
 from secure_fusion_ros.evaluation.climbing import Finding, Plan, pick, worst_of
+from secure_fusion_ros.evaluation.offline import drive
 from secure_fusion_ros.evaluation.run import Run
-from secure_fusion_ros.evaluation.traffic.drive import drive
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 SCENARIO, DURATION = "lanes", 16.0

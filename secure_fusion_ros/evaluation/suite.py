@@ -55,8 +55,15 @@ class Sweep(Group):
     )
     baselines: tuple[SumoModel, ...] = parameter(
         (SumoModel.KRAUSS,),
-        "With `km`: which of SUMO's models `Krauss`, `IDM` and `ACC` drive the same seeds. Our "
-        "speed is held against that of the first.",
+        "With `km`: which of SUMO's models `Krauss`, `IDM`, `ACC` and `Ploeg` drive the same "
+        "seeds. Our speed is held against that of the first.",
+    )
+    ploeg_headways: tuple[float, ...] = parameter(
+        (0.5,),
+        "`Ploeg` drives at each of these, with each of `v2v_attacks`.",
+        "s",
+        above=0,
+        maximum=10,
     )
 
     @classmethod
@@ -134,7 +141,7 @@ def _runs(
         seeds,
     ]
     rivals = (
-        list(product(sweep.baselines, scenarios, seeds)) if stretch and len(seeds) <= room else []
+        list(product(_rivals(sweep), scenarios, seeds)) if stretch and len(seeds) <= room else []
     )
     count = sweep.random_runs or prod(map(len, axes)) + len(rivals)
     if not 0 < count <= room:
@@ -159,10 +166,20 @@ def _runs(
         changes = _section(variants[variant], f"variants.{variant}")
         settings = (*sensors, *_settings(flatten(sections["set"]) | flatten(changes)), *stretch)
         yield Run(title, scenario, str(variant), method, attack, v2v_attack, seed, settings)
-    for model, scenario, seed in rivals:
-        driver = "traffic.driver=sumo", f"traffic.sumo_model={model.value}"
+    for (driver, v2v_attack), scenario, seed in rivals:
         settings = (*_settings(sections["set"]), *stretch, *driver)
-        yield Run(title, scenario, "", "", "none", "", seed, settings)
+        yield Run(title, scenario, "", "", "none", v2v_attack, seed, settings)
+
+
+def _rivals(sweep: Sweep) -> Iterator[tuple[list[str], str]]:
+    """The settings of each baseline, and the attack on its V2V."""
+    for model in sweep.baselines:
+        driver = ["traffic.driver=sumo", f"traffic.sumo_model={model.value}"]
+        if model is not SumoModel.PLOEG:
+            yield driver, ""
+            continue
+        for headway, v2v_attack in product(sweep.ploeg_headways, sweep.v2v_attacks or [""]):
+            yield [*driver, f"traffic.ploeg_headway={headway:g}"], v2v_attack
 
 
 def _stretches(sweep: Sweep) -> tuple[Sequence[int], list[str]]:

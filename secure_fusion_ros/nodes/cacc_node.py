@@ -14,26 +14,30 @@ from secure_fusion_ros.cacc.controller import CaccController, Command
 from secure_fusion_ros.cacc.diagnosis import findings, unmade_choices
 from secure_fusion_ros.cacc.inputs.latest import Latest
 from secure_fusion_ros.cacc.modes import Mode
+from secure_fusion_ros.cacc.senders.beacon import Beacon, id_text
 from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.cacc.stack.config import V2VInput
-from secure_fusion_ros.cacc.stack.fields import SpeedReader, V2VReader, driver_acts, yaw_rate_path
-from secure_fusion_ros.common.budget import RADIO, VALUES, Budget
+from secure_fusion_ros.cacc.stack.fields import SpeedReader, driver_acts, yaw_rate_path
+from secure_fusion_ros.cacc.stack.radio_config import PoseInput, V2VInput
+from secure_fusion_ros.cacc.stack.radio_fields import FixReader
+from secure_fusion_ros.common.budget import VALUES, Budget
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_imu
 from secure_fusion_ros.common.diagnosis import Finding
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.fields import has_stamp, stamp_of
+from secure_fusion_ros.common.fields import FieldPath, has_stamp, stamp_of
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.cdr.senders import ForwardSender
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
 from secure_fusion_ros.nodes.ros.messages import ChangeSender, M, message_class
 from secure_fusion_ros.nodes.ros.objects import RoundReader
 from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
+from secure_fusion_ros.nodes.ros.radio import subscribe_radio
 from secure_fusion_ros.nodes.ros.stack_line import StackLine
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
-from secure_fusion_ros.nodes.ros.wire import ForwardSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
+from secure_fusion_ros.wiring.control_half import ControlHalf
 
 Read = Callable[[M], tuple[int, float]]
 """From a message to its stamp and value."""
@@ -59,8 +63,9 @@ class CaccNode(ManagedNode[CaccConfig]):
         if "sensors" in given:
             config.check_bounds(has_bounds)
         self._controller = CaccController(config, expects_bounds=has_bounds)
-        self._controller.enabled = config.enabled if self._enabled is None else self._enabled
-        self._controller.overridden = self._overridden
+        self._half = ControlHalf(self._controller)
+        self._half.enabled = config.enabled if self._enabled is None else self._enabled
+        self._half.override = self._overridden
         self._latest: Command | None = None
 
     def reconfigure(self, config: CaccConfig) -> None:
@@ -83,6 +88,7 @@ class CaccNode(ManagedNode[CaccConfig]):
             read, budget = _stamped(rate.read), Budget("relative speed", VALUES)
             kind = rate.message_type
             self._input(kind, rate.topic, "relative_speed", read, raw=False, budget=budget)
+        self._connect_pose(config.pose_input, ports)
         self._connect_v2v(config.v2v_input, ports)
         if self._stack and config.command_output.input_topic:
             ports.subscribe(self._stack.kind, config.command_output.input_topic, self._on_stack)
@@ -103,11 +109,13 @@ class CaccNode(ManagedNode[CaccConfig]):
             ForwardSender(ports.publisher(kind, topics.v2v("out", signal), _TO_SIMULATOR), kind)
             for signal, kind in V2V_TYPES.items()
         ]
-        self._mode, self._mismatch, self._proof = (
+        self._mode, self._cause, self._mismatch, self._sender, self._proof = (
             ChangeSender(ports.publisher(kind, topic, _TO_SIMULATOR, latched=True), kind)
             for kind, topic in [
                 (String, topics.MODE),
+                (String, topics.CAUSE),
                 (Bool, topics.V2V_MISMATCH),
+                (String, topics.V2V_SENDER),
                 (String, topics.PROOF),
             ]
         )
@@ -127,19 +135,36 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def _connect_odometry(self, config: CaccConfig) -> None:
         source = config.speed_input
-        kind = message_class(source.message_type)
-        self._input(kind, source.topic, "speed", _stamped(SpeedReader(source, kind())), raw=False)
-        if config.limits.lateral_acceleration:
-            read = _stamped(yaw_rate_path(source, kind()).number)
-            self._input(kind, source.topic, "yaw_rate", read, raw=False)
+        kind, clock = message_class(source.message_type), SourceClock(self.ports.time)
+        speed = SpeedReader(source, kind())
+        # Only bends need the yaw rate. Matching senders uses it if the type has it.
+        is_needed = config.limits.lateral_acceleration
+        yaw_rate = yaw_rate_path(source, kind()) if is_needed else FieldPath(source.yaw_rate_field)
+
+        def handle(message: object, now: int) -> None:
+            stamp = _stamp(message, clock, now)
+            self._half.add_speed(speed(message), stamp, now)
+            self._half.add_yaw_rate(yaw_rate.number(message), stamp, now)
+            self._check_stamp(self._controller.inputs.speed, source.topic, now)
+
+        self.ports.subscribe(kind, source.topic, handle)
+
+    def _connect_pose(self, source: PoseInput, ports: Ports) -> None:
+        if not source.topic:
+            return
+        kind, clock = message_class(source.message_type), SourceClock(ports.time)
+        read = FixReader(source, kind())
+
+        def handle(message: object, now: int) -> None:
+            if fix := read(message):
+                self._half.add_fix(fix, _stamp(message, clock, now), now)
+
+        ports.subscribe(kind, source.topic, handle)
 
     def _connect_v2v(self, source: V2VInput, ports: Ports) -> None:
         self._radio_clock = SourceClock(ports.time)
         if source.topic:
-            kind = message_class(source.message_type)
-            budget = Budget("v2v", RADIO.times(source.budget))
-            on_radio = partial(self._on_radio, V2VReader(source, kind()))
-            ports.subscribe(kind, source.topic, on_radio, budget=budget)
+            subscribe_radio(ports, source, self._on_beacon)
             return
         for signal, kind in V2V_TYPES.items():
             topic, budget = topics.v2v("in", signal), Budget("v2v", VALUES.times(source.budget))
@@ -160,13 +185,11 @@ class CaccNode(ManagedNode[CaccConfig]):
         def handle(message: M, now: int) -> None:
             stamp, value = read(message)
             stamp = clock.translate(stamp, now) if raw or has_stamp(message) else now
-            self._take(getattr(self._controller.inputs, name), topic, value, stamp, now)
+            latest = getattr(self._controller.inputs, name)
+            latest.set(value, stamp, now)
+            self._check_stamp(latest, topic, now)
 
         self.ports.subscribe(kind, topic, handle, raw, budget)
-
-    def _take(self, latest: Latest, topic: str, value: float, stamp: int, now: int) -> None:
-        latest.set(value, stamp, now)
-        self._check_stamp(latest, topic, now)
 
     def _check_stamp(self, latest: Latest, topic: str, now: int) -> None:
         if latest.stamps.foreign and now:
@@ -179,19 +202,17 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def _on_v2v(self, signal: Signal, data: bytes, now: int) -> None:
         stamp, value = read_forward(data)
-        self._take_v2v({signal: value}, topics.v2v("in", signal), stamp, now)
+        command, acceleration, speed = (value if each is signal else None for each in Signal)
+        stamp = self._radio_clock.translate(stamp, now)
+        self._half.add_v2v(command, acceleration, speed, stamp, now)
+        self._check_stamp(self._controller.inputs.v2v[signal], topics.v2v("in", signal), now)
 
-    def _on_radio(self, reader: V2VReader, message: object, now: int) -> None:
-        source = self._controller.config.v2v_input
-        if reader.is_from(source.sender, message):
-            stamp = stamp_of(message) if has_stamp(message) else self.ports.stamp(now)
-            self._take_v2v(reader(message), source.topic, stamp, now)
-
-    def _take_v2v(self, values: dict[Signal, float], topic: str, stamp: int, now: int) -> None:
-        use_stamp = self._controller.config.v2v_input.use_stamp
-        stamp = self._radio_clock.translate(stamp, now) if use_stamp else now
-        for signal, value in values.items():
-            self._take(self._controller.inputs.v2v[signal], topic, value, stamp, now)
+    def _on_beacon(self, beacon: Beacon, stamp: int | None, now: int) -> None:
+        controller = self._controller
+        stamp = now if stamp is None else self._radio_clock.translate(stamp, now)
+        self._half.add_beacon(beacon, stamp, now)
+        speed, topic = controller.inputs.v2v[Signal.SPEED], controller.config.v2v_input.topic
+        self._check_stamp(speed, topic, now)
 
     def _on_stack(self, message: object, now: int) -> None:
         if self._stack:
@@ -199,23 +220,23 @@ class CaccNode(ManagedNode[CaccConfig]):
 
     def _on_override(self, message: object, now: int) -> None:
         self._overridden = driver_acts(self._controller.config.override, message)
-        self._controller.overridden = self._overridden
+        self._half.override = self._overridden
 
     def _on_resume(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         waits = self._controller.supervisor.awaits_resume
-        self._controller.resume()
+        self._half.resume()
         response.success, response.message = True, "resumed" if waits else "it was not waiting"
         return response
 
     def _on_enable(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        self._enabled = self._controller.enabled = request.data
+        self._enabled = self._half.enabled = request.data
         if not request.data:
             self._warn_of_restarts()
         response.success, response.message = True, "enabled" if request.data else "disabled"
         return response
 
     def step(self, now: int) -> None:
-        self._latest = command = self._controller.step(now)
+        self._latest = command = self._half.control(now)
         stamp = self.ports.stamp(now)
         if command.mode is not Mode.STANDBY:
             self._command(command.acceleration, stamp)
@@ -224,7 +245,9 @@ class CaccNode(ManagedNode[CaccConfig]):
         for send_v2v, value in zip(self._v2v, command.v2v or (), strict=False):
             send_v2v(value, stamp)
         self._mode(command.mode.value)
+        self._cause(self._controller.why(command))
         self._mismatch(command.v2v_mismatch)
+        self._sender("" if self._half.sender is None else id_text(self._half.sender))
         self._proof(self._controller.proof)
         if self._controller.config.is_proven:
             self._send_margin(Float64(data=self._controller.kernel.margin))
@@ -238,6 +261,10 @@ class CaccNode(ManagedNode[CaccConfig]):
     def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self._mode(Mode.STANDBY.value)  # The topic is latched, and would go on claiming control.
         return super().on_deactivate(state)
+
+
+def _stamp(message: object, clock: SourceClock, now: int) -> int:
+    return clock.translate(stamp_of(message), now) if has_stamp(message) else now
 
 
 def _stamped(read_value: Callable[[object], float]) -> Read[object]:

@@ -14,12 +14,13 @@ from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.common.stamps import FOREIGN_STAMP
 from secure_fusion_ros.common.steady_time import SourceClock
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.detection.health import Health
 from secure_fusion_ros.fusion.diagnosis import NO_BOUNDS, Diagnosis
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.detections import Sent
 from secure_fusion_ros.fusion.inputs.reader import Readers
-from secure_fusion_ros.fusion.result import Fused
 from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.cdr.senders import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.ros.managed import ManagedNode
 from secure_fusion_ros.nodes.ros.messages import ChangeSender
 from secure_fusion_ros.nodes.ros.objects import RoundSender
@@ -27,9 +28,9 @@ from secure_fusion_ros.nodes.ros.ports import Ports
 from secure_fusion_ros.nodes.ros.process import run_node
 from secure_fusion_ros.nodes.ros.range_inputs import subscribe_ranges
 from secure_fusion_ros.nodes.ros.transforms import publish_bumper
-from secure_fusion_ros.nodes.ros.wire import ForwardSender, RangeSender
 from secure_fusion_ros.nodes.simulation.lockstep import Stage
 from secure_fusion_ros.parameters.inputs import EgoMotion
+from secure_fusion_ros.wiring.fusion_half import FusionHalf
 
 MIN_POLL_PERIOD = 0.005
 
@@ -41,8 +42,7 @@ class FusionNode(ManagedNode[FusionConfig]):
 
     def start(self, config: FusionConfig) -> None:
         self._fusion = SecureFusion(config, self._readers.path if self._readers else None)
-        self._diagnosis = Diagnosis(self._fusion)
-        self._latest: Fused | None = None
+        self._half, self._diagnosis = FusionHalf(self._fusion), Diagnosis(self._fusion)
         self._has_bounds = config.has_bounds
 
     def reconfigure(self, config: FusionConfig) -> None:
@@ -60,9 +60,13 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._widest = RangeSender(
             ports.publisher(Range, topics.WIDEST_BOUNDS), config.published_frame
         )
-        self._detected, self._isolated = (
+        self._detected, self._isolated, self._accused = (
             ChangeSender(ports.publisher(kind, topic, [Stage.SIMULATOR], latched=True), kind)
-            for kind, topic in [(Bool, topics.DETECTED), (UInt8MultiArray, topics.ISOLATED)]
+            for kind, topic in [
+                (Bool, topics.DETECTED),
+                (UInt8MultiArray, topics.ISOLATED),
+                (UInt8MultiArray, topics.ACCUSED),
+            ]
         )
         self._rate = ForwardSender(ports.publisher(TwistStamped, topics.FUSED_RATE), TwistStamped)
         self._offer_readings = ports.on_demand(Float32MultiArray, topics.READINGS)
@@ -80,14 +84,14 @@ class FusionNode(ManagedNode[FusionConfig]):
 
     def _on_rate(self, message: object, now: int) -> None:
         rate = self._fusion.config.range_rate.read(message)
-        self._fusion.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
+        self._half.add_range_rate(rate, self._rate_clock.translate(stamp_of(message), now), now)
 
     def _on_motion(self, ego: EgoMotion, now: int) -> None:
-        self._fusion.add_own_speed(ego.speed, now, ego.yaw_rate)
+        self._half.add_odometry(ego.speed, ego.yaw_rate, now, now)
 
     def _on_reading(self, reading: Sent, now: int) -> None:
         stamp = self._sensor_clocks[reading.sensor].translate(reading.stamp_ns, now)
-        self._fusion.add(reading._replace(stamp_ns=stamp), now)
+        self._half.add(reading._replace(stamp_ns=stamp), now)
         if not self.ports.lockstep:
             self.step(now)
         channel = self._fusion.channels[reading.sensor]
@@ -95,19 +99,19 @@ class FusionNode(ManagedNode[FusionConfig]):
             self.ports.warn_once(f"{channel.config.name}: {FOREIGN_STAMP}")
 
     def step(self, now: int) -> None:
-        fused = self._fusion.poll(now)
+        fused = self._half.poll(now)
         if fused is None:
             return
         stamp = self.ports.stamp(fused.time_ns)
         self._objects(self._fusion.round, stamp)
         self._gap(fused.distance, stamp)
-        self._latest = fused
         if self._has_bounds:
             self._lower(fused.lower, stamp)
             self._upper(fused.upper, stamp)
             self._widest(self._fusion.widest_bounds, stamp)
             self._detected(fused.detected)
             self._isolated(list(fused.isolated))
+            self._accused([state is Health.ATTACKED for state in fused.health])
         config = self._fusion.config
         if config.gives_rate:
             self._rate(self._fusion.range_rate, stamp)
@@ -115,7 +119,8 @@ class FusionNode(ManagedNode[FusionConfig]):
         self._offer_readings(lambda: _readings(config.sensors, fused.readings))
 
     def diagnose(self, now: int) -> Sequence[Finding]:
-        found = self._diagnosis.findings(self._latest, now) if self._latest else []
+        latest = self._half.fused
+        found = self._diagnosis.findings(latest, now) if latest else []
         if not self._has_bounds:
             found.append(NO_BOUNDS)
         if self._readers and (problems := self._readers.problems()):

@@ -17,14 +17,14 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import Log, open_log
 from secure_fusion_ros.nodes.ros import topics
+from secure_fusion_ros.nodes.ros.cdr.senders import ForwardSender
 from secure_fusion_ros.nodes.ros.messages import Send, set_time
 from secure_fusion_ros.nodes.ros.objects import SensorSender
 from secure_fusion_ros.nodes.ros.options import ReplayOptions
 from secure_fusion_ros.nodes.ros.parameters import NodeParameters
 from secure_fusion_ros.nodes.ros.process import Spinner, run_node
-from secure_fusion_ros.nodes.ros.wire import ForwardSender
 from secure_fusion_ros.parameters.inputs import EgoMotion
-from secure_fusion_ros.sim.scenario import RANGE_RATE_TOPIC
+from secure_fusion_ros.sim.told import RANGE_RATE_TOPIC
 
 CLOCK_STEP_NS = SECOND // 100
 """Per unit of `speed`: `/clock` goes on through the log's silences."""

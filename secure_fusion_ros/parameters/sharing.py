@@ -27,7 +27,7 @@ RESERVED_NAMES = frozenset(_NODE_NAMES.split())
 """No sensor can be called so. This list is closed: a stored file may use any other name."""
 _LATER_NAMES = """
     v2v_input max_range_acceleration alarm_samples odometry safety lead_deceleration odometry_error
-    max_slope bumper override resume_time follow
+    max_slope bumper override resume_time follow pose_input
 """
 NODE_NAMES = RESERVED_NAMES.union(_LATER_NAMES.split())
 """The top-level parameters of all nodes that share a file."""

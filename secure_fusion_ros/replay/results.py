@@ -30,13 +30,13 @@ from secure_fusion_ros.common.time import SECOND, as_text
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.replay.coverage import Coverage
-from secure_fusion_ros.replay.envelope import Envelope
 from secure_fusion_ros.replay.evidence import Evidence
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
 from secure_fusion_ros.replay.replayer import Result, replay
 from secure_fusion_ros.replay.score import Score
 from secure_fusion_ros.replay.shadow import Shadow
 from secure_fusion_ros.replay.snapshots import Snapshots
+from secure_fusion_ros.report.envelope import Envelope
 from secure_fusion_ros.report.view.frames import CarState
 from secure_fusion_ros.report.view.recording import Reel
 

@@ -25,7 +25,7 @@ from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters, read_sections
 from secure_fusion_ros.parameters.sharing import own_parameters
-from secure_fusion_ros.replay.envelope import Envelope
+from secure_fusion_ros.report.envelope import Envelope
 from secure_fusion_ros.report.view.frames import command_in_words
 from secure_fusion_ros.safety.kinematics import MAX_SPEED, REST_SPEED
 

@@ -18,7 +18,7 @@ from secure_fusion_ros.report.platoon_words import (
     vehicle_table,
     verdict,
 )
-from secure_fusion_ros.report.view.recording import platoon_recording
+from secure_fusion_ros.report.view.recording import platoon_recording, sensors_of
 
 COLUMNS = 1000
 """Longer series are drawn as this many extremes, which hides no spike."""
@@ -129,7 +129,8 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
     worst = max(
         summary["vehicles"], key=lambda v: (v["attacked_samples"] > 0, v["max_fusion_error"] or 0)
     )
-    columns, sensors = series[worst["vehicle"]], summary["sensors"]
+    columns = series[worst["vehicle"]]
+    sensors = sensors_of(columns)
     setting = (
         f"{summary['description']} Method {all_of(summary, 'method', 'method')}, "
         f"{summary['rules']} rules, sensor attack {all_of(summary, 'attack', 'attack.kind')}, V2V "
@@ -161,5 +162,5 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         f"Platoon run: {summary['scenario']}",
         verdict(summary, series),
         sections,
-        platoon_recording(series[1:], sensors),
+        platoon_recording(series[1:]),
     )

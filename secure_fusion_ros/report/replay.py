@@ -7,9 +7,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from secure_fusion_ros.report import style
+from secure_fusion_ros.report.drive import event_table
 from secure_fusion_ros.report.from_above import from_above
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
-from secure_fusion_ros.report.traffic import event_table
 from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recording
 
 Summary = Mapping[str, Any]
@@ -194,7 +194,7 @@ def _recording(summary: Summary, curves: Mapping[str, Any]) -> Recording:
     ]
     braking = summary.get("shadow", {}).get("events", [])[:MAX_INCIDENTS]
     moments += [Moment(event["time"], 0, event["kind"]) for event in braking]
-    return Recording(["vehicle"], summary["sensors"], curves["frames"], sorted(moments))
+    return Recording(["vehicle"], [summary["sensors"]], curves["frames"], sorted(moments))
 
 
 def write_replay_report(path: Path, summary: Summary, curves: Mapping[str, Any]) -> None:

@@ -1,146 +1,57 @@
-"""The reports of one drive among other cars, and of a suite of them."""
+"""The report of a suite of drives among other cars."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import count, takewhile
 from pathlib import Path
 from textwrap import wrap
-from typing import Any
 
-import numpy as np
-from matplotlib.figure import Figure
-
-from secure_fusion_ros.report import style
+from secure_fusion_ros.report.drive_words import (
+    COUNTS,
+    MAX_LISTED,
+    Drive,
+    baseline_of,
+    headline_of,
+    is_faultless,
+    mean_of,
+    mean_speed,
+    share_of,
+    string_growth,
+    total_of,
+)
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
-from secure_fusion_ros.report.view.frames import Frame
-from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recording
 
-Drive = Mapping[str, Any]
-COUNTS = {
-    "our_collisions": ("collision of ours", "collisions of ours"),
-    "unavoidable_collisions": ("unavoidable collision", "unavoidable collisions"),
-    "needless_stops": ("needless stop", "needless stops"),
-    "needless_emergencies": ("needless emergency", "needless emergencies"),
-    "needless_hard_brakings": ("needless hard braking", "needless hard brakings"),
-    "false_alarms": ("false alarm", "false alarms"),
-    "honest_accused": ("honest sensor accused", "honest sensors accused"),
-}
-"""One, and many."""
 MEANS = {
     "wrong_lead_share": ("wrong\nlead", ".1%"),
     "proof_share": ("proof\nholds", ".1%"),
     "rms_jerk": ("RMS jerk,\nm/s³", ".2f"),
 }
 _OF_THE_FUSION = ("false_alarms", "honest_accused")
+_OF_V2V = (
+    "The string is whole while each of our vehicles follows its predecessor. The growth is the "
+    "largest ratio of one vehicle's RMS acceleration to its predecessor's, in that time."
+)
 LEAST_SPEED_SHARE = 0.95
 """Of the first baseline's mean speed. A car that drives slowly meets fewer hazards."""
-MAX_LISTED = 500
 MAX_CASES = 50
 """What takes more values than this is drawn at random, and makes no case of its own."""
-
-
-def _baseline(drive: Drive) -> str:
-    """The name of the model that SUMO drove our car with; empty if we drove."""
-    return f"SUMO's {drive['sumo_model']}" if drive["driver"] == "sumo" else ""
-
-
-def _total(drives: Sequence[Drive], name: str) -> float:
-    return sum(drive[name] for drive in drives)
-
-
-def _speed(drives: Sequence[Drive]) -> float:
-    return 1000 * _total(drives, "km") / (_total(drives, "duration") or 1.0)
-
-
-def _mean(drives: Sequence[Drive], name: str, form: str = ".2f") -> str:
-    """Weighted by time."""
-    known = [drive for drive in drives if drive[name] is not None and drive["duration"]]
-    if not known:
-        return "-"
-    power = 2 if name.startswith("rms") else 1
-    total = sum(drive[name] ** power * drive["duration"] for drive in known)
-    return format((total / _total(known, "duration")) ** (1 / power), form)
-
-
-def _faults(drives: Sequence[Drive]) -> list[str]:
-    """What went wrong, such as `2 needless stops`."""
-    counts = {name: _total(drives, name) for name in COUNTS}
-    return [f"{count} {COUNTS[name][count > 1]}" for name, count in counts.items() if count]
-
-
-def _is_faultless(drives: Sequence[Drive]) -> bool:
-    ours = [name for name in COUNTS if name != "unavoidable_collisions"]
-    return all(drive["complete"] and not any(drive[name] for name in ours) for drive in drives)
-
-
-def _headline(drives: Sequence[Drive]) -> str:
-    km, faults = _total(drives, "km"), _faults(drives)
-    distance = f"{km:.{1 if km >= 10 else 2}f} km"
-    if not faults:
-        return f"No collision, needless braking or false alarm in {distance}."
-    return f"In {distance}: {', '.join(faults)}."
-
-
-def drive_verdict(drive: Drive) -> Verdict:
-    least_gap = "" if drive["min_gap"] is None else f", least gap {drive['min_gap']:.1f} m"
-    details = [
-        f"Mean speed {_speed([drive]):.1f} m/s, hardest braking "
-        f"{drive['max_deceleration']:.1f} m/s²{least_gap}."
-    ]
-    if drive["wrong_lead_share"] is not None:
-        details.append(
-            f"The lead was wrong {drive['wrong_lead_share']:.1%} of the time, and the proof held "
-            f"{drive['proof_share']:.1%} of it."
-        )
-    if not drive["complete"]:
-        details.append(f"The drive was given up after {drive['duration']:g} s: it was too slow.")
-    return Verdict(_is_faultless([drive]), _headline([drive]), details)
-
-
-def event_table(drive: Drive, most: int) -> Table:
-    rows = [[f"{e['time']:.1f}", e["kind"], e["cause"]] for e in drive["events"][:most]]
-    return Table(["time, s", "event", "cause"], rows)
-
-
-def _motion_figure(curves: Mapping[str, np.ndarray], drive: Drive) -> Figure:
-    figure, plots = style.panels(3, height=2.0)
-    (gaps, speeds, accelerations), time = plots, curves["time"]
-    gaps.plot(time, curves["fused"], ".", ms=3, color=style.FUSED, label="fused gap")
-    gaps.plot(time, curves["gap"], color=style.INK, lw=0.8, label="nearest car in our way")
-    speeds.plot(time, curves["speed"], color=style.FUSED)
-    accelerations.plot(time, curves["acceleration"], color=style.FUSED, lw=1)
-    for plot, label in zip(plots, ["gap, m", "speed, m/s", "acceleration, m/s²"], strict=True):
-        plot.set_ylabel(label)
-        for index, event in enumerate(drive["events"]):
-            plot.axvline(event["time"], color=style.ALARM, lw=0.8, label=None if index else "event")
-    accelerations.set_xlabel("time, s")
-    style.legend(gaps)
-    return figure
-
-
-def write_drive_report(
-    path: Path, drive: Drive, curves: Mapping[str, np.ndarray], frames: Sequence[Frame]
-) -> None:
-    driver = _baseline(drive) or f"Method {drive['method']}"
-    text = f"{drive['description']} {driver}, attack {drive['attack']}, seed {drive['seed']}."
-    sections = [Section("The drive", text, figure=_motion_figure(curves, drive))]
-    if drive["events"]:
-        sections.append(Section("Events", table=event_table(drive, MAX_LISTED)))
-    times = np.array([each[0] for each in frames], dtype=float)
-    shown = [e for e in drive["events"] if np.abs(times - e["time"]).min() < 1.0]
-    moments = [Moment(e["time"], 0, e["kind"]) for e in shown[:MAX_INCIDENTS]]
-    recording = Recording(["our car"], drive["sensors"], frames, moments)
-    write_page(path, f"Drive: {drive['scenario']}", drive_verdict(drive), sections, recording)
 
 
 def _cases(drives: Sequence[Drive]) -> dict[str, list[Drive]]:
     """By what varies among them, with the baselines last."""
     ours = [drive for drive in drives if drive["driver"] != "sumo"]
-    names = ("sweep", "variant", "method", "attack")
+    names = ("sweep", "variant", "method", "attack", "v2v_attack")
     axes = [name for name in names if 1 < len({drive[name] for drive in ours}) <= MAX_CASES]
+    if "sweep" in axes:  # What only the sweeps vary needs no word of its own.
+        sweeps = len({drive["sweep"] for drive in ours})
+        axes = ["sweep", *(a for a in axes if len({(d["sweep"], d[a]) for d in ours}) > sweeps)]
     cases = defaultdict(list)
     for drive in sorted(drives, key=lambda each: each["driver"] == "sumo"):
-        words = [drive[axis] for axis in axes] if drive["driver"] != "sumo" else [_baseline(drive)]
-        words = ["no attack" if word == "none" else word for word in words]
+        words = [drive[axis] for axis in axes]
+        if baseline_of(drive):
+            words = [*(drive[a] for a in axes if a in ("sweep", "v2v_attack")), baseline_of(drive)]
+        words = ["no attack" if word == "none" else word for word in words if word]
         cases[", ".join([Path(drive["scenario"]).stem, *words])].append(drive)
     return dict(sorted(cases.items(), key=lambda case: Path(case[1][0]["scenario"]).stem))
 
@@ -149,67 +60,112 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
     """By subject, with a line for each case. Short scenes are counted, and not given as rates."""
     cases, as_rates = _cases(drives), any(drive["driver"] == "sumo" for drive in drives)
 
-    def count(own: Sequence[Drive], name: str) -> str:
+    def counted(own: Sequence[Drive], name: str) -> str:
         if own[0]["driver"] == "sumo" and name in _OF_THE_FUSION:
             return "-"
-        total = _total(own, name)
-        return f"{100 * total / _total(own, 'km'):.3g}" if as_rates and total else str(total)
+        total = total_of(own, name)
+        return (
+            f"{100 * total / total_of(own, 'vehicle_km'):.3g}" if as_rates and total else str(total)
+        )
 
     events = [
-        [case, f"{_total(own, 'km'):.1f}", _mean(own, "time_gap")]
-        + [count(own, name) for name in COUNTS]
+        [case, f"{total_of(own, 'km'):.1f}", mean_of(own, "time_gap")]
+        + [counted(own, name) for name in COUNTS]
         for case, own in cases.items()
     ]
     driving = [
-        [case, f"{_speed(own):.1f}", *(_mean(own, name, MEANS[name][1]) for name in MEANS)]
+        [case, f"{mean_speed(own):.1f}", *(mean_of(own, name, MEANS[name][1]) for name in MEANS)]
         for case, own in cases.items()
     ]
     titles = ["mean speed,\nm/s", *(title for title, _ in MEANS.values())]
-    counted = ["\n".join(wrap(many, 14)) for _, many in COUNTS.values()]
-    subject = "Events for each 100 km" if as_rates else "Events"
-    return {
-        subject: Table(["case", "km", "time gap,\ns", *counted], events),
+    kinds = ["\n".join(wrap(many, 14)) for _, many in COUNTS.values()]
+    is_platoon = any("rms_acceleration_2" in drive for drive in drives)
+    subject = f"Events for each {'vehicle and ' * is_platoon}100 km" if as_rates else "Events"
+    tables = {
+        subject: Table(["case", "km", "time gap,\ns", *kinds], events),
         "Driving": Table(["case", *titles], driving),
     }
+    has_v2v = any(drive["equipped_lead_time"] for drive in drives)
+    return tables | ({"V2V": _v2v_table(cases)} if has_v2v else {})
+
+
+def _v2v_table(cases: Mapping[str, Sequence[Drive]]) -> Table:
+    rows = []
+    for case, own in cases.items():
+        growth = string_growth(_string_accelerations(own))
+        rows.append(
+            [
+                case,
+                share_of(own, "cooperative_time", "equipped_lead_time"),
+                share_of(own, "wrong_sender_time", "cacc_time", ".2%"),
+                f"{total_of(own, 'former_lead_time'):.1f}",
+                share_of(own, "whole_time", "duration", ".0%"),
+                "-" if growth is None else f"{growth:.2f}",
+            ]
+        )
+    titles = [
+        "in cacc behind a\nlead with a radio",
+        "of cacc, on a\nwrong sender",
+        "on the former\nlead, s",
+        "the string\nis whole",
+        "growth of RMS\nacceleration",
+    ]
+    return Table(["case", *titles], rows)
+
+
+def _string_accelerations(drives: Sequence[Drive]) -> list[float]:
+    """Each vehicle's, over all the time in which the string was whole."""
+    whole = [drive for drive in drives if drive["whole_time"]]
+    names = (f"rms_acceleration_{number}" for number in count(1))
+    return [
+        math.sqrt(
+            sum(d[name] ** 2 * d["whole_time"] for d in whole) / total_of(whole, "whole_time")
+        )
+        for name in takewhile(lambda name: whole and all(name in each for each in whole), names)
+    ]
 
 
 def _speed_shares(drives: Sequence[Drive], baseline: str) -> dict[str, float]:
     """Each of our cases' mean speed, over that of the baseline in its scenario."""
     cases, shares = _cases(drives), {}
     for case, own in cases.items():
-        rival = cases.get(f"{Path(own[0]['scenario']).stem}, {baseline}")
-        if rival and not _baseline(own[0]):
-            shares[case] = _speed(own) / (_speed(rival) or 1.0)
+        rival = [
+            d for d in drives if (d["scenario"], baseline_of(d)) == (own[0]["scenario"], baseline)
+        ]
+        if baseline and rival and not baseline_of(own[0]):
+            shares[case] = mean_speed(own) / (mean_speed(rival) or 1.0)
     return shares
 
 
 def suite_verdict(drives: Sequence[Drive]) -> Verdict:
     rivals = defaultdict(list)
     for drive in drives:
-        rivals[_baseline(drive)].append(drive)
+        rivals[baseline_of(drive)].append(drive)
     ours, first = rivals.pop("", []), next(iter(rivals), "")
-    headline, details, shares = _headline(ours), [], _speed_shares(drives, first)
+    headline, details, shares = headline_of(ours), [], _speed_shares(drives, first)
     slow = [case for case, share in shares.items() if share < LEAST_SPEED_SHARE]
     if slow:
         headline += f" Slower than {LEAST_SPEED_SHARE:.0%} of {first}: {'; '.join(slow)}."
     if shares:
         listed = "; ".join(f"{case} {share:.0%}" for case, share in shares.items())
         details.append(f"Mean speed, beside {first} on the same seeds: {listed}.")
-        details.append(f"Our mean time gap was {_mean(ours, 'time_gap')} s.")
+        details.append(f"Our mean time gap was {mean_of(ours, 'time_gap')} s.")
     for name, own in rivals.items():
-        time_gap = _mean(own, "time_gap")
-        details.append(f"{name} is told the truth, and kept {time_gap} s. {_headline(own)}")
+        time_gap = mean_of(own, "time_gap")
+        details.append(f"{name} is told the truth, and kept {time_gap} s. {headline_of(own)}")
     if unfinished := sum(not drive["complete"] for drive in ours):
         details.append(f"Drives that were given up as too slow: {unfinished}.")
-    return Verdict(_is_faultless(ours) and not slow, headline, details)
+    return Verdict(is_faultless(ours) and not slow, headline, details)
 
 
 def write_suite_report(
     path: Path, title: str, descriptions: Mapping[str, str], drives: Sequence[Drive]
 ) -> None:
     tables = suite_tables(drives)
-    texts = [" ".join(dict.fromkeys(descriptions.values())), "Shares are of the time."]
-    sections = [Section(name, text, tables[name]) for name, text in zip(tables, texts, strict=True)]
+    texts = [" ".join(dict.fromkeys(descriptions.values())), "Shares are of the time.", _OF_V2V]
+    sections = [
+        Section(name, text, tables[name]) for name, text in zip(tables, texts, strict=False)
+    ]
     events = [
         [e["kind"], e["cause"], f"{e['time']:.1f}", e["command"]]
         for drive in sorted(drives, key=lambda each: each["driver"] == "sumo")

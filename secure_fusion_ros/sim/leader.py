@@ -1,5 +1,6 @@
-"""What the first car does."""
+"""The car ahead of our first vehicle, and one that cuts in where there are no other cars."""
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,6 +10,8 @@ import numpy as np
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.numbers import approach
 from secure_fusion_ros.parameters.groups import Group, parameter
+from secure_fusion_ros.sim.traffic.bodies import Body
+from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
 
 Points = tuple[tuple[float, ...], ...]
 
@@ -44,6 +47,67 @@ class LeaderConfig(Group):
             raise InputError("file: give either this or speeds")
         if not self.file and (self.time_column or self.speed_column or self.unit):
             raise InputError("file: a column or a unit is given, but no file (--leader)")
+
+
+@dataclass(frozen=True)
+class CutIn(Group):
+    """A car moves in ahead of a follower. With a longer gap, the car ahead has moved out."""
+
+    time: float | None = parameter(None, "When. Unset: never.", "s", minimum=0)
+    vehicle: int = parameter(1, "Ahead of which follower.", minimum=1)
+    gap: float = parameter(6.0, "The gap that it leaves.", "m", above=0)
+    speed: float | None = parameter(
+        None,
+        "Its steady speed. Unset: it drives as the old predecessor does. It sends no V2V.",
+        "m/s",
+        minimum=0,
+        maximum=100,
+    )
+
+
+class Leader:
+    def __init__(
+        self,
+        config: LeaderConfig,
+        speeds: tuple[np.ndarray, np.ndarray] | None,
+        model: VehicleModel,
+        body: Body,
+        steps: int,
+        dt: float,
+    ) -> None:
+        self._commands, self.body = leader_commands(config, speeds, steps, dt), body
+        model = dataclasses.replace(
+            model.undisturbed(), max_acceleration=None, max_deceleration=None
+        )
+        self.vehicle = Vehicle(model, body.rear, body.speed, dt)
+
+    def step(self, step: int) -> tuple[float, float, float]:
+        """Gives what it says over V2V as it moves on. After its last step, it begins again."""
+        vehicle, command = self.vehicle, self._commands[step % max(len(self._commands) - 1, 1)]
+        stands = vehicle.speed == 0.0 and not vehicle.model.can_reverse
+        said = max(command, 0.0) if stands else command, vehicle.acceleration, vehicle.speed
+        vehicle.step(command)
+        self.body = self.body._replace(
+            rear=vehicle.position, speed=vehicle.speed, acceleration=vehicle.acceleration
+        )
+        return said
+
+
+class Intruder:
+    """It has no radio."""
+
+    def __init__(self, cut_in: CutIn, ours: Body, predecessor: Body, dt: float) -> None:
+        self._speed, self._rear, self._dt = cut_in.speed, ours.front + cut_in.gap, dt
+        self._behind_predecessor = predecessor.rear - self._rear
+
+    def step(self) -> None:
+        self._rear += (self._speed or 0.0) * self._dt
+
+    def body(self, predecessor: Body) -> Body:
+        body = predecessor._replace(name="the car that cut in", equipped=False)
+        if self._speed is None:
+            return body._replace(rear=predecessor.rear - self._behind_predecessor)
+        return body._replace(rear=self._rear, speed=self._speed, acceleration=0.0)
 
 
 def leader_commands(

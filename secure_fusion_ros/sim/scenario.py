@@ -1,6 +1,7 @@
-"""Everything that defines one run of the platoon."""
+"""Everything that defines one run."""
 
 import dataclasses
+import random
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,56 +9,27 @@ from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.attacks.config import Attack, V2VAttack
-from secure_fusion_ros.cacc.config import CaccConfig, Limits
+from secure_fusion_ros.attacks.config import ON_A_SHARED_CHANNEL, Attack, V2VAttack
+from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
 from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace
-from secure_fusion_ros.parameters.groups import (
-    Group,
-    flatten,
-    group,
-    load_section,
-    nest,
-    parameter,
-)
-from secure_fusion_ros.parameters.inputs import OdometryInput
-from secure_fusion_ros.sim.leader import LeaderConfig
-from secure_fusion_ros.sim.link import LinkModel
-from secure_fusion_ros.sim.peer_config import PeerConfig, PeerKind
+from secure_fusion_ros.parameters.groups import flatten, load_section, nest
+from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.sim.radio.config import SHARED_ONLY
 from secure_fusion_ros.sim.sensors import SensorModel
+from secure_fusion_ros.sim.settings import SECTIONS, Settings
+from secure_fusion_ros.sim.told import ODOMETRY_TOPIC, told_controller, told_fusion
 from secure_fusion_ros.sim.traffic.checks import check_traffic
-from secure_fusion_ros.sim.traffic.config import CarModel, RoadModel, Steering, TrafficModel
+from secure_fusion_ros.sim.traffic.config import CarModel
 from secure_fusion_ros.sim.traffic.list_sensor import ListModel
-from secure_fusion_ros.sim.transport import TransportModel
 from secure_fusion_ros.sim.vehicle import VehicleModel
 
-FORMAT = 1
 MAX_SAMPLES = 5_000_000
-"""Steps times vehicles. The results of a run are held in memory."""
-RANGE_RATE_TOPIC, RANGE_RATE_TYPE = "range_rate", "geometry_msgs/msg/TwistStamped"
-ODOMETRY_TOPIC = "odom"
-_SECTIONS = ["sensors", "fusion", "controller", "cars"]
-
-
-@dataclass(frozen=True)
-class CutIn(Group):
-    """A car moves in ahead of a follower. With a longer gap, the car ahead has moved out."""
-
-    time: float | None = parameter(None, "When. Unset: never.", "s", minimum=0)
-    vehicle: int = parameter(1, "Ahead of which follower.", minimum=1)
-    gap: float = parameter(6.0, "The gap that it leaves.", "m", above=0)
-    speed: float | None = parameter(
-        None,
-        "Its steady speed; V2V still comes from the old predecessor. Unset: it drives as that "
-        "predecessor does.",
-        "m/s",
-        minimum=0,
-        maximum=100,
-    )
+"""Steps times vehicles. Without other cars, the results of a run are held in memory."""
+MAX_IN_TRAFFIC = 10
+"""Of our vehicles, among other cars."""
 
 
 @dataclass(frozen=True)
@@ -66,11 +38,17 @@ class Follower:
 
     number: int
     model: VehicleModel
+    sensors: Mapping[str, SensorModel]
     fusion: FusionConfig
     controller: CaccConfig
     attack: Attack
     v2v_attack: V2VAttack
     """Both are seeded by `fusion.seed`, which differs from vehicle to vehicle."""
+    initial_gap: float | None
+
+    @property
+    def name(self) -> str:
+        return f"vehicle {self.number}"
 
     @property
     def namespace(self) -> str:
@@ -78,106 +56,62 @@ class Follower:
 
 
 @dataclass(frozen=True)
-class Settings(Group):
-    """The top level of a scenario file."""
-
-    format: int = parameter(FORMAT, "Version of the file format.", minimum=1, maximum=FORMAT)
-    description: str = parameter("", "One line for reports.")
-    duration: float | None = parameter(
-        None, "Unset: that of the leader's speeds, or else 20 s.", "s", above=0, maximum=1e6
-    )
-    seed: int = parameter(0, "The same seed gives the same run.", minimum=0, maximum=2**31)
-    rate: float = parameter(
-        50.0, "Steps per second, also of the controllers.", "Hz", minimum=1, maximum=1000
-    )
-    vehicles: int = parameter(5, "Controlled vehicles behind the leader.", minimum=1, maximum=100)
-    initial_speed: float | None = parameter(
-        None, "Unset: the first of the leader's speeds, or 0.", "m/s", minimum=0, maximum=100
-    )
-    initial_leader_speed: float | None = parameter(
-        None, "Unset: `initial_speed`.", "m/s", minimum=0, maximum=100
-    )
-    initial_gap: float | None = parameter(
-        None, "Of the first follower. Unset: as its headway asks.", "m", above=0, maximum=1e5
-    )
-    range_rate_noise: float = parameter(
-        0.1, "Bound of uniform noise on the on-board relative speed.", "m/s", above=0, maximum=100
-    )
-    range_rate_error: float = parameter(
-        0.0,
-        "A constant error on that speed, which makes it false.",
-        "m/s",
-        minimum=-100,
-        maximum=100,
-    )
-    bound_factor: float = parameter(
-        1.0, "The fusion is told each sensor's noise times this.", above=0, maximum=100
-    )
-    attacked_vehicles: tuple[int, ...] = parameter((), "Empty: all are attacked.", minimum=1)
-    leader: LeaderConfig = group(LeaderConfig)
-    vehicle: VehicleModel = group(VehicleModel)
-    v2v: LinkModel = group(LinkModel)
-    attack: Attack = group(Attack)
-    v2v_attack: V2VAttack = group(V2VAttack)
-    cut_in: CutIn = group(CutIn)
-    peer: PeerConfig = group(PeerConfig)
-    endless: bool = parameter(
-        False,
-        "Live only: the leader repeats its `duration` until Ctrl-C. The scores are of the whole "
-        "run, and the series of its last one or two rounds.",
-    )
-    transport: TransportModel = group(TransportModel)
-    km: float | None = parameter(
-        None,
-        "Among other cars: how far to drive, unless there is a `duration`.",
-        above=0,
-        maximum=1e5,
-    )
-    road: RoadModel = group(RoadModel)
-    ours: Steering = group(Steering)
-    traffic: TrafficModel = group(TrafficModel)
-
-    @classmethod
-    def names(cls) -> list[str]:
-        return [*super().names(), *_SECTIONS, "base"]
-
-    def validate(self) -> None:
-        if max(self.attacked_vehicles, default=0) > self.vehicles:
-            raise InputError(f"attacked_vehicles: there are only {self.vehicles} vehicles")
-        if self.cut_in.time is not None and self.cut_in.vehicle > self.vehicles:
-            raise InputError(f"cut_in.vehicle: there are only {self.vehicles} vehicles")
-
-
-@dataclass(frozen=True)
 class Scenario:
     name: str
     settings: Settings
-    sensors: Mapping[str, SensorModel]
     followers: tuple[Follower, ...]
     speed_trace: LeaderTrace | None
     values: Mapping[str, Any]
     """What it was built from, by dotted name."""
     cars: Mapping[str, CarModel]
+    is_traffic: bool
+    """Whether it has a road with lanes and other cars. Else our vehicles drive in single file."""
 
     @property
-    def is_traffic(self) -> bool:
-        """Whether it is one car on a road with others, and no platoon."""
-        return _is_traffic(self.settings, self.cars, self.sensors)
+    def sensors(self) -> Mapping[str, SensorModel]:
+        """The first vehicle's."""
+        return self.followers[0].sensors
+
+    @property
+    def has_leader(self) -> bool:
+        return not self.is_traffic or bool(self.settings.leader.changes())
+
+    @property
+    def shares_radio(self) -> bool:
+        """Whether there is a shared channel, and anyone else on it."""
+        settings = self.settings
+        has_others = settings.v2v.equipped or any(car.equipped for car in self.cars.values())
+        is_attacked = any(each.v2v_attack != V2VAttack() for each in self.followers)
+        is_busy = has_others or is_attacked or self.has_leader or len(self.followers) > 1
+        return bool(settings.v2v.shared and is_busy)
 
     @property
     def method(self) -> str:
-        """The name of the fusion's method, or of the peer that replaces it."""
+        """The name of the first vehicle's method, or of the peer that replaces it."""
         peer = self.settings.peer.kind
         return (self.followers[0].fusion.method if peer is PeerKind.NONE else peer).value
 
     @property
     def sensors_in_step(self) -> bool:
         """Whether all sensors measure in every step, so that no reading ever ages."""
-        return not any(model.rate or model.latency for model in self.sensors.values())
+        models = [model for each in self.followers for model in each.sensors.values()]
+        return not any(model.rate or model.latency for model in models)
+
+    @property
+    def initial_speed(self) -> float:
+        if self.settings.initial_speed is not None:
+            return self.settings.initial_speed
+        return float(self.speed_trace.speeds[0]) if self.speed_trace else 0.0
 
     @property
     def step_ns(self) -> int:
         return nanoseconds(1 / self.settings.rate)
+
+    @property
+    def distance(self) -> float | None:
+        """In m, if that and not the `duration` ends the run."""
+        km = self.settings.km
+        return 1000 * km if km and not self.settings.duration else None
 
     @property
     def duration(self) -> float:
@@ -189,62 +123,109 @@ class Scenario:
         """Counts the samples at both ends."""
         return round(self.duration * SECOND / self.step_ns) + 1
 
+    def rng(self, follower: Follower, part: str) -> random.Random:
+        """Each part has a stream of its own, so that a change to one leaves the others alone."""
+        # Stored drives of one vehicle repeat exactly only without its number.
+        number = "" if self.is_traffic and follower.number == 1 else f"{follower.number} "
+        return random.Random(f"{self.settings.seed} {number}{part}")
+
 
 def build_scenario(
     name: str, values: Mapping[str, Any], trace: LeaderTrace | None = None
 ) -> Scenario:
     """Check dotted or nested `values`. `trace` is the content of `leader.file`."""
     given = nest(values)
-    sensor_values, fusion_values, controller_values, car_values = (
-        _section(given, name) for name in _SECTIONS
-    )
-    own_models = {
-        key: _section(given, key) for key in list(given) if re.fullmatch(r"vehicle_\d+", key)
-    }
+    sections = {name: _section(given, name) for name in SECTIONS}
+    own = {key: _section(given, key) for key in list(given) if re.fullmatch(r"vehicle_\d+", key)}
     settings = Settings.load(given)
-    if not sensor_values:
-        raise InputError(
-            "sensors: give at least one, or start from a scenario with 'base: highway'"
+    cars = {n: load_section(CarModel, f"cars.{n}", car) for n, car in sections["cars"].items()}
+    is_traffic = _is_traffic(settings, cars, [sections, *own.values()])
+    if is_traffic:
+        settings = dataclasses.replace(settings, vehicles=given.get("vehicles", 1))
+        usual = {"odometry.topic": ODOMETRY_TOPIC, "range_rate.topic": ""}
+        sections["fusion"] = usual | flatten(sections["fusion"])
+        if settings.vehicles > MAX_IN_TRAFFIC:
+            raise InputError(f"vehicles: at most {MAX_IN_TRAFFIC} can drive among other cars")
+    if settings.v2v.shared is None:
+        settings = dataclasses.replace(
+            settings, v2v=dataclasses.replace(settings.v2v, shared=is_traffic)
         )
-    sensors = {sensor: _sensor(sensor, model) for sensor, model in sensor_values.items()}
-    cars = {car: load_section(CarModel, f"cars.{car}", model) for car, model in car_values.items()}
-    if _is_traffic(settings, cars, sensors):
-        check_traffic(given, settings.road, settings.ours, settings.traffic, cars, sensors)
-        settings = dataclasses.replace(settings, vehicles=1)
-        fusion_values = {"odometry.topic": ODOMETRY_TOPIC} | flatten(fusion_values)
-        fusion_values.setdefault("range_rate.topic", "")
-    fusion = _fusion(settings, sensors, fusion_values)
-    settings.attack.candidates(fusion)
 
     followers: list[Follower] = []
     for number in range(1, settings.vehicles + 1):
-        key = f"vehicle_{number}"
-        ahead = followers[-1] if followers else None
-        model = load_section(VehicleModel, key, settings.vehicle.values() | own_models.pop(key, {}))
-        attacked = number in (settings.attacked_vehicles or [number])
+        ahead = followers[-1].controller if followers else None
         followers.append(
-            Follower(
-                number,
-                model,
-                dataclasses.replace(fusion, seed=fusion.seed + number),
-                _controller(settings, model, ahead, controller_values),
-                settings.attack if attacked else Attack(),
-                settings.v2v_attack if attacked else V2VAttack(),
-            )
+            _follower(number, settings, sections, own.pop(f"vehicle_{number}", {}), ahead)
         )
-    for key in own_models:
+    for key in own:
         raise InputError(f"{key}: the followers are vehicle_1 to vehicle_{settings.vehicles}")
+    _check_radio(settings, followers, cars)
+    if is_traffic:
+        check_traffic(given, settings, cars, {name for f in followers for name in f.sensors})
 
     if settings.leader.speeds:
         times, speeds = np.array(settings.leader.speeds).T
         trace = LeaderTrace(times, speeds, description="")
-    scenario = Scenario(name, settings, sensors, tuple(followers), trace, flatten(values), cars)
-    if scenario.steps * settings.vehicles > MAX_SAMPLES and not scenario.is_traffic:
+    scenario = Scenario(name, settings, tuple(followers), trace, flatten(values), cars, is_traffic)
+    if scenario.steps * settings.vehicles > MAX_SAMPLES and scenario.has_leader:
         raise InputError(
             f"duration: {scenario.steps} steps of {settings.vehicles} vehicles are past the limit "
             f"of {MAX_SAMPLES} samples"
         )
     return scenario
+
+
+def _follower(
+    number: int,
+    settings: Settings,
+    shared: Mapping[str, dict[str, Any]],
+    own: dict[str, Any],
+    ahead: CaccConfig | None,
+) -> Follower:
+    """`own` is its section. Of that, attacks replace the shared ones, and the rest changes them."""
+    key, differs = f"vehicle_{number}", bool(own.keys() - {*VehicleModel.names()})
+    is_attacked = number in (settings.attacked_vehicles or [number])
+    attack, v2v_attack = (
+        (settings.attack, settings.v2v_attack) if is_attacked else (Attack(), V2VAttack())
+    )
+    if "attack" in own:
+        attack = load_section(Attack, f"{key}.attack", own.pop("attack"))
+    if "v2v_attack" in own:
+        v2v_attack = load_section(V2VAttack, f"{key}.v2v_attack", own.pop("v2v_attack"))
+    try:
+        gap = own.pop("initial_gap", settings.initial_gap if number == 1 else None)
+        gap = None if gap is None else Settings(initial_gap=gap).initial_gap
+        sensors = _sensors(shared["sensors"], _section(own, "sensors"))
+        fusion_values, controller_values = (
+            flatten(shared[name]) | flatten(_section(own, name))
+            for name in ("fusion", "controller")
+        )
+    except InputError as error:
+        raise InputError(f"{key}.{error}" if differs else str(error)) from None
+    model = load_section(VehicleModel, key, settings.vehicle.values() | own)
+    try:
+        fusion = told_fusion(settings, sensors, fusion_values)
+        attack.candidates(fusion)
+        controller = told_controller(settings, model, ahead, controller_values)
+    except InputError as error:
+        raise InputError(f"{key}: {error}" if differs else str(error)) from None
+    fusion = dataclasses.replace(fusion, seed=fusion.seed + number)
+    return Follower(number, model, sensors, fusion, controller, attack, v2v_attack, gap)
+
+
+def _sensors(shared: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, SensorModel]:
+    """A vehicle leaves out a shared sensor by setting it to null."""
+    sensors = dict(shared)
+    for name, changes in own.items():
+        is_merged = isinstance(changes, dict) and isinstance(sensors.get(name), dict)
+        sensors[name] = sensors[name] | changes if is_merged else changes
+        if changes is None:
+            del sensors[name]
+    if not sensors:
+        raise InputError(
+            "sensors: give at least one, or start from a scenario with 'base: highway'"
+        )
+    return {name: _sensor(name, values) for name, values in sensors.items()}
 
 
 def _sensor(name: str, values: object) -> SensorModel:
@@ -258,17 +239,30 @@ def _sensor(name: str, values: object) -> SensorModel:
 
 
 def _is_traffic(
-    settings: Settings, cars: Mapping[str, CarModel], sensors: Mapping[str, SensorModel]
+    settings: Settings, cars: Mapping[str, CarModel], sections: list[dict[str, Any]]
 ) -> bool:
-    sections = (settings.road, settings.ours, settings.traffic)
-    has_lists = any(isinstance(model, ListModel) for model in sensors.values())
-    return bool(cars or settings.km or has_lists or any(each.changes() for each in sections))
+    sensors = [each["sensors"] for each in sections if isinstance(each.get("sensors"), dict)]
+    models = [model for each in sensors for model in each.values() if isinstance(model, dict)]
+    has_lists = any(model.get("objects", False) is not False for model in models)
+    has_road = any(each.changes() for each in (settings.road, settings.ours, settings.traffic))
+    return bool(cars or settings.km or has_lists or has_road)
 
 
-def _input_type(model: SensorModel) -> InputType:
-    if isinstance(model, ListModel):
-        return InputType.OBJECTS
-    return InputType.RANGE if model.rate_noise is None else InputType.RANGE_AND_RATE
+def _check_radio(
+    settings: Settings, followers: list[Follower], cars: Mapping[str, CarModel]
+) -> None:
+    if settings.v2v.shared:
+        if not all(
+            each.controller.supervisor for each in followers[not settings.leader.changes() :]
+        ):
+            raise InputError("v2v.shared: it takes the supervisor to find the lead among senders")
+        return
+    needs = [f"v2v.{name}" for name in SHARED_ONLY if name in settings.v2v.changes()]
+    needs += [f"cars.{name}.equipped" for name, car in cars.items() if car.equipped]
+    kinds = [each.v2v_attack.kind for each in followers]
+    needs += [f"v2v_attack {kind.value}" for kind in kinds if kind in ON_A_SHARED_CHANNEL]
+    for name in needs:
+        raise InputError(f"{name}: needs a shared channel; set v2v.shared to true")
 
 
 def _section(given: dict[str, Any], name: str) -> dict[str, Any]:
@@ -276,75 +270,3 @@ def _section(given: dict[str, Any], name: str) -> dict[str, Any]:
     if not isinstance(section, dict):
         raise InputError(f"{name}: expected a section with names and values, got {section!r}")
     return section
-
-
-def _fusion(
-    settings: Settings, sensors: Mapping[str, SensorModel], values: Mapping[str, Any]
-) -> FusionConfig:
-    """The fusion is told the truth about its sensors, unless the scenario says otherwise."""
-    told: dict[str, Any] = {"sensors": list(sensors), "max_wait": 0.0, "seed": 1000 * settings.seed}
-    for name, model in sensors.items():
-        told[f"{name}.noise_bound"] = model.noise * settings.bound_factor
-        fraction = min(model.noise_fraction * settings.bound_factor, MAX_NOISE_FRACTION)
-        told[f"{name}.noise_fraction"] = fraction
-        told[f"{name}.scale"], told[f"{name}.latency"] = model.scale, model.stamp_delay
-        told[f"{name}.timeout"] = max(0.25, model.latency + 2.5 / (model.rate or settings.rate))
-        told[f"{name}.miss_time"] = model.miss_time
-        told[f"{name}.type"] = _input_type(model).value
-        if isinstance(model, ListModel):
-            told[f"{name}.field_of_view"] = model.field_of_view
-            side = model.sideways_noise * settings.bound_factor + abs(model.sideways_bias)
-            told[f"{name}.side_bound"] = min(side, 100.0)
-            told[f"{name}.side_fraction"] = min(model.bearing_noise * settings.bound_factor, 1.0)
-        if model.rate_noise:
-            told[f"{name}.rate_bound"] = model.rate_noise * settings.bound_factor
-        if _input_type(model) is not InputType.RANGE:  # Its messages have no room for its span.
-            told[f"{name}.min_range"] = model.min_range or None
-            told[f"{name}.max_range"] = model.max_range
-    if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
-        told["range_rate.topic"] = RANGE_RATE_TOPIC
-    told["range_rate.message_type"] = RANGE_RATE_TYPE
-    told["range_rate.noise_bound"] = settings.range_rate_noise
-    fusion = load_section(FusionConfig, "fusion", told | flatten(values))
-    if fusion.sensors != tuple(sensors):
-        raise InputError("fusion.sensors: leave this out; the scenario's 'sensors' give the names")
-    if fusion.range_rate.topic not in ("", RANGE_RATE_TOPIC):
-        raise InputError(f"fusion.range_rate.topic: the simulator's is '{RANGE_RATE_TOPIC}'")
-    if fusion.odometry not in (OdometryInput(), OdometryInput(topic=ODOMETRY_TOPIC)):
-        raise InputError(f"fusion.odometry: the simulator's is {{topic: {ODOMETRY_TOPIC}}}")
-    for sensor in fusion.sensor_configs:
-        has_rates = sensors[sensor.name].rate_noise is not None
-        if sensor.topic or sensor.type is not _input_type(sensors[sensor.name]):
-            raise InputError(f"fusion.{sensor.name}: a simulated sensor takes no topic and no type")
-        if has_rates != (sensor.rate_bound is not None):
-            raise InputError(f"fusion.{sensor.name}.rate_bound: goes with the sensor's rate_noise")
-    return fusion
-
-
-def _controller(
-    settings: Settings, model: VehicleModel, ahead: Follower | None, values: Mapping[str, Any]
-) -> CaccConfig:
-    """The controller is told the truth about its vehicle, unless the scenario says otherwise."""
-    braking = min(model.max_deceleration or Limits.emergency_deceleration, 20.0)
-    told = {
-        "rate": settings.rate,
-        "tau": model.tau,
-        "actuator_delay": model.actuator_delay,
-        "relative_speed.message_type": RANGE_RATE_TYPE,
-        "limits.acceleration": min(model.max_acceleration or Limits.acceleration, 20.0),
-        "limits.deceleration": min(Limits.deceleration, braking),
-        "limits.emergency_deceleration": braking,
-    }
-    if ahead:
-        hardest = ahead.controller.limits.emergency_deceleration
-        told["lead_deceleration"] = clamp(hardest, CaccConfig.lead_deceleration, 12.0)
-    controller = load_section(CaccConfig, "controller", told | flatten(values))
-    if controller.rate != settings.rate:
-        raise InputError("controller.rate: leave this out; the scenario's 'rate' sets it")
-    if controller.relative_speed.topic not in ("", RANGE_RATE_TOPIC):
-        raise InputError(
-            f"controller.relative_speed.topic: the simulator's is '{RANGE_RATE_TOPIC}'"
-        )
-    if "speed_input" in values:
-        raise InputError("controller.speed_input: leave this out; the simulator publishes 'odom'")
-    return controller

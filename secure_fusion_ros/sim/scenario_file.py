@@ -1,5 +1,6 @@
 """Scenario files, and the options that change them."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -94,13 +95,20 @@ def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
         return kept | {"leader.file": str(Path(text).expanduser().resolve())}
     if name in ("attack", "v2v_attack"):
         attack = parse_attack(text) if name == "attack" else parse_v2v_attack(text)
-        return _without(values, [name]) | flatten({name: attack.values()})
+        shared = {k: v for k, v in values.items() if not re.match(rf"vehicle_\d+\.{name}\b", k)}
+        return _without(shared, [name]) | flatten({name: attack.values()})
     if name == "method":
         is_peer = text in (PeerKind.SINGLE.value, PeerKind.KALMAN.value)
-        return values | (
+        shared = {
+            k: v for k, v in values.items() if not re.match(r"vehicle_\d+\.fusion\.method$", k)
+        }
+        return shared | (
             {"peer.kind": text} if is_peer else {"peer.kind": "none", "fusion.method": text}
         )
     is_text = name.startswith("leader.") and name.endswith(("file", "column", "unit"))
+    if name == "vehicles" and text.isdecimal():  # The last vehicles go, with their own sections.
+        numbers = {int(found[1]) for key in values if (found := re.match(r"vehicle_(\d+)", key))}
+        values = _without(values, [f"vehicle_{n}" for n in numbers if n > int(text)])
     return _changed(values, name, text if is_text else parse_yaml(text, name))
 
 

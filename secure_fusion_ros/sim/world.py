@@ -1,142 +1,129 @@
-"""The physical side of a platoon: motion, honest sensors and radio. It alone knows the truth."""
+"""A road with our vehicles on it, the other cars and the radio. It alone knows the truth."""
 
-import dataclasses
-import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
-from secure_fusion_ros.cacc.signals import V2VMessage
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.fusion.inputs.detections import ObjectList
-from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.sim.leader import leader_commands
-from secure_fusion_ros.sim.link import Link
-from secure_fusion_ros.sim.scenario import CutIn, Follower, Scenario
-from secure_fusion_ros.sim.sensors import Sensor
-from secure_fusion_ros.sim.sight import wanted_spacing
-from secure_fusion_ros.sim.vehicle import Vehicle, VehicleModel
-
-Packet = tuple[float, float, float]
-
-
-@dataclasses.dataclass(slots=True)
-class Sensed:
-    """What reaches one follower in one step, before any attack."""
-
-    readings: list[Reading]
-    range_rate: float
-    speed: float
-    acceleration: float
-    v2v: list[V2VMessage]
-    lists: Sequence[ObjectList] = ()
-    yaw_rate: float = 0.0
+from secure_fusion_ros.sim.car import Car, Sensed
+from secure_fusion_ros.sim.leader import Intruder, Leader
+from secure_fusion_ros.sim.radio.channel import Links, SharedChannel
+from secure_fusion_ros.sim.radio.link import Packet
+from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.sight import initial_gaps
+from secure_fusion_ros.sim.traffic.bodies import LEADER, Body, Others
+from secure_fusion_ros.sim.traffic.road import Road
+from secure_fusion_ros.sim.traffic.scripted import Scripted
+from secure_fusion_ros.sim.traffic.sumo import running_sumo
 
 
-class Car:
-    """A follower's body, its sensors and its link from the vehicle ahead."""
+@contextmanager
+def running_world(scenario: Scenario) -> Iterator["World"]:
+    """For any scenario. One without SUMO's traffic needs only `World(scenario)`."""
+    if scenario.settings.traffic.spacing is None:
+        yield World(scenario)
+    else:
+        with running_sumo(scenario, _starts(scenario)) as traffic:
+            yield World(scenario, traffic)
 
-    def __init__(
-        self, scenario: Scenario, follower: Follower, ahead: Vehicle, speed: float
-    ) -> None:
-        settings = scenario.settings
 
-        def rng(part: str) -> random.Random:
-            # Each part has a stream of its own, so that a change to one leaves the others alone.
-            return random.Random(f"{settings.seed} {follower.number} {part}")
-
-        at_rest, headway = wanted_spacing(scenario, follower, speed)
-        gap = at_rest + headway * speed
-        if follower.number == 1 and settings.initial_gap is not None:
-            gap = settings.initial_gap
-        position = ahead.position - gap - follower.model.length
-        self._dt = scenario.step_ns / SECOND
-        self.vehicle = Vehicle(follower.model, position, speed, self._dt)
-        self.link = Link(settings.v2v, rng("v2v"))
-        self._ahead = ahead
-        self._intruder: Vehicle | None = None
-        self._taken = follower.model.length
-        """How much of the distance between the two rear bumpers is not gap."""
-        self._sensors = [
-            Sensor(index, model, rng(f"sensor {name}"))
-            for index, (name, model) in enumerate(scenario.sensors.items())
-        ]
-        self._rate_error = settings.range_rate_error
-        self._rate_noise, self._draw = settings.range_rate_noise, rng("range rate").random
-        self._odometry_rng = rng("odometry")
-
-    @property
-    def gap(self) -> float:
-        return self._ahead.position - self.vehicle.position - self._taken
-
-    def cut_in(self, cut_in: CutIn) -> None:
-        self._taken += self.gap - cut_in.gap
-        if cut_in.speed is not None:
-            position = self._ahead.position
-            self._ahead = self._intruder = Vehicle(VehicleModel(), position, cut_in.speed, self._dt)
-
-    def step(self, command: float | None) -> None:
-        self.vehicle.step(command)
-        if self._intruder:
-            self._intruder.step(0.0)
-
-    def sense(self, now: int) -> Sensed:
-        """Call this once in each step."""
-        gap, vehicle = self.gap, self.vehicle
-        error = self._rate_error + self._rate_noise * (2.0 * self._draw() - 1.0)
-        rate = self._ahead.speed - vehicle.speed
-        readings = [each for sensor in self._sensors if (each := sensor.read(gap, rate, now))]
-        speed = vehicle.measured_speed(self._odometry_rng)
-        acceleration = vehicle.measured_acceleration()
-        return Sensed(readings, rate + error, speed, acceleration, self.link.receive(now))
+def _starts(scenario: Scenario) -> list[float]:
+    """Our rears. Zero is the first one's front in traffic, and else the leader's rear."""
+    gaps = initial_gaps(scenario)
+    rears = [gaps[0] if scenario.is_traffic else 0.0]
+    for follower, gap in zip(scenario.followers, gaps, strict=True):
+        rears.append(rears[-1] - gap - follower.model.length)
+    return rears[1:]
 
 
 class World:
-    def __init__(self, scenario: Scenario) -> None:
-        settings, trace = scenario.settings, scenario.speed_trace
-        self._step_ns, self._steps = scenario.step_ns, scenario.steps
-        self._cut_in = settings.cut_in if settings.cut_in.time is not None else None
+    def __init__(self, scenario: Scenario, others: Others | None = None) -> None:
+        settings = scenario.settings
+        self._scenario, self._step_ns = scenario, scenario.step_ns
         self.step = self.now = 0
-
-        dt = self._step_ns / SECOND
-        speeds = (trace.times, trace.speeds) if trace else None
-        self._leader_commands = leader_commands(settings.leader, speeds, self._steps, dt)
-        first = float(trace.speeds[0]) if trace else None
-        speed = _first_given(settings.initial_speed, first)
-        leader_speed = _first_given(settings.initial_leader_speed, first, speed)
-        unlimited = dataclasses.replace(
-            settings.vehicle.undisturbed(), max_acceleration=None, max_deceleration=None
+        self.road = Road(settings.road)
+        self.others = others or Scripted(settings.road, settings.ours, scenario.cars)
+        self.cars = [
+            Car(scenario, follower, self.road, rear, scenario.initial_speed)
+            for follower, rear in zip(scenario.followers, _starts(scenario), strict=True)
+        ]
+        self.leader = self._new_leader() if scenario.has_leader else None
+        self.radio = (
+            SharedChannel(scenario, self.road) if scenario.shares_radio else Links(scenario)
         )
-        self.leader = ahead = Vehicle(unlimited, 0.0, leader_speed, dt)
-        self.cars: list[Car] = []
-        for follower in scenario.followers:
-            self.cars.append(Car(scenario, follower, ahead, speed))
-            ahead = self.cars[-1].vehicle
+        self.bodies: list[Body] = []
+        """All that are on the road: the leader, our vehicles, and then the rest."""
+        self._intruder: Intruder | None = None
+        self._look_around()
 
     @property
-    def finished(self) -> bool:
-        return self.step >= self._steps
+    def time(self) -> float:
+        return self.now / SECOND
 
-    def advance(self, commands: Sequence[float | None], packets: Sequence[Packet | None]) -> None:
-        """Take each follower's command and V2V packet, `None` where none came, and move on."""
-        leader, now = self.leader, self.now
-        command = self._leader_commands[self.step % max(self._steps - 1, 1)]
-        standing = leader.speed == 0.0 and not leader.model.can_reverse
-        packet: Packet | None = (
-            max(command, 0.0) if standing else command,
-            leader.acceleration,
-            leader.speed,
-        )
-        leader.step(command)
-        for car, own_command, own_packet in zip(self.cars, commands, packets, strict=True):
-            car.link.send(packet, now)
-            car.step(own_command)
-            packet = own_packet
+    def sense(self) -> list[Sensed]:
+        """Call this once in each step."""
+        sensed = [car.sense(self.now) for car in self.cars]
+        for index, (each, car) in enumerate(zip(sensed, self.cars, strict=True)):
+            each.radio = self.radio.receive(index, car.body, car.lead, self.now)
+        return sensed
+
+    def advance(
+        self,
+        commands: Sequence[float | None],
+        packets: Sequence[tuple[float, float, float] | None] = (),
+    ) -> None:
+        """Take each vehicle's command and V2V packet, `None` where none came, and move on."""
+        said: dict[str, Packet | None] = dict.fromkeys(car.body.name for car in self.cars)
+        said |= {name: p and Packet(*p) for name, p in zip(said, packets, strict=False)}
+        if self.leader:
+            said[LEADER] = Packet(*self.leader.step(self.step))
+        self.radio.send(self.bodies, said, self.now)
+        for car, command in zip(self.cars, commands, strict=True):
+            car.step(command)
+        if self._intruder:
+            self._intruder.step()
         self.step += 1
         self.now += self._step_ns
-        cut_in = self._cut_in
-        if cut_in and self.now >= (cut_in.time or 0.0) * SECOND:
-            self.cars[cut_in.vehicle - 1].cut_in(cut_in)
-            self._cut_in = None
+        self._look_around()
 
+    def _new_leader(self) -> Leader:
+        scenario, first = self._scenario, self.cars[0].body
+        settings, trace = scenario.settings, scenario.speed_trace
+        usual_speed = float(trace.speeds[0]) if trace else first.speed
+        speed = settings.initial_leader_speed
+        body = first._replace(
+            name=LEADER,
+            rear=initial_gaps(scenario)[0] if scenario.is_traffic else 0.0,
+            length=settings.vehicle.length,
+            width=settings.vehicle.width,
+            speed=usual_speed if speed is None else speed,
+        )
+        trace_points = (trace.times, trace.speeds) if trace else None
+        dt = self._step_ns / SECOND
+        return Leader(settings.leader, trace_points, settings.vehicle, body, scenario.steps, dt)
 
-def _first_given(*speeds: float | None) -> float:
-    return next((speed for speed in speeds if speed is not None), 0.0)
+    def _look_around(self) -> None:
+        leader = [self.leader.body] if self.leader else []
+        if not self._scenario.is_traffic:
+            self.bodies = leader + [car.body for car in self.cars]
+            self._line_up()
+            return
+        around = self.others.at(self.time, [car.body for car in self.cars])
+        for index, car in enumerate(self.cars):
+            car.steer_to = around.steer_to[index]
+            if around.driven:
+                car.take_over(around.driven[index])
+        self.bodies = [*leader, *(car.body for car in self.cars), *around.others]
+        for car in self.cars:
+            car.look_around(self.bodies)
+
+    def _line_up(self) -> None:
+        """With no other cars, each follows its predecessor, or the car that has cut in."""
+        for car, predecessor in zip(self.cars, self.bodies, strict=False):
+            car.follow(predecessor)
+        cut_in = self._scenario.settings.cut_in
+        if cut_in.time is not None and self.step and self.now >= cut_in.time * SECOND:
+            car, predecessor = self.cars[cut_in.vehicle - 1], self.bodies[cut_in.vehicle - 1]
+            dt = self._step_ns / SECOND
+            self._intruder = self._intruder or Intruder(cut_in, car.body, predecessor, dt)
+            self.bodies.append(self._intruder.body(predecessor))
+            car.follow(self.bodies[-1])

@@ -14,7 +14,8 @@ from secure_fusion_ros.fusion.kernel import report, survey_limits
 from secure_fusion_ros.parameters.inputs import EgoMotion
 from secure_fusion_ros.safety.monitor import Monitor, Proof, Verdict
 from secure_fusion_ros.safety.survey import Survey
-from secure_fusion_ros.wiring.intake import Intake, as_number, as_stamp, as_time, load_configs
+from secure_fusion_ros.wiring.intake import Intake, load_configs
+from secure_fusion_ros.wiring.values import as_number, as_stamp, as_time
 
 
 class Guard(Intake):

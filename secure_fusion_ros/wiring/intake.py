@@ -17,6 +17,7 @@ from secure_fusion_ros.fusion.inputs.placement import from_mount
 from secure_fusion_ros.fusion.inputs.reader import Readers
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.parameters.sharing import own_parameters
+from secure_fusion_ros.wiring.values import as_number, as_stamp
 
 MAX_WARNINGS = 100
 
@@ -108,24 +109,6 @@ class Intake(ABC):
             logging.getLogger("secure_fusion_ros").warning(text)
 
 
-def as_number(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan
-
-
 def _checked(found: Detection) -> Detection:
     rate = None if found.rate is None else as_number(found.rate)
     return Detection(as_number(found.x), as_number(found.y), as_number(found.width), rate)
-
-
-def as_stamp(value: Any) -> int:
-    """Zero, for which the arrival time is used, if it is no time."""
-    return int(value) if math.isfinite(as_number(value)) and not isinstance(value, str) else 0
-
-
-def as_time(now: Any) -> int:
-    if not math.isfinite(as_number(now)):
-        raise InputError(f"now: expected a time in nanoseconds, got {now!r}")
-    return int(now)

@@ -10,14 +10,12 @@ pytest.importorskip("rosbags")
 
 import math
 from dataclasses import replace
-from types import SimpleNamespace
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from secure_fusion_ros.cacc.config import CaccConfig, CommandOutput
 from secure_fusion_ros.cacc.controller import CaccController
-from secure_fusion_ros.cacc.signals import Signal
-from secure_fusion_ros.cacc.stack.fields import CommandFields, SpeedReader, V2VReader
+from secure_fusion_ros.cacc.stack.fields import CommandFields, SpeedReader
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.files import config_folder
 from secure_fusion_ros.parameters.ros_yaml import read_node_parameters
@@ -99,30 +97,6 @@ def test_the_steering_of_autoware_and_ackermann_is_left_alone():
     drive.drive.steering_angle = -0.5
     result = written("ackermann_in_line", drive).drive
     assert (result.steering_angle, result.speed) == (-0.5, 9.0)
-
-
-def cam(station, speed, acceleration):
-    n = SimpleNamespace
-    vehicle = n(
-        speed=n(speed_value=n(value=speed)),
-        longitudinal_acceleration=n(longitudinal_acceleration_value=n(value=acceleration)),
-    )
-    container = n(high_frequency_container=n(basic_vehicle_container_high_frequency=vehicle))
-    return n(header=n(station_id=n(value=station)), cam=n(cam_parameters=container))
-
-
-def test_a_cam_gives_si_units_and_its_acceleration_stands_in_for_the_command():
-    source = shipped("etsi_cam").v2v_input
-    read = V2VReader(source, cam(0, 0, 0))
-    assert read(cam(7, 2500, -35)) == pytest.approx(
-        {Signal.SPEED: 25.0, Signal.ACCELERATION: -3.5, Signal.COMMAND: -3.5}
-    )
-    assert all(math.isnan(value) for value in read(cam(7, 16383, 161)).values())
-    assert [read.is_from(sender, cam(7, 0, 0)) for sender in ("7", "8", source.sender)] == [
-        True,
-        False,
-        False,
-    ]
 
 
 def through_ackermann(gap, speed):

@@ -82,7 +82,8 @@ def test_the_first_seed_is_an_option_of_the_campaign_alone():
             ],
             1,
         ),
-        (["initial_gap=3", "leader.accelerations=[[0, -20]]"], 0),
+        (["initial_gap=3", "leader.accelerations=[[0, -20]]"], 1),  # We should have dropped back.
+        (["cut_in={time: 0.5, gap: 8, speed: 10}"], 0),
     ],
 )
 def test_a_collision_is_avoidable_only_if_prompt_braking_would_have_avoided_it(

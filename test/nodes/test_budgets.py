@@ -13,10 +13,10 @@ from rclpy.serialization import serialize_message
 
 from secure_fusion_ros.common.budget import LISTS, Budget
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.nodes.ros.cdr.sizes import count_items
 from secure_fusion_ros.nodes.ros.inlet import within_budget
 from secure_fusion_ros.nodes.ros.messages import message_class
 from secure_fusion_ros.nodes.ros.process import EXECUTOR_VARIABLE
-from secure_fusion_ros.nodes.ros.sizes import count_items
 from support.dds import LATCHED, make
 
 RANGE, POSES, CLOUD = "sensor_msgs/Range", "geometry_msgs/PoseArray", "sensor_msgs/PointCloud2"

@@ -13,7 +13,7 @@ import pytest
 from secure_fusion_ros.bringup.graph import platoon_graph
 from secure_fusion_ros.bringup.processes import RunningGraph
 from secure_fusion_ros.nodes.ros.options import SimOptions
-from secure_fusion_ros.sim.results import read_results
+from secure_fusion_ros.sim.output.reading import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from support.verdicts import check_platoon_verdict, table
 

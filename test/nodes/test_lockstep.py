@@ -5,7 +5,7 @@ import pytest
 pytest.importorskip("rclpy", reason="needs ROS 2, sourced or from the [ros] extra")
 
 from secure_fusion_ros.common.time import SECOND
-from secure_fusion_ros.nodes.simulation.lockstep import CALL_QOS, DATA_QOS, REPLY_QOS
+from secure_fusion_ros.nodes.simulation.lockstep import CALL_QOS, REPLY_QOS, data_qos
 from support.dds import make
 
 NUMBERS = "std_msgs/Int64MultiArray"
@@ -20,7 +20,7 @@ def test_a_new_run_does_not_wait_for_messages_that_the_old_runs_last_step_took(b
         bench.wait(lambda: replies and replies[-1].data[0] == time)
 
     reading = make("sensor_msgs/Range", 0, range=20.0, max_range=80.0)
-    bench.send("clean/range/a", reading, DATA_QOS)
+    bench.send("clean/range/a", reading, data_qos())
     call_until_answered(10 * SECOND, 1)  # The dead simulator's own message never came.
     call_until_answered(0, 1)
     assert [reply.data[0] for reply in replies] == [10 * SECOND, 0]

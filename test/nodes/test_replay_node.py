@@ -11,7 +11,7 @@ from secure_fusion_ros.bringup import launch_plans
 from secure_fusion_ros.bringup.processes import RunningGraph
 from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.parameters.ros_yaml import parameter_file
-from secure_fusion_ros.sim.results import read_results
+from secure_fusion_ros.sim.output.reading import read_results
 from support.bags import drive, replayed, save_bag, save_csv
 from support.dds import LATCHED
 

@@ -11,7 +11,7 @@ from rosbags.typesys import Stores, get_typestore
 
 from secure_fusion_ros.common import cdr
 from secure_fusion_ros.fusion.readings import Reading
-from secure_fusion_ros.nodes.ros import wire
+from secure_fusion_ros.nodes.ros.cdr import senders
 from secure_fusion_ros.nodes.ros.messages import message_class
 from support.dds import make
 
@@ -59,8 +59,8 @@ def test_reads_humbles_shorter_range_in_either_byte_order(frame, little_endian):
 @frames
 def test_rclpy_reads_what_we_write(frame):
     sent = []
-    wire.RangeSender(sent.append, frame).reading(Reading(0, 3_000_000_004, -1e39, 0.5, 80.0))
-    wire.ForwardSender(sent.append, message_class(TWIST))(0.1, 2**62)
+    senders.RangeSender(sent.append, frame).reading(Reading(0, 3_000_000_004, -1e39, 0.5, 80.0))
+    senders.ForwardSender(sent.append, message_class(TWIST))(0.1, 2**62)
     distance = deserialize_message(sent[0], message_class(RANGE))
     assert (distance.header.stamp.sec, distance.header.stamp.nanosec) == (3, 4)
     assert (distance.header.frame_id, distance.min_range, distance.max_range) == (frame, 0.5, 80.0)

@@ -26,7 +26,7 @@ from secure_fusion_ros.evaluation.suite import load_suite
 from secure_fusion_ros.fusion.config import load_fusion_file
 from secure_fusion_ros.parameters.groups import flatten
 from secure_fusion_ros.parameters.sharing import own_parameters
-from secure_fusion_ros.sim.results import read_results
+from secure_fusion_ros.sim.output.reading import read_results
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from secure_fusion_ros.wiring.pipeline import Step
 

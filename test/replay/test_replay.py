@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from secure_fusion_ros.replay.envelope import Envelope
+from secure_fusion_ros.report.envelope import Envelope
 from support.bags import BOUNDS, drive, gap, replayed, save_bag, save_config, save_csv
 
 

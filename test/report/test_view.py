@@ -79,7 +79,7 @@ def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_pa
 def test_names_stay_text(browser, tmp_path):
     name = "</script><img src=x onerror='document.title=1'>"
     car = CarState(fused=math.inf, isolated=[True], readings=[-math.inf])
-    recording = Recording([name], [name], [frame(0.0, [car])], [Moment(0.0, 0, name)])
+    recording = Recording([name], [[name]], [frame(0.0, [car])], [Moment(0.0, 0, name)])
     write_page(tmp_path / "page.html", "title", Verdict(True, ""), [], recording)
     browser.get((tmp_path / "page.html").as_uri())
     assert find(browser, ".car").get_attribute("textContent").count(name) == 2
@@ -92,7 +92,7 @@ def test_a_long_run_of_many_cars_fits_the_size_limit():
     names += [f"{kind}_{name}" for kind in ("reading", "isolated") for name in sensors]
     columns = dict.fromkeys(names, np.full(steps, 54321.987))
     columns |= {"time": np.arange(steps) / 50, "mode": np.full(steps, "emergency")}
-    text = platoon_recording([columns] * 100, sensors).as_json()
+    text = platoon_recording([columns] * 100).as_json()
     assert len(text) < MAX_BYTES and json.loads(text)["frames"][-1][0] == 999.98
 
 

@@ -3,27 +3,30 @@
 import pytest
 
 from secure_fusion_ros.report.platoon import verdict
-from secure_fusion_ros.sim.metrics import summarise
+from secure_fusion_ros.sim.run import Run
 from secure_fusion_ros.sim.scenario_file import load_scenario
-from secure_fusion_ros.sim.trace import Trace
+from secure_fusion_ros.sim.scoring.summary import summarise
 from secure_fusion_ros.sim.world import World
 
 STEADY = ["vehicles=1", "duration=12", "leader.speeds=[]", "initial_speed=25"]
 
 
 def scripted(deceleration, spans, *settings):
-    """In each span of time the follower brakes, is in `emergency` and disbelieves V2V."""
+    """In each span of time the follower brakes and disbelieves V2V. Hard braking is an emergency."""
     scenario = load_scenario("highway", [*STEADY, *settings])
-    world, trace = World(scenario), Trace(scenario)
-    (seen,) = trace.observed
-    while not world.finished:
-        braking = any(start <= world.now / 1e9 < end for start, end in spans)
-        seen.mode, seen.v2v_mismatch = "emergency" if braking else "cacc", braking
-        attack = scenario.followers[0].v2v_attack
-        seen.v2v_attacked = attack.kind.value != "none" and attack.is_on(world.now / 1e9)
-        trace.add(world)
-        world.advance([-deceleration if braking else 0.0], [None])
-    return summarise(scenario, trace.series())
+    run = Run(scenario, World(scenario))
+    (seen,), attack = run.observed, scenario.followers[0].v2v_attack
+    while not run.is_over:
+        braking = any(start <= run.world.time < end for start, end in spans)
+        seen.mode, seen.v2v_mismatch = (
+            "emergency" if braking and deceleration > 3 else "cacc",
+            braking,
+        )
+        seen.v2v_attacked = attack.kind.value != "none" and attack.is_on(run.world.time)
+        seen.command = -deceleration if braking else 0.0
+        run.score()
+        run.advance()
+    return summarise(run)
 
 
 def test_phantom_braking_is_counted_measured_and_reported():

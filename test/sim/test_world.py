@@ -8,7 +8,7 @@ from secure_fusion_ros.sim.world import World
 def coast(steps, *settings):
     world = World(load_scenario("highway", ["vehicles=1", *settings]))
     for _ in range(steps):
-        world.advance([0.0], [None])
+        world.advance([0.0])
     return world
 
 
@@ -21,7 +21,7 @@ def test_odometry_and_imu_carry_their_errors_and_the_leader_ignores_the_slope(gr
     noise = np.array([sample.speed for sample in sensed]) - 1.1 * (25 - slope)
     assert (noise.min(), noise.max()) == pytest.approx((-0.2, 0.2), abs=0.01)
     assert sensed[0].acceleration == pytest.approx(0.3 if gravity else 0.3 + slope)
-    assert world.leader.speed == 25.0
+    assert world.leader.body.speed == 25.0
 
 
 @pytest.mark.parametrize(("speed", "closing"), [("null", 0), (20, 5), (0, 25)])

@@ -1,15 +1,12 @@
 """Running scenarios offline."""
 
 from secure_fusion_ros.evaluation.offline import simulate
-from secure_fusion_ros.sim.metrics import summarise
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 
 def drive(name, *overrides):
     """The summary and the series of a run."""
-    scenario = load_scenario(str(name), overrides)
-    series = simulate(scenario)
-    return summarise(scenario, series), series
+    return simulate(load_scenario(str(name), overrides))
 
 
 def each(summary, name):

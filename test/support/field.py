@@ -5,12 +5,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from secure_fusion_ros import Health
-from secure_fusion_ros.evaluation.offline import OnBoard
+from secure_fusion_ros.evaluation.on_board import OnBoard
+from secure_fusion_ros.sim.run import Run
 from secure_fusion_ros.sim.scenario_file import load_scenario
-from secure_fusion_ros.sim.trace import Observed
-from secure_fusion_ros.sim.traffic.collisions import Collisions
-from secure_fusion_ros.sim.traffic.scripted import Scripted
-from secure_fusion_ros.sim.traffic.world import TrafficWorld
+from secure_fusion_ros.sim.world import World
 
 SENSORS = (
     "sensors.radar.noise=0.4",
@@ -21,30 +19,28 @@ SENSORS = (
 
 
 def drive(speed, seconds, *settings, seed=0, **changes):
-    """`radar=change` sends `change(listed, world)` in place of that sensor's list."""
+    """`radar=change` sends `change(listed, our_car, time)` in place of that sensor's list."""
     speeds = [f"initial_speed={speed}", f"controller.set_speed={speed}"]
     scenario = load_scenario("lanes", [*SENSORS, *speeds, f"seed={seed}", *settings])
-    names, follower = list(scenario.sensors), scenario.followers[0]
-    seen = Observed([False] * len(names), [False] * len(names))
-    on_board = OnBoard(scenario, follower, seen)
-    others = Scripted(scenario.settings.road, scenario.settings.ours, scenario.cars)
-    world, rows, contacts, accused = TrafficWorld(scenario, others), [], [], set()
-    collisions = Collisions(follower, world)
+    run = Run(scenario, World(scenario))
+    names, world, (ours,) = list(scenario.sensors), run.world, run.world.cars
+    on_board, rows, accused = OnBoard(scenario, ours.follower, run.observed[0]), [], set()
     while world.time < seconds:
-        sensed = world.sense()
+        (sensed,) = world.sense()
         for index, sent in enumerate(sensed.lists):
             if change := changes.get(names[sent.sensor]):
-                sensed.lists[index] = sent._replace(detections=change(sent.detections, world))
+                listed = change(sent.detections, ours, world.time)
+                sensed.lists[index] = sent._replace(detections=listed)
         step, car = on_board.step(sensed, world.now), on_board.pipeline
-        contacts += collisions.new()
+        run.score()
         if step.fused:
             states = zip(names, step.fused.health, strict=True)
             accused |= {name for name, state in states if state is Health.ATTACKED}
-        lead, vehicle = car.fusion.round.lead, world.vehicle
+        lead, vehicle = car.fusion.round.lead, ours.vehicle
         rows.append(
             {
                 "time": world.time,
-                "gap": world.gap,
+                "gap": ours.gap,
                 "speed": vehicle.speed,
                 "braking": -vehicle.acceleration,
                 "mode": step.command.mode.value,
@@ -53,6 +49,7 @@ def drive(speed, seconds, *settings, seed=0, **changes):
                 "objects": len(car.fusion.round.objects),
             }
         )
-        world.advance(seen.command)
+        run.advance()
+    contacts = [event for event, _ in run.scores.events if event.kind.startswith("collision")]
     columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
     return SimpleNamespace(**columns, contacts=contacts, accused=accused)

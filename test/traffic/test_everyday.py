@@ -22,13 +22,13 @@ def test_a_motorcycle_filters_through_our_queue(safety):
     assert is_calm(seen, hardest=2.6) and "emergency" not in seen.mode and seen.speed[-1] > 3
 
 
-def double_bounce(listed, world):
+def double_bounce(listed, ours, time):
     return [*listed, *(each._replace(x=2 * each.x, rate=2 * each.rate) for each in listed)]
 
 
-def guardrail(listed, world):
+def guardrail(listed, ours, time):
     """Its posts, and the lead's mirror image behind it."""
-    first, rate = 4 - world.vehicle.position % 4, -world.vehicle.speed
+    first, rate = 4 - ours.vehicle.position % 4, -ours.vehicle.speed
     posts = [Detection(first + 4 * index, -2.4, rate=rate) for index in range(1, 20)]
     return [*listed, *posts, *(each._replace(y=-4.8 - each.y) for each in listed)]
 

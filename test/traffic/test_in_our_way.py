@@ -120,11 +120,11 @@ def test_a_motorcycle_at_the_edge_of_our_lane_is_followed(safety, seed):
 def test_a_radars_points_on_a_lorrys_side_are_that_lorry(radius, safety, seed):
     rng = random.Random(seed)
 
-    def with_side(listed, world):
-        for lorry, along in ((lorry, along) for lorry in world.others for along in (4, 9, 14)):
-            point = world.viewpoint.point(lorry.rear + along, lorry.left - lorry.width / 2)
+    def with_side(listed, ours, time):
+        for lorry, along in ((lorry, along) for lorry in ours.others for along in (4, 9, 14)):
+            point = ours.viewpoint.point(lorry.rear + along, lorry.left - lorry.width / 2)
             if point.real > 0 and abs(point.imag) < 0.54 * point.real and abs(point) < 200:
-                rate = (lorry.speed - world.vehicle.speed) * point.real / abs(point)
+                rate = (lorry.speed - ours.vehicle.speed) * point.real / abs(point)
                 noise = rng.uniform(-0.4, 0.4), rng.uniform(-0.2, 0.2)
                 listed.append(Detection(point.real + noise[0], point.imag + noise[1], rate=rate))
         return listed
@@ -148,10 +148,10 @@ def test_we_stop_smoothly_for_a_car_that_stands_far_ahead(safety, seed):
 
 
 def ghosts(count, x, y, stands=False):
-    def only_ghosts(listed, world):
-        if world.time < 3:
+    def only_ghosts(listed, ours, time):
+        if time < 3:
             return listed
-        rate = -world.vehicle.speed if stands else 0.0
+        rate = -ours.vehicle.speed if stands else 0.0
         return [Detection(x + index, y + index % 2 * 0.1, 2.6, rate) for index in range(count)]
 
     return only_ghosts
@@ -180,7 +180,7 @@ def test_a_ghost_in_the_others_blind_zones_does_not_stop_us(x, y, safety, seed):
 
 @case
 def test_a_false_width_does_not_stop_us(safety, seed):
-    def wide(listed, world):
+    def wide(listed, ours, time):
         return [each._replace(width=2.6) for each in listed]
 
     seen = drive(12, 12, "cars.parked={gap: 100, offset: -2.2}", safety, seed=seed, camera=wide)
@@ -190,10 +190,10 @@ def test_a_false_width_does_not_stop_us(safety, seed):
 @case
 @pytest.mark.parametrize("shift", [1.2, -1.2])
 def test_a_shifted_lead_just_outside_a_sensors_view_accuses_nobody_honest(shift, safety, seed):
-    def shifted(listed, world):
+    def shifted(listed, ours, time):
         return [each._replace(y=each.y + shift) for each in listed]
 
-    def by_its_middle(listed, world):
+    def by_its_middle(listed, ours, time):
         return [each for each in listed if abs(math.atan2(each.y, each.x)) < 0.175]
 
     road = (

@@ -32,7 +32,9 @@ RIGHT = {
 @pytest.mark.sweep(1)
 def test_a_scene(name):
     for seed in range(3):
-        scores = scene(name, f"seed={seed}", note=lambda at: (at.world.ours.left, at.seen.fused))
+        scores = scene(
+            name, f"seed={seed}", note=lambda at: (at.world.cars[0].body.left, at.observed[0].fused)
+        )
         assert scores["events"] == [] and RIGHT[name](scores)
 
 

@@ -87,12 +87,10 @@ def test_a_drive_is_repeated_by_its_files_and_replayed_from_its_log(cli, tmp_pat
     assert len(steps) == 81 and errors[10:].max() < 2 and errors[40:].max() < 0.5
     replay = ("replay", first / "log", "--config", first / "fusion.yaml", "--out", tmp_path / "r")
     assert "Attack on radar" in cli(*replay)[1]
-    assert "writes its own" in cli("report", first, "--overwrite")[2]
-
-
-def test_live_says_that_it_cannot(cli, tmp_path):
-    code, _, error = cli("live", "cut_out", "--out", tmp_path / "out")
-    assert code == 2 and "does not run live" in error and not (tmp_path / "out").exists()
+    page = (first / "report.html").read_text()
+    assert (
+        cli("report", first, "--overwrite")[0] == 0 and (first / "report.html").read_text() == page
+    )
 
 
 @pytest.mark.parametrize("command", ["simulate motorway", "evaluate traffic"])

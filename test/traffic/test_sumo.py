@@ -16,7 +16,7 @@ ITS_OWN_ACC = "traffic.driver=sumo"
 
 def test_a_seed_gives_one_drive_and_another_seed_another():
     first, again, other = (
-        scene("motorway", "duration=3", f"seed={seed}", note=lambda step: step.world.others)
+        scene("motorway", "duration=3", f"seed={seed}", note=lambda step: step.world.cars[0].others)
         for seed in (1, 1, 2)
     )
     assert first == again and first["notes"][-1] != other["notes"][-1]
@@ -26,7 +26,9 @@ def test_sumo_gives_our_speed_no_help_and_its_copy_of_us_is_where_we_are():
     import libsumo
 
     def note(step):
-        return libsumo.vehicle.getDistance("ours") - step.world.ours.front, step.world.ours.speed
+        return libsumo.vehicle.getDistance("vehicle 1") - step.world.cars[
+            0
+        ].body.front, step.world.cars[0].body.speed
 
     blind = ("attack=hide:targets=lidar+radar+camera,objects=all", "controller.set_speed=25")
     scores = scene("town", *blind, "controller.safety=reactive", "duration=30", note=note)
@@ -38,7 +40,7 @@ def test_sumo_gives_our_speed_no_help_and_its_copy_of_us_is_where_we_are():
 @pytest.mark.long
 def test_the_traffic_has_what_the_manual_says_and_moves_smoothly(name):
     def note(step):
-        return step.world.ours, step.world.others
+        return step.world.cars[0].body, step.world.cars[0].others
 
     scores = scene(name, ITS_OWN_ACC, "km=10", note=note)
     cars = [car for _, others in scores["notes"] for car in others]
@@ -88,7 +90,7 @@ def test_the_suite_compares_with_sumos_krauss_and_each_event_has_a_command_that_
 
 def test_each_of_sumos_models_drives_our_car_in_its_own_way():
     def note(step):
-        return step.world.ours.speed
+        return step.world.cars[0].body.speed
 
     speeds = [
         tuple(scene("town", ITS_OWN_ACC, "duration=20", *model, note=note)["notes"])

@@ -10,8 +10,7 @@ from secure_fusion_ros import InputError
 from secure_fusion_ros.sim.scenario_file import load_scenario
 from secure_fusion_ros.sim.traffic.config import RoadModel
 from secure_fusion_ros.sim.traffic.road import Road
-from secure_fusion_ros.sim.traffic.scripted import Scripted
-from secure_fusion_ros.sim.traffic.world import TrafficWorld
+from secure_fusion_ros.sim.world import World
 
 EXACT = "objects: true, noise: 1e-9, sideways_noise: 0, rate_noise: 1e-9, max_range: 100"
 
@@ -19,14 +18,10 @@ EXACT = "objects: true, noise: 1e-9, sideways_noise: 0, rate_noise: 1e-9, max_ra
 def lists(cars, *overrides, sensor="", steps=1):
     """What one sensor lists in each step, while we keep our speed."""
     settings = [f"sensors={{s: {{{EXACT}, {sensor}}}}}", f"cars={{{cars}}}", *overrides]
-    scenario = load_scenario("lanes", settings)
-    world = TrafficWorld(
-        scenario, Scripted(scenario.settings.road, scenario.settings.ours, scenario.cars)
-    )
-    sensed = []
+    world, sensed = World(load_scenario("lanes", settings)), []
     for _ in range(steps):
-        sensed.append(world.sense())
-        world.advance(0.0)
+        sensed += world.sense()
+        world.advance([0.0])
     return [each.lists[0].detections for each in sensed], sensed
 
 
@@ -109,8 +104,15 @@ def test_a_cameras_error_is_one_factor_for_each_car():
 @pytest.mark.parametrize(
     ("name", "override", "words"),
     [
-        ("road", "cars.a.gap=5", "base: lanes"),
-        ("lanes", "vehicles=2", "only one is ours"),
+        ("cut_in", "cars.a.gap=5", "cut_in.*base: lanes"),
+        ("lanes", "vehicles=11", "at most 10"),
+        ("lanes", "initial_gap=20", "no `leader`"),
+        ("town", "leader.speeds=[[0, 9]]", "leader: .*SUMO"),
+        ("highway", "v2v.equipped=0.5", "v2v.equipped: needs a shared channel"),
+        ("highway", "v2v_attack=impostor", "impostor: needs a shared channel"),
+        ("convoy", "vehicle_2.controller.hedway=1", "vehicle_2: controller.hedway.*'headway'"),
+        ("convoy", "vehicle_2.sensors.radar.noise=-1", "vehicle_2.sensors.radar.noise"),
+        ("convoy", "vehicle_3.attack.targets=[sonar]", "vehicle_3: .*no sensor 'sonar'"),
         ("lanes", "method=kalman", "baselines"),
         ("lanes", "cars.a.gapp=5", "cars.a.gapp.*did you mean 'gap'"),
         ("lanes", "cars.a.lost_by=[sonar]", "no sensor 'sonar'"),

@@ -9,9 +9,10 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.lead.from_lists import ListedLead
 from secure_fusion_ros.cacc.lead.from_ranges import RangeLead
 from secure_fusion_ros.cacc.lead.lead import Lead
-from secure_fusion_ros.cacc.lead.plausibility import GapBounds
+from secure_fusion_ros.cacc.lead.plausibility import GapBounds, Message
 from secure_fusion_ros.cacc.lead.told import Told
 from secure_fusion_ros.cacc.own_motion import OwnMotion
+from secure_fusion_ros.cacc.senders.choice import SenderChoice
 from secure_fusion_ros.cacc.signals import Inputs
 
 _TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, False, True, (Hazard(0.0, 0.0, 0.0, Trust.CONFIRMED),))
@@ -20,14 +21,14 @@ _TOO_NEAR = Lead(0.0, 0.0, 0.0, 0.0, False, True, (Hazard(0.0, 0.0, 0.0, Trust.C
 class LeadEstimator:
     def __init__(self, config: CaccConfig) -> None:
         self.config = config
-        self.told = Told(config)
+        self.told, self.choice = Told(config), SenderChoice(config)
         self.unseen_for = 0.0
         """For how long, in s, the car ahead has only been remembered."""
         self._car: RangeLead | ListedLead | None = None
         self._lead: Lead | None = None
+        self._serial = 0
 
     def forget(self) -> None:
-        """After a cut-in, V2V may no longer come from the car ahead."""
         self._car = self._lead = None
         self.unseen_for = 0.0
         self.told.forget()
@@ -48,13 +49,15 @@ class LeadEstimator:
         if is_new:
             self._begin(fused, own)
         self.unseen_for = self.unseen_for + dt if self._lead and not gap < math.inf else 0.0
-        if self._car:
-            seen = self._car.lead(own, now)
-            lead = self._with_what_is_told(self._car, seen, inputs, own, gap, now, dt)
+        seen = replace(self._car.lead(own, now), serial=self._serial) if self._car else None
+        message = self.choice.message(self.config, inputs, seen, own.speed, now, dt)
+        if self._car and seen:
+            lead = self._with_what_is_told(self._car, seen, message, inputs, own, gap, now, dt)
             self._lead = replace(lead, certain=lead.certain and gap < math.inf, has_cut_in=is_new)
         return self._lead
 
     def _begin(self, fused: Round, own: OwnMotion) -> None:
+        self._serial += 1
         if self._car or fused.lead:
             self.forget()
         if fused.lead:
@@ -85,6 +88,7 @@ class LeadEstimator:
         self,
         car: RangeLead | ListedLead,
         seen: Lead,
+        message: Message | None,
         inputs: Inputs,
         own: OwnMotion,
         gap: float,
@@ -97,7 +101,8 @@ class LeadEstimator:
             has_own = not fused.lead and fused.lower <= fused.upper
             low, high = (fused.lower, fused.upper) if has_own else car.bounds
             bounds = GapBounds(low, high, inputs.age(now))
-        speed = self.told.speed(inputs, own.speed, bounds, own.odometer + seen.gap, now, dt)
+        position = own.odometer + seen.gap
+        speed = self.told.speed(inputs, message, own.speed, bounds, position, now, dt)
         if speed is None:
             return replace(seen, speed=max(seen.speed, 0.0))
         gap, claims = seen.gap + car.trails_by(speed - seen.speed), self.told.claims

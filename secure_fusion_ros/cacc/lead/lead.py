@@ -21,6 +21,8 @@ class Lead:
     """With ranges: the worst motion that is credible. It says how hard an emergency brakes."""
     object_id: int = 0
     """0 with ranges."""
+    serial: int = 0
+    """It goes up whenever the estimate starts anew."""
     has_cut_in: bool = False
     """Whether it has become the lead in this step."""
     feedforward: float = 0.0

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from secure_fusion_ros.cacc.config import V2VConfig
-from secure_fusion_ros.cacc.signals import Inputs, Signal
 from secure_fusion_ros.common.numbers import approach, clamp
 from secure_fusion_ros.safety.kinematics import MAX_ACCELERATION
 
@@ -26,6 +25,12 @@ class Claims(NamedTuple):
     command: float
     acceleration: float
     speed: float
+
+
+class Message(NamedTuple):
+    claims: Claims
+    age: float
+    """In s, as far as its stamp shows."""
 
 
 @dataclass(frozen=True)
@@ -139,14 +144,13 @@ class V2VCheck(RateCheck):
         self.accelerations = (-MAX_ACCELERATION, MAX_ACCELERATION)
 
     def believed(
-        self, inputs: Inputs, own_speed: float, gap: GapBounds, now: int, dt: float
+        self, message: Message | None, own_speed: float, gap: GapBounds, dt: float
     ) -> Claims | None:
-        """The newest claims, if they are fresh and plausible."""
-        claims = Claims(*(signal.get(now, self._config.timeout) for signal in inputs.v2v))
-        if math.isnan(claims.command) or math.isnan(claims.speed):
+        """The newest claims, if there are any and they are plausible."""
+        if message is None:
             self.interrupt()
             return None
-        age = inputs.v2v[Signal.SPEED].age(now)
+        claims, age = message
         self._check(claims.command, claims.speed, age, own_speed, gap, dt)
         if not self.trust.trusted:
             return None

@@ -3,7 +3,7 @@
 import math
 
 from secure_fusion_ros.cacc.config import CaccConfig
-from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, RateCheck, V2VCheck
+from secure_fusion_ros.cacc.lead.plausibility import Claims, GapBounds, Message, RateCheck, V2VCheck
 from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import approach, clamp
 
@@ -29,10 +29,17 @@ class Told:
         self.on_board.interrupt()
 
     def speed(
-        self, inputs: Inputs, own_speed: float, gap: GapBounds, position: float, now: int, dt: float
+        self,
+        inputs: Inputs,
+        message: Message | None,
+        own_speed: float,
+        gap: GapBounds,
+        position: float,
+        now: int,
+        dt: float,
     ) -> float | None:
         """Call this once in each step, with the observer's `position`. `None`: none is believed."""
-        claims = self.claims = self.v2v.believed(inputs, own_speed, gap, now, dt)
+        claims = self.claims = self.v2v.believed(message, own_speed, gap, dt)
         braking = max(-min(claims.command, claims.acceleration), 0.0) if claims else 0.0
         self.braking = approach(self.braking, braking, CLAIM_TIME, dt)
         if (rate := self._measured_rate(inputs, own_speed, gap, now, dt)) is not None:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.parameters.groups import Group, Identifier, group, parameter
-from secure_fusion_ros.parameters.inputs import BUDGET, MESSAGE_TYPE, check_field
+from secure_fusion_ros.parameters.groups import Group, parameter
+from secure_fusion_ros.parameters.inputs import MESSAGE_TYPE, check_field
 
 
 @dataclass(frozen=True)
@@ -106,39 +106,3 @@ class CommandOutput(Group):
         for name in ("stamp_fields", "true_fields", "turn_fields"):
             for path in getattr(self, name):
                 check_field(name, path or "?")
-
-
-@dataclass(frozen=True)
-class V2VField(Group):
-    field: str = parameter("", "Path of the value.")
-    scale: float = parameter(1.0, "m/s or m/s² per unit of the field.", above=0)
-    unavailable: tuple[float, ...] = parameter((), "Values of the field that mean there is none.")
-
-    def validate(self) -> None:
-        check_field("field", self.field)
-
-
-@dataclass(frozen=True)
-class V2VInput(Group):
-    """The predecessor's motion in a radio's own message, in place of `v2v/in/...`."""
-
-    topic: str = parameter("", "Its topic. Empty: V2V comes on `v2v/in/...`.")
-    message_type: str = parameter("", "Its type.")
-    sender_field: str = parameter("", "Path of the sender's id. Empty: every message counts.")
-    sender: Identifier = parameter("", "The predecessor's id in that field.", changeable=True)
-    use_stamp: bool = parameter(True, "False: use the arrival time, also for `v2v/in/...`.")
-    speed: V2VField = group(V2VField)
-    acceleration: V2VField = group(V2VField)
-    command: V2VField = group(V2VField)
-    budget: float = parameter(1.0, BUDGET, minimum=0.1, maximum=1000)
-
-    def validate(self) -> None:
-        moves = self.speed.field and (self.acceleration.field or self.command.field)
-        if not bool(self.topic) == bool(self.message_type) == bool(moves):
-            raise InputError(
-                "topic: give it together with message_type, speed.field, and acceleration.field "
-                "or command.field"
-            )
-        if self.sender and not self.sender_field:
-            raise InputError("sender: needs sender_field, which says where a message names it")
-        check_field("sender_field", self.sender_field)

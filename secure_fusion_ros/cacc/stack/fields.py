@@ -4,13 +4,10 @@ import copy
 import math
 from numbers import Real
 
-from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.cacc.stack.config import (
     CommandOutput,
     OverrideInput,
     SpeedInput,
-    V2VField,
-    V2VInput,
 )
 from secure_fusion_ros.cacc.stack.in_line import StackCommand
 from secure_fusion_ros.common.errors import InputError
@@ -30,7 +27,7 @@ def _checked(name: str, text: str, example: object, kind: type | None) -> FieldP
     return path
 
 
-def _readable(name: str, text: str, example: object, kind: type = Real) -> FieldPath:
+def readable(name: str, text: str, example: object, kind: type = Real) -> FieldPath:
     # An empty message's lists have nothing to check against.
     return FieldPath(text) if "[" in text else _checked(name, text, example, kind)
 
@@ -38,7 +35,7 @@ def _readable(name: str, text: str, example: object, kind: type = Real) -> Field
 class SpeedReader:
     def __init__(self, config: SpeedInput, example: object) -> None:
         """Refuses a path that `example`, an empty message, shows to be wrong."""
-        self._path = _readable("speed_input.field", config.field, example)
+        self._path = readable("speed_input.field", config.field, example)
         self._scale = config.scale
 
     def __call__(self, message: object) -> float:
@@ -46,7 +43,7 @@ class SpeedReader:
 
 
 def yaw_rate_path(config: SpeedInput, example: object) -> FieldPath:
-    return _readable("speed_input.yaw_rate_field", config.yaw_rate_field, example)
+    return readable("speed_input.yaw_rate_field", config.yaw_rate_field, example)
 
 
 def driver_acts(config: OverrideInput, message: object) -> bool:
@@ -55,33 +52,6 @@ def driver_acts(config: OverrideInput, message: object) -> bool:
         kind = type(message).__name__
         raise InputError(f"override.field: {kind} has no flag or number at '{config.field}'")
     return value in config.driver_values if config.driver_values else value != 0.0
-
-
-class V2VReader:
-    """Where a message has no command, its measured acceleration stands in."""
-
-    def __init__(self, config: V2VInput, example: object) -> None:
-        self._fields: dict[Signal, tuple[FieldPath, V2VField]] = {}
-        for signal in Signal:
-            name = signal.name.lower()
-            if (source := getattr(config, name)).field:
-                path = _readable(f"v2v_input.{name}.field", source.field, example)
-                self._fields[signal] = path, source
-        self._sender = None
-        if config.sender_field:
-            self._sender = _readable("v2v_input.sender_field", config.sender_field, example, object)
-
-    def is_from(self, sender: str, message: object) -> bool:
-        return self._sender is None or str(self._sender.get(message)) == sender
-
-    def __call__(self, message: object) -> dict[Signal, float]:
-        values = dict.fromkeys(Signal, math.nan)
-        for signal, (path, source) in self._fields.items():
-            if (value := path.number(message)) not in source.unavailable:
-                values[signal] = value * source.scale
-        if math.isnan(values[Signal.COMMAND]):
-            values[Signal.COMMAND] = values[Signal.ACCELERATION]
-        return values
 
 
 class CommandFields:

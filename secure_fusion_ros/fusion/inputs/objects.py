@@ -92,7 +92,8 @@ class ObjectReader:
 
     def _may_matter(self, item: object, layout: Layout, x: float, y: float, bend: float) -> bool:
         """Whether any part of it can be ahead, and near our path."""
-        if polygon(item, layout):  # Its sizes need not hold its outline.
+        # A polygon's sizes need not hold its outline, and a bare width costs nothing to read.
+        if polygon(item, layout) or not (layout.length or layout.shape):
             return True
         sides = (finite(optional(path, item)) for path in (layout.length, layout.width))
         reach = math.hypot(*sides) * self._sensor.position_scale

@@ -11,8 +11,8 @@ from rclpy.serialization import deserialize_message
 
 from secure_fusion_ros.common.budget import Budget, TimeShare
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.nodes.ros.cdr.sizes import count_items
 from secure_fusion_ros.nodes.ros.messages import Handler
-from secure_fusion_ros.nodes.ros.sizes import count_items
 
 PAUSE = 1.0
 """In s. It is shorter than the budget's penalty, so that a flood is noticed again within that."""

@@ -12,11 +12,12 @@ from secure_fusion_ros.bounds.cloud import FIELDS, NEEDED, Point, as_points, fro
 from secure_fusion_ros.bounds.round import Round
 from secure_fusion_ros.common.cdr import PREAMBLE, read_header
 from secure_fusion_ros.common.errors import InputError
+from secure_fusion_ros.common.fields import stamp_of
 from secure_fusion_ros.common.float32 import as_float32
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
-from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList, Sent
+from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList, Sent, as_list
+from secure_fusion_ros.nodes.ros.cdr.senders import Sender, reading_sender
 from secure_fusion_ros.nodes.ros.messages import Send
-from secure_fusion_ros.nodes.ros.wire import Sender, reading_sender
 
 MAX_POINTS = 256
 _AFTER_STAMP = PREAMBLE + 8
@@ -52,6 +53,25 @@ class RoundSender:
         self._sender_for(len(points))(points, stamp_ns)
 
 
+class ListSender:
+    """A sensor's objects, as a cloud with the fields of a `Detection`."""
+
+    def __init__(self, send: Send, frame_id: str) -> None:
+        self._sender_for = lru_cache(partial(_CloudSender, send, frame_id, Detection._fields))
+
+    def __call__(self, listed: Sequence[Detection], stamp_ns: int) -> None:
+        points = [[as_float32(math.nan if n is None else n) for n in each] for each in listed]
+        self._sender_for(len(points))(points, stamp_ns)
+
+
+def read_list(sensor: int, cloud: PointCloud2, has_rates: bool) -> Sent:
+    """Of a cloud from `ListSender`."""
+    data, layout = bytes(cloud.data), struct.Struct(f"<{len(Detection._fields)}f")
+    points = layout.iter_unpack(data[: len(data) - len(data) % layout.size])
+    found = [Detection(x, y, width, rate if has_rates else None) for x, y, width, rate in points]
+    return as_list(sensor, stamp_of(cloud), found)
+
+
 class SensorSender:
     """Hands on what a sensor sent: as a range, and for a list also as a cloud of its objects."""
 
@@ -64,10 +84,7 @@ class SensorSender:
     ) -> None:
         """`frame_id` is that of the bumper, from which a list counts by now."""
         self._corridor, self._send_range = sensor.half_lane, reading_sender(sensor, ranges)
-        self._lists_objects = sensor.lists_objects
-        if sensor.lists_objects:
-            make = partial(_CloudSender, lists(PointCloud2), frame_id, Detection._fields)
-            self._sender_for = lru_cache(make)
+        self._send_list = ListSender(lists(PointCloud2), frame_id) if sensor.lists_objects else None
 
     def __call__(self, sent: Sent, curvature: float) -> None:
         if isinstance(sent, ObjectList):
@@ -76,9 +93,8 @@ class SensorSender:
         else:  # Of a sensor with lists, this is one that could not be read.
             listed, reading = [Detection(math.nan, math.nan)], sent
         self._send_range(reading)
-        if self._lists_objects:
-            points = [[as_float32(math.nan if n is None else n) for n in each] for each in listed]
-            self._sender_for(len(points))(points, sent.stamp_ns)
+        if self._send_list:
+            self._send_list(listed, sent.stamp_ns)
 
 
 class RoundReader:

@@ -17,7 +17,7 @@ from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.steady_time import SteadyTime
 from secure_fusion_ros.nodes.ros.inlet import Inlet, within_budget
 from secure_fusion_ros.nodes.ros.messages import Handler, M, Send, message_class
-from secure_fusion_ros.nodes.simulation.lockstep import DATA_QOS, Lockstep, Stage, counting
+from secure_fusion_ros.nodes.simulation.lockstep import Lockstep, Stage, counting, data_qos
 
 P = ParamSpec("P")
 Request = TypeVar("Request")
@@ -80,14 +80,19 @@ class Ports:
             self._node.get_logger().warning(text)
 
     def publisher(
-        self, kind: type, topic: str, readers: Sequence[Stage] = (), latched: bool = False
+        self,
+        kind: type,
+        topic: str,
+        readers: Sequence[Stage] = (),
+        latched: bool = False,
+        depth: int = DEPTH,
     ) -> Send:
         """A function that publishes. `readers` are the stages that wait for it in lockstep."""
-        qos = QoSProfile(depth=DEPTH)
+        qos = QoSProfile(depth=depth)
         if latched:
             qos = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         elif self.lockstep and readers:
-            qos = DATA_QOS
+            qos = data_qos(depth)
         publisher = self._create(self._node.create_publisher, kind, topic, qos)
         self._undo.append(partial(self._node.destroy_publisher, publisher))
         if self.lockstep:
@@ -135,7 +140,7 @@ class Ports:
             admit = within_budget(budget, kind, handle, raw, may_skip and not self.lockstep)
         guarded = self._guarded(admit)
         if self.lockstep:
-            callback, qos = self.lockstep.holding(guarded), DATA_QOS
+            callback, qos = self.lockstep.holding(guarded), data_qos(depth)
         else:
 
             def callback(message: M) -> None:

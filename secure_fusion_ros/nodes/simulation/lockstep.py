@@ -27,7 +27,12 @@ REPLY_TOPIC = "lockstep/reply"
 # Durable, so that nothing is lost while the nodes are still finding each other.
 CALL_QOS = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 REPLY_QOS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-DATA_QOS = QoSProfile(depth=200, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+DATA_DEPTH = 200
+
+
+def data_qos(depth: int = 0) -> QoSProfile:
+    """`depth` is for a topic on which one step may bring more messages than usual."""
+    return QoSProfile(depth=max(depth, DATA_DEPTH), durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Stage(IntEnum):

@@ -1,4 +1,4 @@
-"""The platoon for RViz, seen from a frame that moves with the leader."""
+"""The platoon for RViz, seen from its first car. Bends are drawn straight."""
 
 from collections.abc import Sequence
 
@@ -6,33 +6,32 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from secure_fusion_ros.nodes.ros.messages import set_time
 from secure_fusion_ros.nodes.ros.topics import MARKER_FRAME
-from secure_fusion_ros.sim.trace import Observed
-from secure_fusion_ros.sim.vehicle import Vehicle
+from secure_fusion_ros.sim.observed import Observed
 from secure_fusion_ros.sim.world import World
 
 GREY, BLUE, ORANGE, WHITE = (0.6, 0.65, 0.7), (0.0, 0.45, 0.7), (0.84, 0.37, 0.0), (1.0, 1.0, 1.0)
 
 
-def platoon_markers(
-    world: World, observed: Sequence[Observed], sensors: Sequence[str]
-) -> MarkerArray:
-    """A box and a label for each car. A follower is orange while it detects an attack."""
-    cars: list[tuple[Vehicle, tuple[float, ...], str]] = [(world.leader, GREY, "leader")]
+def platoon_markers(world: World, observed: Sequence[Observed]) -> MarkerArray:
+    """A box and a label for each car. One of ours is orange while it detects an attack."""
+    looks: dict[str, tuple[Sequence[float], str]] = {}
     for car, seen in zip(world.cars, observed, strict=True):
-        isolated = [name for name, flag in zip(sensors, seen.isolated, strict=True) if flag]
+        isolated = [n for n, flag in zip(car.follower.sensors, seen.isolated, strict=True) if flag]
         label = "\n".join([seen.mode, f"{seen.fused:.1f}m", *isolated])
-        cars.append((car.vehicle, ORANGE if seen.detected else BLUE, label))
+        looks[car.body.name] = ORANGE if seen.detected else BLUE, label
 
-    markers = []
-    for number, (vehicle, colour, label) in enumerate(cars):
-        length = vehicle.model.length
-        x = vehicle.position + length / 2 - world.leader.position
+    markers, first = [], world.bodies[0]
+    for number, car_body in enumerate(world.bodies):
+        colour, label = looks.get(car_body.name, (GREY, car_body.name))
+        x, y = car_body.rear + car_body.length / 2 - first.rear, car_body.left
         body = _marker("cars", number, Marker.CUBE, colour, world.now)
-        body.pose.position.x, body.pose.position.z = x, 0.75
-        body.scale.x, body.scale.y, body.scale.z = length, 1.8, 1.5
+        body.pose.position.x, body.pose.position.y, body.pose.position.z = x, y, 0.75
+        body.scale.x, body.scale.y, body.scale.z = car_body.length, car_body.width, 1.5
         text = _marker("labels", number, Marker.TEXT_VIEW_FACING, WHITE, world.now)
-        text.pose.position.x, text.pose.position.z = x, 6.0
-        text.scale.z, text.text = 1.5, f"{vehicle.speed:.1f}m/s\n{label}"
+        text.pose.position.x, text.pose.position.y, text.pose.position.z = x, y, 6.0
+        text.scale.z, text.text = 1.5, f"{car_body.speed:.1f}m/s\n{label}"
+        if car_body.name not in looks and car_body is not first:  # SUMO's cars come and go.
+            body.lifetime.sec = text.lifetime.sec = 1
         markers += [body, text]
     return MarkerArray(markers=markers)
 

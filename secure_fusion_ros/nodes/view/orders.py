@@ -8,7 +8,7 @@ from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from secure_fusion_ros.attacks.config import EFFECTS, AttackKind, V2VAttackKind
+from secure_fusion_ros.attacks.config import EFFECTS, ON_A_SHARED_CHANNEL, AttackKind, V2VAttackKind
 from secure_fusion_ros.cacc.config import Safety
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import Method
@@ -51,11 +51,16 @@ class Orders:
     def choices(self) -> dict[str, Any]:
         return {
             "sensor_kinds": {name: EFFECTS[kind] for name, kind in _SENSOR_KINDS.items()},
-            "v2v_kinds": {name: EFFECTS[kind] for name, kind in _V2V_KINDS.items()},
+            "v2v_kinds": {name: EFFECTS[kind] for name, kind in self._v2v_kinds().items()},
             "opening": OPENING,
             "unprotected": self._unprotected,
             "ready": self._is_ready,
         }
+
+    def _v2v_kinds(self) -> dict[str, V2VAttackKind]:
+        """Only among other cars is there sure to be a shared channel."""
+        is_shared = any(car.state.scene for car in self._cars)
+        return {n: k for n, k in _V2V_KINDS.items() if is_shared or k not in ON_A_SHARED_CHANNEL}
 
     def look_around(self) -> None:
         """DDS may find one node seconds after another, and orders need them all."""
@@ -77,7 +82,7 @@ class Orders:
                 aim = {"targets": [sensor], "count": 1, "moving": False}
                 return f"{sensor}: {self._attack(car, 'attack', kind, order.get('size'), aim)}"
             case "attack_v2v":
-                v2v_kind = _V2V_KINDS[_one_of(order, "kind", list(_V2V_KINDS))]
+                v2v_kind = _V2V_KINDS[_one_of(order, "kind", list(self._v2v_kinds()))]
                 return f"V2V: {self._attack(car, 'v2v_attack', v2v_kind, order.get('size'), {})}"
             case "stop":
                 self._set(car, "attacker_node", {"attack.kind": "none", "v2v_attack.kind": "none"})

@@ -1,7 +1,9 @@
 """The newest state of one vehicle, from its public topics."""
 
+import json
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 from nav_msgs.msg import Odometry
@@ -16,7 +18,7 @@ from secure_fusion_ros.nodes.ros import topics
 from secure_fusion_ros.nodes.ros.messages import M
 from secure_fusion_ros.report.view.frames import CarState
 from secure_fusion_ros.safety.monitor import Proof
-from secure_fusion_ros.sim.recording import TRUE_GAP_TOPIC
+from secure_fusion_ros.sim.output.recording import TRUE_GAP_TOPIC
 
 # Best effort, so that no publisher ever waits for us.
 _NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -52,6 +54,9 @@ class WatchedCar:
         listen(Bool, topics.V2V_ATTACKED, partial(self._on_data, "v2v_attacked"), _LATCHED)
         listen(String, topics.MODE, partial(self._on_data, "mode"), _LATCHED)
         listen(String, topics.PROOF, partial(self._on_data, "proof"), _LATCHED)
+        listen(String, topics.CAUSE, partial(self._on_data, "cause"), _LATCHED)
+        listen(String, topics.V2V_SENDER, partial(self._on_data, "sender"), _LATCHED)
+        listen(String, topics.SCENE, self._on_scene)
 
     def _on_distance(self, name: str, data: bytes) -> None:
         stamp, distance = read_distance(data)
@@ -62,6 +67,10 @@ class WatchedCar:
     def _on_readings(self, message: Float32MultiArray) -> None:
         self.state.readings = list(message.data)
         self.sensors = [name for axis in message.layout.dim[:1] for name in axis.label.split(",")]
+
+    def _on_scene(self, message: String) -> None:
+        with suppress(ValueError, RecursionError):
+            self.state.scene = json.loads(message.data, parse_constant=lambda _: None)
 
     def _on_odometry(self, message: Odometry) -> None:
         self.state.speed = message.twist.twist.linear.x

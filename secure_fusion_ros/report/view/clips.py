@@ -30,9 +30,9 @@ class Clips:
         if len(self._events) < MAX_CLIPS:
             self._events.append(time)
 
-    def add(self, time: float, car: CarState) -> None:
+    def add(self, time: float, *cars: CarState) -> None:
         self._next = time + 0.95 * PERIOD
-        self._last.append((time, frame(time, [car])))
+        self._last.append((time, frame(time, cars)))
         if len(self._last) > AT_EACH_END:
             then, oldest = self._last.popleft()
             in_clip = any(-BEFORE <= then - event <= AFTER for event in self._events)

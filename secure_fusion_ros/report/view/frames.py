@@ -24,6 +24,16 @@ class Outline(NamedTuple):
     width: float
 
 
+class Member(NamedTuple):
+    """One of our vehicles in a scene."""
+
+    number: int
+    car: int
+    sender: int | None
+    """Indices into the scene's `cars`: its own, and that of the sender that it has matched."""
+    sender_name: str
+
+
 class Scene(NamedTuple):
     """From above. A point is the m ahead of our bumper, plus i times the m to the left."""
 
@@ -39,13 +49,15 @@ class Scene(NamedTuple):
     lead: complex | None
     cause: complex | None = None
     """The object that set the command."""
+    platoon: Sequence[Member] = ()
 
     def packed(self) -> list[object]:
         """In the order in which `unpackScene` in scene.js reads it."""
         cars = [[*_flat([car.rear, car.front]), car.width] for car in self.cars]
         objects = [_flat(points[:MAX_OBJECTS]) for points in self.objects]
         marks = [None if each is None else _flat([each]) for each in (self.lead, self.cause)]
-        return [_flat(self.road), self.lanes, round(self.travelled, 1), cars, objects, *marks]
+        road = [_flat(self.road), self.lanes, round(self.travelled, 1)]
+        return [*road, self.platoon, cars, objects, *marks]
 
 
 @dataclass
@@ -68,7 +80,10 @@ class CarState:
     v2v_attacked: object = False
     cause: str = ""
     """The command, and what set it."""
-    scene: Scene | None = None
+    sender: str = ""
+    """The id of the V2V sender that it takes for its lead."""
+    scene: object = None
+    """A `Scene`, packed."""
 
     def packed(self) -> list[object]:
         """In the order in which `unpackFrame` in view.js reads it."""
@@ -79,8 +94,8 @@ class CarState:
         )
         attacked += [V2V] * bool(self.v2v_attacked)
         readings = [_short(reading) for reading in self.readings]
-        scene = [self.scene.packed()] if self.scene else []
-        words = self.mode, self.proof, self.cause
+        scene = [self.scene] if self.scene else []
+        words = self.mode, self.proof, self.cause, self.sender
         return [*map(_short, numbers), *words, attacked, isolated, readings, *scene]
 
 

@@ -8,8 +8,7 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
   const frames = recording.frames.map(unpackFrame);
   const [button, slider, clock] = ["play", "slider", "clock"].map((id) => document.getElementById(id));
   const view = new PlatoonView(document.getElementById("view"), recording.cars, draw);
-  const sensors = recording.cars.map(() => recording.sensors);
-  const colours = recording.cars.map(() => recording.colours);
+  const { sensors, colours } = recording;
   let time = (frames.find((frame) => frame.cars[0].fused !== null && frame.cars[0].mode !== "standby") ?? frames[0]).time;
   let playing = false;
 

@@ -29,19 +29,20 @@ class Moment(NamedTuple):
 @dataclass(frozen=True)
 class Recording:
     cars: Sequence[str]
-    sensors: Sequence[str]
+    sensors: Sequence[Sequence[str]]
+    """Each car's."""
     frames: Sequence[Frame]
     incidents: Sequence[Moment]
 
     def as_json(self) -> str:
         """Safe inside a script element."""
-        data = vars(self) | {"colours": colour_slots(self.sensors)}
+        data = vars(self) | {"colours": list(map(colour_slots, self.sensors))}
         return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
 
 def most_frames(cars: int, sensors: int) -> int:
-    """A number takes up to 10 bytes, each of a sensor's two flags 3, and the words 100."""
-    return max(MAX_BYTES // (cars * (160 + 16 * sensors)), 2)
+    """A number takes up to 10 bytes, each of a sensor's two flags 3, and the words 103."""
+    return max(MAX_BYTES // (cars * (163 + 16 * sensors)), 2)
 
 
 class Reel:
@@ -61,12 +62,19 @@ class Reel:
         self._next = time + 0.95 * self._period
 
 
-def platoon_recording(followers: Sequence[Series], sensors: Sequence[str]) -> Recording:
+def sensors_of(columns: Series) -> list[str]:
+    return [name.removeprefix("reading_") for name in columns if name.startswith("reading_")]
+
+
+def platoon_recording(followers: Sequence[Series]) -> Recording:
     followers = followers[:MAX_CARS]
+    sensors = list(map(sensors_of, followers))
     time = followers[0]["time"]
-    wanted = min(int((time[-1] - time[0]) / PERIOD) + 1, most_frames(len(followers), len(sensors)))
+    wanted = min(
+        int((time[-1] - time[0]) / PERIOD) + 1, most_frames(len(followers), max(map(len, sensors)))
+    )
     steps = np.unique(np.linspace(0, len(time) - 1, wanted).round().astype(int))
-    cars = [_states(columns, sensors, steps) for columns in followers]
+    cars = [_states(columns, sensors_of(columns), steps) for columns in followers]
     frames = [frame(time[step], states) for step, *states in zip(steps, *cars, strict=True)]
     incidents = [m for car, columns in enumerate(followers) for m in _incidents(car, columns)]
     names = [f"vehicle {number}" for number in range(1, len(followers) + 1)]

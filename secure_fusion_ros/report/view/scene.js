@@ -4,9 +4,10 @@
 const SCENE_BEHIND = 15; // Metres.
 
 // frames.py describes the data. Points come as flat lists of x and y.
-function unpackScene([road, lanes, travelled, cars, objects, lead, cause]) {
+function unpackScene([road, lanes, travelled, members, cars, objects, lead, cause]) {
   const points = (flat) => flat.flatMap((x, index) => (index % 2 ? [] : [[x, flat[index + 1]]]));
-  return { road: points(road), lanes, travelled, cars, objects: objects.map(points), lead, cause };
+  const platoon = members.map(([number, car, sender, senderName]) => ({ number, car, sender, senderName }));
+  return { road: points(road), lanes, travelled, platoon, cars, objects: objects.map(points), lead, cause };
 }
 
 // The line that runs `left` metres beside `line`.
@@ -31,19 +32,43 @@ function drawLanes(surface, scene, at, scale) {
   surface.context.lineDashOffset = 0;
 }
 
-function drawScene(canvas, car, sensors) {
+// An arrow from each matched sender to the vehicle that listens to it, and the vehicles' numbers.
+function drawPlatoonLinks(surface, scene, at, scale) {
+  const top = (index, share) => {
+    const [x, y, frontX, frontY, width] = scene.cars[index];
+    const [left, middle] = at([x + share * (frontX - x), y + share * (frontY - y)]);
+    return [left, middle - (width * scale) / 2 - 3];
+  };
+  for (const { number, car, sender } of scene.platoon) {
+    const [x, y] = top(car, 0.3);
+    if (scene.platoon.length > 1) surface.text(number, x, y - 7, surface.colour("ink"), "center");
+    if (sender === null) continue;
+    const [from, to] = [top(sender, 0.05), top(car, 0.85)];
+    const height = Math.min(from[1], to[1]) - 16;
+    surface.line([from, [from[0], height], [to[0], height], [to[0], to[1] - 4]], surface.colour("good"), 1.5);
+    surface.arrow(to[0], to[1] - 5, 0, 1, 4, surface.colour("good"));
+  }
+}
+
+// `car` is the chosen one among `states`, which are those of all our vehicles.
+function drawScene(canvas, car, sensors, states) {
   const surface = new Surface(canvas);
   const { scene } = car;
-  const reach = clamp(surface.width / 7, 70, 145);
-  const scale = surface.width / (reach + SCENE_BEHIND);
-  const at = ([x, y]) => [(x + SCENE_BEHIND) * scale, surface.height / 2 + 10 - y * scale];
+  const ours = scene.platoon.map((member) => scene.cars[member.car]);
+  const behind = Math.max(SCENE_BEHIND, ...ours.map(([rear]) => 5 - rear));
+  const ahead = ours.length > 1 ? 75 : clamp(surface.width / 7, 70, 145);
+  const reach = ahead + Math.max(0, ...ours.map(([, , front]) => front));
+  const scale = surface.width / (reach + behind);
+  const at = ([x, y]) => [(x + behind) * scale, surface.height / 2 + 10 - y * scale];
   drawLanes(surface, scene, at, scale);
   scene.cars.forEach(([x, y, frontX, frontY, width], index) => {
     const middle = [[x, y], [frontX, frontY]];
     const outline = [...lineBeside(middle, width / 2), ...lineBeside(middle, -width / 2).reverse()];
-    const ours = MODE_LEVELS[car.mode] === "alarm" ? "alarm" : "fused";
-    surface.area(outline.map(at), surface.colour(index ? "muted" : ours));
+    const member = scene.platoon.find((each) => each.car === index);
+    const isAlarmed = member && MODE_LEVELS[states[member.number - 1]?.mode] === "alarm";
+    surface.area(outline.map(at), surface.colour(isAlarmed ? "alarm" : !member ? "muted" : index ? "ink" : "fused"));
   });
+  drawPlatoonLinks(surface, scene, at, scale);
   scene.objects.forEach((points, index) => {
     for (const point of points) drawReading(surface, car, index, ...at(point), 2.5);
   });
@@ -56,5 +81,6 @@ function drawScene(canvas, car, sensors) {
   const isBeyond = scene.lead && scene.lead[0] > reach;
   key.push([isBeyond ? `○ lead, ${scene.lead[0].toFixed(0)} m →` : "○ lead", surface.colour("fused")]);
   if (scene.cause) key.push(["▼ sets the command", surface.colour("ink")]);
+  if (scene.platoon.some((member) => member.sender !== null)) key.push(["↓ V2V from the matched sender", surface.colour("good")]);
   surface.key(key);
 }

@@ -9,8 +9,8 @@ function element(tag, className = "", text = "") {
 }
 
 function unpackFrame([time, ...rows]) {
-  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, cause, attacked, isolated, readings, scene]) => (
-    { speed, truth, fused, lower, upper, margin, mode, proof, cause, attacked, isolated, readings, scene: scene && unpackScene(scene) }
+  const cars = rows.map(([speed, truth, fused, lower, upper, margin, mode, proof, cause, sender, attacked, isolated, readings, scene]) => (
+    { speed, truth, fused, lower, upper, margin, mode, proof, cause, sender, attacked, isolated, readings, scene: scene && unpackScene(scene) }
   ));
   return { time, cars };
 }
@@ -32,6 +32,8 @@ function describeCar(car, sensors) {
     lines.push([car.mode ? "proof off" : "", "muted"]);
   }
   lines.push([car.cause, "muted"]);
+  const senderName = car.scene?.platoon.find((member) => member.car === 0)?.senderName;
+  lines.push([car.sender && `V2V from ${senderName || `sender ${car.sender}`}`, "good"]);
   return lines;
 }
 
@@ -53,7 +55,7 @@ class PlatoonView {
     this.plots = ["Gap", "Speed", "Proven margin"].map((label) => canvas("", `${label} over time`));
     this.cards = names.map((name, number) => {
       const card = element("button", "car");
-      card.append(element("span", "name", name), ...[1, 2, 3, 4, 5].map(() => element("span")));
+      card.append(element("span", "name", name), ...[1, 2, 3, 4, 5, 6].map(() => element("span")));
       card.addEventListener("click", () => {
         this.chosen = number;
         onChoose();
@@ -77,8 +79,9 @@ class PlatoonView {
     // The scale changes in steps, so that a gap that opens is seen to open.
     const length = platoonLength(frame);
     if (length > this.span || length < 0.6 * this.span) this.span = 1.15 * length;
-    this.road.classList.toggle("scene", Boolean(frame.cars[0].scene));
-    if (frame.cars[0].scene) drawScene(this.road, frame.cars[0], sensors[0]);
+    const chosen = frame.cars[this.chosen];
+    this.road.classList.toggle("scene", Boolean(chosen.scene));
+    if (chosen.scene) drawScene(this.road, chosen, sensors[this.chosen], frame.cars);
     else drawPlatoon(this.road, frame, this.chosen, this.travelled, this.span);
     const widths = history.map(({ car }) => (isDistance(car.upper) ? car.upper - car.lower : 0));
     const reach = 4 * 2 ** Math.max(Math.ceil(Math.log2(Math.max(...widths, 1) / 4)), 0);

@@ -1,1 +1,1 @@
-"""What a run is judged against: the true motion, and other rules on the same readings."""
+"""What a run was worth, by the truth. Its memory does not grow with the run."""

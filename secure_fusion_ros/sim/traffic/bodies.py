@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+LEADER = "leader"
+
 
 class Body(NamedTuple):
     """In the road's terms: along it, and to the left of the middle of lane 0."""
@@ -21,6 +23,8 @@ class Body(NamedTuple):
     acceleration: float = 0.0
     lost_by: Sequence[str] = ()
     solid: bool = True
+    equipped: bool | None = None
+    """Whether it has a radio. `None`: as chance has it."""
 
     @property
     def front(self) -> float:
@@ -35,12 +39,12 @@ class Body(NamedTuple):
 
 class Surroundings(NamedTuple):
     others: list[Body]
-    steer_to: float
-    """Where our middle should be, to the left."""
-    driven: Body | None = None
-    """Our own car, if someone else sets its speed."""
+    steer_to: Sequence[float]
+    """For each of our vehicles: where its middle should be, to the left."""
+    driven: Sequence[Body] = ()
+    """Our vehicles, if someone else sets their speeds."""
 
 
 class Others(Protocol):
-    def at(self, time: float, ours: Body) -> Surroundings:
+    def at(self, time: float, ours: Sequence[Body]) -> Surroundings:
         """Call this at rising times."""

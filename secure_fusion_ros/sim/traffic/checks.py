@@ -4,46 +4,36 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
-from secure_fusion_ros.sim.traffic.config import (
-    MAX_CARS,
-    CarModel,
-    RoadModel,
-    Steering,
-    TrafficModel,
-)
-
-_IN_CARS = "give that car under `cars`"
-_NO_V2V = "they send no V2V"
-_PLATOON_ONLY = {
-    "leader": _IN_CARS,
-    "cut_in": _IN_CARS,
-    "initial_gap": _IN_CARS,
-    "initial_leader_speed": _IN_CARS,
-    "v2v": _NO_V2V,
-    "endless": "it does not run live",
-}
+from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.sim.settings import Settings
+from secure_fusion_ros.sim.traffic.config import MAX_CARS, CarModel, Driver, SumoModel
 
 
 def check_traffic(
     given: Mapping[str, Any],
-    road: RoadModel,
-    ours: Steering,
-    traffic: TrafficModel,
+    settings: Settings,
     cars: Mapping[str, CarModel],
     sensors: Collection[str],
 ) -> None:
     """`given` is the top level of the scenario, whose values have passed their own checks."""
-    refused = {name: why for name, why in _PLATOON_ONLY.items() if given.get(name)}
-    if int(given.get("vehicles", 1)) != 1:
-        refused["vehicles"] = "only one is ours"
-    if (given.get("v2v_attack") or {}).get("kind", "none") != "none":
-        refused["v2v_attack"] = _NO_V2V
-    if (given.get("peer") or {}).get("kind", "none") != "none":
+    road, ours, traffic = settings.road, settings.ours, settings.traffic
+    refused = {"cut_in": "give that car under `cars`"} if given.get("cut_in") else {}
+    if not settings.leader.changes():
+        names = ("initial_gap", "initial_leader_speed")
+        refused |= {name: "it has no `leader`" for name in names if given.get(name)}
+    elif traffic.spacing or (settings.km and not settings.duration):
+        refused["leader"] = "it goes with a `duration`, and not with `km` or SUMO's `traffic`"
+    if settings.endless:
+        refused["endless"] = "give a long `duration`"
+    if settings.peer.kind is not PeerKind.NONE:
         refused["method"] = "the baselines cannot choose among them"
     for name, why in refused.items():
         raise InputError(
             f"{name}: not in a scenario with other cars: {why}. Start from 'base: lanes'"
         )
+    is_ploeg = traffic.driver is Driver.SUMO and traffic.sumo_model is SumoModel.PLOEG
+    if is_ploeg and not settings.v2v.shared:
+        raise InputError("traffic.sumo_model: Ploeg needs a shared channel")
     if sum(car.count for car in cars.values()) > MAX_CARS:
         raise InputError(f"cars: there are more than the limit of {MAX_CARS}")
     for name, car in cars.items():

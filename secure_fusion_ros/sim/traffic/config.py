@@ -104,6 +104,7 @@ class CarModel(Steering):
         (), "`[start, end]` of that. Empty: always.", "s", minimum=0
     )
     solid: bool = parameter(True, "False: it can be driven over or under, as a manhole cover can.")
+    equipped: bool | None = parameter(None, "Whether it has a radio. Unset: by `v2v.equipped`.")
 
     def validate(self) -> None:
         super().validate()
@@ -127,11 +128,12 @@ class SumoModel(Enum):
     ACC = "ACC"
     IDM = "IDM"
     KRAUSS = "Krauss"
+    PLOEG = "Ploeg"
 
 
 @dataclass(frozen=True)
 class TrafficModel(Group):
-    """Cars that SUMO drives. It also steers ours."""
+    """Cars that SUMO drives. It also steers one vehicle of ours. Several keep their lane."""
 
     spacing: float | None = parameter(
         None, "Mean distance between cars in a lane. Unset: no SUMO.", "m", minimum=20, maximum=1e4
@@ -153,3 +155,15 @@ class TrafficModel(Group):
     jam_time: float = parameter(20.0, "For how long, on average.", "s", above=0, maximum=600)
     driver: Driver = parameter(Driver.OURS, "`sumo`: SUMO sets our speed, to compare.")
     sumo_model: SumoModel = parameter(SumoModel.ACC, "The car-following model that it then uses.")
+    ploeg_headway: float = parameter(
+        0.5,
+        "The time gap of Plexe's `Ploeg`, behind a lead with a radio.",
+        "s",
+        above=0,
+        maximum=10,
+    )
+
+    @property
+    def model_name(self) -> str:
+        name = self.sumo_model.value
+        return f"{name} at {self.ploeg_headway:g} s" if self.sumo_model is SumoModel.PLOEG else name

@@ -9,20 +9,20 @@ from itertools import pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from secure_fusion_ros.sim.scenario import Scenario
+from secure_fusion_ros.sim.scenario import Follower, Scenario
 from secure_fusion_ros.sim.traffic.config import SumoModel
 
 LEAST_RING = 2000.0
-"""In m. The cars around us must never meet themselves."""
+"""In m, for each of our vehicles. The cars around us must never meet themselves."""
 MERGE_TIME = 7.0
 """A lane for joining or leaving is as long as this many s at the speed limit."""
 RAMP_ASIDE = 20.0
 """A ramp begins so many m from the road."""
-OURS = "ours"
 _FOLLOWING: dict[SumoModel, dict[str, object]] = {
     SumoModel.ACC: {"carFollowModel": "ACC"},
     SumoModel.IDM: {"carFollowModel": "IDM"},
     SumoModel.KRAUSS: {"carFollowModel": "Krauss", "sigma": 0},  # Without its random dawdling.
+    SumoModel.PLOEG: {"carFollowModel": "CC"},
 }
 _Point = tuple[float, float]
 
@@ -38,14 +38,14 @@ class Edge(NamedTuple):
 class Network:
     def __init__(self, scenario: Scenario) -> None:
         self.road, self.traffic = scenario.settings.road, scenario.settings.traffic
-        self._follower = scenario.followers[0]
+        self.followers = scenario.followers
         period = self.traffic.ramp_every
         self.side_length = side = min(MERGE_TIME * self.traffic.speed_limit, period / 6)
         self.has_exits = self.road.lanes == 1
         """Elsewhere the lead changes as cars change lanes."""
         self.edges: list[Edge] = []
         self.length = 0.0
-        while self.length < LEAST_RING:
+        while self.length < LEAST_RING * len(self.followers):
             start, self.length = self.length, self.length + period
             join, leave = start + period / 3, self.length - side
             self.edges += [
@@ -133,7 +133,6 @@ class Network:
         yield from ((edge.name, 0, f"off_{edge.name}", 0) for edge in self.exits)
 
     def types_file(self) -> bytes:
-        model, controller = self._follower.model, self._follower.controller
         # No car moves sideways at rest, and none brakes harder than the proof assumes.
         common = {"lcMaxSpeedLatStanding": 0.2, "lcMaxSpeedLatFactor": 0.1, "maxSpeedLat": 1.2}
         others = {"carFollowModel": "IDM", "decel": 3.5, "emergencyDecel": 8, "lcSigma": 0.1}
@@ -146,18 +145,32 @@ class Network:
             "lorry": others
             | {"length": 14, "width": 2.5, "accel": 0.9, "decel": 3, "tau": 1.6, "maxSpeed": 23.5}
             | {"lcSpeedGain": 0.2, "lcKeepRight": 5},
-            OURS: {"length": model.length, "width": model.width}
-            | _FOLLOWING[self.traffic.sumo_model]
-            | {"tau": controller.acc_headway, "minGap": controller.standstill_distance}
-            | {"accel": controller.limits.acceleration, "decel": controller.limits.deceleration}
-            | {"emergencyDecel": controller.limits.emergency_deceleration}
-            | {"maxSpeed": max(controller.set_speed, 0.1)}
-            | {"lcCooperativeSpeed": 0, "lcOvertakeRight": 1},  # Neither driver slows for those.
+            **{each.namespace: self._our_kind(each) for each in self.followers},
         }
         routes = Element("routes")
         for name, values in kinds.items():
             SubElement(routes, "vType", _texts({"id": name, **common, **values}))
         return tostring(routes)
+
+    def _our_kind(self, follower: Follower) -> dict[str, object]:
+        model, controller, limits = follower.model, follower.controller, follower.controller.limits
+        kind = {
+            "length": model.length,
+            "width": model.width,
+            **_FOLLOWING[self.traffic.sumo_model],
+            "tau": controller.acc_headway,
+            "minGap": controller.standstill_distance,
+            "accel": limits.acceleration,
+            "decel": limits.deceleration,
+            "emergencyDecel": limits.emergency_deceleration,
+            "maxSpeed": max(controller.set_speed, 0.1),
+            "lcCooperativeSpeed": 0,  # Neither driver slows for those.
+            "lcOvertakeRight": 1,
+        }
+        if self.traffic.sumo_model is SumoModel.PLOEG:  # Its own driveline takes these.
+            kind |= {"decel": limits.emergency_deceleration, "lanesCount": self.road.lanes}
+            kind |= {"tauEngine": model.tau + model.actuator_delay, "minGap": 0}
+        return kind
 
 
 def _texts(values: Mapping[str, object]) -> dict[str, str]:

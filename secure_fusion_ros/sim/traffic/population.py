@@ -2,14 +2,14 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count
 from typing import Any, NamedTuple
 
-from secure_fusion_ros.sim.scenario import Settings
+from secure_fusion_ros.sim.settings import Settings
 from secure_fusion_ros.sim.traffic.bodies import Body
-from secure_fusion_ros.sim.traffic.network import OURS, Network
+from secure_fusion_ros.sim.traffic.network import Network
 
 AHEAD, BEHIND = 260.0, 100.0
 """Cars enter so many m from us, and are removed a little further off."""
@@ -22,6 +22,8 @@ CRAWL = 0.5
 """In m/s."""
 USUAL, SQUEEZE_IN, KEEP_LANE = 0b01_10_01_01_01_01, 0b01_00_00_00_00_00, 0b01_10_00_00_00_01
 """SUMO's modes of changing lanes: as it likes; as we say, with no safe gap; only if it must."""
+NEVER_CHANGE = 0
+"""That of a platoon."""
 ANY_SPEED = 20.0
 """Times the speed limit: our car knows only its `set_speed`."""
 JAM_SPEEDS = (0.0, 0.0, 0.1, 0.2)
@@ -37,14 +39,18 @@ class Car(NamedTuple):
 
 
 class Population:
-    def __init__(self, sumo: Any, network: Network, settings: Settings) -> None:
+    def __init__(
+        self, sumo: Any, network: Network, settings: Settings, rears: Sequence[float]
+    ) -> None:
+        """`rears` are those of our vehicles, at the start."""
+        self._ours = [each.name for each in network.followers]
         self._sumo, self._network, self._traffic = sumo, network, network.traffic
         self._rng = random.Random(f"{settings.seed} traffic")
         self._jams = _Jams(sumo, network, random.Random(f"{settings.seed} jams"))
         self.cars: dict[str, Car] = {}
         self._numbers, self._due = count(1), 0.0
-        self._room: dict[tuple[int, float], float] = {}
-        """By lane and place of entry: how much must be free before the next car comes."""
+        self._room: dict[tuple[int, bool], float] = {}
+        """By lane, ahead of us or not: how much must be free before the next car comes."""
         for edge in [*network.edges, *(network.oncoming if network.road.oncoming_lanes else ())]:
             sumo.route.add(edge.name, network.route(edge))
         for edge in network.joins:
@@ -52,56 +58,71 @@ class Population:
         self._exits = {before.name: edge.name for before, edge in network.ways_out()}
         for before, edge in self._exits.items():
             sumo.route.add(f"off_{edge}", [before, edge, f"off_{edge}"])
-        self._fill(round(settings.ours.lane), settings.initial_speed or 0.0)
+        self._fill(round(settings.ours.lane), settings.initial_speed or 0.0, rears)
 
-    def _fill(self, our_lane: int, speed: float) -> None:
-        road, edge, cars = self._network.road, self._network.edges[0], self._sumo.vehicle
-        self._add(OURS, OURS, edge.name, our_lane, 0.0, 0.0)
-        cars.setSpeed(OURS, 0.0)
+    @property
+    def _our_lane_changes(self) -> int:
+        return USUAL if len(self._ours) == 1 else NEVER_CHANGE
+
+    def _fill(self, our_lane: int, speed: float, rears: Sequence[float]) -> None:
+        network, road, cars = self._network, self._network.road, self._sumo.vehicle
+        fronts = [r + each.model.length for r, each in zip(rears, network.followers, strict=True)]
+        for follower, front in zip(network.followers, fronts, strict=True):
+            front = round(front, 2) % network.length
+            edge = network.edge_at(front)
+            lane = our_lane + edge.has_side_lane
+            self._add(follower.name, follower.namespace, edge.name, lane, front - edge.start, 0.0)
+            cars.setSpeed(follower.name, 0.0)
+            cars.setLaneChangeMode(follower.name, self._our_lane_changes)
         self._sumo.simulationStep()
-        cars.setPreviousSpeed(OURS, speed)
-        cars.setSpeedFactor(OURS, ANY_SPEED)
+        for name in self._ours:
+            cars.setPreviousSpeed(name, speed)
+            cars.setSpeedFactor(name, ANY_SPEED)
         for lane in range(road.lanes + road.oncoming_lanes):
-            along = 0.0 if lane == our_lane else -BEHIND
+            along = 0.0 if lane == our_lane else round(fronts[-1], 2) - BEHIND
             while (along := along + self._spacing()) < AHEAD:
                 self._enter(lane, along)
-        cars.setSpeed(OURS, -1)
+        for name in self._ours:
+            cars.setSpeed(name, -1)
         self._sumo.simulationStep()
 
     def keep_up(self, bodies: Mapping[str, Body], time: float) -> None:
         if time < self._due:
             return
-        self._due, here, road = time + PERIOD, bodies[OURS].front, self._network.road
-        present = list(bodies)
-        bodies = {n: b for n, b in bodies.items() if -BEHIND < (b.rear - here) / LEAVING < AHEAD}
+        self._due, here, road = time + PERIOD, bodies[self._ours[0]].front, self._network.road
+        behind, present = BEHIND + here - min(bodies[n].front for n in self._ours), list(bodies)
+        least, most = BEHIND - behind - LEAVING * BEHIND, LEAVING * AHEAD
+        bodies = {
+            n: b for n, b in bodies.items() if least < b.rear - here < most or n in self._ours
+        }
         self.cars = {name: self.cars[name] for name in bodies}
         for name in present:
             if name not in bodies:
                 self._sumo.vehicle.remove(name)
             else:
                 self._guide(bodies[name])
-        is_jammed = self._jams.hold(bodies, self.cars, time)
+        is_jammed = self._jams.hold(bodies, self.cars, here, time)
         for lane in range(road.lanes + road.oncoming_lanes):
             left, is_ours = lane * road.lane_width, lane < road.lanes
             rears = [b.rear for b in bodies.values() if abs(b.left - left) < road.lane_width / 2]
-            for entry in [-BEHIND] * is_ours + [AHEAD] * (not (is_ours and is_jammed)):
+            for entry in [-behind] * is_ours + [AHEAD] * (not (is_ours and is_jammed)):
                 free = min((abs(rear - here - entry) for rear in rears), default=math.inf)
-                if free > self._room.setdefault((lane, entry), self._spacing()):
-                    del self._room[lane, entry]
+                if free > self._room.setdefault((lane, entry > 0), self._spacing()):
+                    del self._room[lane, entry > 0]
                     self._enter(lane, here + entry)
         for edge in self._network.joins:
             distance = (
-                edge.start - self._network.side_length - here + BEHIND
+                edge.start - self._network.side_length - here + behind
             ) % self._network.length
-            if distance < AHEAD + BEHIND and self._rng.random() < PERIOD / RAMP_PERIOD:
+            if distance < AHEAD + behind and self._rng.random() < PERIOD / RAMP_PERIOD:
                 self._add(*self._draw(may_be_lorry=True), f"on_{edge.name}", 0, 0.0, "max")
 
     def _guide(self, body: Body) -> None:
-        cars, name = self._sumo.vehicle, body.name
+        cars, name, is_ours = self._sumo.vehicle, body.name, body.name in self._ours
         edge, lane_width = cars.getRoadID(name), self._network.road.lane_width
         if cars.getRouteIndex(name) > 0 and not cars.getRouteID(name).startswith("off"):
-            leaves = edge in self._exits and name != OURS and self._rng.random() < EXIT_SHARE
-            cars.setLaneChangeMode(name, USUAL)
+            leaves = edge in self._exits and not is_ours and self._rng.random() < EXIT_SHARE
+            cars.setLaneChangeMode(name, self._our_lane_changes if is_ours else USUAL)
             cars.setRouteID(name, f"off_{self._exits[edge]}" if leaves else edge)
         is_halfway_in = -0.9 < body.left / lane_width < -0.1
         if edge.startswith("join") and body.speed < CRAWL and is_halfway_in:
@@ -150,9 +171,10 @@ class _Jams:
     def _drawn(self, mean: float) -> float:
         return mean * self._rng.uniform(0.5, 1.5)
 
-    def hold(self, bodies: Mapping[str, Body], cars: Mapping[str, Car], time: float) -> bool:
+    def hold(
+        self, bodies: Mapping[str, Body], cars: Mapping[str, Car], here: float, time: float
+    ) -> bool:
         """Whether cars ahead are being held."""
-        here = bodies[OURS].front
         if time >= self._until:
             for name in bodies.keys() & self._held:
                 self._cars.setSpeed(name, -1)
@@ -172,10 +194,10 @@ class _Jams:
         return bool(self._held)
 
 
-def parked_cars(network: Network, seed: int, here: float) -> list[Body]:
+def parked_cars(network: Network, seed: int, tail: float, here: float) -> list[Body]:
     if not network.traffic.parked:
         return []
-    first, last = (math.floor(along / PLACE) for along in (here - PLACE, here + AHEAD))
+    first, last = (math.floor(along / PLACE) for along in (tail - PLACE, here + AHEAD))
     return [car for place in range(first, last) for car in _parked_at(network, seed, place)]
 
 
@@ -187,7 +209,14 @@ def _parked_at(network: Network, seed: int, place: int) -> list[Body]:
         1: (road.lanes + road.oncoming_lanes - 0.5) * road.lane_width,
     }
     return [
-        Body(f"parked {place} {side}", along, edge + side * rng.uniform(*KERB), 4.5, 1.8)
+        Body(
+            f"parked {place} {side}",
+            along,
+            edge + side * rng.uniform(*KERB),
+            4.5,
+            1.8,
+            equipped=False,
+        )
         for side, edge in edges.items()
         if rng.random() < network.traffic.parked
         and not (side < 0 and network.is_beside_a_ramp(along))

@@ -50,6 +50,18 @@ class Road:
         repeat = self.model.repeat
         return max(along // repeat - 1, 0) * repeat if repeat else 0.0
 
+    def pose_on_earth(self, along: float) -> Pose:
+        """As `pose`, however many laps lie behind."""
+        repeat, behind = self.model.repeat, self.laps_behind(along)
+        near = self.pose(along - behind)
+        if not (repeat and behind):
+            return near
+        lap, laps = self.pose(repeat), round(behind / repeat)
+        turn = lap.direction**laps
+        is_straight_on = abs(lap.direction - 1) < 1e-9
+        start = lap.point * (laps if is_straight_on else (turn - 1) / (lap.direction - 1))
+        return Pose(start + turn * near.point, turn * near.direction, near.curvature)
+
     def curvature(self, along: float) -> float:
         return self.pose(along - self.laps_behind(along)).curvature
 

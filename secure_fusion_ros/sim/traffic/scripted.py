@@ -1,7 +1,7 @@
 """Cars that keep to the scenario's script."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from secure_fusion_ros.common.numbers import clamp
@@ -14,9 +14,9 @@ class Scripted:
     def __init__(self, road: RoadModel, ours: Steering, cars: Mapping[str, CarModel]) -> None:
         self._lane_width, self._ours, self._cars = road.lane_width, ours, cars
 
-    def at(self, time: float, ours: Body) -> Surroundings:
+    def at(self, time: float, ours: Sequence[Body]) -> Surroundings:
         others = [body for name in self._cars for body in self._row(name, time)]
-        return Surroundings(others, sideways(self._ours, self._lane_width, time)[0])
+        return Surroundings(others, [sideways(self._ours, self._lane_width, time)[0]] * len(ours))
 
     def _row(self, name: str, time: float) -> Iterator[Body]:
         car = self._cars[name]
@@ -29,7 +29,9 @@ class Scripted:
         body = Body(
             name, car.gap, left, car.length, car.width, side_speed=side_speed, solid=car.solid
         )
-        body = body._replace(lost_by=car.lost_by if start <= time < end else ())
+        body = body._replace(
+            lost_by=car.lost_by if start <= time < end else (), equipped=car.solid and car.equipped
+        )
         sign = -1 if car.direction in (Direction.ONCOMING, Direction.TO_THE_RIGHT) else 1
         for index in range(car.count):
             one = body._replace(name=f"{name} {index + 1}") if car.count > 1 else body

@@ -2,18 +2,18 @@
 
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from secure_fusion_ros.common.optional import require_extra
+from secure_fusion_ros.sim.car import STEERING_TIME
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.traffic.bodies import Body, Surroundings
 from secure_fusion_ros.sim.traffic.config import Driver
-from secure_fusion_ros.sim.traffic.network import OURS, Network
+from secure_fusion_ros.sim.traffic.network import Network
 from secure_fusion_ros.sim.traffic.population import Population, parked_cars
-from secure_fusion_ros.sim.traffic.world import STEERING_TIME
 
 STEP = 0.1
 """In s."""
@@ -31,7 +31,8 @@ def require_sumo(scenario: Scenario) -> None:
 
 
 @contextmanager
-def running_sumo(scenario: Scenario) -> Iterator["SumoTraffic"]:
+def running_sumo(scenario: Scenario, rears: Sequence[float]) -> Iterator["SumoTraffic"]:
+    """`rears` are those of our vehicles, at the start."""
     require_sumo(scenario)
     import libsumo
 
@@ -45,7 +46,7 @@ def running_sumo(scenario: Scenario) -> Iterator["SumoTraffic"]:
             seed = str(scenario.settings.seed % 2**31)
             libsumo.start(["sumo", *files, "--seed", seed, *_OPTIONS.split()])
         try:
-            yield SumoTraffic(libsumo, network, scenario)
+            yield SumoTraffic(libsumo, network, scenario, rears)
         except libsumo.TraCIException as error:  # It cannot travel between processes.
             raise RuntimeError(f"SUMO: {error}") from None
         finally:
@@ -53,18 +54,21 @@ def running_sumo(scenario: Scenario) -> Iterator["SumoTraffic"]:
 
 
 class SumoTraffic:
-    def __init__(self, sumo: Any, network: Network, scenario: Scenario) -> None:
-        self._sumo, self._network, self._seed = sumo, network, scenario.settings.seed
+    def __init__(
+        self, sumo: Any, network: Network, scenario: Scenario, rears: Sequence[float]
+    ) -> None:
+        self.sumo, self._network, self._seed = sumo, network, scenario.settings.seed
         self._drives_ours = network.traffic.driver is Driver.SUMO
-        self._population = Population(sumo, network, scenario.settings)
+        self._population = Population(sumo, network, scenario.settings, rears)
         if not self._drives_ours:
-            sumo.vehicle.setSpeedMode(OURS, 0)  # No safe speed, and no limits.
+            for follower in scenario.followers:
+                sumo.vehicle.setSpeedMode(follower.name, 0)  # No safe speed, and no limits.
         self._steps = 0
         self._before: dict[str, Body] = {}
         self._after = self._read(0.0)
         self._parked: list[Body] = []
 
-    def at(self, time: float, ours: Body) -> Surroundings:
+    def at(self, time: float, ours: Sequence[Body]) -> Surroundings:
         while time >= self._steps * STEP:
             self._step(time, ours)
         share = time / STEP - (self._steps - 1)
@@ -73,25 +77,26 @@ class SumoTraffic:
             for name, after in self._after.items()
             if (before := self._before.get(name))
         }
-        own = bodies.pop(OURS)
-        steer_to = own.left + STEERING_TIME * own.side_speed
+        copies = [bodies.pop(each.name) for each in ours]
+        steer_to = [each.left + STEERING_TIME * each.side_speed for each in copies]
         others = [*bodies.values(), *self._parked]
-        return Surroundings(others, steer_to, own if self._drives_ours else None)
+        return Surroundings(others, steer_to, copies if self._drives_ours else ())
 
-    def _step(self, time: float, ours: Body) -> None:
+    def _step(self, time: float, ours: Sequence[Body]) -> None:
         self._steps += 1
-        if not self._drives_ours:
+        for body in () if self._drives_ours else ours:
             # Its copy of our car takes our speed, and makes up for any distance between the two.
             ahead = (self._steps - 1) * STEP - time
-            lag = ours.rear + ours.speed * ahead - self._after[OURS].rear
-            self._sumo.vehicle.setSpeed(OURS, max(ours.speed + lag, 0.0))
+            lag = body.rear + body.speed * ahead - self._after[body.name].rear
+            self.sumo.vehicle.setSpeed(body.name, max(body.speed + lag, 0.0))
         self._population.keep_up(self._after, time)
-        self._sumo.simulationStep()
-        self._before, self._after = self._after, self._read(ours.front)
-        self._parked = parked_cars(self._network, self._seed, ours.front)
+        self.sumo.simulationStep()
+        head, tail = ours[0].front, ours[-1].front
+        self._before, self._after = self._after, self._read((head + tail) / 2)
+        self._parked = parked_cars(self._network, self._seed, tail, head)
 
     def _read(self, near: float) -> dict[str, Body]:
-        cars, ring, bodies = self._sumo.vehicle, self._network.length, {}
+        cars, ring, bodies = self.sumo.vehicle, self._network.length, {}
         for name in cars.getIDList():
             (front, left), car = cars.getPosition(name), self._population.cars[name]
             front += round((near - front) / ring) * ring

@@ -1,1 +1,0 @@
-"""Drives among other cars: one with all its results, or many for their scores."""

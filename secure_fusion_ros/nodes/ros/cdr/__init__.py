@@ -1,0 +1,1 @@
+"""Messages as CDR bytes, which costs far less than the objects of rclpy."""

@@ -1,0 +1,1 @@
+"""What a run leaves behind. `simulate` and a live run write it alike."""
