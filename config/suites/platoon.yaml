@@ -7,7 +7,7 @@ scenarios: [motorway_platoon]
 methods: [tracking]
 km: 20
 baselines: [Ploeg]
-ploeg_headways: [1.4, 0.5]
+ploeg_headways: [1.8, 0.5]
 sweeps:
   clean: {}
   CAM rates: {set: {v2v.cam: true}, baselines: []}

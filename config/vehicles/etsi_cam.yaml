@@ -1,5 +1,6 @@
-# V2V from ETSI Cooperative Awareness Messages, as etsi_its_conversion publishes them.
-# Copy `v2v` and `v2v_input` into your vehicle's file.
+# V2V from ETSI Cooperative Awareness Messages (EN 302 637-2), as etsi_its_conversion
+# publishes them.
+# Copy `pose_input`, `v2v` and `v2v_input` into your vehicle's file. docs/v2v.md says how it works.
 /**:
   ros__parameters:
     sensors: [lidar, radar, camera]
@@ -12,6 +13,9 @@
     safety: proven          # never follow closer than rules out a collision; see docs/proof.md
     headway: 1.2            # longer than with a command: a CAM has only the measured acceleration
 
+    pose_input:
+      topic: fix            # a sensor_msgs/NavSatFix
+      behind_front: 2.0     # m; from our front edge back to the antenna
     v2v:
       # The standard asks for a CAM every second, and sooner after 4 m or a change of 0.5 m/s.
       timeout: 1.2          # s
@@ -21,7 +25,7 @@
       topic: /etsi_its_conversion/cam/out
       message_type: etsi_its_cam_msgs/msg/CAM
       sender_field: header.station_id.value
-      # The predecessor's station id. No CAM counts until it is set, here or while driving:
+      # Empty: the lead's station is found by its position. To choose it yourself while driving:
       #   ros2 param set /cacc_node v2v_input.sender 4711
       sender: ""
       speed:
@@ -29,7 +33,26 @@
         scale: 0.01
         unavailable: [16383]
       acceleration:
-        # With etsi_its_cam_ts_msgs, the path ends in longitudinal_acceleration.value.value.
         field: cam.cam_parameters.high_frequency_container.basic_vehicle_container_high_frequency.longitudinal_acceleration.longitudinal_acceleration_value.value
         scale: 0.1
         unavailable: [161]
+      latitude:
+        field: cam.cam_parameters.basic_container.reference_position.latitude.value
+        scale: 1.0e-7
+        unavailable: [900000001]
+      longitude:
+        field: cam.cam_parameters.basic_container.reference_position.longitude.value
+        scale: 1.0e-7
+        unavailable: [1800000001]
+      heading:
+        field: cam.cam_parameters.high_frequency_container.basic_vehicle_container_high_frequency.heading.heading_value.value
+        scale: 0.1
+        unavailable: [3601]
+      length:
+        field: cam.cam_parameters.high_frequency_container.basic_vehicle_container_high_frequency.vehicle_length.vehicle_length_value.value
+        scale: 0.1
+        unavailable: [1022, 1023]
+      position_error:
+        field: cam.cam_parameters.basic_container.reference_position.position_confidence_ellipse.semi_major_confidence.value
+        scale: 0.004085    # from cm at 95 %, to m at one sigma
+        unavailable: [0, 4095]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Hashable
 
 from secure_fusion_ros.cacc.controller import CaccController, Command
-from secure_fusion_ros.cacc.senders.beacon import Beacon, id_text
+from secure_fusion_ros.cacc.senders.beacon import LARGEST_ERROR, Beacon, id_text
 from secure_fusion_ros.cacc.senders.geodesy import Place
 from secure_fusion_ros.cacc.senders.own_place import Fix
 from secure_fusion_ros.cacc.signals import MAX_ACCELERATION
@@ -14,8 +14,6 @@ from secure_fusion_ros.wiring.values import as_number, as_stamp, as_time
 
 USUAL_LENGTH = 4.5
 """In m, for a sender that gives none."""
-LARGEST_ERROR = 100.0
-"""Of a position, in m. One that is worse says no more than this does."""
 
 
 class ControlHalf:
@@ -150,7 +148,7 @@ class ControlHalf:
         )
         config = self.controller.config
         return Beacon(
-            beacon.sender if isinstance(beacon.sender, Hashable) else str(beacon.sender),
+            _as_id(beacon.sender),
             latitude,
             longitude,
             heading,
@@ -160,3 +158,11 @@ class ControlHalf:
             command,
             min(error, LARGEST_ERROR) if error >= 0.0 else config.v2v.position_error,
         )
+
+
+def _as_id(sender: Hashable) -> Hashable:
+    try:
+        hash(sender)
+    except TypeError:
+        return str(sender)
+    return sender

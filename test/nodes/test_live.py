@@ -212,3 +212,50 @@ def test_an_endless_run_reports_a_collision_that_its_series_no_longer_hold(bench
     assert code == 0 and output.startswith("1 of 1 vehicles collided")
     assert "Vehicle 1 collided at 1.0 s" in output
     assert table(bench.folder / "out/vehicle_1.csv")["gap"].min() > 0.4
+
+
+def assert_same_drive(cli, folder, *arguments):
+    """Gives the live summary."""
+    for command, more in [("live", ["--speed=0"]), ("simulate", [])]:
+        assert cli(command, *arguments, *more, "--out", folder / command)[0] == 0
+    assert_same_series(folder / "live", folder / "simulate")
+    assert "Traceback" not in (folder / "live" / "nodes.log").read_text()
+    live, offline = (
+        json.loads((folder / n / "summary.json").read_text()) for n in ("live", "simulate")
+    )
+    assert live == offline | {"wall_time": live["wall_time"], "lost_nodes": []}
+    return live
+
+
+@pytest.mark.slow
+def test_lists_and_a_shared_channel_run_live_exactly_as_offline(cli, tmp_path):
+    lies = "--attack=erratic:magnitude=0.3", "--v2v-attack=erratic:magnitude=0.5,start=3"
+    summary = assert_same_drive(cli, tmp_path, "convoy", "--vehicles=2", "--duration=7", *lies)
+    assert summary["cooperative_time"] > 0
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_the_convoy_runs_live_exactly_as_offline(cli, tmp_path):
+    summary = assert_same_drive(cli, tmp_path, "convoy", "--record")
+    assert summary["events"] == []
+    assert_same_series(tmp_path / "live/log_3", tmp_path / "simulate/log_3")
+
+
+@pytest.mark.slow
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["crossing", "--duration=6"],
+        ["radar_alone", "--duration=3", "--attack=invalid:start=1,end=2"],
+        ["cut_out", "--attack=dropout:count=3,start=1,end=9", "--set=initial_speed=5"],
+        ["highway", "--vehicles=2", "--duration=4", "--set=v2v.shared=true", "--v2v-attack=flood"],
+        ["motorway_platoon", "--vehicles=2", "--duration=6", "--set=v2v.cam=true"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_any_scenario_runs_live_exactly_as_offline(arguments, cli, tmp_path):
+    if "motorway" in arguments[0]:
+        pytest.importorskip("libsumo", reason="needs the [traffic] extra")
+    assert_same_drive(cli, tmp_path, *arguments)

@@ -12,7 +12,7 @@ STEADY = ["vehicles=1", "duration=12", "leader.speeds=[]", "initial_speed=25"]
 
 
 def scripted(deceleration, spans, *settings):
-    """In each span of time the follower brakes and disbelieves V2V. Hard braking is an emergency."""
+    """In each span the follower brakes and disbelieves V2V. Hard braking is an emergency."""
     scenario = load_scenario("highway", [*STEADY, *settings])
     run = Run(scenario, World(scenario))
     (seen,), attack = run.observed, scenario.followers[0].v2v_attack

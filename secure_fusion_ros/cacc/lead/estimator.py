@@ -9,7 +9,7 @@ from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.lead.from_lists import ListedLead
 from secure_fusion_ros.cacc.lead.from_ranges import RangeLead
 from secure_fusion_ros.cacc.lead.lead import Lead
-from secure_fusion_ros.cacc.lead.plausibility import GapBounds, Message
+from secure_fusion_ros.cacc.lead.plausibility import ACCELERATION_TOLERANCE, GapBounds, Message
 from secure_fusion_ros.cacc.lead.told import Told
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.senders.choice import SenderChoice
@@ -117,8 +117,14 @@ class LeadEstimator:
             acceleration=claims.acceleration if claims else seen.acceleration,
             certain=True,
             # The observer is slower than any source. A list's tracks are not.
-            hazards=(*seen.hazards, claimed) if seen.object_id else (claimed,),
+            hazards=(*map(self._calmed, seen.hazards), claimed) if seen.object_id else (claimed,),
             feared=None,
             feedforward=claims.command if claims else 0.0,
             cooperative=claims is not None,
         )
+
+    def _calmed(self, seen: Hazard) -> Hazard:
+        """Where the tracks bear out the braking that V2V claims, what they add to it is noise."""
+        excess = seen.braking - self.told.braking
+        is_noise = self.told.claims is not None and 0.0 < excess <= ACCELERATION_TOLERANCE
+        return seen._replace(braking=self.told.braking) if is_noise else seen

@@ -16,6 +16,8 @@ ACCELERATION_TOLERANCE = 1.0
 """How far a vehicle may miss its own command, in m/s²."""
 GAP_SLACK = 0.1
 """Added to the gap's bounds, in m: pitch, bends, and the timing of the speeds."""
+TIMING_SLACK = 0.1
+"""So many s of `max_delay` are only a tolerance. The rest is taken for a real delay."""
 MAX_PENALTY = 32
 
 
@@ -146,7 +148,7 @@ class V2VCheck(RateCheck):
     def believed(
         self, message: Message | None, own_speed: float, gap: GapBounds, dt: float
     ) -> Claims | None:
-        """The newest claims, if there are any and they are plausible."""
+        """The newest claims, if there are any and they are plausible, with the speed as of now."""
         if message is None:
             self.interrupt()
             return None
@@ -155,9 +157,12 @@ class V2VCheck(RateCheck):
         if not self.trust.trusted:
             return None
         least, most = self.accelerations
-        if least - ACCELERATION_TOLERANCE <= claims.acceleration <= most + ACCELERATION_TOLERANCE:
-            return claims
-        return claims._replace(acceleration=claims.command)
+        acceleration = claims.acceleration
+        if not least - ACCELERATION_TOLERANCE <= acceleration <= most + ACCELERATION_TOLERANCE:
+            acceleration = claims.command
+        late = max(age, 0.0) + max(self._config.max_delay - TIMING_SLACK, 0.0)
+        speed = max(claims.speed + acceleration * late, min(claims.speed, 0.0))
+        return Claims(claims.command, acceleration, speed)
 
     def _check(
         self, command: float, speed: float, age: float, own_speed: float, gap: GapBounds, dt: float

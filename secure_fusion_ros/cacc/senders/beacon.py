@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from secure_fusion_ros.cacc.senders.geodesy import Place, Plane, direction_of
 
+LARGEST_ERROR = 100.0
+"""Of a position, in m. One that is worse says no more than this does."""
+
 
 class Beacon(NamedTuple):
     """One V2V message on a shared channel. NaN: not known."""

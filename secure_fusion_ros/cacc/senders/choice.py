@@ -23,7 +23,7 @@ BEARING_ERROR = 0.02
 """In rad. A range shows only that the lead is about on our arc."""
 
 NO_LEAD = "there is no lead"
-NEW_LEAD = "the lead has only just changed"
+NEW_LEAD = "the lead is new, or not yet confirmed"
 COMING_IN = "a car is coming in between us and the lead"
 NO_PLACE = "our own place or heading is not known"
 CONTESTED = "two vehicles send under the lead's id"

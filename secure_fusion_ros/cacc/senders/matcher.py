@@ -103,7 +103,8 @@ class Matcher:
         weights, rest = lead_weights(list(self._fits.values()), own_errors, unseen)
         by_sender, total = dict(zip(self._fits, weights, strict=True)), sum(weights) + rest
         self._chances = {sender: weight / total for sender, weight in by_sender.items()}
-        if self.sender and by_sender.get(self.sender, 0.0) < KEPT_ODDS * rest:
+        is_judged = self.sender and not self.sender.is_contested(now)  # Else it counts for nothing.
+        if self.sender and is_judged and by_sender[self.sender] < KEPT_ODDS * rest:
             self.sender, self._chances = None, {}
         if self.sender is None:
             self.sender, self._former = self._sure_sender(), None

@@ -4,6 +4,7 @@ import cmath
 import math
 from typing import NamedTuple
 
+from secure_fusion_ros.cacc.senders.beacon import LARGEST_ERROR
 from secure_fusion_ros.cacc.senders.geodesy import Place, Plane, direction_of
 from secure_fusion_ros.common.stamps import StampJudge
 from secure_fusion_ros.common.time import NEVER, SECOND
@@ -102,7 +103,7 @@ class OwnPlace:
         fix, baseline = self._fix, abs(self._turn)
         if fix is None or now - self._time > FIX_TIMEOUT * SECOND:
             return None
-        error = fix.error if 0.0 < fix.error < math.inf else usual_error
+        error = min(fix.error, LARGEST_ERROR) if fix.error > 0.0 else usual_error
         heading_error = HEADING_ERROR
         if not math.isfinite(fix.heading):
             if baseline < min(max(LEAST_BASELINE * error, 2 * LEAST_STEP), BASELINE / 2):
