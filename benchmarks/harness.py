@@ -16,7 +16,7 @@ from sensor_msgs.msg import Range
 from secure_fusion_ros.bringup.graph import NodeSpec
 from secure_fusion_ros.bringup.processes import RunningGraph, free_domain, loopback_environment
 from secure_fusion_ros.common.cdr import read_distance
-from secure_fusion_ros.nodes.ros import wire
+from secure_fusion_ros.nodes.ros.cdr.senders import RangeSender
 from secure_fusion_ros.nodes.ros.process import make_executor
 
 SENSORS = {"lidar": 0.2, "radar": 0.4, "camera": 0.6}
@@ -51,9 +51,7 @@ class Feed:
     def __init__(self, probe: Probe, namespace: str) -> None:
         self._probe = probe
         self._senders = [
-            wire.RangeSender(
-                probe.node.create_publisher(Range, f"{namespace}/range/{n}", 10).publish, n
-            )
+            RangeSender(probe.node.create_publisher(Range, f"{namespace}/range/{n}", 10).publish, n)
             for n in SENSORS
         ]
         self.answered: dict[int, float] = {}

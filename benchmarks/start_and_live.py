@@ -50,15 +50,13 @@ def start_up() -> None:
 
 
 def live() -> None:
-    for scenario in ("paper", "highway"):
+    for scenario, seconds in {"paper": 20, "highway": 20, "convoy": 72}.items():
         with tempfile.TemporaryDirectory() as out:
-            options = [scenario, "--duration=20", "--speed=0", f"--out={out}"]
+            options = [scenario, f"--duration={seconds}", "--speed=0", f"--out={out}"]
             subprocess.run([*COMMAND, "live", *options], check=True, capture_output=True)
             summary = json.loads(Path(out, "summary.json").read_text())
         assert not summary["lost_nodes"]
-        print(
-            f"live {scenario}, five cars, unpaced: {20 / summary['wall_time']:.2f} times real time"
-        )
+        print(f"live {scenario}, unpaced: {seconds / summary['wall_time']:.2f} times real time")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,23 @@ def animate(browser: Any, folder: Path, name: str) -> None:
     first.save(IMAGES / name, save_all=True, append_images=rest, duration=200, loop=0)
 
 
+def show_convoy(browser: Any, folder: Path) -> None:
+    """While the stranger is in it."""
+    run("simulate convoy --duration 25 --out convoy", folder)
+    browser.get((folder / "convoy/report.html").as_uri())
+    browser.find_elements("css selector", ".car")[1].click()
+    browser.execute_script(GO_TO, 230)
+    road, cards = (picture(find(browser, each)) for each in (".road", ".cars"))
+    stacked(road, cards).quantize(128).save(IMAGES / "convoy.png")
+
+
+def stacked(upper: Image.Image, lower: Image.Image) -> Image.Image:
+    both = Image.new("RGB", (upper.width, upper.height + lower.height), "white")
+    both.paste(upper)
+    both.paste(lower, (0, upper.height))
+    return both
+
+
 def show_replay(browser: Any, folder: Path) -> None:
     """Its timeline, above its readings."""
     run("simulate highway --vehicles 1 --duration 40 --attack none --record --out drive", folder)
@@ -60,14 +77,12 @@ def show_replay(browser: Any, folder: Path) -> None:
     run(f"replay drive/bag --config drive/fusion.yaml --attack {attack} --out verdict", folder)
     browser.get((folder / "verdict/report.html").as_uri())
     timeline, readings = map(picture, browser.find_elements("css selector", "img")[:2])
-    both = Image.new("RGB", (timeline.width, timeline.height + readings.height))
-    both.paste(timeline)
-    both.paste(readings, (0, timeline.height))
-    both.quantize(64).save(IMAGES / "replay.png")
+    stacked(timeline, readings).quantize(64).save(IMAGES / "replay.png")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, chromium(900, 1000) as browser:
         for name in ANIMATIONS:
             animate(browser, Path(scratch), name)
+        show_convoy(browser, Path(scratch))
         show_replay(browser, Path(scratch))

@@ -187,7 +187,8 @@ def reference() -> str:
     parts += [
         "## Scenario files",
         "`attack` and `v2v_attack` are as for `attacker_node`, `fusion` as for `fusion_node`, and "
-        "`controller` as for `cacc_node`.",
+        "`controller` as for `cacc_node`. A section `vehicle_<n>` takes the keys of `vehicle`, and "
+        "its own `sensors`, `fusion`, `controller`, `attack`, `v2v_attack` and `initial_gap`.",
         parameters(settings),
         *("## Sensor attacks", attacks(AttackKind), "## V2V attacks", attacks(V2VAttackKind)),
         *("## Suite files", parameters(FILE_KEYS["suite"])),

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from secure_fusion_ros import Beacon
 from secure_fusion_ros.cli.main import COMMANDS
 from secure_fusion_ros.common import budget
 from secure_fusion_ros.parameters.yaml_files import read_yaml
@@ -44,6 +45,10 @@ def limit(path: str, unit: str = "", per_unit: int = 1) -> str:
 
 COMMAND_OPTIONS = {name: options(name) for name in COMMANDS}
 SHIPPED = {"Shipped scenarios": shipped("scenarios"), "Shipped suites": shipped("suites")}
+BEACONS = (
+    "The simulator sends each beacon as a `JointState`, which is a row of named numbers. The "
+    f"sender is its `header.frame_id`, and `position` has {', '.join(Beacon._fields[1:])}."
+)
 FORMATS = {
     "Known object lists": described("fusion.inputs.layouts"),
     "CSV logs": described("logs.tables"),
@@ -54,6 +59,7 @@ FORMATS = {
     "Results of a platoon": described("sim.output.platoon"),
     "Results of a drive in traffic": described("sim.output.drive"),
     "Scores": described("sim.scoring.summary", "sim.scoring.accuracy", "sim.scoring.cooperation"),
+    "Simulated beacons": [BEACONS],
     "Results of a design": described("design.analysis"),
     "Replacing results": described("common.output"),
     "Needless braking": described("sim.scoring.braking"),
@@ -77,6 +83,8 @@ LIMITS = {
     "Levels of a key, in a file or in `--set`": limit("parameters.key_limits.MAX_DEPTH"),
     "Its dotted form": limit("parameters.key_limits.MAX_KEY_LENGTH", "characters"),
     "A platoon run": limit("sim.scenario.MAX_SAMPLES", "vehicle steps"),
+    "Our vehicles among other cars": limit("sim.scenario.MAX_IN_TRAFFIC"),
+    "V2V senders that are kept": limit("cacc.senders.heard.MAX_SENDERS"),
     "A suite": limit("evaluation.suite.MAX_RUNS", "runs"),
     "Columns of a CSV file": limit("logs.tables.table.MAX_COLUMNS"),
     "One of its lines": limit("logs.tables.table.MAX_LINE", "characters"),

@@ -117,7 +117,7 @@ def test_the_public_names_are_there():
     assert set(secure_fusion_ros.__all__) >= {
         *("CaccConfig", "CaccController", "Command", "Mode", "Signal"),
         *("Fused", "FusionConfig", "Health", "Reading", "SecureFusion", "Status"),
-        *("InputError", "subset_fusion", "Pipeline", "Detection", "Guard"),
+        *("InputError", "subset_fusion", "Pipeline", "Detection", "Guard", "Beacon"),
     }
     assert all(
         getattr(secure_fusion_ros, name).__name__ == name for name in secure_fusion_ros.__all__

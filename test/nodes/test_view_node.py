@@ -155,6 +155,27 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
     assert "attack ramp" in (tmp_path / "report.html").read_text("utf-8")
 
 
+@pytest.mark.long
+def test_the_live_convoy_shows_the_road_and_each_vehicles_sender(ros, tmp_path):
+    command = [sys.executable, "-m", "secure_fusion_ros", "live", "convoy", "--out", tmp_path]
+    with (
+        chromium() as browser,
+        subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as live,
+    ):
+        try:
+            browser.get(next(w for line in live.stderr for w in line.split() if "http://" in w))
+            until(browser, lambda: "V2V from vehicle 2" in card_text(browser, "vehicle_3"))
+            assert find(browser, "canvas.scene") and "V2V" not in card_text(browser, "vehicle_1")
+            choose(browser, "#target", "V2V messages")
+            assert "impostor" in find(browser, "#kind").text and not browser.get_log("browser")
+        finally:
+            live.send_signal(signal.SIGINT)
+            live.communicate(timeout=60)
+    assert live.returncode == 0 and "was interrupted" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )
+
+
 def _answer(browser):
     return find(browser, "#answer").text
 

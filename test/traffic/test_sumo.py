@@ -106,3 +106,33 @@ def test_driving_slowly_is_no_way_to_win():
     drive |= dict.fromkeys(["sweep", "variant", "method", "attack"], "")
     rivals = [drive | {"driver": "sumo", "sumo_model": "IDM", "duration": s} for s in (0.96, 0.94)]
     assert [suite_verdict([drive, rival]).good for rival in rivals] == [True, False]
+
+
+PLOEG = ITS_OWN_ACC, "traffic.sumo_model=Ploeg", "traffic.spacing=1000", "duration=45"
+
+
+@pytest.mark.parametrize("headway", [0.5, 1.8])
+def test_plexes_ploeg_keeps_its_time_gap_behind_a_lead_with_a_radio(headway):
+    def note(run):
+        return [(car.gap - 2) / car.body.speed for car in run.world.cars[1:]]
+
+    scores = scene("motorway_platoon", *PLOEG, f"traffic.ploeg_headway={headway}", note=note)
+    assert scores["notes"][-1] == pytest.approx([headway] * 3, abs=0.05)
+    assert scores["cooperative_time"] > 100 and scores["sumo_model"] == f"Ploeg at {headway} s"
+
+
+def test_plexes_ploeg_hears_the_same_lies():
+    lie = "v2v_attack=feedforward:magnitude=4,start=30"
+    assert scene("motorway_platoon", *PLOEG, lie)["our_collisions"]
+
+
+@pytest.mark.long
+def test_the_suite_of_a_platoon_has_both_ploegs_and_a_table_of_v2v(cli, tmp_path):
+    code, out, _ = cli("evaluate", "platoon", "--km=0.2", "--out", tmp_path)
+    runs = json.loads((tmp_path / "summary.json").read_text())["runs"]
+    assert code == 0 and "for each vehicle and 100 km" in out and "growth of RMS" in out
+    assert [(run["sweep"], run["v2v_attack"]) for run in runs if run["driver"] == "sumo"] == [
+        *[("clean", "")] * 2,
+        *[("lies", "erratic")] * 2,
+    ]
+    assert all(run["vehicle_km"] == pytest.approx(0.8, abs=0.08) for run in runs)

@@ -29,8 +29,9 @@ BOUNDED = {"sensors": NAMES} | {f"{name}.noise_bound": 0.3 for name in NAMES}
 LISTS = BOUNDED | {f"{name}.type": "objects" for name in NAMES}
 
 
-def test_the_manuals_closed_loop_prints_what_it_says(capsys):
-    page = (Path(__file__).parents[2] / "docs/architecture.md").read_text("utf-8")
+@pytest.mark.parametrize("name", ["architecture.md", "v2v.md"])
+def test_the_manuals_example_prints_what_it_says(name, capsys):
+    page = (Path(__file__).parents[2] / "docs" / name).read_text("utf-8")
     (code,) = re.findall(r"```python\n(.*?)```", page, re.S)
     exec(code, {})
     assert capsys.readouterr().out.strip() == code.rpartition("# ")[2].strip()

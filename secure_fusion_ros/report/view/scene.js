@@ -34,19 +34,19 @@ function drawLanes(surface, scene, at, scale) {
 
 // An arrow from each matched sender to the vehicle that listens to it, and the vehicles' numbers.
 function drawPlatoonLinks(surface, scene, at, scale) {
-  const top = (index, share) => {
+  const below = (index, share) => {
     const [x, y, frontX, frontY, width] = scene.cars[index];
     const [left, middle] = at([x + share * (frontX - x), y + share * (frontY - y)]);
-    return [left, middle - (width * scale) / 2 - 3];
+    return [left, middle + (width * scale) / 2 + 4];
   };
   for (const { number, car, sender } of scene.platoon) {
-    const [x, y] = top(car, 0.3);
-    if (scene.platoon.length > 1) surface.text(number, x, y - 7, surface.colour("ink"), "center");
+    const [x, y] = below(car, 0.45);
+    if (scene.platoon.length > 1) surface.text(number, x, y + 8, surface.colour("ink"), "center");
     if (sender === null) continue;
-    const [from, to] = [top(sender, 0.05), top(car, 0.85)];
-    const height = Math.min(from[1], to[1]) - 16;
-    surface.line([from, [from[0], height], [to[0], height], [to[0], to[1] - 4]], surface.colour("good"), 1.5);
-    surface.arrow(to[0], to[1] - 5, 0, 1, 4, surface.colour("good"));
+    const [from, to] = [below(sender, 0.05), below(car, 0.9)];
+    const height = Math.max(from[1], to[1]) + 20;
+    surface.line([from, [from[0], height], [to[0], height], [to[0], to[1] + 4]], surface.colour("good"), 1.5);
+    surface.arrow(to[0], to[1] + 5, 0, -1, 4, surface.colour("good"));
   }
 }
 
@@ -56,7 +56,7 @@ function drawScene(canvas, car, sensors, states) {
   const { scene } = car;
   const ours = scene.platoon.map((member) => scene.cars[member.car]);
   const behind = Math.max(SCENE_BEHIND, ...ours.map(([rear]) => 5 - rear));
-  const ahead = ours.length > 1 ? 75 : clamp(surface.width / 7, 70, 145);
+  const ahead = ours.length > 1 ? 90 : clamp(surface.width / 7, 70, 145);
   const reach = ahead + Math.max(0, ...ours.map(([, , front]) => front));
   const scale = surface.width / (reach + behind);
   const at = ([x, y]) => [(x + behind) * scale, surface.height / 2 + 10 - y * scale];
@@ -81,6 +81,6 @@ function drawScene(canvas, car, sensors, states) {
   const isBeyond = scene.lead && scene.lead[0] > reach;
   key.push([isBeyond ? `○ lead, ${scene.lead[0].toFixed(0)} m →` : "○ lead", surface.colour("fused")]);
   if (scene.cause) key.push(["▼ sets the command", surface.colour("ink")]);
-  if (scene.platoon.some((member) => member.sender !== null)) key.push(["↓ V2V from the matched sender", surface.colour("good")]);
+  if (scene.platoon.some((member) => member.sender !== null)) key.push(["↑ V2V from the matched sender", surface.colour("good")]);
   surface.key(key);
 }
