@@ -79,11 +79,14 @@ def answer(hazard: Hazard, we: Driving, config: CaccConfig) -> Answer:
 def _ordinary_braking(hazard: Hazard, we: Driving, config: CaccConfig) -> float:
     """Up to `FIRM`, it aims at `gap_at_rest`. It is negative while we may still speed up."""
     limits, firm = config.limits, FIRM * config.limits.deceleration
+    is_left_to_the_law = hazard.trust is Trust.CLAIMED and we.proof_holds
+    if is_left_to_the_law and hazard.object_id:
+        return -math.inf  # Its tracks will soon show whatever needs more than firm braking.
     if hazard.trust in (Trust.CONFIRMED, Trust.CLAIMED):
         hard = _needed(hazard, _room_for_hard_braking(hazard, config), we, config)
         if hard > firm:
             return min(hard, limits.deceleration)
-    if hazard.trust is Trust.CLAIMED and we.proof_holds:
+    if is_left_to_the_law:
         return -math.inf  # The law follows a claim by itself, and more slowly if it is false.
     # Where little is left of the room, we make do with less rather than jab at the brakes.
     room = max(hazard.gap - config.gap_at_rest, (hazard.gap - config.margin) / 3)

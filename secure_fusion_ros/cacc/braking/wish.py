@@ -37,7 +37,7 @@ class Wish:
     def __init__(self) -> None:
         self._bends, self._drop_back = Bends(), DropBack()
         self._answers: list[Answer] = []
-        self._dropping_back = math.inf
+        self._dropping_back = self._hardest_following = math.inf
 
     def watch(
         self,
@@ -50,6 +50,7 @@ class Wish:
     ) -> None:
         hazards = [*_of_lead(lead, we), *_of_other_objects(config, inputs, lead, we, now)]
         self._answers = [answer(hazard, we, config) for hazard in hazards]
+        self._hardest_following = _hardest_following(config, lead, we)
         begins = we.in_emergency or (lead is not None and lead.has_cut_in)
         self._dropping_back = self._drop_back.acceleration(config, lead, we.speed, begins)
         if config.limits.lateral_acceleration:
@@ -79,7 +80,7 @@ class Wish:
         yield Cap(self._bends.acceleration(config, own.speed), Cause(Rule.BEND))
         yield Cap(now.within_sight, Cause(Rule.SIGHT))
         if lead:
-            following = max(now.following, -_hardest_following(config, lead))
+            following = max(now.following, -self._hardest_following)
             yield Cap(following, Cause(Rule.FOLLOWING, lead_id))
         yield from (each.cap for each in self._answers)
         yield Cap(self._dropping_back, Cause(Rule.DROPPING_BACK, lead_id))
@@ -94,12 +95,15 @@ class Wish:
             yield Cap(-EMERGENCY_FACTOR * needed, each.cap.cause)
 
 
-def _hardest_following(config: CaccConfig, lead: Lead) -> float:
+def _hardest_following(config: CaccConfig, lead: Lead | None, we: Driving) -> float:
     """The law is linear, and overreacts to a slower car. So with lists, the hazard decides on more.
 
-    Ranges alone tell too little of the lead's speed for that, and V2V tells more than the hazard.
+    Ranges alone tell too little of the lead's speed for that. V2V tells more than the hazard, but
+    may be false. While the proof holds, we can wait for the tracks to bear it out.
     """
-    if not lead.object_id or (lead.cooperative and lead.confirmed):
+    if lead is None or not lead.object_id:
+        return math.inf
+    if lead.cooperative and lead.confirmed and not we.proof_holds:
         return math.inf
     return FIRM * config.limits.deceleration
 
