@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>secure_fusion_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Attack-resilient range fusion and cooperative adaptive cruise control for ROS 2</description>
   <maintainer email="maintainers@secure-fusion-ros.example">The secure_fusion_ros maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -1,6 +1,7 @@
 """Build description, shared by colcon and pip."""
 
 from glob import glob
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -29,7 +30,7 @@ def ros_wheels(prefix: str, rclpy: str, interfaces: str) -> list[str]:
 
 setup(
     name=PACKAGE,
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Attack-resilient range fusion and cooperative adaptive cruise control for ROS 2",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -45,6 +46,7 @@ setup(
         ),
     ],
     install_requires=[
+        "control>=0.9.2",
         "jinja2",
         "joblib",
         "matplotlib",
@@ -65,7 +67,7 @@ setup(
         "traffic": SUMO,
         "sumo": SUMO,
         # colcon picks pytest as the test runner when it finds it under this name.
-        "test": ["pytest", "pytest-xdist", "mcap", "control>=0.9", "selenium"],
+        "test": ["pytest", "pytest-xdist", "mcap", "selenium"],
         "lemmas": ["z3-solver==5.5.0.0"],
         # Their new releases bring new complaints, so these limits are raised by hand.
         "lint": ["ruff<0.18", "mypy<2.6", "types-PyYAML<=6.0.12.20261223", "coverage"],

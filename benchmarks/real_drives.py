@@ -15,18 +15,18 @@ import numpy as np
 from secure_fusion_ros.attacks.config import parse_attack
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.cli.terminal import print_table
-from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
 from secure_fusion_ros.fusion.config import FusionConfig, Method
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.config import SensorConfig
 from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
 from secure_fusion_ros.logs.moments import LogOptions
 from secure_fusion_ros.logs.source import open_log
+from secure_fusion_ros.plugins.peer import Peer, make_fusion
+from secure_fusion_ros.plugins.peer_config import PeerConfig, PeerKind
 from secure_fusion_ros.replay.calibration.calibrate import calibrate
 from secure_fusion_ros.replay.calibration.parameter_file import starting_point
 from secure_fusion_ros.replay.calibration.tracks import Drive
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
-from secure_fusion_ros.sim.peer_config import PeerConfig
 
 SENSORS = ["lidar", "stereo", "mono"]
 METHODS = ["single", "median", "kalman", "tracking"]
@@ -62,16 +62,13 @@ def calibrated(paths: list[Path], with_reference: bool = True) -> FusionConfig:
         return calibrate([Drive(log, reference) for log in logs], start, False, ignore).config
 
 
-def make(method: str, config: FusionConfig) -> SecureFusion | GatedKalman | SingleSensor:
+def make(method: str, config: FusionConfig) -> SecureFusion | Peer:
     """The peers take a third of each calibrated bound as the standard deviation.
 
     The Kalman filter's acceleration noise is the best of 2, 4 and 8 m/s² on these very drives.
     """
-    deviations = [lambda gap, s=sensor: s.bound_at(gap) / 3 for sensor in config.sensor_configs]
-    if method == "single":
-        return SingleSensor(config, deviations)
-    if method == "kalman":
-        return GatedKalman(config, deviations, PeerConfig(acceleration_noise=4.0))
+    if method in ("single", "kalman"):
+        return make_fusion(config, PeerConfig(PeerKind(method), acceleration_noise=4.0))
     return SecureFusion(dataclasses.replace(config, method=Method(method)))
 
 

@@ -10,6 +10,8 @@ The names in `__all__` are the public Python interface, and need no ROS. All els
 import importlib
 from typing import Any
 
+__version__ = "0.2.0"
+
 # Imported on first use, so that a node or a command loads only what it needs.
 _HOMES = {
     "Beacon": "cacc.senders.beacon",
@@ -17,17 +19,23 @@ _HOMES = {
     "CaccController": "cacc.controller",
     "Command": "cacc.controller",
     "Detection": "fusion.inputs.detections",
+    "Estimate": "plugins.interface",
     "Fused": "fusion.result",
     "FusionConfig": "fusion.config",
+    "FusionMethod": "plugins.interface",
     "Guard": "wiring.guard",
     "Health": "fusion.detection.health",
     "InputError": "common.errors",
+    "Measurement": "plugins.interface",
     "Mode": "cacc.modes",
     "Pipeline": "wiring.pipeline",
+    "RadioAttack": "plugins.interface",
     "Reading": "fusion.readings",
     "SecureFusion": "fusion.engine",
+    "SensorAttack": "plugins.interface",
     "Signal": "cacc.signals",
     "Status": "fusion.result",
+    "closed_loop": "design.state_space",
     "subset_fusion": "fusion.subset",
 }
 __all__ = list(_HOMES)

@@ -10,6 +10,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 import secure_fusion_ros
 from secure_fusion_ros.cacc.config import CaccConfig
@@ -21,15 +22,15 @@ from secure_fusion_ros.parameters.sharing import NODE_NAMES
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "secure_fusion_ros"
 LAYERS = """
-    cli bringup nodes evaluation replay sim logs attacks design
+    cli bringup nodes evaluation replay sim logs attacks plugins design
     wiring cacc fusion bounds report parameters safety common
 """.split()  # noqa: SIM905
 """Imports point down this list only."""
-BASE = {"bounds", "parameters", "safety", "common"}
+BASE = {"__version__", "bounds", "parameters", "safety", "common"}
 STANDS_ALONE = {"cacc", "fusion", "report"}
 """These import nothing but the base: a vehicle needs no more, and a report takes plain results."""
 MAX_MODULES = 16
-OPTIONAL = {"cvxpy", "rosbags", "distributed", "libsumo"}
+OPTIONAL = {"cvxpy", "control", "rosbags", "distributed", "libsumo"}
 PART_OF_ROSBAGS = {"apsw", "backports", "compression", "lz4", "ruamel"}
 
 
@@ -56,7 +57,7 @@ def loaded_by(module):
     "layer", sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
 )
 def test_imports_point_down(layer):
-    below = BASE if layer in STANDS_ALONE else set(LAYERS[LAYERS.index(layer) :])
+    below = BASE if layer in STANDS_ALONE else {"__version__", *LAYERS[LAYERS.index(layer) :]}
     assert {name[1] for name in imports(layer) if name[0] == PACKAGE.name} <= below | {layer}
 
 
@@ -118,6 +119,7 @@ def test_the_public_names_are_there():
         *("CaccConfig", "CaccController", "Command", "Mode", "Signal"),
         *("Fused", "FusionConfig", "Health", "Reading", "SecureFusion", "Status"),
         *("InputError", "subset_fusion", "Pipeline", "Detection", "Guard", "Beacon"),
+        *("SensorAttack", "RadioAttack", "FusionMethod", "Measurement", "Estimate", "closed_loop"),
     }
     assert all(
         getattr(secure_fusion_ros, name).__name__ == name for name in secure_fusion_ros.__all__
@@ -133,3 +135,9 @@ def test_the_examples_in_docstrings_run(path):
     name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     results = doctest.testmod(importlib.import_module(name))
     assert results.attempted and not results.failed
+
+
+def test_the_version_is_the_same_everywhere():
+    cited = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"]
+    packaged = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert secure_fusion_ros.__version__ == cited == packaged

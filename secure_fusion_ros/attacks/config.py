@@ -1,13 +1,16 @@
 """What an attack does, to which sensors, and when."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from secure_fusion_ros.common.errors import InputError, suggest
 from secure_fusion_ros.fusion.config import FusionConfig
-from secure_fusion_ros.parameters.groups import Group, load_section, parameter
+from secure_fusion_ros.parameters.groups import Group, parameter
 from secure_fusion_ros.parameters.yaml_files import parse_yaml
+from secure_fusion_ros.plugins.interface import RadioAttack, SensorAttack
+from secure_fusion_ros.plugins.loading import Plugin, load_choice
 
 
 class AttackKind(Enum):
@@ -132,6 +135,9 @@ class Scheduled(Group):
     end: float | None = _changeable(None, "When it ends. Unset: never.", "s", above=0)
     period: float = _changeable(0.0, "It comes and goes with this period. 0: no.", "s", minimum=0)
     duty: float = _changeable(0.5, "Share of each period in which it is on.", above=0, maximum=1)
+    plugin: Plugin | None = field(default=None, kw_only=True)
+    """With one, `kind` is `none`."""
+    PLUGIN_BASE: ClassVar[type]
 
     def validate(self) -> None:
         if self.end is not None and self.end <= self.start:
@@ -141,9 +147,18 @@ class Scheduled(Group):
             raise InputError(f"magnitude: must be from {least} to {most} for {self.kind.value}")
 
     @property
+    def name(self) -> str:
+        return self.plugin.name if self.plugin else str(self.kind.value)
+
+    @property
+    def is_none(self) -> bool:
+        return self.name == "none"
+
+    @property
     def size(self) -> float:
         """`magnitude`, or its default."""
-        default = EFFECTS.get(self.kind, (None, ""))[0] or 0.0
+        built_in = EFFECTS.get(self.kind, (None, ""))[0] or 0.0
+        default = self.plugin.magnitude if self.plugin else built_in
         return default if self.magnitude is None else self.magnitude
 
     def is_on(self, elapsed: float) -> bool:
@@ -183,6 +198,15 @@ class Attack(Scheduled):
     objects: Victims = _changeable(
         Victims.LEAD, "In a list: lie about the nearest object in our lane, or about all."
     )
+    PLUGIN_BASE = SensorAttack
+
+    def validate(self) -> None:
+        super().validate()
+        for name in ("rate_error", "side_error", "width", "objects") if self.plugin else ():
+            if name in self.changes():
+                raise InputError(
+                    f"{name}: is for the built-in attacks; a plugin tells its own lies"
+                )
 
     @property
     def moves(self) -> bool:
@@ -213,12 +237,17 @@ class V2VAttack(Scheduled):
     """An attack on what a vehicle hears. On a shared channel, lies change the lead's messages."""
 
     kind: V2VAttackKind = _changeable(V2VAttackKind.NONE, "What is done to the messages.")
+    PLUGIN_BASE = RadioAttack
 
 
 S = TypeVar("S", bound=Scheduled)
 
 
-def _parse(kind: type[S], name: str, text: str) -> S:
+def load_attack(kind: type[S], name: str, values: object, plugins: Sequence[Plugin]) -> S:
+    return load_choice(kind, name, values, plugins, kind.PLUGIN_BASE)
+
+
+def _parse(kind: type[S], name: str, text: str, plugins: Sequence[Plugin]) -> S:
     head, _, options = text.partition(":")
     values: dict[str, Any] = {"kind": head.strip()}
     for option in filter(None, options.split(",")):
@@ -226,17 +255,17 @@ def _parse(kind: type[S], name: str, text: str) -> S:
         if not equals:
             raise InputError(f"{name}: expected KIND:name=value,name=value, got '{option}'")
         values[key] = value.split("+") if key == "targets" else parse_yaml(value, f"{name}.{key}")
-    return load_section(kind, name, values)
+    return load_attack(kind, name, values, plugins)
 
 
-def parse_attack(text: str) -> Attack:
+def parse_attack(text: str, plugins: Sequence[Plugin] = ()) -> Attack:
     """An attack as the command line gives it. Several targets are joined by `+`.
 
     >>> parse_attack("bias:targets=radar+lidar,magnitude=2,start=10").targets
     ('radar', 'lidar')
     """
-    return _parse(Attack, "attack", text)
+    return _parse(Attack, "attack", text, plugins)
 
 
-def parse_v2v_attack(text: str) -> V2VAttack:
-    return _parse(V2VAttack, "v2v_attack", text)
+def parse_v2v_attack(text: str, plugins: Sequence[Plugin] = ()) -> V2VAttack:
+    return _parse(V2VAttack, "v2v_attack", text, plugins)

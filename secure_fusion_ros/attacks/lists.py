@@ -9,6 +9,7 @@ import random
 from collections.abc import Sequence
 
 from secure_fusion_ros.attacks.config import Attack, AttackKind, Victims
+from secure_fusion_ros.attacks.plugged import SensorLiar
 from secure_fusion_ros.attacks.sensors import SensorAttacker
 from secure_fusion_ros.attacks.tape import Tape
 from secure_fusion_ros.common.time import nanoseconds
@@ -33,6 +34,7 @@ class ListAttacker:
         self._lie, self._victims, length = attack, attack.objects, nanoseconds(attack.size)
         self._tapes: list[Tape[Sequence[Detection]]] = [Tape(length) for _ in fusion.sensors]
         self._frozen: dict[int, Sequence[Detection]] = {}
+        self._liar = attack.plugin and SensorLiar(attack.plugin, attack.size, fusion, self._rng)
 
     @property
     def attacked(self) -> list[bool]:
@@ -48,6 +50,10 @@ class ListAttacker:
             for each in sent
         ]
         delivered = self._ranges.corrupt(ranges, now)
+        if self._liar:
+            return list(
+                self._liar.corrupt(sent, self._ranges.lying, curvature, self._ranges.elapsed)
+            )
         self._choose_victims()
         recorded = {sensor: self._recorded(each, now) for sensor, each in lists.items()}
 

@@ -48,6 +48,11 @@ class SensorAttacker:
         self._chosen_at = self._began = NEVER
         self._seen: set[int] = set()
 
+    @property
+    def elapsed(self) -> float:
+        """Since the present lie began, in s."""
+        return (self._now - self._began) / SECOND
+
     def _restart(self, now: int) -> None:
         self.reconfigure(self.attack, self._fusion)
         self.attacked = [False] * len(self.attacked)
@@ -108,7 +113,7 @@ class SensorAttacker:
 
     def _choose(self, readings: Sequence[Reading], now: int) -> list[int]:
         attack = self.attack
-        if attack.kind is AttackKind.NONE or not attack.is_on((now - self._origin) / SECOND):
+        if attack.is_none or not attack.is_on((now - self._origin) / SECOND):
             self._began = NEVER
             return []
         if self._began == NEVER:

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from secure_fusion_ros.attacks.config import EFFECTS, ON_A_SHARED_CHANNEL, V2VAttack, V2VAttackKind
+from secure_fusion_ros.attacks.plugged import RadioLiar
 from secure_fusion_ros.attacks.senders import MadeUpSenders
 from secure_fusion_ros.attacks.tape import MAX_LENGTH, Tape
 from secure_fusion_ros.cacc.senders.beacon import Beacon, StampedBeacon
@@ -39,6 +40,7 @@ class V2VAttacker:
         self._held: deque[tuple[int, Messages, Beacons]] = deque(maxlen=MAX_LENGTH)
         self._frozen: float | None = None
         self._made_up = MadeUpSenders(lie, self._rng) if lie.kind in ON_A_SHARED_CHANNEL else None
+        self._liar = lie.plugin and RadioLiar(lie.plugin, lie.size, self._rng)
 
     def corrupt(self, messages: Messages, now: int) -> Messages:
         """For messages from the predecessor alone."""
@@ -57,6 +59,10 @@ class V2VAttacker:
             self._held.clear()
             if kind is not V2VAttackKind.REPLAY:  # That one records meanwhile.
                 return messages, beacons
+        elapsed = (now - self._began) / SECOND
+        if liar := self._liar:
+            told = liar.messages(messages, elapsed), liar.beacons(beacons, self._lead, elapsed)
+            return list(told[0]), list(told[1])
         if kind is V2VAttackKind.LOSS:
             is_lost = bool(messages) and self._rng.random() < self._lie.size
             kept = [each for each in beacons if self._rng.random() >= self._lie.size]
@@ -64,7 +70,7 @@ class V2VAttacker:
         if kind is V2VAttackKind.DELAY:
             return self._delayed(messages, beacons, now)
         if self._made_up:
-            made_up = self._made_up.beacons(lead, (now - self._began) / SECOND) if lead else ()
+            made_up = self._made_up.beacons(lead, elapsed) if lead else ()
             return messages, [*beacons, *(StampedBeacon(each, now) for each in made_up)]
         messages = [each._replace(value=self._told(each.signal, each.value)) for each in messages]
         return messages, [each._replace(beacon=self._falsified(each.beacon)) for each in beacons]
@@ -78,7 +84,7 @@ class V2VAttacker:
             self._next_lie = now + nanoseconds(self._rng.expovariate(1 / attack.size))
             self._begin(V2VAttack() if self._rng.random() < PAUSES else self._drawn_lie())
         is_on = attack.is_on((now - self._origin) / SECOND)
-        self.is_active = is_on and self._lie.kind is not V2VAttackKind.NONE
+        self.is_active = is_on and not self._lie.is_none
 
     def _drawn_lie(self) -> V2VAttack:
         kind = self._rng.choice(_LIES)

@@ -20,7 +20,6 @@ from secure_fusion_ros.parameters.inputs import OdometryInput
 from secure_fusion_ros.parameters.node_options import NodeOptions
 from secure_fusion_ros.parameters.ros_yaml import parameters_for
 from secure_fusion_ros.parameters.sharing import ROS_NAMES, load_groups
-from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.told import RANGE_RATE_TOPIC, RANGE_RATE_TYPE
 from secure_fusion_ros.sim.traffic.config import Driver
@@ -71,7 +70,7 @@ def platoon_graph(scenario: Scenario, options: SimOptions, root: str = "/") -> l
         raise InputError(
             f"vehicles: at most {MAX_LIVE_VEHICLES} can run live; `simulate` takes more"
         )
-    if scenario.settings.peer.kind is not PeerKind.NONE:
+    if scenario.settings.peer.name:
         raise InputError(f"method: {scenario.method} is there for comparison, in `simulate` only")
     if scenario.settings.transport != TransportModel():
         raise InputError("transport: only `simulate` can lose or delay the fusion's messages")

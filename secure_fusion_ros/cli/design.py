@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.cacc.law import Gains
 from secure_fusion_ros.cli.terminal import print_table
 from secure_fusion_ros.common.errors import InputError
@@ -212,7 +213,7 @@ def _parameter_file(analysis: "Analysis", values: dict[str, float], findings: li
     from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
     setting, described = analysis.setting, dict(CaccConfig.describe())
-    comments = ["Parameters for cacc_node, from `secure-fusion design`.", *findings]
+    comments = [f"Parameters for cacc_node, from `secure-fusion design` {__version__}.", *findings]
     if setting.rate is None:
         comments.append("The rate below is the node's default. Pass --rate to allow for sampling.")
     if setting.sensing is Sensing.ON_BOARD_SPEED:

@@ -2,17 +2,21 @@
 
 import argparse
 import csv
+import dataclasses
 import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.cli.platoon import add_output_arguments
+from secure_fusion_ros.cli.plugin_option import add_plugin_argument, plugins_of
 from secure_fusion_ros.cli.terminal import counted_progress, note, print_result
 from secure_fusion_ros.common.errors import InputError
 
 if TYPE_CHECKING:
     from secure_fusion_ros.evaluation.run import Run
+    from secure_fusion_ros.plugins.loading import Plugin
     from secure_fusion_ros.report.page import Table, Verdict
     from secure_fusion_ros.sim.scenario import Scenario
 
@@ -28,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="default",
         help="a shipped suite (default, calm, euro_ncap, un_r157, campaign, list_campaign, "
-        "hidden_braking, kalman_tuning, traffic, other_cars) or a YAML file",
+        "hidden_braking, kalman_tuning, traffic, platoon, other_cars) or a YAML file",
     )
     parser.add_argument(
         "--first-seed",
@@ -44,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--jobs", type=int, metavar="N", help="number of processes (default: one per core)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add_plugin_argument(parser)
     add_output_arguments(parser)
 
 
@@ -58,14 +63,21 @@ def run(args: argparse.Namespace) -> int:
     descriptions, runs = load_suite(args.suite, args.first_seed, args.runs, args.km)
     if len(runs) > LARGE_SUITE:
         note(f"{args.suite}: checking {len(runs)} runs")
-    scenarios, inputs = _load_scenarios(args.suite, runs)
+    scenarios, inputs = _load_scenarios(args.suite, runs, plugins_of(args))
+    files_used = [each.plugin_files for each in scenarios]
+    runs = [
+        dataclasses.replace(run, plugins=tuple(used))
+        for run, used in zip(runs, files_used, strict=True)
+    ]
     title = Path(args.suite).stem
     folder = args.out or files.new_results_folder(title)
     with ResultsFolder(folder, [SUMMARY, REPORT, ROWS], args.overwrite, inputs).draft() as draft:
-        scores = _score(scenarios, folder / JOURNAL, args)
+        scores = _score(runs, scenarios, folder / JOURNAL, args)
         rows = [_row(run, scored) for run, scored in zip(runs, scores, strict=True)]
         _write_rows(draft / ROWS, [{k: v for k, v in r.items() if k != "events"} for r in rows])
-        summary = {"format": files.RESULT_FORMAT, "suite": title, "runs": rows}
+        summary = {**files.RESULT_HEAD, "suite": title, "runs": rows}
+        if any(files_used):
+            summary["plugins"] = {path: sha for used in files_used for path, sha in used.items()}
         (draft / SUMMARY).write_text(files.to_json(summary), encoding="utf-8")
         report = _report_drives if scenarios[0].is_traffic else _report_runs
         tables, result = report(draft / REPORT, title, descriptions, rows)
@@ -75,7 +87,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _row(run: "Run", scores: Mapping[str, Any]) -> dict[str, Any]:
-    row = {**{label: getattr(run, label) for label in _LABELS}, **scores, "command": run.command}
+    row = {**{label: getattr(run, label) for label in _LABELS}, **scores}
+    row |= {"command": run.command, "version": __version__}
     if "events" in row:
         row["events"] = [e | {"command": run.command_until(e["time"])} for e in row["events"]]
     return row
@@ -104,7 +117,9 @@ def _report_drives(
     return suite_tables(rows), suite_verdict(rows)
 
 
-def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"], set[Path]]:
+def _load_scenarios(
+    suite: str, runs: Sequence["Run"], plugins: Sequence["Plugin"]
+) -> tuple[list["Scenario"], set[Path]]:
     """The scenario of each run, and all the files that they come from."""
     from secure_fusion_ros.common.files import shipped_or_path
     from secure_fusion_ros.logs.tables.leader_trace import read_leader_trace
@@ -117,7 +132,7 @@ def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"]
     with counted_progress("Checking", len(runs)) as show:
         for run in runs:
             try:
-                scenarios.append(load_scenario(run.scenario, run.overrides, read_trace))
+                scenarios.append(load_scenario(run.scenario, run.overrides, read_trace, plugins))
             except InputError as error:
                 raise InputError(f"{suite}: {error}") from None
             require_sumo(scenarios[-1])
@@ -130,11 +145,11 @@ def _load_scenarios(suite: str, runs: Sequence["Run"]) -> tuple[list["Scenario"]
 
 
 def _score(
-    scenarios: Sequence["Scenario"], journal: Path, args: argparse.Namespace
+    runs: Sequence["Run"], scenarios: Sequence["Scenario"], journal: Path, args: argparse.Namespace
 ) -> list[dict[str, Any]]:
     from secure_fusion_ros.common.output import naming_write_errors
     from secure_fusion_ros.evaluation.run import fingerprint
-    from secure_fusion_ros.evaluation.sweep import read_journal, score_all
+    from secure_fusion_ros.evaluation.sweep import RunError, read_journal, score_all
 
     earlier = read_journal(journal)
     if earlier and (finished := len(earlier.keys() & map(fingerprint, scenarios))):
@@ -144,6 +159,10 @@ def _score(
             return score_all(scenarios, journal, args.jobs, args.scheduler, show)
     except KeyboardInterrupt:
         note(f"To resume, run the same command with --out {journal.parent}")
+        raise
+    except RunError as error:
+        note(f"The run that failed: {runs[error.index].command}")
+        note(f"Finished runs are kept. To resume, run the same command with --out {journal.parent}")
         raise
 
 

@@ -24,9 +24,8 @@ from pathlib import Path
 from threading import current_thread, main_thread
 from typing import Any
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.common.errors import REFUSED, InputError
-
-VERSION = "0.1.0"
 
 # Each command's module has `add_arguments(parser)` and `run(args) -> int`. Only the chosen one
 # is imported, and it imports what is slow inside `run`, so that `--help` answers at once.
@@ -71,7 +70,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         description="Keep the gap to the car ahead right while some range sensors lie.",
         epilog="`secure-fusion COMMAND --help` lists the options of a command.",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {VERSION}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)

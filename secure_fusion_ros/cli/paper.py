@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
         for number, example in enumerate(examples, start=1)
     }
     with results.draft() as draft:
-        (draft / SUMMARY).write_text(files.to_json({"format": files.RESULT_FORMAT, **summary}))
+        (draft / SUMMARY).write_text(files.to_json({**files.RESULT_HEAD, **summary}))
         write_paper_report(draft / REPORT, *examples)
     table = comparison(*examples)
     print_table(table.header, table.rows)

@@ -1,12 +1,14 @@
 """What `live` and `simulate` share: their options and their last words."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from secure_fusion_ros.cli.terminal import note
 
 if TYPE_CHECKING:
+    from secure_fusion_ros.plugins.loading import Plugin
     from secure_fusion_ros.report.page import Table, Verdict
     from secure_fusion_ros.sim.scenario import Scenario
 
@@ -38,7 +40,7 @@ _OPTIONS = {
         "--method",
         "NAME",
         "fusion method: subset, median, interval, tracking or mean; `simulate` "
-        "also has the baselines single and kalman",
+        "also has the baselines single and kalman, and those of --plugin",
     ),
     "attack": (
         "--attack",
@@ -89,13 +91,13 @@ def overrides(args: argparse.Namespace) -> list[str]:
     return [f"{name}={value}" for name, value in given.items() if value is not None] + args.set
 
 
-def prepare(args: argparse.Namespace) -> tuple["Scenario", Path]:
+def prepare(args: argparse.Namespace, plugins: Sequence["Plugin"] = ()) -> tuple["Scenario", Path]:
     """The scenario, and where its results go."""
     from secure_fusion_ros.common.files import new_results_folder
     from secure_fusion_ros.sim.scenario_file import load_scenario
     from secure_fusion_ros.sim.traffic.sumo import require_sumo
 
-    scenario = load_scenario(args.scenario, overrides(args))
+    scenario = load_scenario(args.scenario, overrides(args), plugins=plugins)
     require_sumo(scenario)
     if scenario.speed_trace and scenario.speed_trace.description:
         note(f"leader: {scenario.speed_trace.description}")

@@ -3,11 +3,13 @@
 import argparse
 
 from secure_fusion_ros.cli.platoon import add_platoon_arguments, prepare, write_report
+from secure_fusion_ros.cli.plugin_option import add_plugin_argument, plugins_of
 from secure_fusion_ros.cli.terminal import print_result, progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_platoon_arguments(parser)
+    add_plugin_argument(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -16,7 +18,7 @@ def run(args: argparse.Namespace) -> int:
     from secure_fusion_ros.sim.output.folder import open_writer, results_folder, write_results
     from secure_fusion_ros.sim.run import Run
 
-    scenario, path = prepare(args)
+    scenario, path = prepare(args, plugins_of(args))
     results = results_folder(path, args.scenario, scenario, args.overwrite, args.record)
     with results.draft() as draft:
         with open_writer(draft, scenario, args.record) as writer, progress("Driving", 1.0) as show:

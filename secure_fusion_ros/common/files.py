@@ -6,11 +6,14 @@ import site
 import sys
 from pathlib import Path
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.common.errors import InputError, suggest
 
 PACKAGE = "secure_fusion_ros"
 RESULT_FORMAT = 1
 """Version of the files in a results folder, stored as `format` in `summary.json`."""
+RESULT_HEAD = {"format": RESULT_FORMAT, "version": __version__}
+"""How every `summary.json` begins."""
 
 
 def config_folder() -> Path:

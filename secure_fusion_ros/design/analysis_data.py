@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.design.analysis import NOISE_RATE, Analysis
 from secure_fusion_ros.design.model import Follower, Sensing, frequency_grid
 
@@ -10,6 +11,7 @@ def summary(analysis: Analysis) -> dict[str, Any]:
     """What `design --json` prints. A figure that does not exist is infinite."""
     setting = analysis.setting
     return {
+        "version": __version__,
         **analysis.gains._asdict(),
         "stable": analysis.stable,
         "gamma": analysis.gamma,

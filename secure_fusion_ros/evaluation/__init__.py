@@ -1,1 +1,1 @@
-"""Runs without ROS, and their scores: suites, the campaign, peers and the paper's examples."""
+"""Runs without ROS, and their scores: suites, the campaign and the paper's examples."""

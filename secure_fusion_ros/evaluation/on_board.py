@@ -20,9 +20,7 @@ from secure_fusion_ros.cacc.senders.beacon import id_text
 from secure_fusion_ros.cacc.signals import Inputs, Signal
 from secure_fusion_ros.common.budget import Budget
 from secure_fusion_ros.common.float32 import as_float32
-from secure_fusion_ros.evaluation.peers import GatedKalman, SingleSensor
 from secure_fusion_ros.fusion.detection.health import Health
-from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.inputs.config import WIDEST
 from secure_fusion_ros.fusion.inputs.detections import Detection, Sent, as_list
 from secure_fusion_ros.fusion.inputs.footprints import nearest_face
@@ -30,24 +28,13 @@ from secure_fusion_ros.fusion.inputs.path import OwnPath
 from secure_fusion_ros.fusion.inputs.shapes import Shape
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.parameters.inputs import EgoMotion
+from secure_fusion_ros.plugins.peer import make_fusion
 from secure_fusion_ros.sim.car import Sensed
 from secure_fusion_ros.sim.observed import Observed
-from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.radio.channel import Reception
 from secure_fusion_ros.sim.scenario import Follower, Scenario
 from secure_fusion_ros.sim.transport import Transport, TransportModel
-from secure_fusion_ros.wiring.fusion_half import Fusion
 from secure_fusion_ros.wiring.pipeline import Pipeline, Step
-
-
-def make_fusion(scenario: Scenario, follower: Follower) -> Fusion:
-    peer = scenario.settings.peer
-    deviations = [model.deviation for model in follower.sensors.values()]
-    if peer.kind is PeerKind.SINGLE:
-        return SingleSensor(follower.fusion, deviations)
-    if peer.kind is PeerKind.KALMAN:
-        return GatedKalman(follower.fusion, deviations, peer)
-    return SecureFusion(follower.fusion)
 
 
 class _Topics:
@@ -86,8 +73,9 @@ class OnBoard:
         self._path = OwnPath(config.odometry, config.sensor_configs)
         self._lists_objects = any(each.lists_objects for each in config.sensor_configs)
         self._budgets = [Budget(each.name, each.allowance) for each in config.sensor_configs]
+        deviations = {name: model.deviation for name, model in follower.sensors.items()}
         self.pipeline = Pipeline(
-            make_fusion(scenario, follower),
+            make_fusion(config, scenario.settings.peer, deviations),
             CaccController(follower.controller),
             _Topics(scenario.settings.transport, seed),
         )

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.attacks.config import AttackKind
+from secure_fusion_ros import __version__
 from secure_fusion_ros.evaluation import careful_driver
 from secure_fusion_ros.evaluation.comfort import comfortable_share
 from secure_fusion_ros.evaluation.offline import drive, simulate
@@ -22,7 +22,17 @@ from secure_fusion_ros.sim.sensors import Distribution
 
 AFTERMATH = 5.0
 _NOT_IN_A_ROW = (
-    *("format", "scenario", "description", "seed", "sensors", "method", "rules"),
+    *(
+        "format",
+        "version",
+        "plugins",
+        "scenario",
+        "description",
+        "seed",
+        "sensors",
+        "method",
+        "rules",
+    ),
     *("attack", "v2v_attack", "leader", "vehicles"),
 )
 _FLAGS = {
@@ -44,6 +54,8 @@ class Run:
     v2v_attack: str
     seed: int
     settings: tuple[str, ...]
+    plugins: tuple[str, ...] = ()
+    """The files that it needs."""
 
     def _choices(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FLAGS if getattr(self, name) != ""}
@@ -63,12 +75,14 @@ class Run:
             word for name, value in self._choices().items() for word in (_FLAGS[name], str(value))
         ]
         words += [word for setting in self.settings for word in ("--set", setting)]
+        words += [word for path in self.plugins for word in ("--plugin", path)]
         return shlex.join(["secure-fusion", "simulate", self.scenario, *words])
 
 
 def fingerprint(scenario: Scenario) -> str:
     """Equal for runs that give equal scores."""
-    digest = hashlib.sha256(repr((scenario.settings, scenario.followers, scenario.cars)).encode())
+    defining = __version__, scenario.settings, scenario.followers, scenario.cars
+    digest = hashlib.sha256(repr(defining).encode())
     if trace := scenario.speed_trace:
         digest.update(trace.times.tobytes() + trace.speeds.tobytes())
     return digest.hexdigest()
@@ -167,9 +181,9 @@ def _is_guaranteed(scenario: Scenario, follower: Follower) -> bool:
     return (
         scenario.method == fusion.method.value != Method.MEAN.value
         and fusion.rules is Rules.INTERVAL
-        and (attack.kind is AttackKind.NONE or liars <= fusion.tolerated)
+        and (attack.is_none or liars <= fusion.tolerated)
         and not (settings.range_rate_error and fusion.method is Method.TRACKING)
-        and (settings.cut_in.time is None or attack.kind is AttackKind.NONE or at_once)
+        and (settings.cut_in.time is None or attack.is_none or at_once)
         and all(
             model.distribution is Distribution.UNIFORM
             and not model.spike_probability

@@ -18,6 +18,14 @@ CONNECT_TIMEOUT = 10
 _LINE_START = '{"fingerprint"'
 
 
+class RunError(InputError):
+    """What stopped the run with that index."""
+
+    def __init__(self, index: int, message: str) -> None:
+        super().__init__(message)
+        self.index = index
+
+
 def read_journal(path: Path) -> dict[str, dict[str, Any]]:
     """The scores of finished runs by fingerprint. A line that a crash cut short is left out."""
     scores = {}
@@ -53,12 +61,26 @@ def score_all(
             progress(len(keys) - len(waiting))
             size = count * (DRIVES_PER_WORKER if waiting[0][1].is_traffic else RUNS_PER_WORKER)
             batch, waiting = waiting[:size], waiting[size:]
-            results = parallel(joblib.delayed(score)(scenario) for _, scenario in batch)
+            results = parallel(joblib.delayed(_score_or_error)(scenario) for _, scenario in batch)
+            failed = []
             for (key, _), result in zip(batch, results, strict=True):
-                scores[key] = result
-                file.write(json.dumps({"fingerprint": key, "scores": result}) + "\n")
+                if isinstance(result, InputError):
+                    failed.append(RunError(keys.index(key), str(result)))
+                else:
+                    scores[key] = result
+                    file.write(json.dumps({"fingerprint": key, "scores": result}) + "\n")
             file.flush()
+            if failed:
+                raise failed[0]
     return [scores[key] for key in keys]
+
+
+def _score_or_error(scenario: Scenario) -> dict[str, Any] | InputError:
+    """A plugin's fault must not cost the other runs of its batch."""
+    try:
+        return score(scenario)
+    except InputError as error:
+        return error
 
 
 @contextmanager

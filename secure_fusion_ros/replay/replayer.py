@@ -16,6 +16,8 @@ from secure_fusion_ros.fusion.result import Fused, Status
 from secure_fusion_ros.logs.moments import Moment
 from secure_fusion_ros.logs.source import Log
 from secure_fusion_ros.logs.tables.log import CsvLog
+from secure_fusion_ros.plugins.peer import make_fusion
+from secure_fusion_ros.plugins.peer_config import OUR_FUSION, PeerConfig
 from secure_fusion_ros.replay.shadow import Shadow
 from secure_fusion_ros.wiring.pipeline import Pipeline
 
@@ -50,9 +52,10 @@ class Replayer:
         row_by_row: bool,
         shadow: Shadow | None = None,
         watch: Watch | None = None,
+        peer: PeerConfig = OUR_FUSION,
     ) -> None:
         """With `row_by_row`, every moment gives one result, and nothing else does."""
-        self.fusion, self._row_by_row, self._shadow = SecureFusion(config), row_by_row, shadow
+        self.fusion, self._row_by_row, self._shadow = make_fusion(config, peer), row_by_row, shadow
         controller = shadow.controller if shadow else CaccController(CaccConfig())
         self._car = Pipeline(self.fusion, controller)
         self._idle, self._unfused, self._watch = True, False, watch
@@ -110,18 +113,19 @@ def replay(
     attacker: ListAttacker | None = None,
     watch: Watch | None = None,
     shadow: Shadow | None = None,
+    peer: PeerConfig = OUR_FUSION,
 ) -> Iterator[Result]:
     """`watch` sees each moment as the fusion gets it, with any attack."""
     row_by_row = isinstance(log, CsvLog)
-    replayer = Replayer(config, row_by_row, shadow, watch)
+    replayer = Replayer(config, row_by_row, shadow, watch, peer)
     moments = log.moments(config.sensor_configs, config.range_rate, config.odometry, config.bumper)
     if attacker:
-        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row))
+        yield from _attacked(moments, attacker, replayer, Replayer(config, row_by_row, peer=peer))
     else:
         for moment in moments:
             yield from replayer.step(moment)
         yield from replayer.finish()
-    for channel in replayer.fusion.channels:
+    for channel in replayer.fusion.channels if isinstance(replayer.fusion, SecureFusion) else ():
         if channel.stamps.foreign:
             warn(f"{channel.config.name}: {FOREIGN_STAMP}")
 

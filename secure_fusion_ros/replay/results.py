@@ -24,11 +24,12 @@ from typing import TYPE_CHECKING, Any, TextIO
 from secure_fusion_ros.attacks.lists import ListAttacker
 from secure_fusion_ros.bounds.round import MAX_GAP
 from secure_fusion_ros.common.errors import InputError, Warn
-from secure_fusion_ros.common.files import RESULT_FORMAT
+from secure_fusion_ros.common.files import RESULT_HEAD
 from secure_fusion_ros.common.manifest import BAG
 from secure_fusion_ros.common.time import SECOND, as_text
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.source import Log
+from secure_fusion_ros.plugins.peer_config import OUR_FUSION, PeerConfig
 from secure_fusion_ros.replay.coverage import Coverage
 from secure_fusion_ros.replay.evidence import Evidence
 from secure_fusion_ros.replay.incidents import ATTACK, Incidents
@@ -126,10 +127,11 @@ def write_replay(
     with_bag: bool = False,
     progress: Callable[[float], None] = lambda share: None,
     shadow: Shadow | None = None,
+    peer: PeerConfig = OUR_FUSION,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Write `fused.csv` and, if asked, a bag. Gives the summary, and the curves for the report."""
     snapshots = Snapshots(config)
-    results = replay(log, config, warn, attacker, snapshots.watch, shadow)
+    results = replay(log, config, warn, attacker, snapshots.watch, shadow, peer)
     first = next(results, None)
     if first is None:
         raise InputError(f"{log.path}: the sensors' topics hold no messages")
@@ -173,10 +175,10 @@ def write_replay(
     for name in {incident["sensor"] for incident in attacks} - {None}:
         curves |= {f"evidence/{name}/{key}": each for key, each in evidence.about(name).items()}
     summary = {
-        "format": RESULT_FORMAT,
+        **RESULT_HEAD,
         "log": str(log.path),
         "sensors": list(config.sensors),
-        "method": config.method.value,
+        "method": peer.name or config.method.value,
         "has_bounds": config.has_bounds,
         "start_time": started / SECOND,
         "duration": (now - started) / SECOND,

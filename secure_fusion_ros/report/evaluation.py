@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from secure_fusion_ros.report import style
+from secure_fusion_ros.report import confidence, ranking, style
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
 
 Row = Mapping[str, Any]
@@ -19,6 +19,7 @@ MAX_CASES, MAX_LISTED = 60, 500
 NO_APPROVAL = (
     "This is a simulation modelled on the protocols, along the lane only. It is no approval."
 )
+_LEGEND = "Bold is the least error of a line, if the seeds leave no doubt. × marks a collision."
 Columns = dict[str, tuple[str, Callable[[list[float]], float], str]]
 """By a row's key: the title, how several runs are reduced to one value, and its format."""
 _FUSION: Columns = {
@@ -110,7 +111,17 @@ def score_tables(rows: Sequence[Row]) -> dict[str, Table]:
         left_out = ("v2v_disbelieved_time", "max_spacing_error", "string_growth")
         driving = {name: column for name, column in _DRIVING.items() if name not in left_out}
         return {"driving": table(_PROTOCOL | driving)}
-    return {"driving": table(_DRIVING), "fusion": table(_FUSION)}
+    return {"driving": table(_DRIVING), "fusion": _with_spread(table(_FUSION), groups)}
+
+
+def _with_spread(table: Table, groups: Mapping[str, Sequence[Row]]) -> Table:
+    """After the RMS error: the confidence limits of that mean, by how it varies over the seeds."""
+    spreads = [ranking.spread(group) for group in groups.values()]
+    cells = [confidence.in_words(each, 3) if each[1] < np.inf else "-" for each in spreads]
+    if set(cells) == {"-"}:
+        return table
+    lines = [[*line[:2], cell, *line[2:]] for line, cell in zip(table.rows, cells, strict=True)]
+    return Table([*table.header[:2], "95 % limits\nover seeds", *table.header[2:]], lines)
 
 
 def heat_map(rows: Sequence[Row]) -> Figure:
@@ -124,7 +135,8 @@ def heat_map(rows: Sequence[Row]) -> Figure:
     image = plot.imshow(np.clip(errors, 0.01, 10), cmap="YlOrRd", norm=scale, aspect="auto")
     for (line, column), error in np.ndenumerate(errors):
         collided = any(row["collisions"] for row in cells[line][column])
-        best = error == np.fmin.reduce(errors[line])
+        others = (cell for index, cell in enumerate(cells[line]) if index != column)
+        best = all(ranking.is_surely_less(cells[line][column], each) for each in others)
         plot.text(
             column,
             line,
@@ -160,7 +172,7 @@ def verdict(rows: Sequence[Row]) -> Verdict:
     # Only the proof promises anything about collisions.
     unproven = count("avoidable_collisions", [r for r in guaranteed if not r.get("proof_share")])
     broken = sum(faults.values()) - faults["a collision"] - unproven
-    details = _best_methods(rows)
+    details = [*_best_methods(rows), *_collision_limits(rows)]
     if guaranteed:
         details.append(
             f"{_runs(guaranteed)} used a protected method within its assumptions."
@@ -221,29 +233,23 @@ def _best_methods(rows: Sequence[Row]) -> list[str]:
     lines = []
     sweeps = _grouped(rows, lambda row: row["sweep"])
     for sweep, own in sweeps.items():
-        groups = _grouped(own, lambda row: row["method"])
-        scores = {method: _rank(group) for method, group in groups.items()}
-        seeds = {frozenset(row["seed"] for row in group) for group in groups.values()}
-        if len(scores) > 1 and len(seeds) == 1:
-            best, second, *_ = sorted(scores, key=scores.__getitem__)
-            errors = [_text(scores[method][-1], "rms_error") for method in (best, second)]
-            why = (
-                ""
-                if scores[best][:-1] == scores[second][:-1]
-                else " It has more collisions or needless braking."
-            )
-            lines.append(
-                f"Best method{f' in {sweep}' * (len(sweeps) > 1)}: {best}, with an RMS error of "
-                f"{errors[0]} m. Next is {second}, with {errors[1]} m.{why}"
-            )
+        methods = _grouped(own, lambda row: row["method"])
+        seeds = {frozenset(row["seed"] for row in group) for group in methods.values()}
+        if len(methods) > 1 and len(seeds) == 1:
+            lines.append(ranking.best_in_words(methods, f" in {sweep}" * (len(sweeps) > 1)))
     return lines
 
 
-def _rank(rows: Sequence[Row]) -> list[float]:
-    """Collisions count first, then needless events of either kind, then the error."""
-    needless = _reduced(rows, "needless_emergencies") + _reduced(rows, "needless_brakings")
-    scores = _reduced(rows, "collisions"), needless, _reduced(rows, "rms_error")
-    return [float(np.nan_to_num(score, nan=np.inf)) for score in scores]
+def _collision_limits(rows: Sequence[Row]) -> list[str]:
+    """Only runs that each have their own seed are independent trials."""
+    if len(rows) < 2 or len({row["seed"] for row in rows}) < len(rows):
+        return []
+    hits = sum(bool(row["collisions"]) for row in rows)
+    least, most = confidence.of_share(hits, len(rows))
+    return [
+        f"{hits} of {len(rows)} runs had a collision. With 95 % confidence, "
+        f"{confidence.in_words((100 * least, 100 * most))} % of such runs have one."
+    ]
 
 
 def _braked_needlessly(row: Row) -> bool:
@@ -275,7 +281,7 @@ def write_evaluation_report(
         text = f"{descriptions[name]} {len(sweep)} runs."
         sections.append(Section(f"{name}: driving", text, tables["driving"]))
         if "fusion" in tables:
-            legend = "Bold is the best of a line, and × marks a collision." if compares else ""
+            legend = _LEGEND if compares else ""
             figure = heat_map(sweep) if compares else None
             sections.append(Section(f"{name}: fusion", legend, tables["fusion"], figure))
     if failed := [row for row in _judged(rows) if not row["passed"]]:

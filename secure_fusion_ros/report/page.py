@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.report import view
 from secure_fusion_ros.report.view.recording import Recording
 
@@ -53,6 +54,7 @@ def write_page(
     path.write_text(
         page.render(
             title=title,
+            version=__version__,
             verdict=verdict,
             sections=sections,
             recording=recording,

@@ -7,6 +7,7 @@ from itertools import count, takewhile
 from pathlib import Path
 from textwrap import wrap
 
+from secure_fusion_ros.report import confidence
 from secure_fusion_ros.report.drive_words import (
     COUNTS,
     MAX_LISTED,
@@ -56,6 +57,12 @@ def _cases(drives: Sequence[Drive]) -> dict[str, list[Drive]]:
     return dict(sorted(cases.items(), key=lambda case: Path(case[1][0]["scenario"]).stem))
 
 
+def _limits(drives: Sequence[Drive], name: str) -> str:
+    """Of the rate for each vehicle and 100 km."""
+    exposure = total_of(drives, "vehicle_km") / 100
+    return confidence.in_words(confidence.of_rate(total_of(drives, name), exposure))
+
+
 def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
     """By subject, with a line for each case. Short scenes are counted, and not given as rates."""
     cases, as_rates = _cases(drives), any(drive["driver"] == "sumo" for drive in drives)
@@ -64,9 +71,10 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
         if own[0]["driver"] == "sumo" and name in _OF_THE_FUSION:
             return "-"
         total = total_of(own, name)
-        return (
-            f"{100 * total / total_of(own, 'vehicle_km'):.3g}" if as_rates and total else str(total)
-        )
+        if not as_rates:
+            return str(total)
+        rate = f"{100 * total / total_of(own, 'vehicle_km'):.3g}" if total else "0"
+        return f"{rate}\n({_limits(own, name)})"
 
     events = [
         [case, f"{total_of(own, 'km'):.1f}", mean_of(own, "time_gap")]
@@ -80,7 +88,11 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
     titles = ["mean speed,\nm/s", *(title for title, _ in MEANS.values())]
     kinds = ["\n".join(wrap(many, 14)) for _, many in COUNTS.values()]
     is_platoon = any("rms_acceleration_2" in drive for drive in drives)
-    subject = f"Events for each {'vehicle and ' * is_platoon}100 km" if as_rates else "Events"
+    subject = (
+        f"Events for each {'vehicle and ' * is_platoon}100 km (95 % limits)"
+        if as_rates
+        else "Events"
+    )
     tables = {
         subject: Table(["case", "km", "time gap,\ns", *kinds], events),
         "Driving": Table(["case", *titles], driving),
@@ -147,6 +159,10 @@ def suite_verdict(drives: Sequence[Drive]) -> Verdict:
     if slow:
         headline += f" Slower than {LEAST_SPEED_SHARE:.0%} of {first}: {'; '.join(slow)}."
     if shares:
+        details.append(
+            "With 95 % confidence, a vehicle of ours causes "
+            f"{_limits(ours, 'our_collisions')} collisions in 100 km of such traffic."
+        )
         listed = "; ".join(f"{case} {share:.0%}" for case, share in shares.items())
         details.append(f"Mean speed, beside {first} on the same seeds: {listed}.")
         details.append(f"Our mean time gap was {mean_of(ours, 'time_gap')} s.")

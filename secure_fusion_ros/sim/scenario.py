@@ -3,20 +3,22 @@
 import dataclasses
 import random
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from secure_fusion_ros.attacks.config import ON_A_SHARED_CHANNEL, Attack, V2VAttack
+from secure_fusion_ros.attacks.config import ON_A_SHARED_CHANNEL, Attack, V2VAttack, load_attack
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import SECOND, nanoseconds
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace
 from secure_fusion_ros.parameters.groups import flatten, load_section, nest
-from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.plugins.interface import FusionMethod
+from secure_fusion_ros.plugins.loading import Plugin, load_choice, provenance
+from secure_fusion_ros.plugins.peer_config import PeerConfig
 from secure_fusion_ros.sim.radio.config import SHARED_ONLY
 from secure_fusion_ros.sim.sensors import SensorModel
 from secure_fusion_ros.sim.settings import SECTIONS, Settings
@@ -88,8 +90,13 @@ class Scenario:
     @property
     def method(self) -> str:
         """The name of the first vehicle's method, or of the peer that replaces it."""
-        peer = self.settings.peer.kind
-        return (self.followers[0].fusion.method if peer is PeerKind.NONE else peer).value
+        return self.settings.peer.name or self.followers[0].fusion.method.value
+
+    @property
+    def plugin_files(self) -> dict[str, str]:
+        """Those that this run uses, with their digests."""
+        attacks = [attack for each in self.followers for attack in (each.attack, each.v2v_attack)]
+        return provenance([self.settings.peer.plugin, *(each.plugin for each in attacks)])
 
     @property
     def sensors_in_step(self) -> bool:
@@ -131,13 +138,21 @@ class Scenario:
 
 
 def build_scenario(
-    name: str, values: Mapping[str, Any], trace: LeaderTrace | None = None
+    name: str,
+    values: Mapping[str, Any],
+    trace: LeaderTrace | None = None,
+    plugins: Sequence[Plugin] = (),
 ) -> Scenario:
     """Check dotted or nested `values`. `trace` is the content of `leader.file`."""
     given = nest(values)
     sections = {name: _section(given, name) for name in SECTIONS}
     own = {key: _section(given, key) for key in list(given) if re.fullmatch(r"vehicle_\d+", key)}
-    settings = Settings.load(given)
+    chosen = {
+        "attack": load_attack(Attack, "attack", given.pop("attack", None), plugins),
+        "v2v_attack": load_attack(V2VAttack, "v2v_attack", given.pop("v2v_attack", None), plugins),
+        "peer": load_choice(PeerConfig, "peer", given.pop("peer", None), plugins, FusionMethod),
+    }
+    settings = Settings.load(given, **chosen)
     cars = {n: load_section(CarModel, f"cars.{n}", car) for n, car in sections["cars"].items()}
     is_traffic = _is_traffic(settings, cars, [sections, *own.values()])
     if is_traffic:
@@ -154,9 +169,8 @@ def build_scenario(
     followers: list[Follower] = []
     for number in range(1, settings.vehicles + 1):
         ahead = followers[-1].controller if followers else None
-        followers.append(
-            _follower(number, settings, sections, own.pop(f"vehicle_{number}", {}), ahead)
-        )
+        section = own.pop(f"vehicle_{number}", {})
+        followers.append(_follower(number, settings, sections, section, ahead, plugins))
     for key in own:
         raise InputError(f"{key}: the followers are vehicle_1 to vehicle_{settings.vehicles}")
     _check_radio(settings, followers, cars)
@@ -181,6 +195,7 @@ def _follower(
     shared: Mapping[str, dict[str, Any]],
     own: dict[str, Any],
     ahead: CaccConfig | None,
+    plugins: Sequence[Plugin],
 ) -> Follower:
     """`own` is its section. Of that, attacks replace the shared ones, and the rest changes them."""
     key, differs = f"vehicle_{number}", bool(own.keys() - {*VehicleModel.names()})
@@ -189,9 +204,9 @@ def _follower(
         (settings.attack, settings.v2v_attack) if is_attacked else (Attack(), V2VAttack())
     )
     if "attack" in own:
-        attack = load_section(Attack, f"{key}.attack", own.pop("attack"))
+        attack = load_attack(Attack, f"{key}.attack", own.pop("attack"), plugins)
     if "v2v_attack" in own:
-        v2v_attack = load_section(V2VAttack, f"{key}.v2v_attack", own.pop("v2v_attack"))
+        v2v_attack = load_attack(V2VAttack, f"{key}.v2v_attack", own.pop("v2v_attack"), plugins)
     try:
         gap = own.pop("initial_gap", settings.initial_gap if number == 1 else None)
         gap = None if gap is None else Settings(initial_gap=gap).initial_gap

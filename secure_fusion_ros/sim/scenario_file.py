@@ -1,7 +1,7 @@
 """Scenario files, and the options that change them."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +12,9 @@ from secure_fusion_ros.logs.tables.leader_trace import LeaderTrace, read_leader_
 from secure_fusion_ros.parameters.groups import flatten, load_section, nest
 from secure_fusion_ros.parameters.key_limits import check_key
 from secure_fusion_ros.parameters.yaml_files import parse_yaml, read_yaml
+from secure_fusion_ros.plugins.loading import Plugin
+from secure_fusion_ros.plugins.peer_config import is_peer
 from secure_fusion_ros.sim.leader import LeaderConfig
-from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import Scenario, build_scenario
 
 TraceReader = Callable[[Path, str | None, str | None, str | None], LeaderTrace]
@@ -25,7 +26,10 @@ _REPLACED_WHOLE = ("sensors", "leader", "attack", "v2v_attack", "cars")
 
 
 def load_scenario(
-    name: str, overrides: Iterable[str] = (), read_trace: TraceReader = read_leader_trace
+    name: str,
+    overrides: Iterable[str] = (),
+    read_trace: TraceReader = read_leader_trace,
+    plugins: Sequence[Plugin] = (),
 ) -> Scenario:
     """A shipped scenario or a file, changed by `overrides` such as `vehicle.tau=0.3`.
 
@@ -35,7 +39,7 @@ def load_scenario(
     path = shipped_or_path(name, "scenarios")
     values = _read(path, MAX_BASES)
     for override in overrides:
-        values = _overridden(values, override)
+        values = _overridden(values, override, plugins)
     try:
         leader = load_section(LeaderConfig, "leader", nest(values).get("leader"))
     except InputError as error:
@@ -49,18 +53,19 @@ def load_scenario(
             leader.unit or None,
         )
     try:
-        return build_scenario(path.stem, values, trace)
+        return build_scenario(path.stem, values, trace, plugins)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
 
-def scenario_inputs(name: str, scenarios: Iterable[Scenario]) -> set[Path]:
-    """The files behind `scenarios`, all loaded from `name`: it, its bases and the leaders'."""
+def scenario_inputs(name: str, scenarios: Sequence[Scenario]) -> set[Path]:
+    """The files behind `scenarios`, all loaded from `name`: it, its bases, traces and plugins."""
     files = [shipped_or_path(name, "scenarios")]
     while len(files) <= MAX_BASES and (base := read_yaml(files[-1]).get("base")) is not None:
         files.append(shipped_or_path(str(base), "scenarios", files[-1].parent))
     leaders = {scenario.settings.leader.file for scenario in scenarios}
-    return {*files, *(Path(leader) for leader in leaders if leader)}
+    code = {path for scenario in scenarios for path in scenario.plugin_files}
+    return {*files, *(Path(each) for each in leaders | code if each)}
 
 
 def _read(path: Path, depth: int) -> dict[str, Any]:
@@ -85,7 +90,7 @@ def _without(values: Mapping[str, Any], sections: Iterable[str]) -> dict[str, An
     return {name: value for name, value in values.items() if name.split(".")[0] not in sections}
 
 
-def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
+def _overridden(values: dict[str, Any], override: str, plugins: Sequence[Plugin]) -> dict[str, Any]:
     name, equals, text = (part.strip() for part in override.partition("="))
     if not equals or not name or name == "base":
         raise InputError(f"expected NAME=VALUE, such as vehicle.tau=0.3, got '{override}'")
@@ -94,17 +99,18 @@ def _overridden(values: dict[str, Any], override: str) -> dict[str, Any]:
         kept = _without(values, ["leader", "duration", "initial_speed", "initial_leader_speed"])
         return kept | {"leader.file": str(Path(text).expanduser().resolve())}
     if name in ("attack", "v2v_attack"):
-        attack = parse_attack(text) if name == "attack" else parse_v2v_attack(text)
+        attack = (
+            parse_attack(text, plugins) if name == "attack" else parse_v2v_attack(text, plugins)
+        )
         shared = {k: v for k, v in values.items() if not re.match(rf"vehicle_\d+\.{name}\b", k)}
-        return _without(shared, [name]) | flatten({name: attack.values()})
+        return _without(shared, [name]) | flatten({name: attack.values() | {"kind": attack.name}})
     if name == "method":
-        is_peer = text in (PeerKind.SINGLE.value, PeerKind.KALMAN.value)
         shared = {
             k: v for k, v in values.items() if not re.match(r"vehicle_\d+\.fusion\.method$", k)
         }
-        return shared | (
-            {"peer.kind": text} if is_peer else {"peer.kind": "none", "fusion.method": text}
-        )
+        if is_peer(text, plugins):
+            return shared | {"peer.kind": text}
+        return shared | {"peer.kind": "none", "fusion.method": text}
     is_text = name.startswith("leader.") and name.endswith(("file", "column", "unit"))
     if name == "vehicles" and text.isdecimal():  # The last vehicles go, with their own sections.
         numbers = {int(found[1]) for key in values if (found := re.match(r"vehicle_(\d+)", key))}

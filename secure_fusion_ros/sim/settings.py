@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from secure_fusion_ros.attacks.config import Attack, V2VAttack
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.parameters.groups import Group, group, parameter
+from secure_fusion_ros.plugins.peer_config import PeerConfig
 from secure_fusion_ros.sim.leader import CutIn, LeaderConfig
-from secure_fusion_ros.sim.peer_config import PeerConfig
 from secure_fusion_ros.sim.radio.config import RadioModel
 from secure_fusion_ros.sim.traffic.config import RoadModel, Steering, TrafficModel
 from secure_fusion_ros.sim.transport import TransportModel

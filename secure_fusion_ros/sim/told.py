@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-from secure_fusion_ros.cacc.config import CaccConfig, Limits, V2VConfig
+from secure_fusion_ros.cacc.config import CaccConfig, Limits, Safety, V2VConfig
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.fusion.inputs.config import MAX_NOISE_FRACTION, InputType
 from secure_fusion_ros.parameters.groups import flatten, load_section
 from secure_fusion_ros.parameters.inputs import OdometryInput
-from secure_fusion_ros.sim.peer_config import PeerKind
+from secure_fusion_ros.plugins.peer_config import PeerKind
 from secure_fusion_ros.sim.sensors import SensorModel
 from secure_fusion_ros.sim.settings import Settings
 from secure_fusion_ros.sim.traffic.list_sensor import ListModel
@@ -49,7 +49,8 @@ def told_fusion(
         if _input_type(model) is not InputType.RANGE:  # Its messages have no room for its span.
             told[f"{name}.min_range"] = model.min_range or None
             told[f"{name}.max_range"] = model.max_range
-    if values.get("method") == "tracking" or settings.peer.kind is PeerKind.KALMAN:
+    peer = settings.peer
+    if values.get("method") == "tracking" or peer.kind is PeerKind.KALMAN or peer.plugin:
         told["range_rate.topic"] = RANGE_RATE_TOPIC
     told["range_rate.message_type"] = RANGE_RATE_TYPE
     told["range_rate.noise_bound"] = settings.range_rate_noise
@@ -91,7 +92,10 @@ def told_controller(
     if settings.v2v.cam:
         hidden = clamp(settings.v2v.delay + 1 / settings.rate, V2VConfig.max_delay, 1.0)
         told |= _FOR_A_CAM | {"v2v.max_delay": hidden}
-    controller = load_section(CaccConfig, "controller", told | flatten(values))
+    told |= flatten(values)
+    if settings.peer.name:  # It replaces the kernel too, and `proven` would wait for that for ever.
+        told["safety"] = Safety.REACTIVE.value
+    controller = load_section(CaccConfig, "controller", told)
     if controller.rate != settings.rate:
         raise InputError("controller.rate: leave this out; the scenario's 'rate' sets it")
     if controller.relative_speed.topic not in ("", RANGE_RATE_TOPIC):

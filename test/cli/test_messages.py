@@ -80,17 +80,6 @@ def test_runs_outside_the_assumptions_are_set_apart_in_the_headline():
     assert "1 had a sample outside the bounds" in verdict.details[1]
 
 
-def test_methods_rank_by_collisions_then_by_all_needless_events():
-    names = "method", "collisions", "needless_emergencies", "needless_brakings", "rms_error"
-    runs = [("kalman", 1, 0, 0, 0.1), ("single", 0, 5, 22, 0.2), ("tracking", 0, 6, 8, 0.3)]
-    same = {"sweep": "noise", "seed": 0, "guaranteed": False, "samples_outside_bounds": 0}
-    verdict = evaluation.verdict([dict(zip(names, run, strict=True)) | same for run in runs])
-    assert verdict.details[0] == (
-        "Best method: tracking, with an RMS error of 0.300 m. Next is single, with 0.200 m. "
-        "It has more collisions or needless braking."
-    )
-
-
 @pytest.mark.parametrize(
     ("runs", "text"),
     [

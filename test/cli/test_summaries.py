@@ -53,7 +53,7 @@ def test_an_injected_attack_gets_no_innocent_explanation_and_a_recorded_one_does
 
 def test_evaluate_names_the_best_method(cli, tmp_path):
     (tmp_path / "suite.yaml").write_text(
-        "methods: [mean, tracking, median]\nattacks: ['bias:magnitude=3']\n"
+        "methods: [mean, tracking, median]\nattacks: ['bias:magnitude=3']\nseeds: [0, 1, 2]\n"
         "set: {vehicles: 1, duration: 3}\n",
         "utf-8",
     )

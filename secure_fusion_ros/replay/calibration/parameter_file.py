@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from secure_fusion_ros import __version__
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.fusion.config import FusionConfig
 from secure_fusion_ros.parameters.groups import flatten
@@ -73,6 +74,6 @@ def calibrated_file(result: Calibration, logs: Sequence[Path], original: Path | 
     if not any("enabled" in section for section in sections.values()):
         sections[patterns[-1]]["enabled"] = False
     sources = ", ".join(ascii(log.name) for log in logs)
-    notes = [f"From `secure-fusion calibrate` on {sources}, against {result.basis}."]
+    notes = [f"From `secure-fusion calibrate` {__version__} on {sources}, against {result.basis}."]
     notes += [*findings(result), *_LEGEND.split("\n")]
     return "".join(f"# {line}".rstrip() + "\n" for line in notes) + sections_file(sections)

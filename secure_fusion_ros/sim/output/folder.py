@@ -48,8 +48,9 @@ def open_writer(draft: Path, scenario: Scenario, record: bool) -> Iterator[Write
 def write_results(draft: Path, scenario: Scenario, writer: Writer, summary: dict[str, Any]) -> None:
     """All but the report."""
     summary = writer.finish(summary)
+    needs = ", given the same --plugin" if scenario.plugin_files else ""
     (draft / SCENARIO).write_text(
-        "# `secure-fusion simulate` on this file repeats the run.\n"
+        f"# `secure-fusion simulate` on this file repeats the run{needs}.\n"
         + yaml.safe_dump(nest(scenario.values), sort_keys=False, default_flow_style=None),
         encoding="utf-8",
     )

@@ -11,7 +11,6 @@ from secure_fusion_ros.fusion.config import Rules
 from secure_fusion_ros.fusion.engine import SecureFusion
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.sim.output.trace import Series
-from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.scenario import Scenario
 
 _NOT_RECORDED = (AttackKind.FALSE_STAMPS, AttackKind.FLOOD, AttackKind.ERRATIC)
@@ -20,13 +19,14 @@ _NOT_RECORDED = (AttackKind.FALSE_STAMPS, AttackKind.FLOOD, AttackKind.ERRATIC)
 
 def by_our_rules(scenario: Scenario, followers: Sequence[Series]) -> dict[str, int] | None:
     """The counts of isolated readings; `None` where the series do not hold all that was sent."""
-    if scenario.settings.peer.kind is not PeerKind.NONE or not scenario.sensors_in_step:
+    if scenario.settings.peer.name or not scenario.sensors_in_step:
         return None
     counts = {"isolated_rightly": 0, "isolated_wrongly": 0}
     for follower, columns in zip(scenario.followers, followers, strict=True):
         config = follower.fusion
         own = np.array([columns[f"reading_{name}"] for name in config.sensors])
-        is_recorded = follower.attack.kind not in _NOT_RECORDED and np.isfinite(own).all()
+        is_plain = follower.attack.kind not in _NOT_RECORDED and not follower.attack.plugin
+        is_recorded = is_plain and np.isfinite(own).all()
         if config.rules is not Rules.PAPER or not is_recorded:
             return None
         fusion = SecureFusion(dataclasses.replace(config, rules=Rules.INTERVAL))

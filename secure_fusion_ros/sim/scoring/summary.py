@@ -32,7 +32,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
-from secure_fusion_ros.common.files import RESULT_FORMAT
+from secure_fusion_ros.common.files import RESULT_HEAD
 from secure_fusion_ros.sim.run import Run
 from secure_fusion_ros.sim.scenario import Scenario
 from secure_fusion_ros.sim.scoring.cooperation import TIMES
@@ -45,8 +45,8 @@ _BOUND_FACTORS = {"subset": 3, "median": 1, "interval": 1, "tracking": 1}
 def summarise(run: Run) -> dict[str, Any]:
     scenario, scores = run.scenario, run.scores.finish()
     settings, fusion, vehicles = scenario.settings, scenario.followers[0].fusion, scores["vehicles"]
-    summary = {
-        "format": RESULT_FORMAT,
+    summary: dict[str, Any] = {
+        **RESULT_HEAD,
         "scenario": scenario.name,
         "description": settings.description,
         "seed": settings.seed,
@@ -58,6 +58,8 @@ def summarise(run: Run) -> dict[str, Any]:
         "attack": _kinds([settings.attack, *(each.attack for each in scenario.followers)]),
         "v2v_attack": _kinds([settings.v2v_attack, *(f.v2v_attack for f in scenario.followers)]),
     }
+    if scenario.plugin_files:
+        summary["plugins"] = scenario.plugin_files
     if scenario.is_traffic:
         return summary | _of_a_drive(scenario, vehicles) | scores
     collided = sum(each["collided_at"] is not None for each in vehicles)
@@ -65,7 +67,7 @@ def summarise(run: Run) -> dict[str, Any]:
 
 
 def _kinds(attacks: Sequence[Any]) -> str:
-    kinds = dict.fromkeys(each.kind.value for each in attacks if each.kind.value != "none")
+    kinds = dict.fromkeys(each.name for each in attacks if each.name != "none")
     return ", ".join(kinds) or "none"
 
 

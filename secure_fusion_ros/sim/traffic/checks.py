@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from secure_fusion_ros.common.errors import InputError, suggest
-from secure_fusion_ros.sim.peer_config import PeerKind
 from secure_fusion_ros.sim.settings import Settings
 from secure_fusion_ros.sim.traffic.config import MAX_CARS, CarModel, Driver, SumoModel
 
@@ -25,8 +24,6 @@ def check_traffic(
         refused["leader"] = "it goes with a `duration`, and not with `km` or SUMO's `traffic`"
     if settings.endless:
         refused["endless"] = "give a long `duration`"
-    if settings.peer.kind is not PeerKind.NONE:
-        refused["method"] = "the baselines cannot choose among them"
     for name, why in refused.items():
         raise InputError(
             f"{name}: not in a scenario with other cars: {why}. Start from 'base: lanes'"
