@@ -124,6 +124,9 @@ def view_of_platoon(scenario: Scenario, root: str = "/") -> NodeSpec:
         simulation=True,
         protected_method=Method.SUBSET if method is Method.MEAN else method,
         protected_safety=scenario.followers[0].controller.safety,
+        unprotected=tuple(
+            f.namespace for f in scenario.followers if f.fusion.method is Method.MEAN
+        ),
     )
     return NodeSpec("view_node", root, options.changes())
 

@@ -32,7 +32,12 @@ class ViewNode(Node):
         self._orders = None
         if options.simulation:
             self._orders = Orders(
-                self, namespaces, self._cars, options.protected_method, options.protected_safety
+                self,
+                namespaces,
+                self._cars,
+                options.protected_method,
+                options.protected_safety,
+                [name in options.unprotected for name in namespaces],
             )
         self._frames: deque[Frame] = deque(maxlen=KEPT_FRAMES)
         self._lock = threading.Lock()

@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from secure_fusion_ros.report import style
+from secure_fusion_ros.report.changes import all_of, change_table, protection_of
+from secure_fusion_ros.report.drive_moments import moments_of
 from secure_fusion_ros.report.drive_words import (
     MAX_LISTED,
     Drive,
@@ -17,23 +19,41 @@ from secure_fusion_ros.report.drive_words import (
     share_of,
 )
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
-from secure_fusion_ros.report.platoon_words import change_table
 from secure_fusion_ros.report.view.frames import Frame
-from secure_fusion_ros.report.view.recording import MAX_INCIDENTS, Moment, Recording
+from secure_fusion_ros.report.view.recording import Recording
 
 Curves = Mapping[str, np.ndarray]
+SHOWN_LIES = 6
+
+
+def _lies_in_words(drive: Drive) -> list[str]:
+    lines = []
+    for vehicle in drive["vehicles"]:
+        whose = f"Vehicle {vehicle['vehicle']}'s" if len(drive["vehicles"]) > 1 else "The"
+        for lie in vehicle["lies"]:
+            is_v2v = lie["is_v2v"]
+            section, verb = ("v2v_attack", "disbelieved") if is_v2v else ("attack", "isolated")
+            at, were = lie["noticed"], "were" if is_v2v else "was"
+            noticed = f"never {verb}" if at is None else f"first {verb} at {at:.1f} s"
+            lines.append(
+                f"{whose} {lie['source']} lied between {lie['from']:.1f} and {lie['until']:.1f} s "
+                f"(attack: {lie['attack'] or all_of(drive, section, f'{section}.kind')}), and "
+                f"{were} {noticed}."
+            )
+    return lines[:SHOWN_LIES] + ["`summary.json` has the other lies."] * (len(lines) > SHOWN_LIES)
 
 
 def drive_verdict(drive: Drive) -> Verdict:
     least_gap = "" if drive["min_gap"] is None else f", least gap {drive['min_gap']:.1f} m"
     details = [
+        *_lies_in_words(drive),
         f"Mean speed {mean_speed([drive]):.1f} m/s, hardest braking "
-        f"{drive['max_deceleration']:.1f} m/s²{least_gap}."
+        f"{drive['max_deceleration']:.1f} m/s²{least_gap}.",
     ]
     if drive["wrong_lead_share"] is not None:
         details.append(
-            f"The lead was wrong {drive['wrong_lead_share']:.1%} of the time, and the proof held "
-            f"{drive['proof_share']:.1%} of it."
+            f"The lead was wrong {drive['wrong_lead_share']:.1%} of the time, counting only as far "
+            f"ahead as all sensors see. The proof held {drive['proof_share']:.1%} of the time."
         )
     if drive["equipped_lead_time"]:
         used = share_of([drive], "cooperative_time", "equipped_lead_time", ".0%")
@@ -125,11 +145,12 @@ def write_drive_report(
     driver = baseline_of(drive) or f"Method {drive['method']}"
     text = f"{drive['description']} {driver}, attack {drive['attack']}, seed {drive['seed']}."
     sections = [Section("The drive", text, figure=_motion_figure(curves, drive))]
-    tables = drive_tables(drive, MAX_LISTED) | {"Set during the run": change_table(drive)}
+    tables = drive_tables(drive, MAX_LISTED) | {"Done during the run": change_table(drive)}
     sections += [Section(title, table=table) for title, table in tables.items() if table.rows]
-    times = np.array([each[0] for each in frames], dtype=float)
-    shown = [e for e in drive["events"] if np.abs(times - e["time"]).min() < 1.0]
-    moments = [Moment(e["time"], e["vehicle"] - 1, e["kind"]) for e in shown[:MAX_INCIDENTS]]
+    moments = moments_of(drive, frames)
+    protection = [protection_of(drive, each) for each in drive["vehicles"]]
     names = [f"vehicle {each['vehicle']}" for each in drive["vehicles"]]
-    recording = Recording(names if len(names) > 1 else ["our car"], sensors, frames, moments)
+    recording = Recording(
+        names if len(names) > 1 else ["our car"], sensors, frames, moments, protection
+    )
     write_page(path, f"Drive: {drive['scenario']}", drive_verdict(drive), sections, recording)

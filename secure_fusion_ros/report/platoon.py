@@ -10,11 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from secure_fusion_ros.report import style
+from secure_fusion_ros.report.changes import all_of, change_table, protection_of
 from secure_fusion_ros.report.page import Section, write_page
 from secure_fusion_ros.report.platoon_words import (
     Series,
-    all_of,
-    change_table,
     vehicle_table,
     verdict,
 )
@@ -156,11 +155,11 @@ def write_platoon_report(path: Path, summary: Mapping[str, Any], series: Sequenc
         Section("Controller modes", figure=modes_figure(series[1:])),
     ]
     if (changes := change_table(summary)).rows:
-        sections.insert(1, Section("Set during the run", table=changes))
+        sections.insert(1, Section("Done during the run", table=changes))
     write_page(
         path,
         f"Platoon run: {summary['scenario']}",
         verdict(summary, series),
         sections,
-        platoon_recording(series[1:]),
+        platoon_recording(series[1:], [protection_of(summary, v) for v in summary["vehicles"]]),
     )

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from secure_fusion_ros.report.changes import change_table, collided_unprotected
 from secure_fusion_ros.report.first_gap import samples_before_first_gap
 from secure_fusion_ros.report.page import Table, Verdict
 
 Series = Mapping[str, np.ndarray]
+SHOWN_CHANGES = 6
 
 
 def _number(value: float | None, digits: int = 2) -> str:
@@ -91,6 +93,8 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
     headline = "No collision" + " and no needless braking" * (scores_needless and not needless)
     if collisions:
         headline = f"{collisions} of {len(vehicles)} vehicles collided"
+        if sum(collided_unprotected(summary, each) for each in vehicles) == collisions:
+            headline += ", and " + ("it was" if collisions == 1 else "they were") + " unprotected"
     if exceeded or outside:
         headline += f", {'and' if collisions else 'but'} the fusion broke its bounds"
     details = [
@@ -99,6 +103,8 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
     ]
     details += [
         f"Vehicle {vehicle['vehicle']} collided at {vehicle['collided_at']:.1f} s."
+        + " It was unprotected: it averaged all its sensors, lying ones too."
+        * collided_unprotected(summary, vehicle)
         for vehicle in [v for v in vehicles if v.get("collided_at") is not None][:3]
     ]
     if needless:
@@ -111,10 +117,9 @@ def verdict(summary: Mapping[str, Any], series: Sequence[Series] = ()) -> Verdic
     if scores_needless and total("v2v_disbelieved_time"):
         details.append(f"Honest V2V was not believed for {total('v2v_disbelieved_time'):.1f} s.")
     if changes := change_table(summary).rows:
-        shown = "; ".join(
-            f"at {time} s in vehicle {car}, {what}" for time, car, what in changes[:3]
-        )
-        details.append(f"Set during the run: {shown}{'; and more' * bool(changes[3:])}.")
+        shown = changes[:SHOWN_CHANGES]
+        details += [f"Vehicle {car}, at {time} s: {what}." for time, car, what in shown]
+        details += ["The report lists what else was done."] * (len(changes) > len(shown))
     if outside:
         details.append(f"The true gap lay outside the published bounds in {outside} samples.")
     details += _isolation_details(summary)
@@ -157,29 +162,3 @@ def vehicle_table(summary: Mapping[str, Any]) -> Table:
         for name, values in named
     ]
     return Table(["vehicle", *columns.values()], rows)
-
-
-def change_table(summary: Mapping[str, Any]) -> Table:
-    rows = [
-        [f"{each['time']:.1f}", each["vehicle"], _change_in_words(each["values"])]
-        for each in summary.get("changes", ())
-    ]
-    return Table(["time, s", "vehicle", "set"], rows)
-
-
-def _change_in_words(values: Mapping[str, Any]) -> str:
-    """Without the schedule, which the page always sets to "from now on"."""
-    told = ("kind", "magnitude", "targets")
-    is_attack = any(name.endswith("attack.kind") for name in values)
-    return ", ".join(
-        f"{name} {'+'.join(map(str, value)) if isinstance(value, list) else value}"
-        for name, value in values.items()
-        if name.endswith(told) or not is_attack
-    )
-
-
-def all_of(summary: Mapping[str, Any], key: str, parameter: str) -> str:
-    """The scenario's choice of something, and those that were set during the run."""
-    later = (each["values"].get(parameter, "none") for each in summary.get("changes", ()))
-    chosen = [each for each in dict.fromkeys([summary[key], *later]) if each != "none"]
-    return " and ".join(chosen) or "none"

@@ -89,8 +89,12 @@ class Scenario:
 
     @property
     def method(self) -> str:
-        """The name of the first vehicle's method, or of the peer that replaces it."""
-        return self.settings.peer.name or self.followers[0].fusion.method.value
+        """The first vehicle's."""
+        return self.method_of(self.followers[0])
+
+    def method_of(self, follower: Follower) -> str:
+        """The name of its method, or of the peer that replaces it."""
+        return self.settings.peer.name or follower.fusion.method.value
 
     @property
     def plugin_files(self) -> dict[str, str]:

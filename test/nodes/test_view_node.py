@@ -109,13 +109,18 @@ def test_an_attack_from_the_page_is_isolated_and_fools_only_the_unprotected_mean
             choose(browser, "#target", "radar")
             choose(browser, "#kind", "ghost")
             assert find(browser, "#effect").text.startswith("ghost ")
+            find(browser, "#size").clear()
+            find(browser, "#start").click()
+            assert _answer(browser).startswith("Give a size first")
+            find(browser, "#size").send_keys("3")
             find(browser, "#start").click()
             until(browser, lambda: "isolated: radar" in card_text(browser, "vehicle_1"))
             assert gap() > 28 and "attacked: radar" in card_text(browser, "vehicle_1")
             find(browser, "#unprotected").click()
             until(browser, lambda: 0 < gap() < 25)
+            until(browser, lambda: "averages in: radar" in card_text(browser, "vehicle_1"))
             find(browser, "#stop").click()
-            until(browser, lambda: "nobody isolated" in card_text(browser, "vehicle_1"))
+            until(browser, lambda: "averages all sensors" in card_text(browser, "vehicle_1"))
             until(browser, lambda: browser.execute_script(_NEWEST_TIME) > 6)
         finally:
             live.send_signal(signal.SIGINT)
@@ -140,19 +145,34 @@ def test_the_opening_attack_makes_only_the_unprotected_car_collide(ros, tmp_path
             browser.get(next(w for line in live.stderr for w in line.split() if "http://" in w))
             until(browser, lambda: "proven" in card_text(browser, "vehicle_2"))
             until(browser, find(browser, "#compare").is_enabled)
+            choose(browser, "#kind", "freeze")  # The main button does not go by this row.
             find(browser, "#compare").click()
-            assert re.search("is mean|has started", until(browser, lambda: _answer(browser)))
-            until(browser, lambda: "collision" in card_text(browser, "vehicle_2"))
+            assert "vehicle_2, which is unprotected" in until(browser, lambda: _answer(browser))
+            until(browser, lambda: "vehicle_2 crashed" in find(browser, ".story").text)
+            story = find(browser, ".story").text
+            assert "averaged its lying radar" in story and "It believed that" in story
+            assert "vehicle_1: The other sensors outvote the lying radar" in story
+            find(browser, "#stop").click()
+            until(browser, lambda: "Still attacked: vehicle_1" in _answer(browser))
+            assert "vehicle_2 crashed" in find(browser, ".story").text
+            find(browser, "#reset").click()
+            until(browser, lambda: not find(browser, ".story").text)
+            until(browser, lambda: "unprotected" not in card_text(browser, "vehicle_2"))
+            assert not browser.get_log("browser")
         finally:
             live.send_signal(signal.SIGINT)
             live.communicate(timeout=60)
     summary = json.loads((tmp_path / "summary.json").read_text("utf-8"))
     ours, unprotected = (each["min_gap"] for each in summary["vehicles"])
     assert ours > 20 and unprotected < 0.4
-    assert summary["duration"] - summary["changes"][0]["time"] < 10
-    last = np.genfromtxt(tmp_path / "vehicle_2.csv", delimiter=",", names=True)[-1]
-    assert np.isnan(last["proof_margin"]) and not last["proof_holds"]
-    assert "attack ramp" in (tmp_path / "report.html").read_text("utf-8")
+    crash = summary["vehicles"][1]["collided_at"]
+    assert crash - summary["changes"][0]["time"] < 10
+    series = np.genfromtxt(tmp_path / "vehicle_2.csv", delimiter=",", names=True)
+    then = series[series["time"] >= crash][0]
+    assert np.isnan(then["proof_margin"]) and not then["proof_holds"]
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert "1 of 2 vehicles collided, and it was unprotected" in report
+    assert "its radar got the attack ramp of size 20" in report
 
 
 @pytest.mark.long

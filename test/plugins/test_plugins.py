@@ -143,9 +143,9 @@ def test_replay_takes_a_method_and_an_attack(
     assert code == 0, error
     summary = json.loads((tmp_path / "r/summary.json").read_text())
     assert (summary["method"], summary["version"]) == (method, __version__)
-    assert {each["sensor"] for each in summary["incidents"] if each["kind"] == "attack"} - {None} == {
-        "radar"
-    }
+    assert {each["sensor"] for each in summary["incidents"] if each["kind"] == "attack"} - {
+        None
+    } == {"radar"}
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from secure_fusion_ros.report.view.recording import (
     Reel,
     platoon_recording,
 )
-from support.browser import card_text, chromium, find, until
+from support.browser import card_text, chromium, click_at, find, until
 
 ATTACK = "bias:targets=radar,magnitude=5,start=4"
 
@@ -55,6 +55,42 @@ def test_the_player_says_which_object_and_which_rule_brake_us(browser, cli, tmp_
     browser.get((tmp_path / "report.html").as_uri())
     find(browser, "#slider").send_keys("\ue010")  # End
     assert re.search(r"-[23]\.\d m/s²: hazard.*, object \d+", find(browser, ".car").text)
+
+
+def test_a_report_says_why_the_unprotected_car_crashed_at_any_width(browser, cli, tmp_path):
+    attack, mean = "ramp:targets=radar,magnitude=20,start=3", "vehicle_3.fusion.method=mean"
+    words = "--set", mean, "--set=vehicle_3.controller.safety=reactive", "--set=endless=false"
+    out = cli(
+        "simulate", "playground", "--duration=14", "--attack", attack, *words, "--out", tmp_path
+    )
+    assert "1 of 3 vehicles collided, and it was unprotected" in out[1]
+    browser.get((tmp_path / "report.html").as_uri())
+    browser.set_window_size(400, 900)
+    first, road = find(browser, "#incidents button"), find(browser, ".road")
+    assert "collision in vehicle 3" in first.text and 0 < road.rect["y"] - first.rect["y"] < 250
+    browser.set_window_size(1100, 900)
+    assert re.match(r"vehicle 3 crashed .* averaged its lying radar", find(browser, ".story").text)
+    assert "isolated: radar" in card_text(browser, "vehicle 1")
+    assert "isolated" not in card_text(browser, "vehicle 3")
+    click_at(browser, road, 0.7, 0.5)
+    assert not find(browser, ".car[aria-pressed=true]").text.startswith("vehicle 3")
+
+
+def test_a_caught_v2v_attack_is_named_on_the_card(browser, cli, tmp_path):
+    attack = "--attack=none", "--v2v-attack=speed_offset:start=2"
+    cli("simulate", "highway", "--vehicles=1", "--duration=4", *attack, "--out", tmp_path)
+    browser.get((tmp_path / "report.html").as_uri())
+    assert "V2V is not believed" in card_text(browser, "vehicle 1")
+
+
+def test_a_drive_says_who_lied_when_and_why_we_braked(browser, cli, tmp_path):
+    lead = "--set=cars.lead={gap: 50, speeds: [[6, 25], [9, 13]]}"
+    attack = "--attack=ghost:targets=radar,magnitude=20,start=2,end=4"
+    out = cli("simulate", "lanes", lead, attack, "--duration=10", "--out", tmp_path)[1]
+    assert re.search(r"radar lied between 2\.\d and 4\.\d s \(attack: ghost\), and was first", out)
+    browser.get((tmp_path / "report.html").as_uri())
+    jumps = find(browser, "#incidents").text
+    assert re.search(r"2\.\d s: the radar is caught lying\s+[67]\.\d s: brakes \(\w+", jumps)
 
 
 def test_a_replay_shows_the_isolated_sensor_at_its_incident(browser, cli, tmp_path):

@@ -52,3 +52,11 @@ def choose(browser, selector, value):
 
     until(browser, lambda: value in find(browser, selector).text)
     Select(find(browser, selector)).select_by_value(value)
+
+
+def click_at(browser, element, across, down):
+    """At these shares of its width and height."""
+    from selenium.webdriver import ActionChains
+
+    x, y = (across - 0.5) * element.rect["width"], (down - 0.5) * element.rect["height"]
+    ActionChains(browser).move_to_element_with_offset(element, round(x), round(y)).click().perform()

@@ -58,3 +58,4 @@ class ViewOptions(Group):
     simulation: bool = parameter(False, "Let the page attack, while `platoon_sim_node` runs.")
     protected_method: Method = parameter(Method.SUBSET, "What the page returns to from `mean`.")
     protected_safety: Safety = parameter(Safety.REACTIVE, "And the `safety` that goes with it.")
+    unprotected: tuple[str, ...] = parameter((), "Those of `vehicles` that start with `mean`.")

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.node import Node
@@ -21,7 +21,15 @@ _NEEDS_SEVERAL = (AttackKind.NONE, AttackKind.COLLUDE, AttackKind.MAJORITY)
 _SENSOR_KINDS = {kind.value: kind for kind in AttackKind if kind not in _NEEDS_SEVERAL}
 _V2V_KINDS = {kind.value: kind for kind in V2VAttackKind if kind is not V2VAttackKind.NONE}
 _FROM_NOW_ON = {"start": 0.0, "end": 1e9, "period": 0.0}
-OPENING = {"sensor": "radar", "kind": "ramp", "size": 20.0}
+
+
+class Opening(NamedTuple):
+    sensor: str
+    kind: str
+    size: float
+
+
+OPENING = Opening("radar", "ramp", 20.0)
 """The car ahead seems to pull away, so a car that believes it speeds up into it."""
 
 
@@ -35,10 +43,11 @@ class Orders:
         cars: Sequence[WatchedCar],
         method: Method,
         safety: Safety,
+        unprotected: Sequence[bool],
     ) -> None:
-        self._node, self._cars, self._method = node, cars, method
+        self._node, self._names, self._cars, self._method = node, namespaces, cars, method
         self._safety, self._is_ready = safety, False
-        self._unprotected = [False] * len(cars)
+        self._unprotected = list(unprotected)
         self._clients = {
             (car, name): node.create_client(
                 SetParametersAtomically,
@@ -52,7 +61,7 @@ class Orders:
         return {
             "sensor_kinds": {name: EFFECTS[kind] for name, kind in _SENSOR_KINDS.items()},
             "v2v_kinds": {name: EFFECTS[kind] for name, kind in self._v2v_kinds().items()},
-            "opening": OPENING,
+            "opening": OPENING._asdict(),
             "unprotected": self._unprotected,
             "ready": self._is_ready,
         }
@@ -73,22 +82,63 @@ class Orders:
     def obey(self, order: Mapping[str, Any]) -> str:
         if not self._sees_simulator():
             raise InputError("Nothing can be changed: no simulator is running.")
+        if order.get("action") == "compare" and not self._is_ready:
+            raise InputError("The simulation's nodes have not all been found yet.")
         car = _one_of(order, "car", range(len(self._cars)))
-        actions = ["attack_sensor", "attack_v2v", "stop", "protect", "unprotect"]
+        actions = [
+            "attack_sensor",
+            "attack_v2v",
+            "stop",
+            "protect",
+            "unprotect",
+            "compare",
+            "reset",
+        ]
         match _one_of(order, "action", actions):
+            case "compare":
+                return self._compare()
+            case "reset":
+                for each in range(len(self._cars)):
+                    self._stop(each)
+                    self._protect(each, True)
+                return "No car is attacked, and all are protected."
             case "attack_sensor":
                 sensor = _one_of(order, "sensor", self._cars[car].sensors)
                 kind = _SENSOR_KINDS[_one_of(order, "kind", list(_SENSOR_KINDS))]
-                aim = {"targets": [sensor], "count": 1, "moving": False}
-                return f"{sensor}: {self._attack(car, 'attack', kind, order.get('size'), aim)}"
+                started = self._attack(car, "attack", kind, order.get("size"), _aim(sensor))
+                return f"{self._names[car]}'s {sensor}: {started}"
             case "attack_v2v":
                 v2v_kind = _V2V_KINDS[_one_of(order, "kind", list(self._v2v_kinds()))]
-                return f"V2V: {self._attack(car, 'v2v_attack', v2v_kind, order.get('size'), {})}"
+                started = self._attack(car, "v2v_attack", v2v_kind, order.get("size"), {})
+                return f"{self._names[car]}'s V2V: {started}"
             case "stop":
-                self._set(car, "attacker_node", {"attack.kind": "none", "v2v_attack.kind": "none"})
-                return "No attack."
+                self._stop(car)
+                return f"{self._names[car]} is not attacked now. {self._others_attacked(car)}"
             case action:
                 return self._protect(car, action == "protect")
+
+    def _compare(self) -> str:
+        """The same lie in every car, whatever was done before. Only the last is unprotected."""
+        last, kind = len(self._cars) - 1, _SENSOR_KINDS[OPENING.kind]
+        for car, watched in enumerate(self._cars):
+            if _is_attacked(watched):
+                self._stop(car)
+            self._protect(car, car != last)
+        for car, watched in enumerate(self._cars):
+            sensor = OPENING.sensor if OPENING.sensor in watched.sensors else watched.sensors[0]
+            self._attack(car, "attack", kind, OPENING.size, _aim(sensor))
+        return (
+            f"Each car's {sensor} now claims that the car ahead is pulling away. "
+            f"Watch {self._names[last]}, which is unprotected."
+        )
+
+    def _stop(self, car: int) -> None:
+        self._set(car, "attacker_node", {"attack.kind": "none", "v2v_attack.kind": "none"})
+
+    def _others_attacked(self, car: int) -> str:
+        cars = enumerate(zip(self._names, self._cars, strict=True))
+        names = [name for index, (name, each) in cars if index != car and _is_attacked(each)]
+        return f"Still attacked: {', '.join(names)}." if names else "No other car is either."
 
     def _protect(self, car: int, protected: bool) -> str:
         """A mean has no bounds, and with none `safety: proven` would only stop the car."""
@@ -96,9 +146,13 @@ class Orders:
         safety = self._safety if protected else Safety.REACTIVE
         steps = [("cacc_node", {"safety": safety.value}), ("fusion_node", {"method": method.value})]
         for node, values in steps[::-1] if protected else steps:
-            self._set(car, node, values)
+            if self._unprotected[car] == protected:
+                self._set(car, node, values)
         self._unprotected[car] = not protected
-        return f"The method is {method.value}."
+        how = (
+            f"protected, by {method.value}" if protected else "unprotected: it averages its sensors"
+        )
+        return f"{self._names[car]} is {how}."
 
     def _attack(
         self,
@@ -113,7 +167,7 @@ class Orders:
             raise InputError("size: expected a number of up to a million.")
         values = {"kind": kind.value, "magnitude": float(size), **_FROM_NOW_ON, **aim}
         self._set(car, "attacker_node", {f"{section}.{k}": v for k, v in values.items()})
-        return f"{kind.value} has started."
+        return f"{kind.value}{f' of size {size:g}' if EFFECTS[kind][0] else ''} has started."
 
     def _set(self, car: int, node: str, values: Mapping[str, object]) -> None:
         parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
@@ -126,6 +180,14 @@ class Orders:
             raise InputError(f"{node} does not answer.")
         if not (result := future.result().result).successful:
             raise InputError(f"{node} refuses: {result.reason}")
+
+
+def _aim(sensor: str) -> dict[str, object]:
+    return {"targets": [sensor], "count": 1, "moving": False}
+
+
+def _is_attacked(car: WatchedCar) -> bool:
+    return bool(any(car.state.attacked) or car.state.v2v_attacked)
 
 
 def _one_of(order: Mapping[str, Any], name: str, allowed: Sequence[Any]) -> Any:

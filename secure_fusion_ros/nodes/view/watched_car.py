@@ -52,6 +52,7 @@ class WatchedCar:
         listen(UInt8MultiArray, topics.ISOLATED, partial(self._on_data, "isolated"), _LATCHED)
         listen(UInt8MultiArray, topics.ATTACKED, partial(self._on_data, "attacked"), _LATCHED)
         listen(Bool, topics.V2V_ATTACKED, partial(self._on_data, "v2v_attacked"), _LATCHED)
+        listen(Bool, topics.V2V_MISMATCH, partial(self._on_data, "v2v_mismatch"), _LATCHED)
         listen(String, topics.MODE, partial(self._on_data, "mode"), _LATCHED)
         listen(String, topics.PROOF, partial(self._on_data, "proof"), _LATCHED)
         listen(String, topics.CAUSE, partial(self._on_data, "cause"), _LATCHED)

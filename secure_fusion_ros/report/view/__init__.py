@@ -3,4 +3,4 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-SHARED_SCRIPTS = ("canvas.js", "road.js", "scene.js", "plots.js", "view.js")
+SHARED_SCRIPTS = ("canvas.js", "road.js", "scene.js", "plots.js", "story.js", "view.js")

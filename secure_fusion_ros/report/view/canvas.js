@@ -61,22 +61,31 @@ class Surface {
     context.fill();
   }
 
-  ring(x, y, radius, colour) {
+  ring(x, y, radius, colour, dashes = []) {
     const context = this.context;
     context.strokeStyle = colour;
     context.lineWidth = 2;
-    context.setLineDash([]);
+    context.setLineDash(dashes);
     context.beginPath();
     context.arc(x, y, radius, 0, 2 * Math.PI);
     context.stroke();
   }
 
-  // A row of [words, colour] along the top.
+  // [words, colour] along the top, in as many rows as it takes.
   key(entries) {
-    entries.reduce((x, [words, colour]) => {
-      this.text(words, x, 14, colour);
-      return x + this.context.measureText(words).width + 16;
-    }, 10);
+    let [x, y] = [10, 14];
+    for (const [words, colour] of entries) {
+      const { width } = this.context.measureText(words);
+      if (x > 10 && x + width > this.width) [x, y] = [10, y + 16];
+      this.text(words, x, y, colour);
+      x += width + 14;
+    }
+  }
+
+  // The outline of a regular polygon. `turn` is the angle of its first corner.
+  polygon(x, y, radius, corners, turn, colour) {
+    const angles = Array.from({ length: corners + 2 }, (_, index) => turn + (2 * Math.PI * index) / corners);
+    this.line(angles.map((angle) => [x + radius * Math.cos(angle), y + radius * Math.sin(angle)]), colour, 1.5);
   }
 
   dot(x, y, radius, colour) {

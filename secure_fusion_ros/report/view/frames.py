@@ -1,19 +1,21 @@
 """What the view shows of one moment, and its compact form in JSON."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 
 FAR = 1_000_000
 """Stands for an infinite distance, which JSON cannot hold."""
 V2V = -1
-"""Stands for V2V among the indices of the attacked sensors."""
+"""Stands for V2V among the indices of the attacked and of the isolated sensors."""
 MAX_OBJECTS = 60
 """Of one sensor in one frame."""
 Frame = list[object]
+_CAUSE = 8
+"""Its place in a packed `CarState`."""
 
 
 class Outline(NamedTuple):
@@ -50,6 +52,7 @@ class Scene(NamedTuple):
     cause: complex | None = None
     """The object that set the command."""
     platoon: Sequence[Member] = ()
+    lead_is_sure: bool = True
 
     def packed(self) -> list[object]:
         """In the order in which `unpackScene` in scene.js reads it."""
@@ -57,7 +60,7 @@ class Scene(NamedTuple):
         objects = [_flat(points[:MAX_OBJECTS]) for points in self.objects]
         marks = [None if each is None else _flat([each]) for each in (self.lead, self.cause)]
         road = [_flat(self.road), self.lanes, round(self.travelled, 1)]
-        return [*road, self.platoon, cars, objects, *marks]
+        return [*road, self.platoon, cars, objects, *marks, self.lead_is_sure]
 
 
 @dataclass
@@ -78,6 +81,7 @@ class CarState:
     attacked: Sequence[object] = ()
     """A flag for each sensor, where the truth is known."""
     v2v_attacked: object = False
+    v2v_mismatch: object = False
     cause: str = ""
     """The command, and what set it."""
     sender: str = ""
@@ -93,6 +97,7 @@ class CarState:
             for flags in (self.isolated, self.attacked)
         )
         attacked += [V2V] * bool(self.v2v_attacked)
+        isolated += [V2V] * bool(self.v2v_mismatch)
         readings = [_short(reading) for reading in self.readings]
         scene = [self.scene] if self.scene else []
         words = self.mode, self.proof, self.cause, self.sender
@@ -101,6 +106,13 @@ class CarState:
 
 def command_in_words(acceleration: float | None, cause: object) -> str:
     return "" if acceleration is None else f"{acceleration:+.1f} m/s²: {cause}"
+
+
+def commands_in(packed: Any) -> Iterator[tuple[float, str]]:
+    """Each car's acceleration and its cause, back from a `frame`. NaN: it had no command."""
+    for car in packed[1:]:
+        number, unit, cause = car[_CAUSE].partition(" m/s²: ")
+        yield float(number) if unit else math.nan, cause
 
 
 def frame(time: float, cars: Sequence[CarState]) -> Frame:

@@ -10,6 +10,8 @@
   let state = null;
   let frames = [];
   let offered = "";
+  const crashes = new Map();
+  const cleared = new Set(); // Cars that were still in their crash at a reset.
 
   function fill(select, choices) {
     select.replaceChildren(...choices.map((choice) => new Option(choice, choice)));
@@ -46,9 +48,6 @@
       }
     }
     byId("victim").textContent = state.cars[view.chosen];
-    state.controls.unprotected.forEach((is, car) => {
-      view.cards[car].firstChild.textContent = state.cars[car] + (is ? " · unprotected" : "");
-    });
     unprotected.setAttribute("aria-pressed", state.controls.unprotected[view.chosen]);
     unprotected.textContent = state.controls.unprotected[view.chosen]
       ? "Protect it again"
@@ -56,7 +55,8 @@
   }
 
   function draw() {
-    if (frames.length) view.show(frames, state.sensors, state.colours);
+    const { sensors, colours, controls } = state;
+    if (frames.length) view.show(frames, { sensors, colours, unprotected: controls?.unprotected ?? [], crashes });
     showControls();
   }
 
@@ -67,6 +67,8 @@
     for (const frame of update.frames.map(unpackFrame)) {
       if (frame.time < frames.at(-1)?.time) frames = []; // A bag has started again.
       frames.push(frame);
+      noteCrashes(crashes, [frame], (car) => state.controls?.unprotected[car]);
+      for (const car of cleared) (hasCollided(frame.cars[car]) ? crashes : cleared).delete(car);
     }
     frames = frames.filter((frame) => frame.time >= frames.at(-1).time - PLOT_SECONDS);
     const missing = !update.receiving ? "the fusion's topics" : update.controls?.ready === false && "the simulation's nodes";
@@ -102,17 +104,29 @@
 
   function attack() {
     const what = target.value === V2V ? { action: "attack_v2v" } : { action: "attack_sensor", sensor: target.value };
-    return { ...what, kind: kind.value, size: size.disabled || !size.value ? null : size.valueAsNumber };
+    return { ...what, kind: kind.value, size: size.disabled ? null : size.valueAsNumber };
+  }
+
+  function start() {
+    if (size.disabled || size.value) return send(attack());
+    byId("answer").textContent = `Give a size first. The usual one for ${kind.value} is ${kinds()[kind.value][0]}.`;
+    size.focus();
+  }
+
+  async function startAfresh(action) {
+    if (!(await send({ action }))) return;
+    for (const car of crashes.keys()) cleared.add(car);
+    crashes.clear();
   }
 
   target.addEventListener("change", offerKinds);
   kind.addEventListener("change", () => explain());
-  byId("start").addEventListener("click", () => send(attack()));
-  byId("compare").addEventListener("click", async () => {
+  byId("start").addEventListener("click", start);
+  byId("compare").addEventListener("click", () => {
     view.chosen = state.cars.length - 1;
-    if (!(await send({ action: "unprotect" }))) return;
-    await Promise.all(state.cars.map((_, car) => send({ ...attack(), car })));
+    startAfresh("compare");
   });
+  byId("reset").addEventListener("click", () => startAfresh("reset"));
   byId("stop").addEventListener("click", () => send({ action: "stop" }));
   unprotected.addEventListener("click", () =>
     send({ action: state.controls.unprotected[view.chosen] ? "protect" : "unprotect" }),

@@ -2,6 +2,7 @@
 "use strict";
 
 const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
+const FIRST_INCIDENTS = 3; // The others are folded away, so that the picture stays in sight.
 
 (() => {
   const recording = JSON.parse(document.getElementById("recording").textContent);
@@ -9,6 +10,9 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
   const [button, slider, clock] = ["play", "slider", "clock"].map((id) => document.getElementById(id));
   const view = new PlatoonView(document.getElementById("view"), recording.cars, draw);
   const { sensors, colours } = recording;
+  const isUnprotected = (car, moment) => recording.protection[car]?.findLast(([since]) => since <= moment)?.[1] ?? false;
+  const allCrashes = new Map();
+  noteCrashes(allCrashes, frames, isUnprotected);
   let time = (frames.find((frame) => frame.cars[0].fused !== null && frame.cars[0].mode !== "standby") ?? frames[0]).time;
   let playing = false;
 
@@ -16,7 +20,9 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
 
   function draw() {
     const index = indexAt(time);
-    view.show(frames.slice(indexAt(time - PLOT_SECONDS), index + 1), sensors, colours);
+    const unprotected = recording.cars.map((_, car) => isUnprotected(car, time));
+    const crashes = new Map([...allCrashes].filter(([, crash]) => crash.time <= time));
+    view.show(frames.slice(indexAt(time - PLOT_SECONDS), index + 1), { sensors, colours, unprotected, crashes });
     slider.value = index;
     clock.textContent = `${frames[index].time.toFixed(1)} s`;
   }
@@ -47,15 +53,19 @@ const LONGEST_WAIT = 5; // Seconds. A longer stretch with no frames is skipped.
   });
   slider.max = frames.length - 1;
   slider.addEventListener("input", () => goTo(frames[slider.value].time));
-  for (const [start, car, words] of recording.incidents) {
+  const incidents = document.getElementById("incidents");
+  const more = element("details");
+  more.append(element("summary", "", `${recording.incidents.length - FIRST_INCIDENTS} more`));
+  for (const [index, [start, car, words]] of recording.incidents.entries()) {
     const link = element("button", "", `${start.toFixed(1)} s: ${words}`);
     link.addEventListener("click", () => {
       view.chosen = car;
       play(false);
       goTo((frames.find((frame) => frame.time >= start) ?? frames.at(-1)).time);
     });
-    document.getElementById("incidents").append(link);
+    (index < FIRST_INCIDENTS ? incidents : more).append(link);
   }
+  if (recording.incidents.length > FIRST_INCIDENTS) incidents.append(more);
   addEventListener("resize", draw);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", draw);
   draw();

@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ PERIOD = 0.1
 MAX_BYTES = 1_500_000
 MAX_CARS, MAX_INCIDENTS = 10, 60
 Series = Mapping[str, np.ndarray]
+Protection = Sequence[tuple[float, bool]]
+"""Each time from which a car was unprotected, or was not."""
 
 
 class Moment(NamedTuple):
@@ -33,6 +35,9 @@ class Recording:
     """Each car's."""
     frames: Sequence[Frame]
     incidents: Sequence[Moment]
+    """The player opens on the first."""
+    protection: Sequence[Protection] = field(default_factory=list)
+    """Each car's."""
 
     def as_json(self) -> str:
         """Safe inside a script element."""
@@ -66,7 +71,9 @@ def sensors_of(columns: Series) -> list[str]:
     return [name.removeprefix("reading_") for name in columns if name.startswith("reading_")]
 
 
-def platoon_recording(followers: Sequence[Series]) -> Recording:
+def platoon_recording(
+    followers: Sequence[Series], protection: Sequence[Protection] = ()
+) -> Recording:
     followers = followers[:MAX_CARS]
     sensors = list(map(sensors_of, followers))
     time = followers[0]["time"]
@@ -78,7 +85,12 @@ def platoon_recording(followers: Sequence[Series]) -> Recording:
     frames = [frame(time[step], states) for step, *states in zip(steps, *cars, strict=True)]
     incidents = [m for car, columns in enumerate(followers) for m in _incidents(car, columns)]
     names = [f"vehicle {number}" for number in range(1, len(followers) + 1)]
-    return Recording(names, sensors, frames, sorted(incidents)[:MAX_INCIDENTS])
+    return Recording(names, sensors, frames, collisions_first(incidents), protection)
+
+
+def collisions_first(moments: Sequence[Moment]) -> list[Moment]:
+    """And then by time, up to the limit."""
+    return sorted(moments, key=lambda each: ("collision" not in each.words, each))[:MAX_INCIDENTS]
 
 
 def _states(columns: Series, sensors: Sequence[str], steps: np.ndarray) -> list[CarState]:
@@ -95,7 +107,7 @@ def _states(columns: Series, sensors: Sequence[str], steps: np.ndarray) -> list[
     proofs = np.where(at_steps("proof_holds") > 0, "holds", proofs)
     words, lies = (
         (at_steps("mode").tolist(), proofs.tolist()),
-        (attacked, at_steps("v2v_attacked") > 0),
+        (attacked, at_steps("v2v_attacked") > 0, at_steps("v2v_mismatch") > 0),
     )
     rows = zip(*numbers, *words, isolated, readings, *lies, strict=True)
     return [CarState(*row) for row in rows]

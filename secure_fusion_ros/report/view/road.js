@@ -10,7 +10,20 @@ const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 
 function drawnGap(car) {
   const gap = [car.truth, car.fused].find(isDistance) ?? UNKNOWN_GAP;
-  return clamp(gap, -CAR_LENGTH, LONGEST_GAP);
+  return clamp(gap, 0, LONGEST_GAP);
+}
+
+// An unprotected car leaves no reading out, so none is crossed out.
+const asDrawn = (car, isUnprotected) => (isUnprotected ? { ...car, isolated: [] } : car);
+
+// A burst on a car that has crashed.
+function drawCrash(surface, x, y) {
+  const corners = Array.from({ length: 18 }, (_, index) => {
+    const [radius, angle] = [index % 2 ? 5 : 11, (index * Math.PI) / 9];
+    return [x + radius * Math.cos(angle), y + radius * Math.sin(angle)];
+  });
+  surface.area(corners, surface.colour("warn"));
+  surface.text("crashed", x, y - 21, surface.colour("alarm"), "center");
 }
 
 // `beyond` is 1 or -1 if the reading is off the scale on that side.
@@ -44,8 +57,8 @@ function drawGap(surface, car, { xOf, beyond }, top, bottom) {
 }
 
 // Cars drive to the right. `travelled` moves the lane marks, and `span` metres fill the width.
-function drawPlatoon(canvas, frame, chosen, travelled, span) {
-  const surface = new Surface(canvas);
+// Gives where each car is.
+function drawPlatoon(surface, frame, chosen, travelled, span, unprotected) {
   const { width, height } = surface;
   const scale = width / span;
   const [top, bottom, middle] = [20, height - 24, height / 2 - 2];
@@ -64,18 +77,23 @@ function drawPlatoon(canvas, frame, chosen, travelled, span) {
   };
   let rear = width - 2 * length;
   if ([frame.cars[0].truth, frame.cars[0].fused].some(isDistance)) drawCar(rear, "muted", "lead");
-  frame.cars.forEach((car, number) => {
+  return frame.cars.map((state, number) => {
+    const car = asDrawn(state, unprotected[number]);
     const front = rear - drawnGap(car) * scale;
     const axis = gapAxis((gap) => front + gap * scale, 5, width - 5);
     rear = front - length;
     const hardBraking = car.mode === "emergency" || car.mode === "stop";
     drawCar(rear, hardBraking ? "alarm" : number === chosen ? "fused" : "ink", number + 1);
-    if (car.attacked.length) surface.text("attacked", rear + length / 2, 10, surface.colour("alarm"), "center");
+    if (car.attacked.length && !hasCollided(car)) surface.text("attacked", rear + length / 2, 10, surface.colour("alarm"), "center");
     drawGap(surface, car, axis, top + 4, bottom - 4);
+    if (isFooled(car) && isDistance(car.fused)) {
+      surface.text(`${number + 1} believes`, axis.xOf(car.fused) - 4, bottom - 10, surface.colour("fused"), "right");
+    }
     car.readings.forEach((reading, index) => {
       const y = top + ((index + 1) / (car.readings.length + 1)) * (bottom - top);
       if (isDistance(reading)) drawReading(surface, car, index, axis.xOf(reading), y, 3, axis.beyond(reading));
     });
+    return { number, x: rear + length / 2, y: middle };
   });
 }
 

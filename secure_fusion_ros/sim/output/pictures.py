@@ -25,7 +25,7 @@ LONGEST = 250.0
 
 class Pictures:
     def __init__(self, scenario: Scenario) -> None:
-        self._clips, self._noted = Clips(), 0
+        self._clips, self._noted, self._has_lied = Clips(), 0, False
         self._is_ours = scenario.settings.traffic.driver is Driver.OURS
         self._objects: list[list[Sequence[Detection]]] = [
             [() for _ in each.sensors] for each in scenario.followers
@@ -44,6 +44,9 @@ class Pictures:
                     objects[sent.sensor] = sent.detections
         for event, _ in run.scores.events[self._noted :]:
             self._clips.keep_around(event.time)
+        if not self._has_lied and any(any(s.attacked) or s.v2v_attacked for s in run.observed):
+            self._has_lied = True
+            self._clips.keep_around(run.world.time)
         self._noted, self.new_scenes = len(run.scores.events), []
         if self._clips.wants(run.world.time):
             states = [self._state(run, index) for index in range(len(run.observed))]
@@ -65,6 +68,7 @@ class Pictures:
             readings=seen.gaps,
             attacked=seen.attacked,
             v2v_attacked=seen.v2v_attacked,
+            v2v_mismatch=seen.v2v_mismatch,
             cause=command_in_words(seen.command, seen.cause),
             sender=seen.sender,
             scene=self._scene(run, index).packed(),
@@ -95,6 +99,7 @@ class Pictures:
             lead=lead and complex(lead.gap, lead.aside),
             cause=culprit and complex(culprit.gap, culprit.aside),
             platoon=_members(run, [body.name for body in bodies]),
+            lead_is_sure=bool(lead and lead.is_confirmed and not lead.is_doubtful),
         )
 
 

@@ -16,6 +16,7 @@ from secure_fusion_ros.sim.scoring.alarms import ACCUSATION, FALSE_ALARM, Alarms
 from secure_fusion_ros.sim.scoring.braking import FOLLOWING, NeedlessBraking
 from secure_fusion_ros.sim.scoring.collisions import OURS, UNAVOIDABLE, Collisions
 from secure_fusion_ros.sim.scoring.cooperation import Cooperation
+from secure_fusion_ros.sim.scoring.lies import Lies
 from secure_fusion_ros.sim.scoring.motion import Motion
 from secure_fusion_ros.sim.scoring.tally import Magnitudes, Mean
 from secure_fusion_ros.sim.sight import WantedGap
@@ -54,6 +55,7 @@ class Score:
             if scenario.is_traffic
             else GapAccuracy(car, world, scenario.step_ns)
         )
+        self.lies, self._method = Lies(follower), scenario.method_of(follower)
         self._spacing_errors, self._time_gap, self._proof = Magnitudes(), Mean(), Mean()
         self._least_gap = self._least_proven_gap = math.inf
         self._proven_lead: str | None = None
@@ -70,6 +72,7 @@ class Score:
         for event in (*self._collisions.new(time), *self._alarms.new(time, seen)):
             self._note(event)
         self._motion.add(time)
+        self.lies.add(time, seen)
         self._accuracy.add(seen)
         self._cooperation.add(seen)
         with_v2v, without = self._wanted.at(speed)
@@ -97,6 +100,7 @@ class Score:
         modes = [mode.value for mode in Mode if mode.value in self._modes]
         return {
             "vehicle": self._car.follower.number,
+            "method": self._method,
             **self._motion.scores(),
             "min_gap": _finite(self._least_gap),
             "time_gap": self._time_gap.value,
@@ -112,6 +116,7 @@ class Score:
             **self._cooperation.scores(),
             **self._accuracy.scores(),
             **self._alarms.scores(),
+            "lies": list(self.lies.found.values()),
         }
 
 
