@@ -68,6 +68,15 @@ def crashes(sensors: str, overrides: list[str], case: tuple[int, Row]) -> bool:
     return False
 
 
+def save(path: Path, rows: list[Row], crashed: dict[str, list[bool]]) -> None:
+    names = ["ego_kmh", "cutter_kmh", "gap_m", "lateral_mps"]
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow([*names, *crashed])
+        for row, *flags in zip(rows, *crashed.values(), strict=True):
+            writer.writerow([*(row[name] for name in names), *map(int, flags)])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("grid", type=Path, metavar="GRID")
@@ -75,6 +84,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=0, help="of the rows, in one fixed shuffle")
     parser.add_argument("--sensors", choices=SENSORS, nargs="+", default=list(SENSORS))
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--save", type=Path, metavar="CSV", help="each case, for cut_in_map.py")
     args = parser.parse_args()
     with args.grid.open(newline="") as file:
         rows = [{name: float(cell) for name, cell in row.items()} for row in csv.DictReader(file)]
@@ -86,6 +96,8 @@ def main() -> None:
         crashed[f"Ours, {sensors} sensors"] = run_all(sensors, run, cases)
     table = [(name, sum(each), f"{statistics.mean(each):.1%}") for name, each in crashed.items()]
     print_table([f"{len(cases)} cut-ins", "Crashes", "Share"], table)
+    if args.save:
+        save(args.save, [row for _, row in cases], crashed)
 
 
 if __name__ == "__main__":
