@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from PIL import Image
 
@@ -14,20 +14,41 @@ sys.path.insert(0, str(ROOT / "test"))
 from support.browser import chromium, find  # noqa: E402
 
 IMAGES = ROOT / "docs/images"
+UNPROTECTED = "--set vehicle_3.fusion.method=mean --set vehicle_3.controller.safety=reactive"
+
+
+class Animation(NamedTuple):
+    options: str
+    """What to simulate."""
+    frames: range
+    """Of the player, which has ten in each second."""
+    car: int = 0
+    """The card to choose, from the left."""
+
+
 ANIMATIONS = {
-    "view.gif": ("playground --duration 21 --attack ramp:targets=radar,magnitude=0.5,start=11", 90),
-    "traffic.gif": (
+    "convoy.gif": Animation("convoy", range(100, 680, 6), car=1),
+    "view.gif": Animation(
+        f"playground --duration 12 --attack ramp:targets=radar,magnitude=20,start=3 {UNPROTECTED}",
+        range(15, 120, 2),
+    ),
+    "traffic.gif": Animation(
         "town --seed 2 --duration 30 --attack ghost:targets=radar,magnitude=8,start=19",
-        150,
+        range(150, 270, 2),
     ),
 }
-"""What to simulate, and the first frame to show."""
-FRAMES, STRIDE = 120, 2
 GO_TO = """
     const slider = document.getElementById("slider");
     slider.value = arguments[0];
     slider.dispatchEvent(new Event("input"));
     document.getElementById("view").scrollIntoView();
+"""
+ONLY_ROAD_AND_CARDS = """
+    const view = document.getElementById("view");
+    for (const each of view.querySelectorAll(".plots, .cars + canvas")) each.style.display = "none";
+    view.querySelector(".story").style.height = "4.6em";
+    view.querySelector(".cars").style.height = "9.5em";
+    view.querySelector(".road").style.maxHeight = "10em";
 """
 
 
@@ -41,26 +62,20 @@ def picture(element: Any) -> Image.Image:
 
 
 def animate(browser: Any, folder: Path, name: str) -> None:
-    options, start = ANIMATIONS[name]
+    """The road, above the cars' cards."""
+    options, frames, car = ANIMATIONS[name]
     run(f"simulate {options} --out {name}", folder)
     browser.get((folder / name / "report.html").as_uri())
+    browser.find_elements("css selector", ".car")[car].click()
+    browser.execute_script(ONLY_ROAD_AND_CARDS)
     images = []
-    for index in range(start, start + FRAMES, STRIDE):
+    for index in frames:
         browser.execute_script(GO_TO, index)
         images.append(picture(find(browser, "#view")))
-    palette = images[-1].quantize(64, Image.Quantize.FASTOCTREE)
+    sample = stacked(images[len(images) // 4], images[-1])
+    palette = sample.quantize(64, Image.Quantize.FASTOCTREE)
     first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     first.save(IMAGES / name, save_all=True, append_images=rest, duration=200, loop=0)
-
-
-def show_convoy(browser: Any, folder: Path) -> None:
-    """While the stranger is in it."""
-    run("simulate convoy --duration 25 --out convoy", folder)
-    browser.get((folder / "convoy/report.html").as_uri())
-    browser.find_elements("css selector", ".car")[1].click()
-    browser.execute_script(GO_TO, 230)
-    road, cards = (picture(find(browser, each)) for each in (".road", ".cars"))
-    stacked(road, cards).quantize(128).save(IMAGES / "convoy.png")
 
 
 def stacked(upper: Image.Image, lower: Image.Image) -> Image.Image:
@@ -84,5 +99,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch, chromium(900, 1000) as browser:
         for name in ANIMATIONS:
             animate(browser, Path(scratch), name)
-        show_convoy(browser, Path(scratch))
         show_replay(browser, Path(scratch))

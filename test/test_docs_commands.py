@@ -2,10 +2,14 @@
 
 import re
 import shlex
+import subprocess
+import sys
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+
+from secure_fusion_ros.parameters.ros_yaml import parameter_file
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -55,3 +59,25 @@ def test_the_quick_commands_of_a_page_succeed_in_order(cli, page, tmp_path, monk
 def test_no_step_of_the_tutorial_is_skipped():
     steps = {arguments[0] for arguments in quick_commands(ROOT / "docs/tutorial.md")}
     assert steps == {"simulate", "inspect", "calibrate", "replay", "design", "cat", "headway"}
+
+
+def test_the_tutorial_starts_and_enables_the_nodes_without_ros2(bench, tmp_path):
+    from support.dds import LATCHED, make
+
+    page = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    parameters = {"sensors": ["a"], "a.topic": "a", "enabled": False}
+    (tmp_path / "car.yaml").write_text(parameter_file(parameters), "utf-8")
+    nodes = re.findall(r"^\.venv/bin/(\w+_node) --ros-args (.*) &$", page, re.M)
+    for node, arguments in nodes:
+        bench.start(node, None, *arguments.replace("car.yaml", str(tmp_path / "car.yaml")).split())
+    modes = bench.listen("std_msgs/String", "/vehicle_1/cacc/mode", LATCHED)
+
+    def drive():
+        bench.send("/vehicle_1/a", make("sensor_msgs/Range", bench.now(), range=30.0))
+        bench.send("/vehicle_1/odom", make("nav_msgs/Odometry", bench.now()))
+
+    bench.wait(lambda: modes, drive)
+    assert len(nodes) == 2 and {each.data for each in modes} == {"standby"}
+    (script,) = re.findall(r"```python\n(.*?)```", page, re.S)
+    subprocess.run([sys.executable, "-c", script], check=True, timeout=120)
+    bench.wait(lambda: modes[-1].data == "acc", drive)

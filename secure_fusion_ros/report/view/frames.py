@@ -105,7 +105,7 @@ class CarState:
 
 
 def command_in_words(acceleration: float | None, cause: object) -> str:
-    return "" if acceleration is None else f"{acceleration:+.1f} m/s²: {cause}"
+    return "" if acceleration is None else f"{round(acceleration, 1) + 0.0:+.1f} m/s²: {cause}"
 
 
 def commands_in(packed: Any) -> Iterator[tuple[float, str]]:
