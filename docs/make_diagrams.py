@@ -103,7 +103,12 @@ def envelope() -> Figure:
     gap = {"arrowstyle": "<->", "color": ORANGE, "shrinkA": 0, "shrinkB": 0}
     plot.annotate("", (3.7, plan[-1]), (3.7, floor[-1]), arrowprops=gap)
     plot.text(3.7, plan[-1] - 4, "at least the margin", color=ORANGE, ha="center")
-    phases = {0.4: "dead\ntime", 0.8: "this\ncommand", 1.3: "braking\nbuilds up", 2.2: "full braking"}
+    phases = {
+        0.4: "dead\ntime",
+        0.8: "this\ncommand",
+        1.3: "braking\nbuilds up",
+        2.2: "full braking",
+    }
     for start, (end, name) in zip([0, *phases], phases.items(), strict=False):
         plot.axvline(start, color=MUTED, lw=0.6, ymax=0.45)
         plot.text((start + end) / 2, -5.5, name, ha="center", va="center", size=9, color=MUTED)

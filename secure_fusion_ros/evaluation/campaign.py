@@ -21,8 +21,7 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from secure_fusion_ros.attacks.config import V2VAttackKind
-from secure_fusion_ros.evaluation.draws import ATTACKS, METHODS, Draw
+from secure_fusion_ros.evaluation.draws import ATTACKS, METHODS, V2V_ATTACKS, Draw
 from secure_fusion_ros.evaluation.run import Run
 from secure_fusion_ros.safety.kinematics import GRAVITY
 
@@ -73,7 +72,7 @@ def ordinary_run(sweep: str, seed: int) -> tuple[Run, Drawn]:
     # Until its first reading arrives, a sensor is missing, and so already counts as one of the q.
     start = max(draw.between(0, event), ALL_HEARD)
     attack = draw.attack(draw.choice(ATTACKS), start, dwell=dwell, **liars)
-    v2v_kind = draw.choice([kind.value for kind in V2VAttackKind])
+    v2v_kind = draw.choice(V2V_ATTACKS)
     v2v_attack = draw.attack(v2v_kind, draw.between(event - 4, event + 1))
     method = draw.choice(METHODS)
     run = Run(sweep, "highway", "", method, attack, v2v_attack, seed, tuple(settings))

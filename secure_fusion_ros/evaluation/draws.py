@@ -7,6 +7,8 @@ from secure_fusion_ros.attacks.config import AttackKind
 METHODS = ["subset", "median", "interval", "tracking"]
 _LEFT_OUT = (AttackKind.NONE, AttackKind.MAJORITY, AttackKind.ERRATIC)
 ATTACKS = [kind.value for kind in AttackKind if kind not in _LEFT_OUT]
+V2V_ATTACKS = ["none", "loss", "delay", "freeze_speed", "speed_offset", "feedforward", "replay"]
+"""Those of a link from the predecessor. One more would change what every seed draws."""
 _MAGNITUDES = {
     "gaussian": (0.3, 10),
     "bias": (-5, 5),

@@ -103,3 +103,9 @@ def test_a_random_run_with_lists_keeps_the_margin(seed):
     assert any(sensor.lists_objects for sensor in scenario.followers[0].fusion.sensor_configs)
     scores = score(scenario)
     assert scores["min_gap"] >= 1 and scores["proof_share"] > 0.8, run.command
+
+
+@pytest.mark.parametrize("suite", ["campaign", "list_campaign"])
+def test_every_draw_is_a_valid_scenario(suite):
+    _, runs = load_suite(suite, random_runs=40)
+    assert len({load_scenario(run.scenario, run.overrides).settings.seed for run in runs}) == 40

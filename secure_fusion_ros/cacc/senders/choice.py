@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable
 
-from secure_fusion_ros.bounds.round import Target
+from secure_fusion_ros.bounds.round import Round, Target
 from secure_fusion_ros.cacc.config import CaccConfig
 from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.lead.plausibility import Claims, Message
@@ -11,7 +11,7 @@ from secure_fusion_ros.cacc.senders.fit import SPEED_ERROR, Rear
 from secure_fusion_ros.cacc.senders.matcher import Matcher
 from secure_fusion_ros.cacc.senders.odds import LEAD
 from secure_fusion_ros.cacc.senders.sole_sender import SoleSender
-from secure_fusion_ros.cacc.senders.succession import Change, Succession
+from secure_fusion_ros.cacc.senders.succession import LASTING, Change, Succession
 from secure_fusion_ros.cacc.signals import Inputs, Signal
 from secure_fusion_ros.common.time import NEVER, SECOND
 
@@ -39,6 +39,7 @@ class SenderChoice:
         self._sole = SoleSender()
         self._sole_id: Hashable | None = None
         self._matched_at = NEVER
+        self._coming_in_for = 0.0
 
     def start_afresh(self) -> None:
         """Whoever enables us says by that that a sender without a position is the lead."""
@@ -56,6 +57,7 @@ class SenderChoice:
         """Call this in each step, with the lead as the sensors alone show it."""
         change = self._succession.update(lead, own_speed, dt)
         lasting = None if self._succession.is_changing else lead
+        self._coming_in_for = self._coming_in_for + dt if _is_coming_in(inputs.round) else 0.0
         plain = _plain_message(config, inputs, now)
         self._follow_sole_sender(config, inputs, lasting, change, own_speed, now, dt)
         has_place = self._match(config, inputs, lasting, change, own_speed, now, dt)
@@ -66,13 +68,21 @@ class SenderChoice:
         elif plain:
             # At the start, the first lead need not last.
             is_new = lasting is None and self._succession.has_known_a_lead
-            self.doubt = _doubt_of_lead(inputs, lead, is_new) or self._sole.doubt
+            self.doubt = self._doubt_of_lead(lead, is_new) or self._sole.doubt
             if not self.doubt:
                 self.sender, message = inputs.v2v_sender, plain
         elif now - inputs.heard.arrival <= config.v2v.timeout * SECOND or self._matcher.sender:
-            self.doubt = _doubt_of_lead(inputs, lead, lasting is None) if has_place else NO_PLACE
+            self.doubt = self._doubt_of_lead(lead, lasting is None) if has_place else NO_PLACE
             message = None if self.doubt else self._matched_message(config, now)
         return message
+
+    def _doubt_of_lead(self, lead: Lead | None, is_new: bool) -> str:
+        """A car that passes close by can seem to come in, for a round or two."""
+        if lead is None:
+            return NO_LEAD
+        if is_new:
+            return NEW_LEAD
+        return COMING_IN if self._coming_in_for >= LASTING else ""
 
     def _follow_sole_sender(
         self,
@@ -140,14 +150,9 @@ def _plain_message(config: CaccConfig, inputs: Inputs, now: int) -> Message | No
     return Message(claims, inputs.v2v[Signal.SPEED].age(now))
 
 
-def _doubt_of_lead(inputs: Inputs, lead: Lead | None, is_new: bool) -> str:
-    if lead is None:
-        return NO_LEAD
-    if is_new:
-        return NEW_LEAD
-    listed, objects = inputs.round.lead, inputs.round.objects
-    is_coming_in = listed and any(each.is_confirmed and each.gap < listed.gap for each in objects)
-    return COMING_IN if is_coming_in else ""
+def _is_coming_in(fused: Round) -> bool:
+    lead = fused.lead
+    return lead is not None and any(o.is_confirmed and o.gap < lead.gap for o in fused.objects)
 
 
 def _objects(
