@@ -1,7 +1,6 @@
 """Build description, shared by colcon and pip."""
 
 from glob import glob
-from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -30,7 +29,7 @@ def ros_wheels(prefix: str, rclpy: str, interfaces: str) -> list[str]:
 
 setup(
     name=PACKAGE,
-    version=ElementTree.parse("package.xml").findtext("version"),
+    version="0.2.0",
     description="Attack-resilient range fusion and cooperative adaptive cruise control for ROS 2",
     license="Apache-2.0",
     python_requires=">=3.10",

@@ -27,7 +27,7 @@ def draw(rows: list[dict[str, str]]) -> Figure:
         shares = np.ma.divide(100 * crashes, cases)
         cells = plot.pcolormesh(shares, cmap="YlOrRd", vmin=0, vmax=100, edgecolor="white", lw=1)
         plot.set_title(f"{name}: {column(name).mean():.1%}", fontsize=11)
-        plot.set_xticks(range(len(GAPS)), GAPS)
+        plot.set_xticks(range(len(GAPS)), GAPS, fontsize=8)
         plot.set_yticks(range(len(CLOSING)), CLOSING)
         plot.set_xlabel("gap at the cut-in, m")
     plots[0].set_ylabel("the other car is slower by, km/h")

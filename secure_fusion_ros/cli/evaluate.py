@@ -97,7 +97,11 @@ def _row(run: "Run", scores: Mapping[str, Any]) -> dict[str, Any]:
 def _report_runs(
     path: Path, title: str, descriptions: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
 ) -> tuple[dict[str, "Table"], "Verdict"]:
-    from secure_fusion_ros.report.evaluation import score_tables, verdict, write_evaluation_report
+    from secure_fusion_ros.report.suites.evaluation import (
+        score_tables,
+        verdict,
+        write_evaluation_report,
+    )
 
     write_evaluation_report(path, title, descriptions, rows)
     tables = {
@@ -111,7 +115,11 @@ def _report_runs(
 def _report_drives(
     path: Path, title: str, descriptions: Mapping[str, str], rows: Sequence[Mapping[str, Any]]
 ) -> tuple[dict[str, "Table"], "Verdict"]:
-    from secure_fusion_ros.report.traffic import suite_tables, suite_verdict, write_suite_report
+    from secure_fusion_ros.report.suites.traffic import (
+        suite_tables,
+        suite_verdict,
+        write_suite_report,
+    )
 
     write_suite_report(path, title, descriptions, rows)
     return suite_tables(rows), suite_verdict(rows)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from secure_fusion_ros.report import evaluation, platoon
+from secure_fusion_ros.report import platoon
+from secure_fusion_ros.report.suites import evaluation
 
 ROOT = Path(__file__).parents[2]
 

@@ -3,7 +3,7 @@
 import pytest
 from scipy import stats
 
-from secure_fusion_ros.report import confidence, evaluation
+from secure_fusion_ros.report.suites import confidence, evaluation
 
 
 def first_detail(**methods):

@@ -6,7 +6,7 @@ from secure_fusion_ros.evaluation.careful_driver import least_gap, travel
 from secure_fusion_ros.evaluation.comfort import comfortable_share
 from secure_fusion_ros.evaluation.run import score
 from secure_fusion_ros.evaluation.suite import load_suite
-from secure_fusion_ros.report.evaluation import verdict
+from secure_fusion_ros.report.suites.evaluation import verdict
 from secure_fusion_ros.sim.scenario_file import load_scenario
 
 DT = 0.002

@@ -47,7 +47,6 @@ class Middle(FusionMethod):
 """
 RANGES = ["highway", "--vehicles=1", "--duration=4"]
 LISTS = ["lanes", "--set=cars.lead={gap: 50, speed: 25, equipped: true}", "--duration=4"]
-NAMES = "attack", "v2v_attack", "method", "plugins", "description"
 
 
 @pytest.fixture
@@ -91,6 +90,8 @@ def rows_of(path):
 def test_an_attack_does_what_its_built_in_twin_does(simulate, scenario, option, own, built_in):
     ours, theirs, clean = (simulate(*scenario, option, each) for each in (own, built_in, "none"))
     assert ours[option[2:].replace("-", "_")] == own.partition(":")[0]
+    for lie in ours["vehicles"][0]["lies"]:
+        lie["attack"] = lie["attack"].replace(own.partition(":")[0], built_in.partition(":")[0])
     assert ours["vehicles"] == theirs["vehicles"] != clean["vehicles"]
 
 

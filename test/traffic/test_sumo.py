@@ -100,7 +100,7 @@ def test_each_of_sumos_models_drives_our_car_in_its_own_way():
 
 
 def test_driving_slowly_is_no_way_to_win():
-    from secure_fusion_ros.report.traffic import suite_verdict
+    from secure_fusion_ros.report.suites.traffic import suite_verdict
 
     drive = scene("lanes", "duration=1") | {"scenario": "town", "driver": "ours"}
     drive |= dict.fromkeys(["sweep", "variant", "method", "attack"], "")

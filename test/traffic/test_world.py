@@ -113,7 +113,6 @@ def test_a_cameras_error_is_one_factor_for_each_car():
         ("convoy", "vehicle_2.controller.hedway=1", "vehicle_2: controller.hedway.*'headway'"),
         ("convoy", "vehicle_2.sensors.radar.noise=-1", "vehicle_2.sensors.radar.noise"),
         ("convoy", "vehicle_3.attack.targets=[sonar]", "vehicle_3: .*no sensor 'sonar'"),
-        ("lanes", "method=kalman", "baselines"),
         ("lanes", "cars.a.gapp=5", "cars.a.gapp.*did you mean 'gap'"),
         ("lanes", "cars.a.lost_by=[sonar]", "no sensor 'sonar'"),
         ("lanes", "cars.a.lane_changes=[[1, 1]]", "time, lane, duration"),

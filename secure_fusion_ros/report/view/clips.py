@@ -8,7 +8,7 @@ from secure_fusion_ros.report.view.recording import PERIOD
 
 AT_EACH_END = 400
 """In frames."""
-BEFORE, AFTER, MAX_CLIPS = 6.0, 4.0, 7
+BEFORE, AFTER, MAX_CLIPS = 6.0, 4.0, 6
 """In s around an event."""
 
 

@@ -1,7 +1,8 @@
 """The results folder of a drive among other cars. It is written on the way, so memory stays flat.
 
-- `report.html`: the verdict, and a player with the first and last 40 s, the first lie and the first
-  six events. `secure-fusion report DIR` makes it from `summary.json` and `player.json`.
+- `report.html`: the verdict, and a player. That has the first and last 40 s, and the first six
+  events, of which the first lie is one. `secure-fusion report DIR` makes it from `summary.json` and
+  `player.json`.
 - `summary.json`: the counts and shares, the list `vehicles`, and up to 200 `events`.
 - `vehicle_<n>.csv`: its motion, the true and the fused gap, the command, the mode and the sender
   that it has matched, for every step.

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from secure_fusion_ros.report import confidence
+from secure_fusion_ros.report.suites import confidence
 
 Row = Mapping[str, Any]
 ERROR = ("rms_error",)

@@ -7,7 +7,6 @@ from itertools import count, takewhile
 from pathlib import Path
 from textwrap import wrap
 
-from secure_fusion_ros.report import confidence
 from secure_fusion_ros.report.drive_words import (
     COUNTS,
     MAX_LISTED,
@@ -22,6 +21,7 @@ from secure_fusion_ros.report.drive_words import (
     total_of,
 )
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.suites import confidence
 
 MEANS = {
     "wrong_lead_share": ("wrong\nlead", ".1%"),

@@ -10,8 +10,9 @@ import numpy as np
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from secure_fusion_ros.report import confidence, ranking, style
+from secure_fusion_ros.report import style
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
+from secure_fusion_ros.report.suites import confidence, ranking
 
 Row = Mapping[str, Any]
 AXES = ["scenario", "variant", "attack", "v2v_attack"]
@@ -242,7 +243,7 @@ def _best_methods(rows: Sequence[Row]) -> list[str]:
 
 def _collision_limits(rows: Sequence[Row]) -> list[str]:
     """Only runs that each have their own seed are independent trials."""
-    if len(rows) < 2 or len({row["seed"] for row in rows}) < len(rows):
+    if len(rows) < 2 or len({row.get("seed") for row in rows}) < len(rows):
         return []
     hits = sum(bool(row["collisions"]) for row in rows)
     least, most = confidence.of_share(hits, len(rows))

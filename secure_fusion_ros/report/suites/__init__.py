@@ -1,0 +1,1 @@
+"""The reports of `evaluate`, and their statistics."""
