@@ -108,6 +108,7 @@ def test_a_methods_gap_bounds_and_accusations_are_scored(simulate, plugin, tmp_p
 
 
 @pytest.mark.parametrize("method", ["middle", "single", "kalman"])
+@pytest.mark.sweep(1)
 def test_methods_and_baselines_drive_on_lists(simulate, method):
     cars = "{lead: {gap: 150, speed: 12}, beside: {gap: 20, lane: 1, speed: 25}}"
     summary = simulate("lanes", f"--set=cars={cars}", f"--method={method}", "--duration=25")
@@ -134,6 +135,7 @@ def test_no_yaml_key_loads_code(cli, tmp_path, key):
 
 @pytest.mark.parametrize("method", ["middle", "kalman", "tracking"])
 @pytest.mark.parametrize(("scenario", "log"), [(RANGES, "bag"), (LISTS, "log")])
+@pytest.mark.sweep(2)
 def test_replay_takes_a_method_and_an_attack(
     simulate, cli, plugin, tmp_path, scenario, log, method
 ):
@@ -230,6 +232,7 @@ def test_dask_workers_run_plugins(cli, plugin, tmp_path):
     assert rows_of(tmp_path / "a/results.csv") == rows_of(tmp_path / "b/results.csv")
 
 
+@pytest.mark.long
 def test_the_manuals_page_leads_to_a_table(cli, tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs/plugins.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
