@@ -47,7 +47,7 @@ ONLY_ROAD_AND_CARDS = """
     const view = document.getElementById("view");
     for (const each of view.querySelectorAll(".plots, .cars + canvas")) each.style.display = "none";
     view.querySelector(".story").style.height = "4.6em";
-    view.querySelector(".cars").style.height = "9.5em";
+    view.querySelector(".cars").style.height = "10.2em";
     view.querySelector(".road").style.maxHeight = "10em";
 """
 
