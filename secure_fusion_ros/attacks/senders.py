@@ -34,7 +34,8 @@ class MadeUpSenders:
                 Beacon(
                     name,
                     *plane.place_at(shift * direction),
-                    *lead[3:5],
+                    lead.heading,
+                    lead.length,
                     max(lead.speed + faster, 0.0),
                     0.0,
                 )

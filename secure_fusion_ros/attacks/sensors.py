@@ -183,7 +183,7 @@ class SensorAttacker:
             lies = worst_lies(gaps, targets, self._fusion, attack.size)
             pull = -1.0 if attack.size < 0 else 1.0
         elif targets and attack.kind is AttackKind.BRAKE:
-            phase = (self._now - self._began) / SECOND / attack.size % 1.0
+            phase = self.elapsed / attack.size % 1.0
             lies, pull = braking_lies(gaps, targets, self._fusion, phase), -1.0
         elif gaps:
             lies = dict.fromkeys(targets, sum(gaps.values()) / len(gaps) + attack.size)

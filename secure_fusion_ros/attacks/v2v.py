@@ -42,11 +42,7 @@ class V2VAttacker:
         self._made_up = MadeUpSenders(lie, self._rng) if lie.kind in ON_A_SHARED_CHANNEL else None
         self._liar = lie.plugin and RadioLiar(lie.plugin, lie.size, self._rng)
 
-    def corrupt(self, messages: Messages, now: int) -> Messages:
-        """For messages from the predecessor alone."""
-        return self.corrupt_all(messages, (), None, now)[0]
-
-    def corrupt_all(
+    def corrupt(
         self, messages: Messages, beacons: Beacons, lead: Beacon | None, now: int
     ) -> tuple[Messages, Beacons]:
         """`lead` is the truth about the lead, whenever there is news of it."""
@@ -61,8 +57,8 @@ class V2VAttacker:
                 return messages, beacons
         elapsed = (now - self._began) / SECOND
         if liar := self._liar:
-            told = liar.messages(messages, elapsed), liar.beacons(beacons, self._lead, elapsed)
-            return list(told[0]), list(told[1])
+            messages = list(liar.messages(messages, elapsed))
+            return messages, list(liar.beacons(beacons, self._lead, elapsed))
         if kind is V2VAttackKind.LOSS:
             is_lost = bool(messages) and self._rng.random() < self._lie.size
             kept = [each for each in beacons if self._rng.random() >= self._lie.size]

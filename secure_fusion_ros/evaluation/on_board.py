@@ -130,9 +130,7 @@ class OnBoard:
 
     def _feed_radio(self, heard: Reception, now: int) -> None:
         car, attacker = self.pipeline, self._v2v_attacker
-        messages, beacons = attacker.corrupt_all(
-            heard.messages, heard.beacons, heard.true_lead, now
-        )
+        messages, beacons = attacker.corrupt(heard.messages, heard.beacons, heard.true_lead, now)
         self._seen.v2v_attacked = attacker.is_active
         if heard.fix:
             car.add_pose(*heard.fix, None, now, now)

@@ -22,17 +22,8 @@ from secure_fusion_ros.sim.sensors import Distribution
 
 AFTERMATH = 5.0
 _NOT_IN_A_ROW = (
-    *(
-        "format",
-        "version",
-        "plugins",
-        "scenario",
-        "description",
-        "seed",
-        "sensors",
-        "method",
-        "rules",
-    ),
+    *("format", "version", "plugins", "scenario", "description"),
+    *("seed", "sensors", "method", "rules"),
     *("attack", "v2v_attack", "leader", "vehicles"),
 )
 _FLAGS = {

@@ -55,7 +55,7 @@ class PloegDriver(SumoDriver):
         if (name := car.lead.name if car.lead else "") != self._lead_name:
             self._lead_name, self._lead_id, self._heard_at = name, "", NEVER
         self._lead_id = heard.true_lead.sender if heard.true_lead else self._lead_id
-        _, beacons = self._attacker.corrupt_all((), heard.beacons, heard.true_lead, now)
+        _, beacons = self._attacker.corrupt((), heard.beacons, heard.true_lead, now)
         seen.v2v_attacked = self._attacker.is_active
         for beacon, _ in beacons:
             if beacon.sender == self._lead_id:

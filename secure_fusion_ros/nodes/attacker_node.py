@@ -121,7 +121,7 @@ class AttackerNode(Node):
         curvature = self._path.curvature(now)
         for sent in self._sensors.corrupt(readings, curvature, now):
             self._senders[sent.sensor](sent, curvature)
-        delivered, beacons = self._v2v.corrupt_all(messages, self._beacons, self._lead, now)
+        delivered, beacons = self._v2v.corrupt(messages, self._beacons, self._lead, now)
         self._beacons, self._lead = [], None
         for signal, stamp, value in delivered:
             self._v2v_senders[signal](value, stamp)

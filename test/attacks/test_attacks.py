@@ -125,7 +125,7 @@ def test_v2v_attacks(text, commands, speeds):
     attacker, messages = V2VAttacker(parse_v2v_attack(text), 1), []
     for t in range(5):
         sent = [V2VMessage(Signal.COMMAND, at(t), t), V2VMessage(Signal.SPEED, at(t), 10 + t)]
-        messages += attacker.corrupt(sent, at(t))
+        messages += attacker.corrupt(sent, (), None, at(t))[0]
     assert [m.value for m in messages[::2]] == commands
     assert [m.value for m in messages[1::2]] == speeds
 

@@ -26,9 +26,8 @@ def test_sumo_gives_our_speed_no_help_and_its_copy_of_us_is_where_we_are():
     import libsumo
 
     def note(step):
-        return libsumo.vehicle.getDistance("vehicle 1") - step.world.cars[
-            0
-        ].body.front, step.world.cars[0].body.speed
+        ours = step.world.cars[0].body
+        return libsumo.vehicle.getDistance("vehicle 1") - ours.front, ours.speed
 
     blind = ("attack=hide:targets=lidar+radar+camera,objects=all", "controller.set_speed=25")
     scores = scene("town", *blind, "controller.safety=reactive", "duration=30", note=note)

@@ -81,7 +81,7 @@ def platoon_recording(
         int((time[-1] - time[0]) / PERIOD) + 1, most_frames(len(followers), max(map(len, sensors)))
     )
     steps = np.unique(np.linspace(0, len(time) - 1, wanted).round().astype(int))
-    cars = [_states(columns, sensors_of(columns), steps) for columns in followers]
+    cars = [_states(columns, own, steps) for columns, own in zip(followers, sensors, strict=True)]
     frames = [frame(time[step], states) for step, *states in zip(steps, *cars, strict=True)]
     incidents = [m for car, columns in enumerate(followers) for m in _incidents(car, columns)]
     names = [f"vehicle {number}" for number in range(1, len(followers) + 1)]

@@ -67,7 +67,7 @@ def summarise(run: Run) -> dict[str, Any]:
 
 
 def _kinds(attacks: Sequence[Any]) -> str:
-    kinds = dict.fromkeys(each.name for each in attacks if each.name != "none")
+    kinds = dict.fromkeys(each.name for each in attacks if not each.is_none)
     return ", ".join(kinds) or "none"
 
 
