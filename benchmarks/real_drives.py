@@ -36,6 +36,7 @@ ATTACKS = {
     "ramp of -0.5 m/s on the lidar, from 3 s": "ramp:targets=lidar,magnitude=-0.5,start=3",
     "ramp of 0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=0.5",
     "ramp of -0.5 m/s on the lidar": "ramp:targets=lidar,magnitude=-0.5",
+    "ramp of 0.5 m/s on the stereo camera, from 3 s": "ramp:targets=stereo,magnitude=0.5,start=3",
     "+2 m on the lidar": "bias:targets=lidar,magnitude=2",
     "+20 m on the lidar": "bias:targets=lidar,magnitude=20",
     "+20 m on the stereo camera": "bias:targets=stereo,magnitude=20",

@@ -29,8 +29,6 @@ MAX_LISTED = 500
 """Of each kind; the rest are only counted."""
 SPIKY_SHARE = 0.2
 """Spikes put a conflict into less than this share of the results. Honest sonars reach 0.16."""
-LASTING = 0.6
-"""An alarm is an attack once the conflicts beyond that share add up to this many `health_time`."""
 TAKES_PART = 0.05
 """A sensor took part in such an attack if it was outvoted in this share of the conflicts."""
 _STATES = {
@@ -72,7 +70,9 @@ class Incidents:
         self._open: dict[tuple[int | None, str], _Episode] = {}
         self._conflicts = Record()
         self._surplus = 0.0
-        """Of the present alarm's conflicts over `SPIKY_SHARE`, in units of `health_time`."""
+        """Of the present alarm's conflicts over `SPIKY_SHARE`, in units of `health_time`.
+
+        At 1 it is an attack, so sparse conflicts never convict sooner than steady ones do."""
         self._listed: list[tuple[int | None, _Episode]] = []
         self.counts: Counter[str] = Counter()
 
@@ -108,7 +108,7 @@ class Incidents:
             episode.blamed |= attacked
         else:
             episode.outvoted.update(i for i, isolated in enumerate(fused.isolated) if isolated)
-        if self._conflicts.state is Health.ATTACKED or self._surplus > LASTING:
+        if self._conflicts.state is Health.ATTACKED or self._surplus > 1.0:
             episode.kind = ATTACK
 
     def _in_turn(self, conflicts: _Episode) -> list[int]:

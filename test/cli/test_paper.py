@@ -7,7 +7,8 @@ import pytest
 def test_the_three_examples_give_the_independently_computed_figures(cli, tmp_path):
     code, output, _ = cli("paper", "--out", tmp_path)
     assert code == 0 and "The paper's results are reproduced." in output
-    _, first, second, third = json.loads((tmp_path / "summary.json").read_text()).values()
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    first, second, third = (summary[f"example_{number}"] for number in (1, 2, 3))
     assert (first["rms_error"], first["rms_error_of_mean"]) == pytest.approx(
         (0.093, 1.67), rel=0.02
     )

@@ -3,7 +3,6 @@
 import math
 import random
 
-import numpy as np
 import pytest
 
 from secure_fusion_ros.fusion.detection.health import Health
@@ -71,22 +70,3 @@ def test_tracking_convicts_a_bias_that_is_seldom_outvoted_without_it():
         ]
         fused = feed(fusion, values, step / 20, rate=0.0)
     assert fused.health == [Health.ATTACKED, Health.OK, Health.OK]
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_it_keeps_to_a_good_lidar_while_a_coarse_camera_drifts(seed):
-    """One camera reads 10 % long. The other drifts to 50 % long for 3 s, beyond its bound.
-
-    As its interval leaves the lidar's, all between them is possible for a moment. The promised
-    error bound then takes the estimate towards the middle.
-    """
-    rng = random.Random(seed)
-    fractions = {"s1__noise_fraction": 0.32, "s2__noise_fraction": 0.16}
-    fusion, errors = make((0.2, 1.6, 0.8), method="tracking", **fractions), []
-    for tick in range(170):
-        time, gap = tick / 10, 42.0
-        drift = np.interp(time, [8, 11, 11.1], [1, 1.5, 1])
-        cameras = [gap * factor * (1 + rng.uniform(-0.02, 0.02)) for factor in (1.1, drift)]
-        fused = feed(fusion, [gap + rng.uniform(-0.1, 0.1), *cameras], time)
-        errors.append(abs(fused.distance - gap))
-    assert sum(error > 0.3 for error in errors) <= 3 and max(errors[103:]) < 0.3

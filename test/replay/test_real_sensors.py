@@ -185,3 +185,21 @@ def test_a_clean_real_drive_that_calibration_has_not_seen(kitti, name):
     ours, peer = score(name, "tracking", "none"), score(name, "kalman", "none")
     assert rms([ours]) <= 1.5 * rms([peer])
     assert ours.named == [] and ours.alarm <= 0.01 and ours.bounds_held >= 0.99
+
+
+@pytest.mark.long
+def test_a_real_drive_whose_cameras_briefly_exceed_their_bounds_is_not_called_an_attack(kitti):
+    score, _ = kitti
+    assert score("0008", "tracking", "none").named == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("rate", [0.5, -0.5])
+def test_two_real_cameras_show_a_drifting_lidar_about_as_well_as_their_median_does(kitti, rate):
+    score, rms = kitti
+    attack = f"ramp:targets=lidar,magnitude={rate},start=3"
+    ours, median = (
+        rms([score(name, method, attack) for name in ("0003", "0004", "0008", "0011", "0018")])
+        for method in ("tracking", "median")
+    )
+    assert ours <= 1.2 * median

@@ -111,6 +111,6 @@ def test_the_player_draws_all_cars_each_sensors_objects_and_the_lead(cli, tmp_pa
         browser.get((tmp_path / "report.html").as_uri())
         recording = json.loads(find(browser, "#recording").get_attribute("textContent"))
         assert find(browser, "canvas.scene") and not browser.get_log("browser")
-    *_, outlines, objects, lead, cause = recording["frames"][-1][1][-1]
+    *_, outlines, objects, lead, cause, is_sure = recording["frames"][-1][1][-1]
     assert len(outlines) == 3 and [len(each) for each in objects] == [4] * 3
-    assert lead == pytest.approx([42, 0], abs=1) and cause == lead
+    assert lead == pytest.approx([42, 0], abs=1) and cause == lead and is_sure

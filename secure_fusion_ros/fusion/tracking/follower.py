@@ -8,6 +8,7 @@ from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.channel import Channel
 from secure_fusion_ros.fusion.config import FusionConfig
+from secure_fusion_ros.fusion.tracking.factors import Factors
 from secure_fusion_ros.fusion.tracking.residuals import SIGMAS, Residuals
 from secure_fusion_ros.fusion.tracking.suspects import Lasting, suspects
 from secure_fusion_ros.fusion.vote import Ballot
@@ -34,6 +35,7 @@ class Follower:
         self._filter = Kalman(math.nan, math.nan, 0.0, UNKNOWN_RATE**2)
         self._residuals = [Residuals() for _ in self._channels]
         self._suspects: set[int] = set()
+        self.factors = Factors(len(self._channels), self._config.tolerated)
         self._outlier = math.nan
         """By how much the best sensor's last reading missed the prediction, if it did."""
 
@@ -68,14 +70,24 @@ class Follower:
         else:
             before = self._suspects
             self._suspects = suspects(self._lasting(ballots, has_rate), self._config.quorum, before)
+            self._suspects -= self.factors.watched
             if has_rate or not (self._suspects - before or self._best_has_left(ballots)):
                 self.measure(ballots, has_rate)
                 return
+            if self._suspects == before:  # The best sensor has jumped, as to another car.
+                self.factors = Factors(len(self._channels), self._config.tolerated)
+        self._start(ballots, fence, time)
+
+    def _start(self, ballots: Sequence[Ballot], fence: Interval, time: int) -> None:
         low, high = fence
         self._filter = Kalman((low + high) / 2, (high - low) ** 2, 0.0, UNKNOWN_RATE**2)
         self._time, self._outlier = time, math.nan
         for ballot in self._unsuspected(ballots) or ballots:
             self._filter.correct(ballot.value, even_variance(ballot.bound_at(low)))
+        gap = self._filter.value
+        for ballot in ballots:
+            bound = self._channels[ballot.sensor].config.bound_at(gap)
+            self._residuals[ballot.sensor].start_at((ballot.value - gap) / bound)
 
     def measure(self, ballots: Sequence[Ballot], has_rate: bool) -> None:
         """Take each new reading that fits the prediction."""

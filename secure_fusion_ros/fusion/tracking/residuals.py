@@ -19,6 +19,10 @@ class Residuals:
         self._fast = self._total = 1 / 3
         """Variances: of what is new in each reading, which a slow lie leaves alone; and of all."""
 
+    def start_at(self, error: float) -> None:
+        """The filter has started again elsewhere, so the last few errors no longer say anything."""
+        self._error = self.short_mean = error
+
     def add(self, error: float) -> None:
         step, self._error = error - self._error, error
         if abs(step) <= 2:  # More is a spike.

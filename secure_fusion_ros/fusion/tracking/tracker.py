@@ -70,7 +70,8 @@ class Tracker:
         fence = track.interval if track.interval and track.is_in_use else possible
         agreeing = [ballot for ballot in vote.measuring if touches(ballot.interval, pieces)]
         follower.follow(agreeing, fence, time, track.is_in_use)
-        distance = within_bound(follower.fenced(fence, time), possible, vote.ballots)
+        gap = follower.factors.steered(follower.fenced(fence, time), vote.measuring)
+        distance = within_bound(clamp(gap, *fence), possible, vote.ballots)
         if vote.ambiguous:
             track.interval = None  # The nearer gap may be a ghost, and must not be carried on.
             return Tracked(distance, bounds, vote.pieces)
