@@ -5,12 +5,12 @@ import math
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from secure_fusion_ros import __version__
+from secure_fusion_ros.common.numbers import string_growth
 from secure_fusion_ros.evaluation import careful_driver
 from secure_fusion_ros.evaluation.comfort import comfortable_share
 from secure_fusion_ros.evaluation.offline import drive, simulate
@@ -130,9 +130,7 @@ def score(scenario: Scenario) -> dict[str, Any]:
         "emergency_time": sum(v["time_in_mode"].get("emergency", 0.0) for v in vehicles),
         "rms_jerk": max(each("rms_jerk"), default=None),
         "max_deceleration": max(each("max_deceleration")),
-        "string_growth": max((b / a for a, b in pairwise(rms)), default=None)
-        if min(rms) > 0
-        else None,
+        "string_growth": string_growth(rms),
     }
 
 

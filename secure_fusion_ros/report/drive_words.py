@@ -1,8 +1,6 @@
 """What the reports of one drive among other cars, and of a suite of them, both say."""
 
-import math
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 Drive = Mapping[str, Any]
@@ -64,11 +62,3 @@ def headline_of(drives: Sequence[Drive]) -> str:
 def share_of(drives: Sequence[Drive], part: str, whole: str, form: str = ".1%") -> str:
     total = total_of(drives, whole)
     return format(total_of(drives, part) / total, form) if total else "-"
-
-
-def string_growth(accelerations: Sequence[float | None]) -> float | None:
-    """The largest ratio of one vehicle's RMS acceleration to that of its predecessor."""
-    known = [each for each in accelerations if each and not math.isnan(each)]
-    if len(known) < max(len(accelerations), 2):
-        return None
-    return max(behind / ahead for ahead, behind in pairwise(known))

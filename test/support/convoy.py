@@ -73,7 +73,7 @@ class Convoy:
             } | ranges
         self.car, self.others, self._lists = Pipeline.load(parameters), others, lists
         self._rng, self._error = random.Random(seed), error
-        self._own_error = self._drawn()
+        self.own_error = self._drawn()
         for other in others:
             other.error = other.error or self._drawn()
         self.time = self.front = self.acceleration = 0.0
@@ -123,7 +123,7 @@ class Convoy:
     def _sense(self):
         car, now, draw = self.car, self.now, self._rng.uniform
         if self.has_pose:
-            place = self._place(self.front + self._own_error)
+            place = self._place(self.front + self.own_error)
             car.add_pose(*place, self.heading if self.gives_heading else None, now, now)
         lead, *hidden = self.ahead or [None]
         seen = [o for o in self.others if o.is_seen and o.rear > self.front and o not in hidden]

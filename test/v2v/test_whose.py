@@ -129,7 +129,7 @@ def test_a_former_lead_stays_barred_under_a_new_id_and_with_a_poor_position():
     lorry = Other(GAP, lambda time: 100 + time // 10, error=0.1 + 0j)
     stranger = car(GAP - 7, left=lane_change((5, 1), (8, 0)))
     convoy = Convoy(lorry, stranger, error=1.5)
-    convoy._own_error = 0j
+    convoy.own_error = 0j
     assert convoy.run(4).mode[-1] == "cacc"
     convoy.run(4)
     lorry.error = -7 + 0j

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from builtin_interfaces.msg import Time
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.common.time import split_time
@@ -16,6 +17,8 @@ Send = Callable[[object], None]
 """Publishes a message, or the bytes of one."""
 Handler = Callable[[M, int], None]
 """Takes a message and the time of its arrival."""
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""For a reader that only shows the present state."""
 
 
 def message_class(name: str) -> type:

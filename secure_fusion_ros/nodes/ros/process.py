@@ -3,12 +3,14 @@
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 from typing import NoReturn, TypeVar
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 from secure_fusion_ros.common.errors import REFUSED, InputError
@@ -20,6 +22,8 @@ EXECUTOR_VARIABLE = "SECURE_FUSION_EXECUTOR"
 """Set to `single_threaded`, it chooses the executor that Humble has."""
 IDLE_WAIT = 0.1
 """Longest wait in the executor, in s, and so the longest that a signal goes unnoticed."""
+SWEEP_PERIOD = 1.0
+"""In s: the longest that a latched message waits, if the executor has overlooked it."""
 
 
 class Spinner:
@@ -42,14 +46,22 @@ class Spinner:
         self._node = node
         self._executor = executor
         self._executor.add_node(node)
+        self._swept = time.monotonic()
 
     def spin_once(self, timeout: float = IDLE_WAIT) -> None:
         try:
             self._executor.spin_once(timeout_sec=clamp(timeout, 0.0, IDLE_WAIT))
+            self._sweep()
         except Exception as error:  # Such as a message that does not decode.
             if not rclpy.ok():
                 raise
             self._node.get_logger().error(f"dropped an event: {error!r}", throttle_duration_sec=5)
+
+    def _sweep(self) -> None:
+        is_due = time.monotonic() - self._swept > SWEEP_PERIOD
+        if is_due and not isinstance(self._executor, SingleThreadedExecutor):
+            self._swept = time.monotonic()
+            _take_overlooked(self._node)
 
     def spin(self) -> None:
         while not self.stopping:
@@ -57,6 +69,20 @@ class Spinner:
 
     def detach(self) -> None:
         self._executor.shutdown()
+
+
+def _take_overlooked(node: Node) -> None:
+    """Handle one waiting message of each latched subscription.
+
+    With Fast DDS, `EventsExecutor` is not told of a message that arrives just as it takes a
+    subscription on. The next message makes up for that, but on `/tf_static` none may ever come.
+    """
+    for subscription in list(node.subscriptions):
+        if subscription.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL:
+            with subscription.handle:
+                taken = subscription.handle.take_message(subscription.msg_type, subscription.raw)
+            if taken:
+                subscription.callback(taken[0])
 
 
 def make_executor() -> Executor:

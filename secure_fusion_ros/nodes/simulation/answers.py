@@ -6,7 +6,6 @@ from functools import partial
 
 from geometry_msgs.msg import AccelStamped, Vector3Stamped
 from rclpy.node import Node
-from rclpy.qos import QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import PointCloud2, Range
 from std_msgs.msg import Bool, Float32MultiArray, Float64, String, UInt8MultiArray
 
@@ -14,7 +13,7 @@ from secure_fusion_ros.cacc.signals import Signal
 from secure_fusion_ros.common.cdr import read_distance, read_forward, read_range, read_vector
 from secure_fusion_ros.fusion.readings import Reading
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.nodes.ros.messages import M
+from secure_fusion_ros.nodes.ros.messages import NEWEST, M
 from secure_fusion_ros.nodes.ros.objects import RoundReader, read_list
 from secure_fusion_ros.nodes.ros.v2v import V2V_TYPES
 from secure_fusion_ros.nodes.simulation.lockstep import Stage, data_qos
@@ -22,7 +21,6 @@ from secure_fusion_ros.sim.observed import Observed
 from secure_fusion_ros.sim.output.trace import MODES
 from secure_fusion_ros.sim.scenario import Follower, Scenario
 
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _STATES = [
     (UInt8MultiArray, topics.ATTACKED, "attacked"),
     (UInt8MultiArray, topics.ISOLATED, "isolated"),
@@ -93,11 +91,9 @@ class Answers:
             seen.gaps = list(message.data)
 
         self._node.create_subscription(
-            PointCloud2, prefix + topics.OBJECTS, on_round, _NEWEST, raw=True
+            PointCloud2, prefix + topics.OBJECTS, on_round, NEWEST, raw=True
         )
-        self._node.create_subscription(
-            Float32MultiArray, prefix + topics.READINGS, on_gaps, _NEWEST
-        )
+        self._node.create_subscription(Float32MultiArray, prefix + topics.READINGS, on_gaps, NEWEST)
 
     def _on_reading(self, index: int, has_rate: bool, data: bytes) -> None:
         if has_rate:

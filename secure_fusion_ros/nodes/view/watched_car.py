@@ -8,20 +8,19 @@ from functools import partial
 
 from nav_msgs.msg import Odometry
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import Range
 from std_msgs.msg import Bool, Float32MultiArray, Float64, String, UInt8MultiArray
 
 from secure_fusion_ros.common.cdr import read_distance
 from secure_fusion_ros.common.time import SECOND
 from secure_fusion_ros.nodes.ros import topics
-from secure_fusion_ros.nodes.ros.messages import M
+from secure_fusion_ros.nodes.ros.messages import NEWEST, M
 from secure_fusion_ros.report.view.frames import CarState
 from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.output.recording import TRUE_GAP_TOPIC
 
 # Best effort, so that no publisher ever waits for us.
-_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _DISTANCES = {
     topics.FUSED: "fused",
@@ -39,7 +38,7 @@ class WatchedCar:
         """The stamp of its newest gap, in s."""
 
         def listen(
-            kind: type, topic: str, take: Callable[[M], None], qos: QoSProfile = _NEWEST
+            kind: type, topic: str, take: Callable[[M], None], qos: QoSProfile = NEWEST
         ) -> None:
             name = topics.prefixed(namespace, topic)
             node.create_subscription(kind, name, take, qos, raw=kind is Range)

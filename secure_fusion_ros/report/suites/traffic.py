@@ -7,6 +7,7 @@ from itertools import count, takewhile
 from pathlib import Path
 from textwrap import wrap
 
+from secure_fusion_ros.common.numbers import string_growth
 from secure_fusion_ros.report.drive_words import (
     COUNTS,
     MAX_LISTED,
@@ -17,7 +18,6 @@ from secure_fusion_ros.report.drive_words import (
     mean_of,
     mean_speed,
     share_of,
-    string_growth,
     total_of,
 )
 from secure_fusion_ros.report.page import Section, Table, Verdict, write_page
