@@ -77,6 +77,8 @@ class Supervisor:
             self.leads.forget()
         lead = self._lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.sight.watch(inputs, now, dt)
+        if config.safety is Safety.PROVEN:
+            self._foresight.watch(inputs, own, now)
         engaging = self.mode is Mode.STANDBY
         if lead and (engaging or self._shadow):  # Nobody has cut in: we have only just come.
             lead = replace(lead, has_cut_in=False)

@@ -18,7 +18,7 @@ from secure_fusion_ros.safety.vehicle import Vehicle
 ENTRY_TIME = 0.25
 """A new floor binds once we could roll on for so many s more, or once we have had room for as long.
 With less, we would have to brake before the next vote raises it."""
-CUT_IN_ROOM, CUT_IN_WAIT = 0.5, 1.0
+CUT_IN_ROOM, CUT_IN_WAIT = 0.5, 2.0
 """These two take its place for a cut-in, if the planner drops back by itself. A floor that bound
 sooner would turn the next miss of a sensor into an emergency."""
 

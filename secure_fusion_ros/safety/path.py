@@ -112,7 +112,7 @@ def blind_zone(sensor: SensorLimits) -> float:
 def sight(sensor: SensorLimits, listed: list[Sighting], curvature: float) -> float:
     """From the blind zone up to this gap, the sensor sees whatever is in our path."""
     span = _end_of_span(sensor, abs(curvature))
-    shadows = (_shadow(each, sensor.half_path, curvature) for each in listed if each.is_in_view)
+    shadows = (shadow(each, sensor.half_path, curvature) for each in listed if each.is_in_view)
     return min(span, _end_of_view(sensor, abs(curvature)), *shadows)
 
 
@@ -134,7 +134,7 @@ def _end_of_view(sensor: SensorLimits, curvature: float) -> float:
     return (sensor.half_view + root) / curvature
 
 
-def _shadow(seen: Sighting, half_path: float, curvature: float) -> float:
+def shadow(seen: Sighting, half_path: float, curvature: float) -> float:
     """From which gap on an object on the inside of a bend may hide the middle of our path.
 
     The line of sight to a gap g lies curvature x (g - x) / 2 inside the arc at x. The object may be

@@ -9,8 +9,10 @@ from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.kernel import Kernel
+from secure_fusion_ros.cacc.proof.neighbours import sight_past_neighbours
 from secure_fusion_ros.cacc.proof.price import provable_gap, speed_within_sight, with_slope
 from secure_fusion_ros.cacc.proof.sight import UsualSight
+from secure_fusion_ros.cacc.signals import Inputs
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.safety import polygon
 from secure_fusion_ros.safety.envelope import hardest_command, safe_command
@@ -35,6 +37,14 @@ class Foresight:
         self._config, self._easing = config, Easing(config)
         self._floor_at, self._floor_stood_for = -math.inf, 0.0
         """On the scale of our odometer, and in s."""
+        self._past_neighbours = math.inf
+
+    def watch(self, inputs: Inputs, own: OwnMotion, now: int) -> None:
+        """Call this in each step."""
+        config = self._config
+        objects = inputs.round.objects if inputs.age(now) <= config.gap_timeout else ()
+        yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)
+        self._past_neighbours = sight_past_neighbours(objects, own.speed, yaw_rate, config.size)
 
     def within_sight(self, kernel: Kernel, sight: Sight, own: OwnMotion) -> float:
         """The acceleration that keeps us able to stop for a car just beyond the road that is seen.
@@ -45,7 +55,9 @@ class Foresight:
         limits, floors = self._config.limits, kernel.monitor.floors.present
         unseen = (p for p in kernel.pieces if p.high == math.inf and p.most_rate >= -own.speed)
         seen = min((piece.low for piece in unseen), default=math.inf)
-        wish = self._slowing(seen, sight, own, GENTLE_TIME, limits.gentle)
+        wish = self._slowing(
+            min(seen, self._past_neighbours), sight, own, GENTLE_TIME, limits.gentle
+        )
         if floors and is_open(last := floors[0].polygons[-1]):
             firm = FIRM * limits.deceleration
             wish = min(wish, self._slowing(polygon.nearest(last), sight, own, FIRM_TIME, firm))

@@ -1,0 +1,46 @@
+"""The controller leaves the kernel room, so that ordinary traffic needs no emergency."""
+
+import pytest
+
+from support.field import drive
+
+
+def in_a_bend(side, *cars, seed=0):
+    """At 30 m/s in the middle lane, with a radius of 500 m. A `side` of 1 is to the left."""
+    road = f"road={{lanes: 3, bends: [[60, {500 * side}]], transition: 100}}"
+    return drive(30, 13, road, "ours.lane=1", *cars, seed=seed)
+
+
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("side", [1, -1])
+@pytest.mark.parametrize("start", [6, 8])
+@pytest.mark.parametrize("gap", [35, 50])
+def test_a_car_on_the_inside_of_a_bend_changes_into_our_lane_and_hides_the_road(gap, start, side):
+    change = f"lane: {1 + side}, lane_changes: [[{start}, 1, 4]]"
+    car = f"cars.car={{gap: {gap}, speed: 30, {change}}}"
+    seen = in_a_bend(side, car, seed=gap)
+    assert "emergency" not in seen.mode and seen.braking.max() < 3
+
+
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_car_on_the_outside_of_a_bend_costs_no_speed(side):
+    seen = in_a_bend(side, f"cars.car={{gap: 40, speed: 30, lane: {1 - side}}}")
+    assert seen.speed.min() > 29.7
+
+
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("seed", range(8))
+def test_a_car_crosses_our_lane_close_ahead(seed):
+    """Just as it leaves, some sensors have it in our path and some do not."""
+    car = "cars.car={gap: 24, speed: 28, lane: 0, lane_changes: [[3, 2, 6.5]]}"
+    seen = drive(
+        28,
+        11,
+        "road.lanes=3",
+        "ours.lane=1",
+        "cars.lead={gap: 52, speed: 28, lane: 1}",
+        car,
+        seed=seed,
+    )
+    assert "emergency" not in seen.mode
