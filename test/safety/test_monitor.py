@@ -39,7 +39,7 @@ def test_a_floor_with_little_room_binds_once_that_room_has_lasted():
     assert car.sees(9.0, seconds=0.5) == (0.0, "holds")
 
 
-@pytest.mark.parametrize(("drops_back", "waits"), [(True, 0.25), (False, 1.0)])
+@pytest.mark.parametrize(("drops_back", "waits"), [(True, 0.25), (False, 2.0)])
 def test_a_cut_in_with_little_room_binds_later_if_the_planner_drops_back(drops_back, waits):
     car = Cruise(drops_back)
     car.sees(60.0, seconds=1)
