@@ -135,3 +135,22 @@ def test_the_suite_of_a_platoon_has_both_ploegs_and_a_table_of_v2v(cli, tmp_path
         *[("lies", "erratic")] * 2,
     ]
     assert all(run["vehicle_km"] == pytest.approx(0.8, abs=0.08) for run in runs)
+
+
+def test_a_car_that_cannot_get_onto_its_exit_does_not_close_the_road_for_ever():
+    """It stands halfway onto the exit's lane, at its end, as when a lorry there leaves no room."""
+    import libsumo
+
+    cars, blocked_at = libsumo.vehicle, []
+
+    def block(step):
+        ours = step.world.cars[0]
+        if ours.body.front > 330 and ours.lead and not blocked_at:
+            blocked_at.append(step.world.time)
+            cars.setRouteID(ours.lead.name, "off_leave_0")
+            cars.moveTo(ours.lead.name, "leave_0_1", 90)
+            cars.setLaneChangeMode(ours.lead.name, 0)
+            cars.setLateralLanePosition(ours.lead.name, -1.5)
+
+    scores = scene("town", ITS_OWN_ACC, "km=0.7", "traffic.jam_every=null", note=block)
+    assert scores["complete"] and scores["duration"] > blocked_at[0] + 60

@@ -163,7 +163,7 @@ def suite_verdict(drives: Sequence[Drive]) -> Verdict:
             "With 95 % confidence, a vehicle of ours causes "
             f"{_limits(ours, 'our_collisions')} collisions in 100 km of such traffic."
         )
-        listed = "; ".join(f"{case} {share:.0%}" for case, share in shares.items())
+        listed = "; ".join(f"{case} {share:.1%}" for case, share in shares.items())
         details.append(f"Mean speed, beside {first} on the same seeds: {listed}.")
         details.append(f"Our mean time gap was {mean_of(ours, 'time_gap')} s.")
     for name, own in rivals.items():

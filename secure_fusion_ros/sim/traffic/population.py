@@ -20,6 +20,8 @@ RAMP_PERIOD, EXIT_SHARE = 8.0, 0.35
 """The mean time between two cars on a ramp, in s; and the share that takes the next exit."""
 CRAWL = 0.5
 """In m/s."""
+PATIENCE = 60.0
+"""A car that has waited for so many s to get onto an exit stays on the road."""
 USUAL, SQUEEZE_IN, KEEP_LANE = 0b01_10_01_01_01_01, 0b01_00_00_00_00_00, 0b01_10_00_00_00_01
 """SUMO's modes of changing lanes: as it likes; as we say, with no safe gap; only if it must."""
 NEVER_CHANGE = 0
@@ -127,6 +129,11 @@ class Population:
         is_halfway_in = -0.9 < body.left / lane_width < -0.1
         if edge.startswith("join") and body.speed < CRAWL and is_halfway_in:
             # At the end of the side lane it would wait for ever, and all behind it too.
+            cars.setLaneChangeMode(name, SQUEEZE_IN)
+            cars.changeSublane(name, -body.left)
+        if edge.startswith("leave") and is_halfway_in and cars.getWaitingTime(name) > PATIENCE:
+            # It and a car on the exit's lane would block each other for ever, and the road too.
+            cars.setRouteID(name, edge)
             cars.setLaneChangeMode(name, SQUEEZE_IN)
             cars.changeSublane(name, -body.left)
 
