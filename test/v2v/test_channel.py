@@ -101,6 +101,19 @@ def test_the_scorer_sees_a_former_lead_that_is_still_listened_to(shared):
         assert split("controller.v2v.always_lead=true")["former_lead_time"] > 2
 
 
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize(("speed", "gap", "late"), [(31, 88, 0), (32, 70, 0), (33, 107, 0.3)])
+def test_a_stranger_that_edges_in_far_ahead_ends_the_leads_v2v(speed, gap, late):
+    """The lead has pulled away. Only the radar sees beyond 100 m, and it gives no widths."""
+    edging = "[[8, 0], [8.01, -1.5], [9.2, -1.5], [9.21, -0.1]]"
+    cars = [
+        f"cars.lead={{gap: 55, speed: {speed}, equipped: true}}",
+        f"cars.stranger={{gap: {gap}, lane: 1, speed: 25, side_speeds: {edging}}}",
+    ]
+    scores = scene("lanes", *cars, "v2v.rate=10", "duration=12")
+    assert scores["cacc_time"] > 7 and scores["former_lead_time"] <= late
+
+
 def test_braking_for_the_car_beyond_the_lead_counts_as_needless():
     lorry = "cars.lorry={gap: 75, speeds: [[3, 22], [4, 17], [6, 22]]}"
     scenario = load_scenario(

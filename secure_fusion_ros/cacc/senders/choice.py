@@ -39,7 +39,9 @@ class SenderChoice:
         self._sole = SoleSender()
         self._sole_id: Hashable | None = None
         self._matched_at = NEVER
-        self._coming_in_for = 0.0
+        self._in_between_for = 0.0
+        """How long any object has been in our way before the lead, in s."""
+        self._is_coming_in = False
 
     def start_afresh(self) -> None:
         """Whoever enables us says by that that a sender without a position is the lead."""
@@ -57,7 +59,7 @@ class SenderChoice:
         """Call this in each step, with the lead as the sensors alone show it."""
         change = self._succession.update(lead, own_speed, dt)
         lasting = None if self._succession.is_changing else lead
-        self._coming_in_for = self._coming_in_for + dt if _is_coming_in(inputs.round) else 0.0
+        self._watch_the_gap(inputs.round, dt)
         plain = _plain_message(config, inputs, now)
         self._follow_sole_sender(config, inputs, lasting, change, own_speed, now, dt)
         has_place = self._match(config, inputs, lasting, change, own_speed, now, dt)
@@ -76,13 +78,23 @@ class SenderChoice:
             message = None if self.doubt else self._matched_message(config, now)
         return message
 
+    def _watch_the_gap(self, fused: Round, dt: float) -> None:
+        """A car that passes close by can seem to come in, for a round or two.
+
+        One sensor's word is enough only against a lead that has no more than that itself.
+        """
+        lead = fused.lead
+        between = [each for each in fused.objects if lead and each.in_way and each.gap < lead.gap]
+        self._in_between_for = self._in_between_for + dt if between else 0.0
+        counts = any(each.is_confirmed for each in between) or bool(lead and not lead.is_confirmed)
+        self._is_coming_in = counts and self._in_between_for >= LASTING
+
     def _doubt_of_lead(self, lead: Lead | None, is_new: bool) -> str:
-        """A car that passes close by can seem to come in, for a round or two."""
         if lead is None:
             return NO_LEAD
         if is_new:
             return NEW_LEAD
-        return COMING_IN if self._coming_in_for >= LASTING else ""
+        return COMING_IN if self._is_coming_in else ""
 
     def _follow_sole_sender(
         self,
@@ -148,11 +160,6 @@ def _plain_message(config: CaccConfig, inputs: Inputs, now: int) -> Message | No
     if math.isnan(claims.command) or math.isnan(claims.speed):
         return None
     return Message(claims, inputs.v2v[Signal.SPEED].age(now))
-
-
-def _is_coming_in(fused: Round) -> bool:
-    lead = fused.lead
-    return lead is not None and any(o.is_confirmed and o.gap < lead.gap for o in fused.objects)
 
 
 def _objects(

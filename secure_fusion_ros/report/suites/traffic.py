@@ -168,7 +168,7 @@ def suite_verdict(drives: Sequence[Drive]) -> Verdict:
         details.append(f"Our mean time gap was {mean_of(ours, 'time_gap')} s.")
     for name, own in rivals.items():
         time_gap = mean_of(own, "time_gap")
-        details.append(f"{name} is told the truth, and kept {time_gap} s. {headline_of(own)}")
+        details.append(f"{name} is told the true gap, and kept {time_gap} s. {headline_of(own)}")
     if unfinished := sum(not drive["complete"] for drive in ours):
         details.append(f"Drives that were given up as too slow: {unfinished}.")
     return Verdict(is_faultless(ours) and not slow, headline, details)
