@@ -18,7 +18,7 @@ Send = Callable[[object], None]
 Handler = Callable[[M, int], None]
 """Takes a message and the time of its arrival."""
 NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
-"""For a reader that only shows the present state."""
+"""For a reader that only shows the present state. Best effort, so no publisher waits for it."""
 
 
 def message_class(name: str) -> type:

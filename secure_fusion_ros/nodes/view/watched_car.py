@@ -20,7 +20,6 @@ from secure_fusion_ros.report.view.frames import CarState
 from secure_fusion_ros.safety.monitor import Proof
 from secure_fusion_ros.sim.output.recording import TRUE_GAP_TOPIC
 
-# Best effort, so that no publisher ever waits for us.
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _DISTANCES = {
     topics.FUSED: "fused",

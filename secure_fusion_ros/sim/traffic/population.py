@@ -129,13 +129,15 @@ class Population:
         is_halfway_in = -0.9 < body.left / lane_width < -0.1
         if edge.startswith("join") and body.speed < CRAWL and is_halfway_in:
             # At the end of the side lane it would wait for ever, and all behind it too.
-            cars.setLaneChangeMode(name, SQUEEZE_IN)
-            cars.changeSublane(name, -body.left)
+            self._squeeze_in(body)
         if edge.startswith("leave") and is_halfway_in and cars.getWaitingTime(name) > PATIENCE:
             # It and a car on the exit's lane would block each other for ever, and the road too.
             cars.setRouteID(name, edge)
-            cars.setLaneChangeMode(name, SQUEEZE_IN)
-            cars.changeSublane(name, -body.left)
+            self._squeeze_in(body)
+
+    def _squeeze_in(self, body: Body) -> None:
+        self._sumo.vehicle.setLaneChangeMode(body.name, SQUEEZE_IN)
+        self._sumo.vehicle.changeSublane(body.name, -body.left)
 
     def _spacing(self) -> float:
         return (self._traffic.spacing or 0.0) * self._rng.uniform(0.4, 1.6)
