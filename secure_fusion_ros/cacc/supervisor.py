@@ -77,8 +77,8 @@ class Supervisor:
             self.leads.forget()
         lead = self._lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.sight.watch(inputs, now, dt)
-        if config.safety is Safety.PROVEN:
-            self._foresight.watch(inputs, own, now)
+        if config.safety is Safety.PROVEN and self.sight.value:
+            self._foresight.watch(inputs, self.proof, self.sight.value, own, now, dt)
         engaging = self.mode is Mode.STANDBY
         if lead and (engaging or self._shadow):  # Nobody has cut in: we have only just come.
             lead = replace(lead, has_cut_in=False)
@@ -214,13 +214,11 @@ class Supervisor:
 
     def _cap(self, own: OwnMotion, lead: Lead | None, previous: float, dt: float) -> Cap:
         """Our wish, if the last acceleration was `previous`."""
-        config, sight = self.config, self.sight.value
+        config = self.config
         is_unsure = lead is not None and not (lead.certain or self._may_be_ghost(lead))
         circumstances = Circumstances(
             following=follow(config, lead, own, self._spacing, previous, dt) if lead else math.inf,
-            within_sight=self._foresight.within_sight(self.proof, sight, own)
-            if sight
-            else math.inf,
+            within_sight=self._foresight.within_sight,
             gap_is_uncertain=is_unsure or self._lacks_gap(lead),
             stops=self._is_stopping(own),
             in_emergency=self.mode is Mode.EMERGENCY,

@@ -5,7 +5,7 @@ from typing import Any
 
 Drive = Mapping[str, Any]
 COUNTS = {
-    "our_collisions": ("collision of ours", "collisions of ours"),
+    "our_collisions": ("collision caused", "collisions caused"),
     "unavoidable_collisions": ("unavoidable collision", "unavoidable collisions"),
     "needless_stops": ("needless stop", "needless stops"),
     "needless_emergencies": ("needless emergency", "needless emergencies"),

@@ -18,6 +18,8 @@ from secure_fusion_ros.report.view.recording import Recording
 class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
+    keeps_lines: bool = False
+    """Past the first column, a cell breaks just where its text does."""
 
 
 @dataclass(frozen=True)

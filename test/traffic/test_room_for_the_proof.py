@@ -44,3 +44,15 @@ def test_a_car_crosses_our_lane_close_ahead(seed):
         seed=seed,
     )
     assert "emergency" not in seen.mode
+
+
+@pytest.mark.sweep(1)
+@pytest.mark.parametrize("liar", ["lidar", "radar"])
+@pytest.mark.parametrize("lie", ["false_stamps", "invalid"])
+def test_a_liar_that_makes_our_sight_come_and_go_does_not_make_us_surge(lie, liar):
+    """It can hold us to the speed that the camera's 80 m allow, which is above 24 m/s."""
+    attack = f"attack={lie}:targets={liar},start=3"
+    seen = drive(29, 20, "cars.lead={gap: 58, speed: 29}", attack, "controller.set_speed=33")
+    late = seen.time > 8
+    assert abs(seen.braking[late]).mean() < 0.3 and -seen.braking[late].min() < 1
+    assert seen.speed.min() > 24

@@ -1,5 +1,6 @@
 """A cap on our acceleration, and its cause."""
 
+import re
 from enum import Enum
 from typing import NamedTuple
 
@@ -36,6 +37,16 @@ class Cause(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.rule.value}, object {self.object_id}" if self.object_id else self.rule.value
+
+
+def object_in(words: str) -> int:
+    """The id of the object, back from any words that have a `Cause` in them.
+
+    >>> object_in(f"an emergency ({Cause(Rule.HAZARD, 17)})"), object_in(str(Cause(Rule.BEND)))
+    (17, 0)
+    """
+    named = re.search(r", object (\d+)", words)
+    return int(named[1]) if named else 0
 
 
 class Cap(NamedTuple):

@@ -22,6 +22,8 @@ from secure_fusion_ros.safety.monitor import Monitor
 
 GENTLE_TIME, FIRM_TIME = 2.5, 1.0
 """In about so many s, we slow down to the speed that our sight allows."""
+RECOVERY_TIME = 5.0
+"""Once our sight has held us back, full acceleration returns only over so many s."""
 PULLING_AWAY = 1.0
 """A lead that is faster by so many m/s makes room by itself."""
 LONGEST_STAND = 1.0
@@ -37,27 +39,31 @@ class Foresight:
         self._config, self._easing = config, Easing(config)
         self._floor_at, self._floor_stood_for = -math.inf, 0.0
         """On the scale of our odometer, and in s."""
-        self._past_neighbours = math.inf
+        self.within_sight = math.inf
+        """The acceleration that lets us stop for a car just beyond the road that is seen."""
 
-    def watch(self, inputs: Inputs, own: OwnMotion, now: int) -> None:
-        """Call this in each step."""
+    def watch(
+        self, inputs: Inputs, kernel: Kernel, sight: Sight, own: OwnMotion, now: int, dt: float
+    ) -> None:
+        """Call this in each step. A liar makes our sight come and go, and we must not surge."""
         config = self._config
         objects = inputs.round.objects if inputs.age(now) <= config.gap_timeout else ()
         yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)
-        self._past_neighbours = sight_past_neighbours(objects, own.speed, yaw_rate, config.size)
+        past_neighbours = sight_past_neighbours(objects, own.speed, yaw_rate, config.size)
+        recovered = max(self.within_sight, 0.0) + config.limits.acceleration * dt / RECOVERY_TIME
+        self.within_sight = min(recovered, self._for_sight(kernel, sight, own, past_neighbours))
 
-    def within_sight(self, kernel: Kernel, sight: Sight, own: OwnMotion) -> float:
-        """The acceleration that keeps us able to stop for a car just beyond the road that is seen.
+    def _for_sight(
+        self, kernel: Kernel, sight: Sight, own: OwnMotion, past_neighbours: float
+    ) -> float:
+        """One round may see little because of a lie, so we slow gently for it.
 
-        One round may see little because of a lie, so we slow gently for it. We slow firmly once the
-        floor of the unseen road comes too near.
+        We slow firmly once the floor of the unseen road comes too near.
         """
         limits, floors = self._config.limits, kernel.monitor.floors.present
         unseen = (p for p in kernel.pieces if p.high == math.inf and p.most_rate >= -own.speed)
         seen = min((piece.low for piece in unseen), default=math.inf)
-        wish = self._slowing(
-            min(seen, self._past_neighbours), sight, own, GENTLE_TIME, limits.gentle
-        )
+        wish = self._slowing(min(seen, past_neighbours), sight, own, GENTLE_TIME, limits.gentle)
         if floors and is_open(last := floors[0].polygons[-1]):
             firm = FIRM * limits.deceleration
             wish = min(wish, self._slowing(polygon.nearest(last), sight, own, FIRM_TIME, firm))

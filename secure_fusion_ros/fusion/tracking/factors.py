@@ -50,14 +50,14 @@ class Factors:
     def steered(self, gap: float, ballots: Sequence[Ballot]) -> float:
         """`gap`, unless most sensors have left it together. Call this once in each round."""
         coarse = [ballot for ballot in ballots if ballot.fraction > JITTER]
-        fine = [ballot.value for ballot in ballots if ballot.fraction <= JITTER]
+        fine = [ballot for ballot in ballots if ballot.fraction <= JITTER]
         if len(coarse) <= self._tolerated:
             return gap
         if fine and not self._is_off:
-            self._learn(coarse, statistics.median(fine))
+            self._learn(coarse, statistics.median(ballot.value for ballot in fine))
         if not all(self._sensors[ballot.sensor].samples for ballot in coarse):
             return gap
-        self.watched |= {ballot.sensor for ballot in ballots if ballot not in coarse}
+        self.watched |= {ballot.sensor for ballot in fine}
         self._compare(ballots, coarse, gap)
         shift = statistics.median(self._sensors[ballot.sensor].error for ballot in ballots)
         share = 0.5 if self._is_off else 1.0  # Lest the estimate jump to and fro.

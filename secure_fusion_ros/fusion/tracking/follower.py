@@ -35,9 +35,12 @@ class Follower:
         self._filter = Kalman(math.nan, math.nan, 0.0, UNKNOWN_RATE**2)
         self._residuals = [Residuals() for _ in self._channels]
         self._suspects: set[int] = set()
-        self.factors = Factors(len(self._channels), self._config.tolerated)
         self._outlier = math.nan
         """By how much the best sensor's last reading missed the prediction, if it did."""
+        self._forget_factors()
+
+    def _forget_factors(self) -> None:
+        self.factors = Factors(len(self._channels), self._config.tolerated)
 
     @property
     def is_running(self) -> bool:
@@ -75,7 +78,7 @@ class Follower:
                 self.measure(ballots, has_rate)
                 return
             if self._suspects == before:  # The best sensor has jumped, as to another car.
-                self.factors = Factors(len(self._channels), self._config.tolerated)
+                self._forget_factors()
         self._start(ballots, fence, time)
 
     def _start(self, ballots: Sequence[Ballot], fence: Interval, time: int) -> None:

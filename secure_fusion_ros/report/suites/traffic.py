@@ -94,7 +94,7 @@ def suite_tables(drives: Sequence[Drive]) -> dict[str, Table]:
         else "Events"
     )
     tables = {
-        subject: Table(["case", "km", "time gap,\ns", *kinds], events),
+        subject: Table(["case", "km", "time gap,\ns", *kinds], events, keeps_lines=True),
         "Driving": Table(["case", *titles], driving),
     }
     has_v2v = any(drive["equipped_lead_time"] for drive in drives)

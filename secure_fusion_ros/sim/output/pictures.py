@@ -1,8 +1,8 @@
 """The frames of a drive, for the player in its report and for the live view."""
 
-import re
 from collections.abc import Sequence
 
+from secure_fusion_ros.cacc.braking.caps import object_in
 from secure_fusion_ros.fusion.inputs.detections import Detection, ObjectList
 from secure_fusion_ros.report.view.clips import Clips
 from secure_fusion_ros.report.view.frames import (
@@ -84,8 +84,7 @@ class Pictures:
             b for b in world.bodies if places[0] < b.front - here and b.rear - here < places[-1]
         )
         bodies = [car.body, *(body for body in near if body is not car.body)]
-        named = re.search(r"object (\d+)", seen.cause)
-        culprit = next((each for each in seen.objects if named and each.id == int(named[1])), None)
+        culprit = next((each for each in seen.objects if each.id == object_in(seen.cause)), None)
         lead = next((each for each in seen.objects if each.is_lead), None)
         return Scene(
             road=[view.point(here + place, 0.0) for place in places],
