@@ -6,21 +6,68 @@ alone would fill the node's thread.
 
 import struct
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from secure_fusion_ros.common.cdr import PREAMBLE
 from secure_fusion_ros.common.errors import InputError
 from secure_fusion_ros.nodes.ros.cdr.layout import BYTE_ORDERS, CODES, WIDTHS, Field, fields_of
+
+ALIGNMENT = max(WIDTHS.values())
+
+
+class _Stretch:
+    """Fields of fixed size, which one `struct` reads at once. Its padding depends on its start."""
+
+    def __init__(self, fields: Sequence[Field], wanted: Sequence[str]) -> None:
+        self._names = [field.name for field in fields if field.name in wanted]
+        self._layouts = {
+            (order, start): struct.Struct(order + "".join(self._codes(fields, start)))
+            for order in BYTE_ORDERS.values()
+            for start in range(ALIGNMENT)
+        }
+
+    def _codes(self, fields: Sequence[Field], at: int) -> Iterator[str]:
+        for name, kind, length in fields:
+            padding, size = -at % WIDTHS[kind], WIDTHS[kind] * (length or 0)
+            code = CODES[kind] if length == 1 else f"{size}s"
+            yield f"{padding}x{code}" if name in self._names else f"{padding + size}x"
+            at += padding + size
+
+    def read(self, data: bytes, order: str, at: int, values: dict[str, object]) -> int:
+        """Adds the wanted fields to `values`, and gives where the next field may begin."""
+        layout = self._layouts[order, at % ALIGNMENT]
+        values.update(zip(self._names, layout.unpack_from(data, PREAMBLE + at), strict=True))
+        return at + layout.size
+
+
+class _Counted:
+    """A text or a sequence, whose length stands before it."""
+
+    def __init__(self, field: Field, wanted: Sequence[str]) -> None:
+        self._field, self._is_wanted = field, field.name in wanted
+
+    def read(self, data: bytes, order: str, at: int, values: dict[str, object]) -> int:
+        name, kind, _ = self._field
+        at += -at % 4
+        (length,) = struct.unpack_from(f"{order}I", data, PREAMBLE + at)
+        at, width = at + 4, WIDTHS.get(kind, 1)
+        at += -at % width if length else 0
+        if self._is_wanted:
+            (part,) = struct.unpack_from(f"{length}s", data, PREAMBLE + at)
+            values[name] = part.rstrip(b"\0").decode() if kind == "string" else part
+        return at + width * length
 
 
 class Excerpt:
     """It reads up to the last of the wanted fields, and no further."""
 
     def __init__(self, fields: Sequence[Field], wanted: Sequence[str]) -> None:
-        self._fields, self._wanted = fields, set(wanted)
-        self._layouts = {
-            start: {kind: struct.Struct(order + code) for kind, code in CODES.items()}
-            for start, order in BYTE_ORDERS.items()
-        }
+        self._parts: list[_Stretch | _Counted] = []
+        for is_counted, group in groupby(fields, _is_counted):
+            if is_counted:
+                self._parts += [_Counted(field, wanted) for field in group]
+            else:
+                self._parts.append(_Stretch(list(group), wanted))
 
     @classmethod
     def of(cls, kind: type, paths: Sequence[str]) -> "Excerpt | None":
@@ -41,29 +88,18 @@ class Excerpt:
 
     def __call__(self, data: bytes) -> dict[str, object]:
         """By their paths. A list of bytes comes as `bytes`."""
+        values: dict[str, object] = {}
         try:
-            return self._read(data, self._layouts[data[:2]])
+            order, at = BYTE_ORDERS[data[:2]], 0
+            for part in self._parts:
+                at = part.read(data, order, at, values)
         except (KeyError, struct.error, UnicodeDecodeError):
             raise InputError("a message is not whole, or not in plain CDR") from None
-
-    def _read(self, data: bytes, layouts: dict[str, struct.Struct]) -> dict[str, object]:
-        values: dict[str, object] = {}
-        at = 0
-        for name, kind, length in self._fields:
-            is_number = length == 1 and kind != "string"
-            if length is None or kind == "string":
-                at += -at % 4
-                (length,) = layouts["uint32"].unpack_from(data, PREAMBLE + at)
-                at += 4
-            width = WIDTHS.get(kind, 1)
-            at += -at % width if length else 0
-            if name in self._wanted and is_number:
-                (values[name],) = layouts[kind].unpack_from(data, PREAMBLE + at)
-            elif name in self._wanted:
-                (part,) = struct.unpack_from(f"{length}s", data, PREAMBLE + at)
-                values[name] = part.rstrip(b"\0").decode() if kind == "string" else part
-            at += width * length
         return values
+
+
+def _is_counted(field: Field) -> bool:
+    return field.length is None or field.kind == "string"
 
 
 def _flattened(kind: type | str, prefix: str) -> Iterator[Field]:
