@@ -7,6 +7,8 @@ etsi_cam. Without one, only `Pipeline` is measured.
 import random
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from harness import cpu_seconds, running
@@ -100,9 +102,15 @@ def node_time(name: str, count: int) -> float:
         return (cpu_seconds(process) - used) / (time.monotonic() - start)
 
 
+def in_words(share_of_a_core: Callable[[int], float]) -> str:
+    """The best of three turns, as the machine's other work can only add time."""
+    turns = [[share_of_a_core(count) for count in (1, SENDERS)] for _ in range(3)]
+    alone, crowded = map(min, zip(*turns, strict=True))
+    each = ", ".join(f"{many - one:.1%}" for one, many in turns)
+    return f"{crowded - alone:.1%} of a core ({each}), beyond the {alone:.1%} with one sender"
+
+
 if __name__ == "__main__":
-    alone, crowded = (min(pipeline_time(count) for _ in range(3)) for count in (1, SENDERS))
-    print(f"Pipeline: {crowded - alone:.1%} of a core, beyond the {alone:.1%} with one sender")
+    print(f"Pipeline: {in_words(pipeline_time)}")
     for file in sys.argv[1:]:
-        alone, crowded = (node_time(file, count) for count in (1, SENDERS))
-        print(f"cacc_node, {file}: {crowded - alone:.1%}, beyond the {alone:.1%} with one sender")
+        print(f"cacc_node, {file}: {in_words(partial(node_time, file))}")
