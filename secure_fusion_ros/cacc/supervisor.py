@@ -218,7 +218,7 @@ class Supervisor:
         is_unsure = lead is not None and not (lead.certain or self._may_be_ghost(lead))
         circumstances = Circumstances(
             following=follow(config, lead, own, self._spacing, previous, dt) if lead else math.inf,
-            within_sight=self._foresight.within_sight,
+            within_sight=self._foresight.within_sight if config.is_proven else math.inf,
             gap_is_uncertain=is_unsure or self._lacks_gap(lead),
             stops=self._is_stopping(own),
             in_emergency=self.mode is Mode.EMERGENCY,

@@ -1,7 +1,13 @@
 """The controller leaves the kernel room, so that ordinary traffic needs no emergency."""
 
+from dataclasses import replace
+
 import pytest
 
+from secure_fusion_ros.cacc.config import Safety
+from secure_fusion_ros.evaluation.on_board import OnBoard
+from secure_fusion_ros.sim.run import started
+from secure_fusion_ros.sim.scenario_file import load_scenario
 from support.field import drive
 
 
@@ -56,3 +62,19 @@ def test_a_liar_that_makes_our_sight_come_and_go_does_not_make_us_surge(lie, lia
     late = seen.time > 8
     assert abs(seen.braking[late]).mean() < 0.3 and -seen.braking[late].min() < 1
     assert seen.speed.min() > 24
+
+
+def test_our_sight_holds_us_back_no_longer_once_the_safety_is_reactive():
+    """As in the playground. The sensors' 40 m are too few for 25 m/s."""
+    scenario = load_scenario("lanes", ["sensors.*.max_range=40"])
+    with started(scenario) as run:
+        world, (ours,) = run.world, run.world.cars
+        on_board, speeds = OnBoard(scenario, ours.follower, run.observed[0]), []
+        controller = on_board.pipeline.controller
+        for safety, until in [(Safety.PROVEN, 3), (Safety.REACTIVE, 15)]:
+            controller.reconfigure(replace(controller.config, safety=safety))
+            while world.time < until:
+                on_board.step(*world.sense(), world.now)
+                run.advance()
+            speeds.append(ours.vehicle.speed)
+    assert speeds[0] < 23 and speeds[1] == pytest.approx(25, abs=0.3)
