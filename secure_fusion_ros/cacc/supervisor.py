@@ -77,8 +77,8 @@ class Supervisor:
             self.leads.forget()
         lead = self._lead = self.leads.update(inputs, own, now, dt) if own.heard else None
         self.sight.watch(inputs, now, dt)
-        if config.safety is Safety.PROVEN and self.sight.value:
-            self._foresight.watch(inputs, self.proof, self.sight.value, own, now, dt)
+        binding_sight = self.sight.value if config.safety is Safety.PROVEN else None
+        self._foresight.watch(inputs, self.proof, binding_sight, own, now, dt)
         engaging = self.mode is Mode.STANDBY
         if lead and (engaging or self._shadow):  # Nobody has cut in: we have only just come.
             lead = replace(lead, has_cut_in=False)
@@ -218,7 +218,7 @@ class Supervisor:
         is_unsure = lead is not None and not (lead.certain or self._may_be_ghost(lead))
         circumstances = Circumstances(
             following=follow(config, lead, own, self._spacing, previous, dt) if lead else math.inf,
-            within_sight=self._foresight.within_sight if config.is_proven else math.inf,
+            within_sight=self._foresight.within_sight,
             gap_is_uncertain=is_unsure or self._lacks_gap(lead),
             stops=self._is_stopping(own),
             in_emergency=self.mode is Mode.EMERGENCY,

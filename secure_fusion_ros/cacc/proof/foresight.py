@@ -43,9 +43,18 @@ class Foresight:
         """The acceleration that lets us stop for a car just beyond the road that is seen."""
 
     def watch(
-        self, inputs: Inputs, kernel: Kernel, sight: Sight, own: OwnMotion, now: int, dt: float
+        self,
+        inputs: Inputs,
+        kernel: Kernel,
+        sight: Sight | None,
+        own: OwnMotion,
+        now: int,
+        dt: float,
     ) -> None:
         """Call this in each step. A liar makes our sight come and go, and we must not surge."""
+        if sight is None:
+            self.within_sight = math.inf
+            return
         config = self._config
         objects = inputs.round.objects if inputs.age(now) <= config.gap_timeout else ()
         yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)

@@ -41,7 +41,6 @@ class SenderChoice:
         self._matched_at = NEVER
         self._in_between_for = 0.0
         """How long any object has been in our way before the lead, in s."""
-        self._is_coming_in = False
 
     def start_afresh(self) -> None:
         """Whoever enables us says by that that a sender without a position is the lead."""
@@ -59,7 +58,7 @@ class SenderChoice:
         """Call this in each step, with the lead as the sensors alone show it."""
         change = self._succession.update(lead, own_speed, dt)
         lasting = None if self._succession.is_changing else lead
-        self._watch_the_gap(inputs.round, dt)
+        is_coming_in = self._watch_the_gap(inputs.round, dt)
         plain = _plain_message(config, inputs, now)
         self._follow_sole_sender(config, inputs, lasting, change, own_speed, now, dt)
         has_place = self._match(config, inputs, lasting, change, own_speed, now, dt)
@@ -70,16 +69,17 @@ class SenderChoice:
         elif plain:
             # At the start, the first lead need not last.
             is_new = lasting is None and self._succession.has_known_a_lead
-            self.doubt = self._doubt_of_lead(lead, is_new) or self._sole.doubt
+            self.doubt = _doubt_of_lead(lead, is_new, is_coming_in) or self._sole.doubt
             if not self.doubt:
                 self.sender, message = inputs.v2v_sender, plain
         elif now - inputs.heard.arrival <= config.v2v.timeout * SECOND or self._matcher.sender:
-            self.doubt = self._doubt_of_lead(lead, lasting is None) if has_place else NO_PLACE
+            is_new = lasting is None
+            self.doubt = _doubt_of_lead(lead, is_new, is_coming_in) if has_place else NO_PLACE
             message = None if self.doubt else self._matched_message(config, now)
         return message
 
-    def _watch_the_gap(self, fused: Round, dt: float) -> None:
-        """A car that passes close by can seem to come in, for a round or two.
+    def _watch_the_gap(self, fused: Round, dt: float) -> bool:
+        """Gives whether a car is coming in. One that passes close by seems to, for a round or two.
 
         One sensor's word is enough only against a lead that has no more than that itself.
         """
@@ -87,14 +87,7 @@ class SenderChoice:
         between = [each for each in fused.objects if lead and each.in_way and each.gap < lead.gap]
         self._in_between_for = self._in_between_for + dt if between else 0.0
         counts = any(each.is_confirmed for each in between) or bool(lead and not lead.is_confirmed)
-        self._is_coming_in = counts and self._in_between_for >= LASTING
-
-    def _doubt_of_lead(self, lead: Lead | None, is_new: bool) -> str:
-        if lead is None:
-            return NO_LEAD
-        if is_new:
-            return NEW_LEAD
-        return COMING_IN if self._is_coming_in else ""
+        return counts and self._in_between_for >= LASTING
 
     def _follow_sole_sender(
         self,
@@ -153,6 +146,14 @@ class SenderChoice:
         claims = Claims(beacon.wanted_acceleration, beacon.acceleration, beacon.speed)
         is_usable = age <= config.v2v.timeout and not math.isnan(claims.command)
         return Message(claims, age) if is_usable else None
+
+
+def _doubt_of_lead(lead: Lead | None, is_new: bool, is_coming_in: bool) -> str:
+    if lead is None:
+        return NO_LEAD
+    if is_new:
+        return NEW_LEAD
+    return COMING_IN if is_coming_in else ""
 
 
 def _plain_message(config: CaccConfig, inputs: Inputs, now: int) -> Message | None:

@@ -10,7 +10,14 @@ from itertools import groupby
 
 from secure_fusion_ros.common.cdr import PREAMBLE
 from secure_fusion_ros.common.errors import InputError
-from secure_fusion_ros.nodes.ros.cdr.layout import BYTE_ORDERS, CODES, WIDTHS, Field, fields_of
+from secure_fusion_ros.nodes.ros.cdr.layout import (
+    BYTE_ORDERS,
+    CODES,
+    WIDTHS,
+    Field,
+    fields_of,
+    padding,
+)
 
 ALIGNMENT = max(WIDTHS.values())
 
@@ -28,10 +35,10 @@ class _Stretch:
 
     def _codes(self, fields: Sequence[Field], at: int) -> Iterator[str]:
         for name, kind, length in fields:
-            padding, size = -at % WIDTHS[kind], WIDTHS[kind] * (length or 0)
+            unused, size = padding(at, WIDTHS[kind]), WIDTHS[kind] * (length or 0)
             code = CODES[kind] if length == 1 else f"{size}s"
-            yield f"{padding}x{code}" if name in self._names else f"{padding + size}x"
-            at += padding + size
+            yield f"{unused}x{code}" if name in self._names else f"{unused + size}x"
+            at += unused + size
 
     def read(self, data: bytes, order: str, at: int, values: dict[str, object]) -> int:
         """Adds the wanted fields to `values`, and gives where the next field may begin."""
@@ -48,10 +55,10 @@ class _Counted:
 
     def read(self, data: bytes, order: str, at: int, values: dict[str, object]) -> int:
         name, kind, _ = self._field
-        at += -at % 4
+        at += padding(at, 4)
         (length,) = struct.unpack_from(f"{order}I", data, PREAMBLE + at)
         at, width = at + 4, WIDTHS.get(kind, 1)
-        at += -at % width if length else 0
+        at += padding(at, width) if length else 0
         if self._is_wanted:
             (part,) = struct.unpack_from(f"{length}s", data, PREAMBLE + at)
             values[name] = part.rstrip(b"\0").decode() if kind == "string" else part

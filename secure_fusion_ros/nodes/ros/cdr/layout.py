@@ -22,7 +22,7 @@ CODES = {
     "uint64": "Q",
     "double": "d",
 }
-"""Those of `struct`, for each type of number. A number is aligned to its own width."""
+"""Those of `struct`, for each type of number."""
 WIDTHS = {kind: struct.calcsize(f"<{code}") for kind, code in CODES.items()}
 BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 """By a message's first bytes, which name its encoding: plain CDR, in either byte order."""
@@ -34,6 +34,11 @@ class Field(NamedTuple):
     kind: str
     length: int | None
     """`None` for a sequence, whose length stands before it."""
+
+
+def padding(at: int, width: int) -> int:
+    """The unused bytes before a number that could begin `at`. It is aligned to its own width."""
+    return -at % width
 
 
 @cache

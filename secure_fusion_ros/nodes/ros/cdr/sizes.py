@@ -3,7 +3,7 @@
 import struct
 
 from secure_fusion_ros.common.cdr import PREAMBLE
-from secure_fusion_ros.nodes.ros.cdr.layout import BYTE_ORDERS, WIDTHS, Field, fields_of
+from secure_fusion_ros.nodes.ros.cdr.layout import BYTE_ORDERS, WIDTHS, Field, fields_of, padding
 
 _LENGTHS = {start: struct.Struct(f"{order}I") for start, order in BYTE_ORDERS.items()}
 LEAST_ITEM = 4
@@ -54,6 +54,5 @@ class _Walk:
         return self._length.unpack_from(self._data, PREAMBLE + self._at - 4)[0]
 
     def _skip(self, width: int, count: int) -> None:
-        """Numbers are aligned to their own width."""
         if count:
-            self._at += -self._at % width + width * count
+            self._at += padding(self._at, width) + width * count
