@@ -60,6 +60,45 @@ def test_a_swerve_that_stops_halfway_round_a_standing_car_ends_behind_it(speed, 
     assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2
 
 
+@pytest.mark.parametrize(
+    ("speed", "bends", "duration", "gap", "lane"),
+    [
+        (29.4, [], 3.0, 196.5, 1.23),
+        (28.4, [[0, 920]], 2.9, 189.6, 1.11),
+        (26.8, [], 2.6, 179.2, 0.96),
+        (28.2, [], 4.1, 204.9, 0.77),
+    ],
+)
+@pytest.mark.sweep(1)
+def test_a_lane_change_towards_a_standing_car_ends_behind_it(speed, bends, duration, gap, lane):
+    scores = scene(
+        "lanes",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed}",
+        "duration=11",
+        f"road.bends={bends}",
+        f"ours.lane_changes=[[2.5, 1, {duration}]]",
+        f"cars.car={{gap: {gap}, lane: {lane}, speed: 0}}",
+    )
+    assert scores["events"] == [] and scores["min_gap"] >= 1 and scores["final_speed"] < 0.2
+
+
+@pytest.mark.parametrize(
+    ("speed", "radius", "end", "gap"), [(26.9, 590, 101, 179.5), (24.6, 715, 94, 107)]
+)
+@pytest.mark.sweep(1)
+def test_the_end_of_a_bend_is_no_swerve_towards_a_queue_beside_us(speed, radius, end, gap):
+    scores = scene(
+        "lanes",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed}",
+        "duration=11",
+        f"road.bends=[[0, {radius}], [{end}, 1000000]]",
+        f"cars.queue={{gap: {gap}, offset: -3.5, speed: 0, count: 8, spacing: 10}}",
+    )
+    assert scores["min_speed"] > speed - 0.5
+
+
 def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clears():
     scores = scene(
         "pull_out",

@@ -41,7 +41,7 @@ class Trust(Enum):
     DOUBTFUL_PATH = Rule.DOUBTFUL_HAZARD
     ONE_SOURCE = Rule.UNCONFIRMED_HAZARD
     AVOIDED = Rule.AVOIDED_HAZARD
-    """It was just in our way. We steer round it, but a swerve may stop halfway."""
+    """We steer round it, but a swerve may stop halfway, and a lane change may end behind it."""
 
 
 class Hazard(NamedTuple):

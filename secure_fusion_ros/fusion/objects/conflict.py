@@ -79,7 +79,7 @@ class Conflict(NamedTuple):
     confirmed_at: int = NEVER
     """When it last was."""
     is_avoided: bool = False
-    """Whether it was just in our way, and would be again if our steering went back."""
+    """Whether it would be in our way if our steering went back."""
 
     @property
     def in_way(self) -> bool:
@@ -112,8 +112,9 @@ def next_conflict(
     is_expected = in_way > tolerated and not is_echo
     if not (is_on_path or is_expected):
         was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
+        counts = was_in_way or _stands_near_a_swerve(tracks, found, path, tolerated)
         steered_round = (_is_avoided(*each, path) for each in zip(tracks, votes, strict=True))
-        is_avoided = was_in_way and sum(steered_round) > tolerated
+        is_avoided = counts and sum(steered_round) > tolerated
         return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
 
     since = time if before.since == NEVER else before.since
@@ -152,6 +153,17 @@ def _vote(before: Conflict, track: TrackState, offset: float, found: Estimate, p
         offset=offset,
         reach=reach,
     )
+
+
+def _stands_near_a_swerve(tracks: Group, found: Estimate, path: Path, tolerated: int) -> bool:
+    """In a lane change, our arc overshoots the new lane. What stands there is seen too late on it.
+
+    As a bend begins or ends, much stands where the steering could go back to. So we wait for the
+    wheel to have turned and to come back, and leave out points without a width.
+    """
+    swerves = path.steering.began_lately and abs(path.steering.turn) > YAW_NOISE * SWERVE_TIME
+    standing = sum(_motion(each, path) is Motion.OTHER for each in tracks)
+    return swerves and found.is_width_vouched and standing > tolerated
 
 
 def _is_avoided(track: TrackState, vote: _Vote, path: Path) -> bool:

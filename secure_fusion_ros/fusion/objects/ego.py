@@ -48,6 +48,8 @@ class Steering(NamedTuple):
     """Of our curvature."""
     turn: float
     """If it is a swerve, we will turn back by so many rad to the right."""
+    began_lately: bool = False
+    """Whether the wheel was turned within this time, and not before it."""
 
     @property
     def straightest(self) -> float:
@@ -111,7 +113,8 @@ class Ego:
         # A bend keeps the wheel turned. A swerve shows itself as the wheel comes back.
         sharpest = (steering.most if turn > 0.0 else steering.least) - straightest
         unwound = 1 - (last.curvature - straightest) / sharpest if sharpest else 0.0
-        return steering._replace(turn=turn * clamp(unwound, 0.0, 1.0))
+        began_lately = abs(first.curvature - straightest) < abs(sharpest) / 2
+        return steering._replace(turn=turn * clamp(unwound, 0.0, 1.0), began_lately=began_lately)
 
     def learn(self, error: float, duration: float) -> None:
         """For so many s, the yaw rate has seemed `error` too high."""
