@@ -18,7 +18,7 @@ from secure_fusion_ros.common.time import NEVER, SECOND
 from secure_fusion_ros.fusion.inputs.config import OUR_SHARE
 from secure_fusion_ros.fusion.inputs.path import beside
 from secure_fusion_ros.fusion.objects.clutter import may_be_echo
-from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, Pose, Steering
+from secure_fusion_ros.fusion.objects.ego import SWERVE_TIME, YAW_NOISE, Pose, Steering
 from secure_fusion_ros.fusion.objects.estimate import CAR_WIDTH, Estimate
 from secure_fusion_ros.fusion.objects.matching import Group
 from secure_fusion_ros.fusion.objects.track import STANDING, TrackState, may_have_ended
@@ -27,8 +27,6 @@ HORIZON = 3.0
 """An object is taken to keep its sideways speed for so many s."""
 CROSSING_MARGIN = 1.0
 """What crosses must have left our path so many s before we get there."""
-YAW_NOISE = 0.002
-"""In rad/s. So much of it makes far objects seem to move sideways."""
 SURE_TIME = 1.5
 """Our arc is sure to be our path for so many s ahead."""
 SETTLING_TIME = 0.3
@@ -89,6 +87,7 @@ class Conflict(NamedTuple):
 class _Vote(NamedTuple):
     """Of one track."""
 
+    motion: Motion
     in_way: bool
     is_on_path: bool
     is_on_arc: bool
@@ -108,11 +107,11 @@ def next_conflict(
     in_way, on_path = sum(v.in_way for v in votes), sum(v.is_on_path for v in votes)
 
     is_on_path = on_path > tolerated or 0 < on_path >= len(tracks) - tolerated
-    is_echo = may_be_echo(tracks, found.width) and _motion(tracks[0], path) is Motion.OTHER
+    is_echo = may_be_echo(tracks, found.width) and votes[0].motion is Motion.OTHER
     is_expected = in_way > tolerated and not is_echo
     if not (is_on_path or is_expected):
         was_in_way = time - before.confirmed_at <= SWERVE_TIME * SECOND
-        counts = was_in_way or _stands_near_a_swerve(tracks, found, path, tolerated)
+        counts = was_in_way or (path.steering.swerves and _stands(votes, found, tolerated))
         steered_round = (_is_avoided(*each, path) for each in zip(tracks, votes, strict=True))
         is_avoided = counts and sum(steered_round) > tolerated
         return Conflict(confirmed_at=before.confirmed_at, is_avoided=is_avoided)
@@ -146,6 +145,7 @@ def _vote(before: Conflict, track: TrackState, offset: float, found: Estimate, p
     will_overlap = _least_offset(before, track, offset, motion, path) <= reach
     on_arc = will_overlap and abs(offset) <= reach
     return _Vote(
+        motion=motion,
         in_way=in_lane or will_overlap,
         is_on_path=in_lane or (abs(offset) <= track.track.config.half_lane if drives else on_arc),
         is_on_arc=on_arc,
@@ -155,15 +155,13 @@ def _vote(before: Conflict, track: TrackState, offset: float, found: Estimate, p
     )
 
 
-def _stands_near_a_swerve(tracks: Group, found: Estimate, path: Path, tolerated: int) -> bool:
+def _stands(votes: list[_Vote], found: Estimate, tolerated: int) -> bool:
     """In a lane change, our arc overshoots the new lane. What stands there is seen too late on it.
 
-    As a bend begins or ends, much stands where the steering could go back to. So we wait for the
-    wheel to have turned and to come back, and leave out points without a width.
+    Points without a width are left out, as there are too many of them beside the road.
     """
-    swerves = path.steering.began_lately and abs(path.steering.turn) > YAW_NOISE * SWERVE_TIME
-    standing = sum(_motion(each, path) is Motion.OTHER for each in tracks)
-    return swerves and found.is_width_vouched and standing > tolerated
+    standing = sum(each.motion is Motion.OTHER for each in votes)
+    return found.is_width_vouched and standing > tolerated
 
 
 def _is_avoided(track: TrackState, vote: _Vote, path: Path) -> bool:
@@ -176,7 +174,7 @@ def _is_on_recent_arcs(track: TrackState, vote: _Vote, path: Path) -> bool:
     """While we steer, our arc sweeps over things that stand beside the road."""
     curvatures = path.steering.least, path.steering.most
     offsets = (beside(track.x, track.y, each) for each in curvatures)
-    return _motion(track, path) is Motion.DRIVES or max(map(abs, offsets)) <= vote.reach
+    return vote.motion is Motion.DRIVES or max(map(abs, offsets)) <= vote.reach
 
 
 def _least_offset(

@@ -16,6 +16,8 @@ from secure_fusion_ros.safety.kinematics import MAX_SPEED
 
 MAX_BIAS = 0.02
 """Of the yaw rate, in rad/s."""
+YAW_NOISE = 0.002
+"""In rad/s. So much of it makes far objects seem to move sideways."""
 FIRST_BIAS_TIME = 1.5
 """In s. The bias is a mean over all evidence so far, but never over less than this."""
 BIAS_TIME = 30.0
@@ -48,8 +50,8 @@ class Steering(NamedTuple):
     """Of our curvature."""
     turn: float
     """If it is a swerve, we will turn back by so many rad to the right."""
-    began_lately: bool = False
-    """Whether the wheel was turned within this time, and not before it."""
+    swerves: bool = False
+    """Whether the wheel has been turned, and is coming back. A bend's start or end is only one."""
 
     @property
     def straightest(self) -> float:
@@ -113,8 +115,10 @@ class Ego:
         # A bend keeps the wheel turned. A swerve shows itself as the wheel comes back.
         sharpest = (steering.most if turn > 0.0 else steering.least) - straightest
         unwound = 1 - (last.curvature - straightest) / sharpest if sharpest else 0.0
+        turn *= clamp(unwound, 0.0, 1.0)
         began_lately = abs(first.curvature - straightest) < abs(sharpest) / 2
-        return steering._replace(turn=turn * clamp(unwound, 0.0, 1.0), began_lately=began_lately)
+        swerves = began_lately and abs(turn) > YAW_NOISE * SWERVE_TIME
+        return steering._replace(turn=turn, swerves=swerves)
 
     def learn(self, error: float, duration: float) -> None:
         """For so many s, the yaw rate has seemed `error` too high."""
