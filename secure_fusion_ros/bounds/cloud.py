@@ -25,7 +25,7 @@ FIELDS = {
     "width": "0 if no sensor gives one.",
     "sensors": "Who has it: 1 for the first of `sensors`, plus 2 for the second, plus 4, ...",
     "flags": "0: beside our way. 12: we are steering round it. 1: in our way, plus 2 if it is the "
-    "lead, plus 4 if q + 1 sensors say so, plus 8 if our path is doubtful there.",
+    "lead, plus 4 if q + 1 sensors say so, plus 8 if its path or ours is in doubt.",
     "lower_bound": "As `fused/lower_bound`.",
     "upper_bound": "As `fused/upper_bound`.",
     "reach": "If all objects that were known are farther than this, the pieces may show a new one.",

@@ -49,7 +49,7 @@ class Target(NamedTuple):
     is_confirmed: bool
     """Whether q + 1 sensors have it in our way."""
     is_doubtful: bool
-    """Whether it is in our way only if the road goes on as our arc does."""
+    """Whether it is in our way only if it comes across, or if the road goes on as our arc does."""
     is_avoided: bool = False
     """Whether it was just in our way, and we are steering round it."""
 

@@ -44,6 +44,19 @@ def test_each_object_has_one_identity_its_speed_and_width_and_who_has_it():
     assert lead.is_lead and not beyond.is_lead and beyond.low < 60 < beyond.high
 
 
+@pytest.mark.parametrize("rates", [(0, -25), (-25, -25)], ids=["contradict", "agree"])
+def test_while_the_sensors_start_two_speeds_count_unless_they_contradict_each_other(rates):
+    def seen(sensor, time):
+        rate = (*rates, None)[sensor]
+        return [(60 + rates[0] * time, 0, 1.8, rate)]
+
+    bounds = {"s0__rate_bound": 0.2, "s1__rate_bound": 0.2, "s2__noise_bound": 3.0}
+    first, *_, last = (whole.lead for _, whole in drive(seen, 1.5, speed=25.0, **bounds))
+    expected = rates[0] if rates[0] == rates[1] else math.nan
+    assert first.least_rate == pytest.approx(expected, abs=0.5, nan_ok=True)
+    assert last.rate == pytest.approx(rates[0], abs=1.0)
+
+
 def test_a_radars_points_on_one_car_are_one_object():
     points = [(30, 0.6), (30.1, -0.5), (32, 0.1), (33.5, 0.7)]
     *_, (fused, whole) = drive(lambda sensor, time: points if sensor == 1 else [(30, 0.2, 1.8)])

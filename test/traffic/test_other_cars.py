@@ -99,6 +99,21 @@ def test_the_end_of_a_bend_is_no_swerve_towards_a_queue_beside_us(speed, radius,
     assert scores["min_speed"] > speed - 0.5
 
 
+@pytest.mark.parametrize(("speed", "theirs", "gap"), [(10, 6, 18), (16, 6, 49), (12, 9, 13)])
+@pytest.mark.parametrize("until", [3.2, 5.5], ids=["given up", "carried out"])
+@pytest.mark.sweep(2)
+def test_a_slow_neighbour_that_begins_to_pull_in_is_no_emergency_yet(speed, theirs, gap, until):
+    side_speeds = [[2, 0], [2.2, -0.8], [until, -0.8], [until + 0.2, 0]]
+    scores = scene(
+        "lanes",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed}",
+        "duration=8",
+        f"cars.other={{gap: {gap}, speed: {theirs}, offset: 3.3, side_speeds: {side_speeds}}}",
+    )
+    assert scores["events"] == [] and scores["min_speed"] < speed - 0.5
+
+
 def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clears():
     scores = scene(
         "pull_out",

@@ -30,6 +30,8 @@ LAG = 6.0
 """Under full braking, the estimate of the speed trails by less than so many m/s."""
 KNOWN_SPEED = 1.5
 """A speed counts once its standard deviation is below this many m/s."""
+STARTING_TIME = 1.0
+"""A sensor that has just started gets so many s to learn the speeds of what it sees."""
 STANDING = 1.5
 """What is slower than this many m/s may stand."""
 ACCELERATION_TIME = 0.5
@@ -85,7 +87,7 @@ class Track:
         self, sensor: int, config: SensorConfig, seen: Detection, pose: Pose, is_of_first_list: bool
     ) -> None:
         self.sensor, self.config = sensor, config
-        self._has_appeared = config.lists_objects and not is_of_first_list
+        self._is_of_first_list = is_of_first_list
         self.seen, self.time, self.born, self.hits = seen, pose.time, pose.time, 1
         """Its last detection, and when that was."""
         self.missed_since: int | None = None
@@ -119,7 +121,12 @@ class Track:
     @property
     def is_new(self) -> bool:
         """Whether a list has only just shown it, on road that it had seen to be free."""
-        return self._has_appeared and not self.has_lasted
+        return self.config.lists_objects and not (self._is_of_first_list or self.has_lasted)
+
+    @property
+    def is_starting(self) -> bool:
+        """Whether its sensor has only just started, and has had no time to learn its speed."""
+        return self._is_of_first_list and self.age < STARTING_TIME and not self.has_speed
 
     @property
     def has_speed(self) -> bool:

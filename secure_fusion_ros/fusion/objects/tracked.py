@@ -56,7 +56,7 @@ class TrackedObject:
     def target(self, in_way: bool) -> Target:
         """`in_way` is false for one that the others have refuted, whatever its tracks say."""
         found, conflict = self.estimate, self.conflict
-        is_doubtful = not (conflict.is_sure or math.isnan(found.rate))
+        is_doubtful = not ((conflict.is_sure and conflict.is_on_path) or math.isnan(found.rate))
         return Target(
             id=self.id,
             gap=found.x,
