@@ -114,6 +114,28 @@ def test_a_slow_neighbour_that_begins_to_pull_in_is_no_emergency_yet(speed, thei
     assert scores["events"] == [] and scores["min_speed"] < speed - 0.5
 
 
+@pytest.mark.parametrize(
+    ("seed", "speed", "faster", "gap", "leaves_at", "radius"),
+    [(1, 22, 2.2, 16, 4.2, -800), (14, 21, 2.3, 14, 5.6, 800), (34, 28, 1.6, 15, 4.7, -800)],
+)
+@pytest.mark.sweep(1)
+def test_a_faster_car_that_cuts_in_and_soon_leaves_again_is_no_emergency(
+    seed, speed, faster, gap, leaves_at, radius
+):
+    changes = [[0.8, 0, 3], [leaves_at, 1, 3]]
+    scores = scene(
+        "lanes",
+        f"seed={seed}",
+        f"initial_speed={speed}",
+        f"controller.set_speed={speed + 4}",
+        f"duration={leaves_at + 3}",
+        f"road.bends=[[0, {radius}]]",
+        f"cars.lead={{gap: {2.1 * speed}, speed: {speed + faster / 2}}}",
+        f"cars.other={{gap: {gap}, speed: {speed + faster}, lane: 1, lane_changes: {changes}}}",
+    )
+    assert scores["events"] == []
+
+
 def test_we_do_not_speed_up_towards_a_standing_lorry_that_only_our_weaving_clears():
     scores = scene(
         "pull_out",

@@ -9,7 +9,7 @@ from secure_fusion_ros.cacc.lead.lead import Lead
 from secure_fusion_ros.cacc.own_motion import OwnMotion
 from secure_fusion_ros.cacc.proof.easing import Easing
 from secure_fusion_ros.cacc.proof.kernel import Kernel
-from secure_fusion_ros.cacc.proof.neighbours import sight_past_neighbours
+from secure_fusion_ros.cacc.proof.neighbours import is_at_the_edge, sight_past_neighbours
 from secure_fusion_ros.cacc.proof.price import provable_gap, speed_within_sight, with_slope
 from secure_fusion_ros.cacc.proof.sight import UsualSight
 from secure_fusion_ros.cacc.signals import Inputs
@@ -25,7 +25,9 @@ GENTLE_TIME, FIRM_TIME = 2.5, 1.0
 RECOVERY_TIME = 5.0
 """Once our sight has held us back, full acceleration returns only over so many s."""
 PULLING_AWAY = 1.0
-"""A lead that is faster by so many m/s makes room by itself."""
+"""A lead that is faster by so many m/s makes room by itself, while it stays in our path."""
+LEAVING_SHARE = 0.5
+"""As it leaves, so much of the usual reserve keeps the kernel to ordinary braking."""
 LONGEST_STAND = 1.0
 """A floor that has stood for a while is expected to stand for as long again, up to so many s."""
 USUAL_STALL = 0.5
@@ -39,6 +41,7 @@ class Foresight:
         self._config, self._easing = config, Easing(config)
         self._floor_at, self._floor_stood_for = -math.inf, 0.0
         """On the scale of our odometer, and in s."""
+        self._lead_may_leave = False
         self.within_sight = math.inf
         """The acceleration that lets us stop for a car just beyond the road that is seen."""
 
@@ -58,6 +61,10 @@ class Foresight:
         config = self._config
         objects = inputs.round.objects if inputs.age(now) <= config.gap_timeout else ()
         yaw_rate = inputs.yaw_rate.get(now, config.speed_input.timeout)
+        self._lead_may_leave = any(
+            each.is_lead and is_at_the_edge(each, own.speed, yaw_rate, config.size)
+            for each in objects
+        )
         past_neighbours = sight_past_neighbours(objects, own.speed, yaw_rate, config.size)
         recovered = max(self.within_sight, 0.0) + config.limits.acceleration * dt / RECOVERY_TIME
         self.within_sight = min(recovered, self._for_sight(kernel, sight, own, past_neighbours))
@@ -136,7 +143,8 @@ class Foresight:
     def _lacking_time(self, floor: Floor, sight: Sight, own: OwnMotion, lead: Lead | None) -> float:
         """The provable gap has time for a round in which a sensor misses. A shorter lacks it."""
         config = self._config
+        most = sight.age
         if lead and lead.speed > own.speed + PULLING_AWAY * config.size:
-            return 0.0
+            most *= LEAVING_SHARE if self._lead_may_leave else 0.0
         shortfall = provable_gap(config, sight, own.speed) - floor.motion.position - sight.width
-        return clamp(shortfall / max(own.speed, config.size), 0.0, sight.age)
+        return clamp(shortfall / max(own.speed, config.size), 0.0, most)

@@ -1,8 +1,4 @@
-"""How much of a bend would we still see, if a car on its inside began to change into our lane?
-
-The kernel must stop for whatever that car hides. The hidden road grows so fast that we could not
-make room for it gently, once it has begun to.
-"""
+"""Cars at the edge of our path. They can make the kernel brake too suddenly to wait for it."""
 
 import math
 from collections.abc import Iterable
@@ -20,10 +16,20 @@ DRIVING = 2.0
 """In m/s. What is slower does not change its lane."""
 
 
+def is_at_the_edge(car: Target, speed: float, yaw_rate: float, size: float) -> bool:
+    """If it leaves our path, the kernel first takes that for a miss, and for full braking."""
+    curvature = 0.0 if math.isnan(yaw_rate) or speed < DRIVING * size else yaw_rate / speed
+    return abs(beside(car.gap, car.aside, curvature)) > HALF_PATH * size
+
+
 def sight_past_neighbours(
     objects: Iterable[Target], speed: float, yaw_rate: float, size: float
 ) -> float:
-    """In m. It is infinite on a straight road, and without a yaw rate."""
+    """How many m of a bend we would still see, if a car on its inside began to come across.
+
+    The kernel must stop for whatever that car hides, and the hidden road grows fast. This is
+    infinite on a straight road, and without a yaw rate.
+    """
     if math.isnan(yaw_rate) or speed < DRIVING * size:
         return math.inf
     curvature = yaw_rate / speed
