@@ -145,6 +145,8 @@ class Foresight:
         config = self._config
         most = sight.age
         if lead and lead.speed > own.speed + PULLING_AWAY * config.size:
-            most *= LEAVING_SHARE if self._lead_may_leave else 0.0
+            if not self._lead_may_leave:
+                return 0.0
+            most *= LEAVING_SHARE
         shortfall = provable_gap(config, sight, own.speed) - floor.motion.position - sight.width
         return clamp(shortfall / max(own.speed, config.size), 0.0, most)

@@ -18,8 +18,7 @@ DRIVING = 2.0
 
 def is_at_the_edge(car: Target, speed: float, yaw_rate: float, size: float) -> bool:
     """If it leaves our path, the kernel first takes that for a miss, and for full braking."""
-    curvature = 0.0 if math.isnan(yaw_rate) or speed < DRIVING * size else yaw_rate / speed
-    return abs(beside(car.gap, car.aside, curvature)) > HALF_PATH * size
+    return abs(beside(car.gap, car.aside, _curvature(speed, yaw_rate, size))) > HALF_PATH * size
 
 
 def sight_past_neighbours(
@@ -30,9 +29,8 @@ def sight_past_neighbours(
     The kernel must stop for whatever that car hides, and the hidden road grows fast. This is
     infinite on a straight road, and without a yaw rate.
     """
-    if math.isnan(yaw_rate) or speed < DRIVING * size:
+    if not (curvature := _curvature(speed, yaw_rate, size)):
         return math.inf
-    curvature = yaw_rate / speed
 
     def hidden_from(car: Target) -> float:
         offset = beside(car.gap, car.aside, curvature)
@@ -47,3 +45,8 @@ def sight_past_neighbours(
         if not each.is_lead and math.isfinite(each.aside) and speed + each.rate > DRIVING * size
     )
     return min(map(hidden_from, neighbours), default=math.inf)
+
+
+def _curvature(speed: float, yaw_rate: float, size: float) -> float:
+    """Of our path. It is 0 without a yaw rate, and at a crawl."""
+    return 0.0 if math.isnan(yaw_rate) or speed < DRIVING * size else yaw_rate / speed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from secure_fusion_ros.common.numbers import clamp
 from secure_fusion_ros.fusion.objects.matching import Group
-from secure_fusion_ros.fusion.objects.track import KNOWN_SPEED, SIGMAS, TrackState
+from secure_fusion_ros.fusion.objects.track import KNOWN_SPEED, SIGMAS
 from secure_fusion_ros.safety.intervals import Interval, hull, overlap, union
 
 CAR_WIDTH = 1.2
@@ -41,10 +41,12 @@ def estimate(tracks: Group, liars: int) -> Estimate:
     if moving and not liars:
         best = min(moving, key=lambda each: each.track.ahead.rate_variance)
         least_rate, rate, acceleration = best.rate, best.rate, best.track.acceleration
-    elif moving and not _awaits_a_casting_vote(tracks, moving, liars):
-        least_rate, rate = vouched([each.rate for each in moving], liars)
-        accelerations = vouched([each.track.acceleration for each in moving], liars)
-        acceleration = clamp(0.0, *accelerations) if len(moving) > liars else 0.0
+    elif moving:
+        rates = vouched([each.rate for each in moving], liars)
+        if not _awaits_a_casting_vote(tracks, rates):
+            least_rate, rate = rates
+            accelerations = vouched([each.track.acceleration for each in moving], liars)
+            acceleration = clamp(0.0, *accelerations) if len(moving) > liars else 0.0
     widths = [each.track.seen.width for each in tracks if each.track.seen.width]
     usual_width = CAR_WIDTH * tracks[0].track.config.half_lane
     return Estimate(
@@ -58,12 +60,12 @@ def estimate(tracks: Group, liars: int) -> Estimate:
     )
 
 
-def _awaits_a_casting_vote(tracks: Group, moving: Sequence[TrackState], liars: int) -> bool:
+def _awaits_a_casting_vote(tracks: Group, rates: Interval) -> bool:
     """While the sensors start, two speeds that contradict each other are no speed at all.
 
     The proof cannot hold yet, so the false one could begin an emergency.
     """
-    least, most = vouched([each.rate for each in moving], liars)
+    least, most = rates
     contradict = most - least > 2 * SIGMAS * KNOWN_SPEED * tracks[0].track.config.size
     return contradict and any(each.track.is_starting for each in tracks)
 
